@@ -1,0 +1,40 @@
+"""The stationary AR cycle with unit variance, parametrised by its partial autocorrelations."""
+
+import numpy as np
+
+from .arrays import Array
+
+
+def ar_coefficients(pacf: Array) -> Array:
+    """The Levinson-Durbin recursion."""
+    coef = np.zeros(0)
+    for value in pacf:
+        coef = np.append(coef - value * coef[::-1], value)
+    return coef
+
+
+def partial_autocorrelations(coef: Array) -> Array | None:
+    """The inverse of `ar_coefficients`, or None if the process is not stationary."""
+    pacf = np.zeros(len(coef))
+    for k in reversed(range(len(coef))):
+        pacf[k] = coef[k]
+        if not abs(pacf[k]) < 1:
+            return None
+        coef = (coef[:k] + pacf[k] * coef[:k][::-1]) / (1 - pacf[k] ** 2)
+    return pacf
+
+
+def innovation_share(pacf: Array) -> Array:
+    """The variance of the innovations over that of the cycle, along the last axis."""
+    return np.prod((1 - pacf) * (1 + pacf), axis=-1)
+
+
+def precision_times(pacf: Array, series: Array) -> Array:
+    """Multiply by the inverse of the correlation matrix, in O(T)."""
+    order, out = len(pacf), np.zeros(len(series))
+    for k in range(order + 1):
+        whitener = np.append(1.0, -ar_coefficients(pacf[:k]))
+        reach = series if k == order else series[: k + 1]
+        innovations = np.convolve(reach, whitener, "valid") / innovation_share(pacf[:k])
+        out[: len(reach)] += np.convolve(innovations, whitener[::-1])
+    return out

@@ -1,0 +1,31 @@
+"""The HP cycle of bare arrays, by the fastest loop that covers them."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from . import hp_kernels
+from .arrays import Array
+from .realtime import filter_forward
+from .smoother import Smoother
+from .system import SMALLEST_PENALTY, Basis, System
+
+
+def complete_cycles(series: Array, lamb: float, one_sided: bool = False) -> Array:
+    """The cycle of each row of a matrix without NaN."""
+    if lamb < SMALLEST_PENALTY:
+        return 0.0 * series
+    cycles = np.empty(series.shape)
+    gains = np.empty((hp_kernels.settling_time(lamb, series.shape[1]), 2))
+    hp_kernels.cycles(series, lamb, not one_sided, gains, cycles)
+    return cycles
+
+
+def hp_trend(values: Array, lamb: float, one_sided: bool = False) -> Array:
+    """The trend of one series that starts and ends with a value, but may have NaN between."""
+    observed = ~np.isnan(values)
+    if observed.all():
+        return values - complete_cycles(values[None], lamb, one_sided)[0]
+    system = System.complete(Basis.every_period(len(values)), len(values), lamb)
+    system = replace(system, values=np.where(observed, values, 0.0), weights=observed.astype(float))
+    return filter_forward(system).trend if one_sided else Smoother(system).estimates.trend

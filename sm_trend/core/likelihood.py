@@ -1,0 +1,53 @@
+"""The sums that every likelihood is made of, for many parameter values at once."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from . import hp_kernels
+from .arrays import Array
+from .plan import Plan, finite_penalty, make_plan
+from .smoother import log_weights
+from .system import System
+
+
+@dataclass(frozen=True, eq=False)
+class Sums:
+    """With V the covariance of the data and X the unpenalised terms, one value per parameter set."""
+
+    rss: Array  # Schlicht's R: the generalised residual sum of squares.
+    logdet: Array  # log|V| + log|X′V⁻¹X| for the restricted likelihood, log|V| for the full one.
+
+
+class Likelihood:
+    """Evaluates `Sums` at multiples of the system's penalty and at other partial autocorrelations."""
+
+    def __init__(self, system: System, full: bool = False) -> None:
+        self._full, self._values = full, system.values
+        self._plain = not full and system.is_plain_hp and bool((system.penalty == 1).all())
+        if self._plain:
+            self._space = np.empty((system.nobs, 2)), np.empty(system.nobs)
+        else:
+            # The sweep ends on the last polynomial; the full likelihood conditions on the first.
+            system = system.mirrored() if full else system
+            self._sweep = _fewer_waves(make_plan(system)).sweep(system.values, store=False)
+            self._log_weights = log_weights(system)
+
+    def __call__(self, scales: Array, pacfs: Array) -> Sums:
+        scales, out = finite_penalty(scales, keep_zero=False), np.empty((len(scales), 3))
+        if self._plain:
+            hp_kernels.profile(self._values, scales, *self._space, out)
+            return Sums(out[:, 0], out[:, 1])
+        self._sweep.profile(scales, np.ascontiguousarray(pacfs), out)
+        return Sums(out[:, 0], out[:, 1] - self._log_weights - (out[:, 2] if self._full else 0.0))
+
+
+def _fewer_waves(plan: Plan) -> Plan:
+    """Waves packed into a band are nearly collinear; their principal components give the same V sooner."""
+    if not plan.waves.size or not plan.wave_precision.all():
+        return plan
+    left, singular, _ = np.linalg.svd(plan.waves / np.sqrt(plan.wave_precision), full_matrices=False)
+    keep = singular > 1e-14 * singular[0]
+    return replace(plan, waves=np.ascontiguousarray(left[:, keep]), wave_precision=singular[keep] ** -2.0)

@@ -1,0 +1,91 @@
+"""Lay a `System` out as the contiguous arrays that the recursion reads."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from math import comb
+
+import numpy as np
+
+from . import kernels
+from .arrays import Array
+from .system import LARGEST_PENALTY, NOTHING, SMALLEST_PENALTY, System
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    """Local variable j enters in period ``step[j]`` and adds ``impulse[j]`` to the Taylor coefficients."""
+
+    root_weights: Array
+    exog: Array
+    waves: Array
+    wave_precision: Array
+    step: Array
+    impulse: Array
+    precision: Array
+    tolerance: Array
+    pins: Array
+    pacf: Array
+    n_slots: int
+    # Where the local variables of each kind stand:
+    knots: Array
+    breaks: Array
+    gaps: Array
+
+    def sweep(self, series: Array, store: bool = True) -> kernels.Sweep:
+        """The recursion, at its start, for one series or for the columns of a matrix."""
+        return kernels.Sweep(self, np.ascontiguousarray(series.reshape(len(series), -1)), store)
+
+
+def finite_penalty(penalty: Array, keep_zero: bool) -> Array:
+    """Replace λ = ∞, and λ = 0 where it means a limit, by their stand-ins."""
+    return np.minimum(penalty if keep_zero else np.maximum(penalty, SMALLEST_PENALTY), LARGEST_PENALTY)
+
+
+def make_plan(system: System) -> Plan:
+    basis, order = system.basis, len(system.pacf)
+    penalty = finite_penalty(system.penalty, keep_zero=not system.interpolates)
+    n_knots, n_shocks = len(basis.knots), len(basis.knots) + basis.n_breaks
+
+    # The truncated power (t − κ)₊ᵈ first shows in the period after κ, a distance δ later.
+    step = basis.knots.astype(np.intp) + 1
+    delta = step - basis.knots
+    impulse = np.empty((n_knots, basis.degree + 1))
+    for k in range(basis.degree + 1):
+        impulse[:, k] = comb(basis.degree, k) * delta ** (basis.degree - k)
+    precision, place = penalty[:n_knots], np.arange(n_knots)
+
+    gaps = np.flatnonzero(system.weights == 0) if order else NOTHING
+    if basis.n_breaks or len(gaps):
+        free = np.zeros((basis.n_breaks + len(gaps), basis.degree + 1))
+        free[: basis.n_breaks, 0] = free[len(basis.level_breaks) : basis.n_breaks, 1] = 1.0
+        step = np.concatenate([step, basis.level_breaks, np.add(basis.slope_breaks, 1), gaps]).astype(np.intp)
+        sort = np.argsort(step, kind="stable")  # The kernel expects a period's gap to enter last.
+        step, impulse, place = step[sort], np.vstack([impulse, free])[sort], np.argsort(sort)
+        precision = np.pad(precision, (0, len(free)))[sort]
+    held_at_once = (np.arange(1, len(step) + 1) - step.searchsorted(step - order)).max(initial=1)
+    n_slots = 1 << int(held_at_once - 1).bit_length()
+
+    waves, wave_precision = np.zeros((system.nobs, 0)), NOTHING
+    if len(basis.frequencies):
+        waves, wave_precision = basis.waves(np.arange(system.nobs)), basis.wave_precision(penalty)
+    n_exog = system.exog.shape[1]
+    tolerance = np.full(n_exog + basis.degree + 1 + waves.shape[1] + n_slots, 1e-11)
+    if n_exog:
+        tolerance[:n_exog] *= np.abs(system.exog).max(axis=0)
+    return Plan(
+        root_weights=np.sqrt(system.weights),
+        exog=np.ascontiguousarray(system.exog),
+        waves=waves,
+        wave_precision=wave_precision,
+        step=step,
+        impulse=impulse,
+        precision=precision,
+        tolerance=tolerance,
+        pins=system.pins,
+        pacf=np.ascontiguousarray(system.pacf),
+        n_slots=n_slots,
+        knots=place[:n_knots],
+        breaks=place[n_knots:n_shocks],
+        gaps=place[n_shocks:],
+    )

@@ -1,0 +1,64 @@
+"""Estimates from the data up to each period."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from .arrays import Array
+from .plan import finite_penalty, make_plan
+from .system import System
+
+
+@dataclass(frozen=True, eq=False)
+class Filtered:
+    """Each is NaN where the data so far do not determine it."""
+
+    trend: Array
+    fitted: Array
+    innovations: Array  # One-step prediction errors, scaled to the variance of the cycle.
+
+
+def ramp_penalty(count: int, lamb: float, length: int, slope: float) -> Array:
+    """Blöchl's (11) and (12): λ rises by `slope` a knot over the first and the last `length` knots."""
+    penalty = np.full(count, lamb, dtype=float)
+    rise = slope * np.arange(1, length + 1)
+    penalty[count - length :] += rise
+    penalty[:length] += rise[::-1]
+    return penalty
+
+
+def filter_forward(system: System) -> Filtered:
+    out = np.empty((system.nobs, 3))
+    make_plan(system).sweep(system.values, store=False).track(system.nobs, out)
+    return Filtered(*out.T)
+
+
+def filter_with_moving_ramp(system: System, lamb: float, length: int, slope: float) -> Filtered:
+    """Give each sample its own ramps, shortened while they would overlap. Takes O(T·length).
+
+    A trunk sweep follows the knots that no later sample's ramp can reach. A branch leaves it for each sample.
+    """
+    plan = make_plan(system)
+    branch_plan = replace(plan, precision=plan.precision.copy())
+    trunk, origin = (plan.sweep(system.values, store=False) for _ in range(2))
+    branch = branch_plan.sweep(system.values, store=False)
+    steps, out = plan.step[plan.knots], np.empty((system.nobs, 3))
+    rising = finite_penalty(ramp_penalty(2 * length, lamb, length, slope)[length:], keep_zero=False)
+    for t, count in enumerate(steps.searchsorted(np.arange(system.nobs), side="right")):
+        # Knots that enter in the ramp's first period, but before it, must be reset as well.
+        start = steps[count - length] if count >= 2 * length else 0
+        if start <= steps[length - 1] or count < 2 * length:
+            penalty = ramp_penalty(count, lamb, min(length, count // 2), slope)
+            branch_plan.precision[plan.knots[:count]] = finite_penalty(penalty, keep_zero=False)
+            branch.resume(origin)
+        else:
+            before = plan.knots[steps.searchsorted(start) : count - length]
+            branch_plan.precision[before] = plan.precision[before]
+            branch_plan.precision[plan.knots[count - length : count]] = rising
+            trunk.advance(start)
+            branch.resume(trunk)
+        branch.advance(t)
+        branch.track(t + 1, out)
+    return Filtered(*out.T)

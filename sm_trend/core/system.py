@@ -1,0 +1,170 @@
+"""What the smoother is given: a trend basis, data, and the values of the parameters.
+
+Time runs 0..T−1 throughout ``core``, and all variances are in units of the cycle's variance.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field, replace
+from math import factorial
+
+import numpy as np
+
+from .arrays import Array
+
+NOTHING = np.zeros(0)
+NO_PINS = np.zeros((0, 4))
+
+# Stand-ins for λ = 0 and λ = ∞ and for the weight of an exact restriction. Rotations keep equations of very
+# different weights apart, so each limit is met to rounding error.
+SMALLEST_PENALTY, LARGEST_PENALTY, EXACT_WEIGHT = 1e-24, 1e100, 1e30
+
+
+@dataclass(frozen=True, eq=False)
+class Basis:
+    """A free polynomial and free breaks, plus either penalised truncated powers or penalised waves."""
+
+    degree: int = 1
+    knots: Array = field(default_factory=lambda: NOTHING)
+    frequencies: Array = field(default_factory=lambda: NOTHING)
+    penalty_power: float = 0.0
+    level_breaks: tuple[int, ...] = ()
+    slope_breaks: tuple[int, ...] = ()
+
+    @classmethod
+    def every_period(cls, nobs: int, degree: int = 1) -> Basis:
+        """A knot at every interior period. Degree 1 is the HP filter."""
+        return cls(degree, np.arange(1.0, nobs - 1))
+
+    @property
+    def n_penalties(self) -> int:
+        return len(self.knots) + len(self.frequencies)
+
+    @property
+    def n_breaks(self) -> int:
+        return len(self.level_breaks) + len(self.slope_breaks)
+
+    def has_every_knot(self, nobs: int) -> bool:
+        return len(self.knots) == nobs - 2 and bool((self.knots == np.arange(1.0, nobs - 1)).all())
+
+    def waves(self, times: Array, derivative: int = 0) -> Array:
+        """The cosine and sine of each frequency in turn, Kauermann et al. (9), whose time starts at 1."""
+        omega = 2 * np.pi * np.repeat(self.frequencies, 2)
+        phase = np.pi / 2 * (derivative - np.arange(len(omega)) % 2)
+        return omega**derivative * np.cos(np.multiply.outer(times + 1.0, omega) + phase)
+
+    def wave_precision(self, penalty: Array) -> Array:
+        return np.repeat(penalty * self.frequencies**self.penalty_power, 2)
+
+
+@dataclass(frozen=True, eq=False)
+class System:
+    """One smoothing problem. `values` and `exog` are finite, and ignored where the weight is zero.
+
+    `pacf` holds the cycle's partial autocorrelations. Each row of `pins` is a restriction on the trend, as
+    (period, 1 for growth or 0 for level, value, weight), in time order.
+    """
+
+    basis: Basis
+    values: Array
+    weights: Array
+    exog: Array
+    penalty: Array
+    pacf: Array
+    pins: Array
+
+    @classmethod
+    def complete(cls, basis: Basis, nobs: int, lamb: float = 1.0, pacf: Array = NOTHING) -> System:
+        """A sample of zeros with no gaps, weights, regressors or restrictions."""
+        penalty = np.full(basis.n_penalties, lamb)
+        return cls(basis, np.zeros(nobs), np.ones(nobs), np.zeros((nobs, 0)), penalty, pacf, NO_PINS)
+
+    @property
+    def nobs(self) -> int:
+        return len(self.values)
+
+    @property
+    def n_observed(self) -> int:
+        return int(np.count_nonzero(self.weights))
+
+    @property
+    def n_fixed(self) -> int:
+        """The number of terms that are never penalised."""
+        return self.basis.degree + 1 + self.basis.n_breaks + self.exog.shape[1]
+
+    @property
+    def n_unpenalised(self) -> int:
+        """The number of basis functions whose λ is zero."""
+        return int(np.count_nonzero(self.penalty == 0)) * (2 if len(self.basis.frequencies) else 1)
+
+    @property
+    def interpolates(self) -> bool:
+        """Whether so many penalties are zero that the trend is only defined as a limit."""
+        return self.n_fixed + self.n_unpenalised >= self.n_observed
+
+    @property
+    def n_diffuse(self) -> int:
+        """The degrees of freedom that the restricted likelihood gives up."""
+        return self.n_fixed + (0 if self.interpolates else self.n_unpenalised)
+
+    @property
+    def is_plain_hp(self) -> bool:
+        """Whether the two-state loop covers this system, given a constant penalty."""
+        simple = self.n_fixed == 2 and not len(self.pacf) and not len(self.pins)
+        return simple and self.basis.has_every_knot(self.nobs) and bool((self.weights == 1).all())
+
+    @property
+    def mean_weight(self) -> float:
+        return float(self.weights.sum() / self.n_observed)
+
+    def log_lamb_range(self) -> tuple[float, float]:
+        """Beyond these, λ acts as 0 and as ∞: they bracket the eigenvalues of Z′Z by a wide margin."""
+        basis, nobs = self.basis, self.nobs
+        if len(basis.frequencies):
+            top = np.log(nobs * np.sum(basis.frequencies**-basis.penalty_power))
+            bottom = top - 37
+        else:
+            power = 2 * basis.degree + 2
+            top = np.log(len(basis.knots) / nobs * factorial(basis.degree) ** 2) + power * np.log(nobs / 2)
+            bottom = np.log(1e-6 if len(basis.knots) + self.n_fixed >= self.n_observed else 1e-12)
+        shift = np.log(self.mean_weight)
+        return bottom + shift, top + np.log(1e4) + shift
+
+    def at(self, lamb: float | Array, pacf: Array | None = None) -> System:
+        """The same system with other parameters."""
+        penalty = np.full(self.basis.n_penalties, lamb, dtype=float)
+        return replace(self, penalty=penalty, pacf=self.pacf if pacf is None else pacf)
+
+    def extended(self, nobs: int, lamb: float) -> System:
+        """Append periods without data. Knots go on at their mean spacing, with the penalty `lamb`."""
+        extra = nobs - self.nobs
+        if extra <= 0:
+            return self
+        knots = self.basis.knots
+        future = (
+            np.arange(self.nobs - 1, nobs - 1, (self.nobs - 1) / (len(knots) + 1)) if len(knots) else NOTHING
+        )
+        return replace(
+            self,
+            basis=replace(self.basis, knots=np.concatenate([knots, future])),
+            values=np.pad(self.values, (0, extra)),
+            weights=np.pad(self.weights, (0, extra)),
+            exog=np.pad(self.exog, ((0, extra), (0, 0))),
+            penalty=np.concatenate([self.penalty, np.full(len(future), lamb)]),
+        )
+
+    def mirrored(self) -> System:
+        """The system in reverse time, whose last polynomial is this one's first. Not for breaks or pins."""
+        knots = self.basis.knots
+        if not len(knots):
+            return self
+        basis = replace(self.basis, knots=self.nobs - 1 - knots[::-1])
+        return System(
+            basis,
+            self.values[::-1],
+            self.weights[::-1],
+            self.exog[::-1],
+            self.penalty[::-1],
+            self.pacf,
+            NO_PINS,
+        )
