@@ -1,0 +1,63 @@
+"""The package's warning classes, and the one function that issues them."""
+
+from __future__ import annotations
+
+import inspect
+import os
+import warnings
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
+
+
+class TrendWarning(UserWarning):
+    """Base class of every warning from sm_trend."""
+
+
+class CalendarWarning(TrendWarning):
+    """The rows skip periods of their calendar."""
+
+
+class FrequencyWarning(TrendWarning):
+    """λ was to follow from the frequency, but the data have none."""
+
+
+class EstimationWarning(TrendWarning):
+    """A search failed, or the data do not determine what was to be estimated."""
+
+
+class PanelWarning(TrendWarning):
+    """Some series of a panel or a comparison have no result."""
+
+
+_collected: ContextVar[list[TrendWarning] | None] = ContextVar("collected", default=None)
+
+
+def warn(warning: TrendWarning) -> None:
+    """Issue a warning at the line of the user's code that led to it."""
+    collected = _collected.get()
+    if collected is not None:
+        collected.append(warning)
+        return
+    frame, level = inspect.currentframe(), 1
+    while frame and frame.f_code.co_filename.startswith(os.path.dirname(__file__) + os.sep):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(warning, stacklevel=level)
+
+
+def warn_once_each(collected: Sequence[TrendWarning], unit: str) -> None:
+    """Issue the first warning of each class, with a count of the `unit` that gave one."""
+    for kind in dict.fromkeys(map(type, collected)):
+        alike = [warning for warning in collected if type(warning) is kind]
+        warn(kind(f"{len(alike)} {unit} gave this warning; the first: {alike[0]}"))
+
+
+@contextmanager
+def collect_warnings() -> Iterator[list[TrendWarning]]:
+    """Gather the package's warnings in a list. Unlike `warnings.catch_warnings`, this is safe in threads."""
+    collected: list[TrendWarning] = []
+    token = _collected.set(collected)
+    try:
+        yield collected
+    finally:
+        _collected.reset(token)

@@ -1,0 +1,90 @@
+"""The input of the filter functions: one or many series whose sorted rows count as consecutive."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..core.arrays import Array
+from .sample import date_order, require_values
+from .tables import Table, read_table
+
+
+@dataclass(frozen=True, eq=False)
+class Columns:
+    """`series` has a series in each row, in date order. It may be a view of the caller's data."""
+
+    series: Array
+    table: Table
+    order: Array | None
+    is_1d: bool
+    is_complete: bool
+
+    @classmethod
+    def read(cls, x: Any) -> Columns:
+        if (
+            type(x) is np.ndarray
+            and x.dtype == float
+            and x.ndim in (1, 2)
+            and len(x) > 2
+            and np.isfinite(x).all()
+        ):
+            matrix = x.reshape(len(x), -1)
+            return cls(matrix.T, Table(matrix, None, None), None, x.ndim == 1, True)
+        table = read_table(x, "x")
+        counts = np.count_nonzero(~np.isnan(table.values), axis=0)
+        if not len(counts):
+            raise ValueError("x has no columns. Pass at least one series.")
+        if counts.min() < 3:
+            column = (table.names or range(len(counts)))[int(counts.argmin())]
+            require_values(counts.min(), "x" if len(counts) == 1 else f"x (column {column!r})")
+        order = date_order(table.index)
+        series = (table.values if order is None else table.values[order]).T
+        return cls(series, table, order, np.ndim(x) == 1, counts.min() == len(table.values))
+
+    def wrap(self, series: Array, suffix: str) -> Any:
+        """Back to the caller's shape, order and labels. A Series is named as statsmodels would name it."""
+        values = series.T if self.order is None else series.T[np.argsort(self.order)]
+        index, names = self.table.index, self.table.names
+        if index is None or names is None:
+            return values[:, 0] if self.is_1d else values
+        if self.is_1d:
+            return pd.Series(
+                values[:, 0], index, name=suffix if names[0] is None else f"{names[0]}_{suffix}", copy=False
+            )
+        return pd.DataFrame(values, index, self.table.columns, copy=False)
+
+    def followed_by(self, forecasts: Any) -> Array:
+        """The series with the caller's forecasts appended."""
+        future, names = read_table(forecasts, "extend"), self.table.names
+        values = future.values
+        if future.names and names and not self.is_1d and future.names != names:
+            if set(future.names) != set(names):
+                raise ValueError(
+                    f"extend has the columns {future.names}, and x has {names}. Give it those of x."
+                )
+            values = values[:, [future.names.index(name) for name in names]]
+        if values.shape[1] != len(self.series):
+            raise ValueError(
+                f"extend has {values.shape[1]} column(s) and x has {len(self.series)}. Give forecasts for "
+                "each series."
+            )
+        index, dated = self.table.index, pd.DatetimeIndex | pd.PeriodIndex
+        if isinstance(future.index, dated) and index is not None and future.index.dtype == index.dtype:
+            if future.index.min() <= index.max():
+                raise ValueError(
+                    f"extend starts at {future.index.min()}, inside x. Give only the periods after "
+                    f"{index.max()}."
+                )
+            date_order(index.sort_values()[-3:].append(future.index))  # Warns if the forecasts skip periods.
+            values = values[future.index.argsort()]
+        return np.hstack([self.series, values.T])
+
+
+def observed_span(values: Array) -> slice:
+    """From the first value to the last."""
+    observed = ~np.isnan(values)
+    return slice(int(observed.argmax()), len(values) - int(observed[::-1].argmax()))

@@ -1,0 +1,124 @@
+"""Knots, breaks and judgement: from the caller's dates to the model's periods."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..core.arrays import Array
+from ..core.system import EXACT_WEIGHT, NO_PINS
+from .arguments import integer, is_number, number
+from .timeline import Timeline
+
+
+def read_knots(knots: Any, timeline: Timeline) -> Array:
+    """Sorted interior knots, in time that starts at 0."""
+    nobs = timeline.nobs
+    if knots is None:
+        return np.arange(1.0, nobs - 1)
+    if is_number(knots) or isinstance(knots, bool):
+        count = integer(knots, "knots, as a count,", 1)
+        if count > nobs - 2:
+            raise ValueError(
+                f"knots={count} is more than the {nobs - 2} interior periods. Use fewer, or None for one at "
+                "each."
+            )
+        return np.arange(1, count + 1) * (nobs - 1) / (count + 1)
+    given = [knots] if np.ndim(knots) == 0 else list(knots)
+    if not given:
+        raise ValueError("knots is empty. Give at least one, or fit a polynomial with lamb=np.inf.")
+    times = timeline.times(given, "knots")
+    outside, repeated = ~((times > 0) & (times < nobs - 1)), pd.Index(times).duplicated()
+    if outside.any():
+        raise ValueError(
+            f"knots: {given[outside.argmax()]} is out of range. Knots must lie strictly between the first "
+            f"and the last observation: times 1 and {nobs}, labelled {timeline.name(0)} and "
+            f"{timeline.name(nobs - 1)}."
+        )
+    if repeated.any():
+        raise ValueError(f"knots: {given[repeated.argmax()]} is repeated. Give each knot once.")
+    return np.sort(times)
+
+
+def read_breaks(dates: Any, argument: str, timeline: Timeline, observed: Array) -> tuple[int, ...]:
+    """A level break shifts the trend from its date on; a slope break bends it at its date."""
+    if dates is None:
+        return ()
+    periods: list[int] = []
+    for date in [dates] if np.ndim(dates) == 0 else dates:
+        period = timeline.period(date, argument)
+        if period in periods:
+            raise ValueError(f"{argument}: {date!r} is repeated. Give each break once.")
+        before, after = (
+            int(observed[:period].sum()),
+            int(observed[period + (argument == "slope_breaks") :].sum()),
+        )
+        if min(before, after) < 2:
+            raise ValueError(
+                f"{argument}: {date!r} has too little data on one side, with {before} observation(s) before "
+                f"it and {after} after; each side needs 2. Move or drop the break, or give an outlier the "
+                "weight 0."
+            )
+        periods.append(period)
+    return tuple(sorted(periods))
+
+
+def read_judgement(level: Any, growth: Any, timeline: Timeline) -> Array:
+    """The rows of `System.pins`."""
+    pins = [
+        _read_pin(date, value, argument, timeline)
+        for argument, given in (("level", level), ("growth", growth))
+        for date, value in _entries(given, argument)
+    ]
+    return np.array(sorted(pins)) if pins else NO_PINS
+
+
+def independent_pins(pins: Array, timeline: Timeline) -> Array:
+    """Refuse exact judgement that contradicts itself, and drop what the rest already implies."""
+    keep = np.ones(len(pins), dtype=bool)
+    known: dict[tuple[int, bool], float] = {}
+    # Within a period growth comes first, so that it can carry a known level forward.
+    for row in sorted(
+        np.flatnonzero(pins[:, 3] == EXACT_WEIGHT), key=lambda row: (pins[row, 0], -pins[row, 1])
+    ):
+        period, is_growth, value = int(pins[row, 0]), bool(pins[row, 1]), pins[row, 2]
+        if (period, is_growth) in known:
+            keep[row], implied = False, known[period, is_growth]
+            if not np.isclose(value, implied, rtol=1e-12, atol=1e-10):
+                raise ValueError(
+                    f"The judgement is contradictory: the {'growth' if is_growth else 'level'} at "
+                    f"{timeline.name(period)} is to be {value:.10g}, but the other exact values imply "
+                    f"{implied:.10g}. Drop one, or make it soft with (value, weight)."
+                )
+        known[period, is_growth] = value
+        if is_growth and (period - 1, False) in known:
+            known[period, False] = known[period - 1, False] + value
+    return pins if keep.all() else pins[keep]
+
+
+def _entries(given: Any, argument: str) -> list[tuple[Any, Any]]:
+    if given is not None and not isinstance(given, Mapping | pd.Series):
+        raise ValueError(
+            f"{argument} must map dates to values or to (value, weight) pairs, not be a "
+            f"{type(given).__name__}."
+        )
+    return [] if given is None else list(given.items())
+
+
+def _read_pin(date: Any, value: Any, argument: str, timeline: Timeline) -> tuple[float, float, float, float]:
+    period, weight = timeline.period(date, argument, future=True), np.inf
+    if argument == "growth" and period == 0:
+        raise ValueError(
+            f"growth at {date!r} would need a period before the first. Set it at {timeline.name(1)}."
+        )
+    if isinstance(value, tuple | list) and len(value) == 2:
+        value, weight = value[0], number(value[1], f"The weight of {argument} at {date!r}", finite=False)
+    return (
+        period,
+        argument == "growth",
+        number(value, f"{argument} at {date!r}", -np.inf),
+        min(weight, EXACT_WEIGHT),
+    )
