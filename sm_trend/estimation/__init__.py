@@ -1,0 +1,1 @@
+"""Private. Criteria and searches for λ and the AR terms."""

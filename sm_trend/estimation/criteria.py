@@ -1,0 +1,96 @@
+"""What each method maximises, as a function of λ and the AR terms."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from ..core.arrays import Array
+from ..core.autoregression import innovation_share
+from ..core.likelihood import Likelihood
+from ..core.plan import finite_penalty
+from ..core.smoother import Smoother
+from ..core.system import NO_PINS, NOTHING, System
+
+# Schlicht's (112) and (85), halved, are the restricted log-likelihood less log R, plus this many log α.
+SCHLICHT = {"moments": 1, "schlicht-ml": 2}
+
+
+def detrended(system: System) -> tuple[System, float]:
+    """Take out the unpenalised terms and the scale, which no criterion depends on. Return the scale too.
+
+    The scale is 0 if nothing but rounding error is left.
+    """
+    fit = Smoother(replace(system.at(np.inf, NOTHING), pins=NO_PINS)).estimates
+    residuals = np.where(system.weights > 0, system.values - fit.trend - system.exog @ fit.exog_coef, 0.0)
+    scale = float(np.abs(residuals).max())
+    if scale <= rounding_error(system):
+        return system, 0.0
+    return replace(system, values=residuals / scale, pins=NO_PINS), scale
+
+
+def rounding_error(system: System) -> float:
+    """A generous bound on the error of a smoothed value."""
+    return 4e-16 * (system.nobs + 20) * float(np.abs(system.values).max())
+
+
+class Criterion:
+    """A log-likelihood with the cycle's variance concentrated out, up to a constant; or minus log GCV.
+
+    The λ it takes multiplies the system's penalty, so that is all ones unless the user gave one per knot.
+    """
+
+    def __init__(self, system: System, method: str) -> None:
+        self.system, self.scale = detrended(system)
+        self.method, self.order = method, len(system.pacf)
+        self.dof = (
+            system.n_observed - (0 if method == "ml" else system.n_diffuse) + (2 if method in SCHLICHT else 0)
+        )
+        self._likelihood = Likelihood(self.system, full=method == "ml")
+
+    def __call__(self, lambs: Array, pacfs: Array | None = None) -> Array:
+        if self.method == "gcv":
+            return np.array([-0.5 * self.system.n_observed * np.log(self.gcv(lamb)) for lamb in lambs])
+        return self.with_rss(lambs, np.zeros((len(lambs), 0)) if pacfs is None else pacfs)[0]
+
+    def with_rss(self, lambs: Array, pacfs: Array) -> tuple[Array, Array]:
+        sums = self._likelihood(lambs, pacfs)
+        value = -0.5 * (sums.logdet + self.dof * np.log(sums.rss))
+        if self.method in SCHLICHT:
+            value += SCHLICHT[self.method] * np.log(finite_penalty(lambs, keep_zero=False))
+        return value, sums.rss
+
+    def gcv(self, lamb: float) -> float:
+        """T·û′û/(T − tr M)², for the rescaled data."""
+        system = self.system
+        smoother = Smoother(system.at(lamb))
+        cycle = system.values - smoother.estimates.trend - system.exog @ smoother.estimates.exog_coef
+        return system.n_observed * (system.weights @ cycle**2) / smoother.variances(0).residual_df ** 2
+
+    def at_points(self, points: Array) -> Array:
+        """The criterion at rows of (log λ, artanh of each partial autocorrelation)."""
+        return self(np.exp(points[:, 0]), np.tanh(points[:, 1:]))
+
+    def at_innovation_points(self, points: Array) -> Array:
+        return self(*from_innovation_points(points))
+
+
+def from_innovation_points(points: Array) -> tuple[Array, Array]:
+    """λ and the partial autocorrelations, where the first coordinate is log(σ²ᵢₙₙₒᵥ/σ²ᵥ).
+
+    Towards a unit root the cycle's variance, and so λ, grows without bound while this ratio settles.
+    Searching in it straightens the likelihood's longest ridge.
+    """
+    pacfs = np.tanh(points[:, 1:])
+    return np.exp(points[:, 0]) / innovation_share(pacfs), pacfs
+
+
+def ddr(system: System) -> float:
+    """Djehiche et al.'s (4.1) before it is clipped, from the second differences that the gaps leave."""
+    second = np.diff(np.where(system.weights > 0, system.values, np.nan), 2)
+    products = second[1:] * second[:-1]
+    if np.isnan(products).all():
+        raise ValueError('method="ddr" needs four consecutive observations. Use method="reml".')
+    variance, covariance = np.nanmean(second**2), np.nanmean(products)
+    return float(-covariance / (4 * variance + 6 * covariance)) if 4 * variance + 6 * covariance else np.inf

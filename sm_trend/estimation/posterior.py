@@ -1,0 +1,80 @@
+"""A deterministic sample from the posterior of λ and the AR terms, for integrated bands.
+
+The likelihood is the restricted one, with σ² integrated out. The priors are flat in the partial
+autocorrelations and half-Cauchy in λ^−½, which is flat wherever λ is well above 1 and yet proper.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import special, stats
+
+from ..core.arrays import Array
+from .criteria import Criterion
+from .newton import Surface, derivatives
+from .search import AR_BOUND, log_lamb_grid, search_ar
+
+LAMB_NODES, AR_NODES, KEPT = 32, 96, 160
+
+
+@dataclass(frozen=True, eq=False)
+class Nodes:
+    lambs: Array
+    pacfs: Array
+    weights: Array
+
+
+def posterior_nodes(criterion: Criterion, log_lamb: float | None) -> Nodes:
+    """Importance sampling on a Halton sequence, thinned systematically. `log_lamb` holds λ fixed."""
+    order, shift = criterion.order, np.log(criterion.system.mean_weight)
+
+    def density(points: Array) -> Array:
+        prior = -2 * np.log(np.cosh(points[:, 1:])).sum(axis=1)
+        if log_lamb is None:
+            prior -= np.logaddexp((points[:, 0] - shift) / 2, (shift - points[:, 0]) / 2)
+        return criterion.at_points(points) + prior
+
+    def modes(logs: Array) -> tuple[Array, Array]:
+        if not order:
+            return logs[:, None], density(logs[:, None])
+        found = search_ar(density, order, logs, 1e-2, keep=1)
+        return found.points, found.values
+
+    if log_lamb is None:
+        logs = log_lamb_grid(criterion, 1.5)
+        for _ in range(2):  # Close in on the range that holds the mass; long samples need it twice.
+            heights = modes(logs)[1]
+            first, last = np.flatnonzero(heights > heights.max() - 9)[[0, -1]]
+            logs = np.linspace(logs[max(first - 1, 0)], logs[min(last + 1, len(logs) - 1)], LAMB_NODES)
+            if last - first > 3:
+                break
+    else:
+        logs = np.array([log_lamb])
+    points, log_weights = modes(logs)
+    if order:
+        points, proposal = _around(density, points, AR_NODES * (1 if log_lamb is None else 8))
+        log_weights = density(points) - proposal
+    weights = special.softmax(log_weights)
+    if len(points) > KEPT:
+        rows, counts = np.unique(
+            np.cumsum(weights).searchsorted((np.arange(KEPT) + 0.5) / KEPT), return_counts=True
+        )
+        points, weights = points[rows], counts / KEPT
+    return Nodes(np.exp(points[:, 0]), np.tanh(points[:, 1:]), weights)
+
+
+def _around(density: Surface, modes: Array, count: int) -> tuple[Array, Array]:
+    """Points from a heavy-tailed distribution fitted to each mode, and their log density."""
+    order = modes.shape[1] - 1
+    curvature, axes = np.linalg.eigh(-derivatives(density, modes, np.arange(1, order + 1))[2])
+    spread = 1.2 / np.sqrt(np.maximum(curvature, 1.0))
+    uniform = stats.qmc.Halton(order, scramble=False).random(len(modes) * count + 1)[1:]
+    draws = special.logit(uniform).reshape(len(modes), count, order) / 1.6
+    draws = np.take_along_axis(draws, np.argsort(draws[:, :, :1], axis=1), axis=1)  # Order aids the thinning.
+    points = np.repeat(modes[:, None], count, axis=1)
+    points[:, :, 1:] += np.einsum("bij,bnj->bni", axes, draws * spread[:, None])
+    proposal = -2 * np.log(np.cosh(0.8 * draws)).sum(axis=2) - np.log(spread).sum(axis=1)[:, None]
+    inside = np.abs(points[:, :, 1:]).max(axis=2) < AR_BOUND + 2
+    return points[inside], proposal[inside]

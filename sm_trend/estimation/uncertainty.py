@@ -1,0 +1,137 @@
+"""How well the data determine the variances, the AR terms and λ."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import optimize, stats
+
+from ..core.arrays import Array
+from ..core.autoregression import ar_coefficients
+from ..core.system import System
+from .criteria import Criterion
+from .estimate import Estimate
+from .newton import STEP, derivatives
+from .search import AR_BOUND, climb_ar, log_lamb_grid, search_ar
+
+# From here on, artanh of a partial autocorrelation counts as on the boundary: it is within 1e-4 of ±1.
+NEAR_UNIT_ROOT = AR_BOUND - 2
+
+
+def likelihood_of(system: System, estimate: Estimate, method: str | None = None) -> Criterion:
+    """The criterion of a fit, in which λ is a multiple of the user's vector where there is one."""
+    penalty = 1.0 if estimate.per_knot is None else estimate.per_knot
+    return Criterion(system.at(penalty), method or estimate.likelihood)
+
+
+def point_of(estimate: Estimate) -> Array:
+    lamb = estimate.lamb if estimate.per_knot is None else 1.0
+    return np.append(np.log(lamb) if lamb else -np.inf, np.arctanh(estimate.pacf))
+
+
+def at_unit_root(estimate: Estimate) -> bool:
+    return bool(np.abs(np.arctanh(estimate.pacf)).max(initial=0) > NEAR_UNIT_ROOT)
+
+
+def variance_cov(criterion: Criterion, estimate: Estimate, sigma2_u: float, sigma2_v: float) -> Array:
+    """The covariance of (σ²ᵤ, σ²ᵥ, AR terms), by the delta method from the curvature of the criterion.
+
+    What was not estimated by a likelihood, or lies on a boundary, is held fixed.
+    """
+    point, size = point_of(estimate), 2 + criterion.order
+    if not criterion.scale:
+        return np.zeros((size, size))
+    moves = np.abs(point) < NEAR_UNIT_ROOT
+    moves[0] = estimate.estimated and estimate.source not in ("gcv", "ddr") and np.isfinite(point[0])
+    free = np.flatnonzero(moves)
+
+    def transformed(at: Array) -> Array:
+        """log σ²ᵤ, log σ²ᵥ and the AR terms, up to constants."""
+        log_rss = np.log(criterion.with_rss(np.exp(at[:1]), np.tanh(at[None, 1:]))[1][0])
+        return np.append([log_rss, log_rss - (at[0] if moves[0] else 0)], ar_coefficients(np.tanh(at[1:])))
+
+    # Given the other parameters, log σ² has the variance 2/dof.
+    cov = np.zeros((size, size))
+    cov[:2, :2] = 2 / criterion.dof
+    if len(free):
+        information = -derivatives(criterion.at_points, point[None], free)[2][0]
+        if np.linalg.eigvalsh(information)[0] <= 0:
+            return np.full((size, size), np.nan)
+        steps = STEP * np.eye(len(point))[free]
+        jacobian = np.array([transformed(point + step) - transformed(point - step) for step in steps]) / (
+            2 * STEP
+        )
+        cov += jacobian.T @ np.linalg.solve(information, jacobian)
+    scale = np.append([sigma2_u, sigma2_v if sigma2_v < np.inf else np.nan], np.ones(criterion.order))
+    return cov * np.outer(scale, scale)
+
+
+@dataclass(frozen=True, eq=False)
+class Profile:
+    """The criterion along log λ, maximised over the AR terms, less its value at the estimate."""
+
+    criterion: Criterion
+    points: Array
+    values: Array
+    height: float
+
+    @classmethod
+    def scan(cls, criterion: Criterion, estimate: Estimate, step: float) -> Profile:
+        own, logs = point_of(estimate), log_lamb_grid(criterion, step)
+        if np.isfinite(own[0]):
+            logs = np.union1d(logs, own[0] + step * np.arange(-2, 3) / 2)
+        height = criterion.at_points(own[None])[0]
+        if not criterion.order:
+            return cls(criterion, logs[:, None], criterion.at_points(logs[:, None]) - height, height)
+        spread = search_ar(criterion.at_points, criterion.order, logs, 1e-4, keep=1)
+        near = climb_ar(criterion.at_points, np.column_stack([logs, np.tile(own[1:], (len(logs), 1))]), 1e-4)
+        points = np.where((near.values > spread.values)[:, None], near.points, spread.points)
+        return cls(criterion, points, np.maximum(near.values, spread.values) - height, height)
+
+    def at(self, log_lamb: float, rows: list[int]) -> float:
+        """The profile between two scanned points, whose AR terms serve as starts."""
+        starts = self.points[rows]
+        starts[:, 0] = log_lamb
+        if self.criterion.order:
+            return climb_ar(self.criterion.at_points, starts, 1e-9).values.max() - self.height
+        return self.criterion.at_points(starts[:1])[0] - self.height
+
+
+def lamb_interval(criterion: Criterion, estimate: Estimate, alpha: float) -> tuple[float, float]:
+    """The range of the λ that a likelihood-ratio test does not reject."""
+    if not criterion.scale:
+        return 0.0, np.inf
+    profile = Profile.scan(criterion, estimate, 1.0)
+    logs, floor = profile.points[:, 0], -stats.chi2.isf(alpha, 1) / 2
+    accepted = profile.values > floor
+    if criterion.method == "reml" or not accepted.any():
+        first, last = np.flatnonzero(accepted if accepted.any() else profile.values == profile.values.max())[
+            [0, -1]
+        ]
+    else:
+        # The other criteria can rise again without bound, so only the stretch around the estimate counts.
+        own, rejected = (
+            np.abs(logs - np.clip(point_of(estimate)[0], logs[0], logs[-1])).argmin(),
+            np.flatnonzero(~accepted),
+        )
+        first, last = (
+            rejected[rejected < own].max(initial=-1) + 1,
+            rejected[rejected > own].min(initial=len(logs)) - 1,
+        )
+
+    def edge(inner: int, outer: int, limit: float) -> float:
+        if not 0 <= outer < len(logs):
+            return limit
+
+        def excess(log_lamb: float) -> float:
+            return profile.at(log_lamb, [inner, outer]) - floor
+
+        if excess(logs[outer]) * excess(logs[inner]) > 0:  # The scan's rougher climb was on the edge itself.
+            return float(np.exp(logs[outer]))
+        return float(np.exp(optimize.brentq(excess, logs[inner], logs[outer], xtol=1e-8)))
+
+    # Near a unit root λ grows with the cycle's variance, and only the bound on the AR terms would stop it.
+    if np.abs(profile.points[last, 1:]).max(initial=0) > NEAR_UNIT_ROOT:
+        last = len(logs) - 1
+    return edge(first, first - 1, 0.0), edge(last, last + 1, np.inf)

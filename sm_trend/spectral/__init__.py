@@ -1,0 +1,1 @@
+"""Private. Filter weights, gain, loss, and the searches that aim at a gain."""
