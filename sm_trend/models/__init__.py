@@ -1,0 +1,1 @@
+"""Private. Thin statsmodels classes, one a file."""

@@ -1,0 +1,48 @@
+"""Whether the data can determine a model's unpenalised terms."""
+
+import numpy as np
+
+from ..core.system import System
+from ..inputs.sample import Sample
+
+
+def check_identified(system: System, sample: Sample) -> None:
+    spare, order = system.n_observed - system.n_fixed, len(system.pacf)
+    if spare < 1:
+        raise ValueError(
+            f"endog has too few observations: {system.n_observed} with a positive weight, for "
+            f"{system.n_fixed} unpenalised terms (the polynomial, breaks and regressors). Use more data or "
+            "a simpler model."
+        )
+    if spare <= 3 * order:
+        raise ValueError(
+            f"ar_order={order} is too high for {system.n_observed} observations. Use an order of at most "
+            f"{(spare - 1) // 3}."
+        )
+    if system.n_fixed > system.basis.degree + 1:
+        _check_rank(system, sample)
+
+
+def _check_rank(system: System, sample: Sample) -> None:
+    basis, times, name = system.basis, np.flatnonzero(system.weights), sample.timeline.name
+    design = np.column_stack([
+        np.polynomial.legendre.legvander(2 * times / system.nobs - 1, basis.degree),
+        *(times >= period for period in basis.level_breaks),
+        *(np.maximum(times - period, 0) for period in basis.slope_breaks),
+        system.exog[times],
+    ])  # fmt: skip
+    new_part = np.abs(np.diag(np.linalg.qr(design, mode="r")))
+    dependent = (new_part <= 1e-9 * np.linalg.norm(design, axis=0))[basis.degree + 1 :]
+    if not dependent.any():
+        return
+    column = int(dependent.argmax())
+    if column < basis.n_breaks:
+        period = (*basis.level_breaks, *basis.slope_breaks)[column]
+        raise ValueError(
+            f"There is too little data between the break at {name(period)} and another. Move or drop one."
+        )
+    raise ValueError(
+        f"exog: {sample.exog_names[column - basis.n_breaks]!r} is collinear with the trend or with the "
+        "regressors before it. Drop it: the trend already has a constant and a slope, so dummies need a "
+        "base category."
+    )

@@ -1,0 +1,66 @@
+"""The HP filter with a penalty that rises towards both ends."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from ..results.results import TrendResults
+from .hp import HPBase
+
+
+class FlexiblePenaltyHP(HPBase):
+    """The HP trend with λ rising linearly towards both ends of the sample (Blöchl 2014).
+
+    The ramp brings the gain of the first and last estimates nearer to the gain in mid-sample, so less noise
+    reaches them. That is not the same as smaller revisions; `revisions` measures those.
+
+    Parameters
+    ----------
+    endog, exog, weights, freq, missing, level_breaks, slope_breaks, level, growth
+        As in `HPModel`.
+
+    Examples
+    --------
+    >>> import sm_trend as smt
+    >>> res = smt.FlexiblePenaltyHP(smt.datasets.us_macro()["unemp"].iloc[:100]).fit()
+    >>> res.ramp_length, round(res.ramp_slope)
+    (27, 1295)
+    """
+
+    _title = "Flexible-Penalty HP Trend"
+
+    def __init__(
+        self,
+        endog: Any,
+        exog: Any = None,
+        *,
+        weights: Any = None,
+        freq: Any = None,
+        missing: str = "keep",
+        level_breaks: Any = None,
+        slope_breaks: Any = None,
+        level: Any = None,
+        growth: Any = None,
+    ) -> None:
+        super().__init__(endog, exog, weights, freq, missing, ar_order=0)
+        self._specify_hp(level_breaks, slope_breaks, level, growth)
+
+    def fit(
+        self, lamb: Any = None, *, method: str | None = None, cutoff: float | None = None, ramp: Any = "auto"
+    ) -> TrendResults:
+        """Estimate the trend. With no arguments λ follows from the frequency and the ramp is searched for.
+
+        Parameters
+        ----------
+        lamb, method, cutoff
+            Set λ in mid-sample, as in `HPModel.fit`. An estimated λ is found before the ramp is added.
+        ramp : "auto", (int, float) or None
+            ``(k, α)`` raises λ by α, 2α, ..., kα over the last k knots, and likewise over the first.
+            ``"auto"`` finds the pair with the least total loss: against the ideal gain under
+            ``method="ideal-gain"``, otherwise against the mid-sample gain.
+
+        Returns
+        -------
+        TrendResults
+        """
+        return self._fit(lamb, method, cutoff, ramp)

@@ -1,0 +1,78 @@
+"""The band-pass filter as a penalised spline."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from ..core.system import Basis
+from ..inputs.arguments import band, integer, number
+from ..results.results import TrendResults
+from .base import TrendModel
+
+
+class FourierSplineModel(TrendModel):
+    """A line plus penalised sines and cosines (Kauermann, Krivobokova and Semmler 2011, section 2.4).
+
+    λ penalises Σ ωⱼᵖ (aⱼ² + bⱼ²), where aⱼ and bⱼ multiply cos 2πωⱼt and sin 2πωⱼt, and t = 1..T.
+
+    Parameters
+    ----------
+    endog, exog, weights, freq, missing, ar_order
+        As in `HPModel`.
+    periods : (float, float)
+        The shortest and the longest period in the trend, in observations.
+    n_freq : int
+        The number of frequencies ωⱼ, equidistant over that band. Frequency zero is left out. The waves repeat
+        after ``n_freq * periods[0]`` observations, so a longer sample needs more of them.
+    penalty_power : float
+        The power p. The paper's text has 2 and its matrix 1.
+
+    Examples
+    --------
+    >>> import sm_trend as smt
+    >>> res = smt.FourierSplineModel(smt.datasets.us_macro()["unemp"], periods=(40, float("inf"))).fit()
+    >>> len(res.spline_coef)
+    82
+    """
+
+    _title = "Fourier Spline Trend"
+
+    def __init__(
+        self,
+        endog: Any,
+        exog: Any = None,
+        *,
+        weights: Any = None,
+        freq: Any = None,
+        missing: str = "keep",
+        periods: tuple[float, float] = (30, np.inf),
+        n_freq: int = 40,
+        penalty_power: float = 2,
+        ar_order: int = 0,
+    ) -> None:
+        super().__init__(endog, exog, weights, freq, missing, ar_order)
+        (shortest, longest), count = band(periods), integer(n_freq, "n_freq", 1)
+        frequencies = np.linspace(1 / longest, 1 / shortest, count + (longest == np.inf))[-count:]
+        basis = Basis(frequencies=frequencies, penalty_power=number(penalty_power, "penalty_power"))
+        options = {"periods": (shortest, longest), "n_freq": n_freq, "penalty_power": penalty_power}
+        self._specify(basis, {**options, "ar_order": ar_order})
+
+    def fit(
+        self, lamb: Any = None, *, method: str | None = None, cutoff: float | None = None
+    ) -> TrendResults:
+        """Estimate the trend, by default with λ from REML.
+
+        Parameters
+        ----------
+        lamb : float or array_like, optional
+            λ, above 0 and up to ``inf``; or one value for each frequency, from the lowest.
+        method, cutoff
+            As in `TPSplineModel.fit`.
+
+        Returns
+        -------
+        TrendResults
+        """
+        return self._fit(lamb, method, cutoff)

@@ -1,0 +1,87 @@
+"""Penalised splines on the truncated power basis."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from ..core.system import Basis
+from ..inputs.arguments import integer
+from ..inputs.events import read_knots
+from ..results.results import TrendResults
+from .base import TrendModel
+
+HIGHEST_DEGREE = 5
+
+
+class TPSplineModel(TrendModel):
+    """A penalised spline trend (Blöchl 2014; Kauermann, Krivobokova and Semmler 2011).
+
+    The trend is a polynomial in t = 1..T plus Σ bⱼ (t − κⱼ)₊ᵈ, and λ penalises Σ bⱼ². Degree 1 with a knot at
+    every observation is the HP trend.
+
+    Parameters
+    ----------
+    endog, exog, weights, freq, missing, ar_order
+        As in `HPModel`.
+    degree : int
+        The degree d, from 1 to 5.
+    knots : int or array_like, optional
+        A number of equidistant interior knots; or their times in 1..T, or their dates. By default there is
+        one at every period.
+
+    Examples
+    --------
+    >>> import numpy as np, sm_trend as smt
+    >>> gdp = 100 * np.log(smt.datasets.us_macro()["realgdp"])
+    >>> res = smt.TPSplineModel(gdp, knots=40, ar_order=2).fit()
+    >>> round(res.llf, 3), res.ar_params.round(3).tolist()
+    (-251.499, [1.273, -0.298])
+    """
+
+    _title = "Penalised Spline Trend"
+
+    def __init__(
+        self,
+        endog: Any,
+        exog: Any = None,
+        *,
+        weights: Any = None,
+        freq: Any = None,
+        missing: str = "keep",
+        degree: int = 1,
+        knots: Any = None,
+        ar_order: int = 0,
+    ) -> None:
+        super().__init__(endog, exog, weights, freq, missing, ar_order)
+        if integer(degree, "degree", 1) > HIGHEST_DEGREE:
+            raise ValueError(
+                f"degree={degree} loses too many digits. Use a degree from 1 to {HIGHEST_DEGREE}."
+            )
+        basis = Basis(int(degree), read_knots(knots, self._sample.timeline))
+        saved = knots if knots is None or isinstance(knots, int | np.integer) else basis.knots + 1
+        self._specify(basis, {"degree": degree, "knots": saved, "ar_order": ar_order})
+
+    def fit(
+        self, lamb: Any = None, *, method: str | None = None, cutoff: float | None = None, ramp: Any = None
+    ) -> TrendResults:
+        """Estimate the trend, by default with λ from REML.
+
+        Parameters
+        ----------
+        lamb : float or array_like, optional
+            λ, from 0 to ``inf``; or one value for each interior knot, in time order.
+        method : {"reml", "ml", "gcv", "ideal-gain"}, optional
+            How to estimate λ; ``"ideal-gain"`` goes with `cutoff`. With an AR cycle and a given λ, ``"reml"``
+            or ``"ml"`` says how to estimate the AR terms.
+        cutoff : float, optional
+            The period, in observations, at which the mid-sample gain is to be ½.
+        ramp : "auto" or (int, float), optional
+            Raise λ towards both ends, as in `FlexiblePenaltyHP.fit`. The length counts knots.
+
+        Returns
+        -------
+        TrendResults
+        """
+        return self._fit(lamb, method, cutoff, ramp)

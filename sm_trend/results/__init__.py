@@ -1,0 +1,1 @@
+"""Private. Results, summaries, predictions, plots and storage."""

@@ -1,0 +1,166 @@
+"""Trend, cycle and growth, and their uncertainty."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..core.arrays import Array
+from ..inputs.arguments import choice, refuse_dense, significance
+from .bands import integrated_band, plug_in_band
+from .base import ResultsBase
+from .curve import Curve, basis_coefficients, curve_function
+
+
+class Decomposition(ResultsBase):
+    @cached_property
+    def trend(self) -> Any:
+        """The trend, breaks included. It is NaN before the first and after the last observation."""
+        return self._by_row(self._fit.trend, "trend")
+
+    @cached_property
+    def cycle(self) -> Any:
+        """``endog - trend - exog_effect``."""
+        return self._timeline.wrap(self._cycle.copy(), "cycle")
+
+    @cached_property
+    def exog_effect(self) -> Any:
+        """The regressors times their coefficients; zero if there are none."""
+        return self._timeline.wrap(self._exog_effect.copy(), "exog_effect")
+
+    @cached_property
+    def fittedvalues(self) -> Any:
+        """``trend + exog_effect``."""
+        return self._timeline.wrap(self._fitted.copy(), "fittedvalues")
+
+    @cached_property
+    def resid(self) -> Any:
+        """``endog - fittedvalues``, which is the cycle."""
+        return self._timeline.wrap(self._cycle.copy(), "resid")
+
+    @cached_property
+    def trend_se(self) -> Any:
+        """The standard error of the trend, given λ and the AR terms."""
+        return self._by_row(np.sqrt(self._fit.sigma2 * self._fit.variances.periods[0]), "trend_se")
+
+    @cached_property
+    def growth(self) -> Any:
+        """The trend less its value one period earlier."""
+        return self._by_row(np.diff(self._fit.trend, prepend=np.nan), "growth")
+
+    @cached_property
+    def growth_se(self) -> Any:
+        """The standard error of `growth`."""
+        return self._by_row(
+            np.append(np.nan, np.sqrt(self._fit.sigma2 * self._fit.variances.periods[1, 1:])), "growth_se"
+        )
+
+    @cached_property
+    def spline_coef(self) -> Any:
+        """The coefficients of 1, t, ..., tᵈ for t = 1..T, then of each knot or wave, then of each break."""
+        return self._named(*basis_coefficients(self._fit, self._timeline))
+
+    def to_frame(self) -> pd.DataFrame:
+        """The decomposition as a table.
+
+        Returns
+        -------
+        DataFrame
+            The columns are ``endog``, ``trend``, ``cycle``, ``exog_effect`` if there are regressors,
+            ``trend_se``, ``growth`` and ``growth_se``.
+        """
+        names = [
+            "trend",
+            "cycle",
+            *(["exog_effect"] if self._sample.exog_names else []),
+            "trend_se",
+            "growth",
+            "growth_se",
+        ]
+        columns = {"endog": self._sample.endog, **{name: np.asarray(getattr(self, name)) for name in names}}
+        return pd.DataFrame(columns, self._timeline.index)
+
+    def cov_trend(self) -> Any:
+        """The covariance matrix of the trend's errors: σ²ᵤ(I + λP′P)⁻¹ for plain HP.
+
+        Returns
+        -------
+        DataFrame or ndarray
+            A row and a column for each row of the data. Refused above 20,000 rows.
+        """
+        timeline, fit = self._timeline, self._fit
+        refuse_dense(len(timeline.periods), "cov_trend()", "Use trend_se for its diagonal.")
+        cov, periods = np.full((len(timeline.periods),) * 2, np.nan), np.arange(fit.smoother.system.nobs)
+        rows = np.flatnonzero(timeline.inside)
+        for block in np.array_split(rows, 1 + len(rows) // 128):
+            loads = (periods[:, None] == timeline.periods[block]).astype(float)
+            cov[block] = fit.sigma2 * timeline.to_rows(fit.smoother.covariances(loads).trend).T
+        return timeline.wrap(cov, timeline.index)
+
+    def trend_conf_int(self, alpha: float = 0.05, method: str = "plug-in") -> Any:
+        """Pointwise bands for the trend.
+
+        Parameters
+        ----------
+        alpha : float
+            One less the coverage.
+        method : {"plug-in", "integrated"}
+            ``"plug-in"`` takes the estimated parameters as known. ``"integrated"`` averages over the
+            posterior of the cycle's variance, the AR terms and, if it was estimated, λ. It is deterministic.
+
+        Returns
+        -------
+        DataFrame or ndarray
+            The columns ``lower`` and ``upper``.
+        """
+        return self._by_row(self._band(alpha, method), ["lower", "upper"])
+
+    def one_sided(self) -> pd.DataFrame:
+        """Each date's trend and cycle from the data and the judgement up to that date.
+
+        The parameters stay at their fitted values, so an estimated λ does look ahead. A ramp moves with the
+        end of each sample.
+
+        Returns
+        -------
+        DataFrame
+            The columns ``trend`` and ``cycle``; NaN while the data so far do not determine them.
+        """
+        filtered, to_rows = self._fit.one_sided(), self._timeline.to_rows
+        columns = {"trend": to_rows(filtered.trend), "cycle": self._sample.endog - to_rows(filtered.fitted)}
+        return pd.DataFrame(columns, self._timeline.index)
+
+    def trend_curve(self, kind: str = "natural") -> Callable[..., Any]:
+        """The trend in continuous time.
+
+        Parameters
+        ----------
+        kind : {"natural", "min-norm"}
+            For the HP classes, the natural cubic spline through the trend, or (3.10) of Djehiche, Marcus and
+            Rahmania (2011), which swings near both ends. A spline model's curve is its fitted spline.
+
+        Returns
+        -------
+        callable
+            ``curve(t, nu=0)`` is the `nu`-th derivative, per period, at times 1..T or at dates.
+
+        Examples
+        --------
+        >>> import sm_trend as smt
+        >>> res = smt.HPModel(smt.datasets.us_macro()["unemp"]).fit()
+        >>> round(res.trend_curve()("2000-02-15"), 2)
+        4.57
+        """
+        if choice(kind, "kind", ("natural", "min-norm")) == "min-norm" and not self.model._is_hp:
+            raise ValueError(
+                'kind="min-norm" is for the HP classes. Call trend_curve() for the fitted spline.'
+            )
+        return Curve(curve_function(self._fit, kind if self.model._is_hp else None), self._timeline)
+
+    def _band(self, alpha: float, method: str) -> Array:
+        integrated = choice(method, "method", ("plug-in", "integrated")) == "integrated"
+        return (integrated_band if integrated else plug_in_band)(self._fit, significance(alpha))

@@ -1,0 +1,106 @@
+"""The trend as a linear filter."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from ..core.arrays import Array
+from ..core.smoother import Smoother
+from ..core.system import System
+from ..inputs.arguments import cutoff_period
+from ..spectral.cutoff import ideal_lambs, target_loss
+from ..spectral.response import middle, transfer
+from .base import ResultsBase
+
+
+class FrequencyDomain(ResultsBase):
+    def filter_weights(self, t: Any = None) -> Any:
+        """The weight of each observation in the trend at one date.
+
+        Parameters
+        ----------
+        t : int or date, optional
+            The position of a row, from 0, or a date. The default is mid-sample.
+
+        Returns
+        -------
+        Series or ndarray
+            One weight for each row; 0 where there is no observation.
+        """
+        weights = self._fit.smoother.filter_weights(self._period(t))
+        return self._timeline.wrap(self._timeline.to_rows(weights, fill=0.0), "weight")
+
+    def gain(self, omega: Any, t: Any = None) -> Any:
+        """The factor by which the trend at one date scales a wave.
+
+        Parameters
+        ----------
+        omega : float or array_like
+            Frequencies in radians per observation: 2π over the period.
+        t : int or date, optional
+            As in `filter_weights`.
+
+        Returns
+        -------
+        float or ndarray
+        """
+        return np.abs(self._transfer(self._fit.smoother, omega, self._period(t)))
+
+    def phase(self, omega: Any, t: Any = None) -> Any:
+        """The angle in radians by which the trend at one date shifts a wave; negative for a lag.
+
+        Parameters
+        ----------
+        omega, t
+            As in `gain`.
+
+        Returns
+        -------
+        float or ndarray
+        """
+        return np.angle(self._transfer(self._fit.smoother, omega, self._period(t)))
+
+    def loss(self, cutoff: float | None = None) -> Any:
+        """For each date, the integrated squared distance of its gain from a target (Blöchl 2014).
+
+        Parameters
+        ----------
+        cutoff : float, optional
+            Take the ideal low-pass with this period as the target. By default the target is the ideal gain
+            under ``method="ideal-gain"``, and otherwise the mid-sample gain without a ramp.
+
+        Returns
+        -------
+        Series or ndarray
+        """
+        return self._by_row(self._losses([self._fit.smoother.system], cutoff)[0], "loss")
+
+    def ideal_penalty(self, cutoff: float) -> Any:
+        """For each date, the constant λ whose gain at that date is nearest the ideal low-pass.
+
+        Parameters
+        ----------
+        cutoff : float
+            The shortest period that the ideal filter passes, in observations.
+
+        Returns
+        -------
+        Series or ndarray
+        """
+        return self._by_row(ideal_lambs(self._fit.system, cutoff_period(cutoff)), "ideal_penalty")
+
+    def _period(self, t: Any) -> int:
+        return middle(self._fit.nobs) if t is None else self._timeline.period(t, "t", row_first=True)
+
+    def _transfer(self, smoother: Smoother, omega: Any, period: int) -> Any:
+        omega = np.asarray(omega, dtype=float)
+        if not np.isfinite(omega).all():
+            raise ValueError("omega must be finite frequencies in radians, from 0 to π.")
+        return transfer(smoother.filter_weights(period), period, omega.ravel()).reshape(omega.shape)[()]
+
+    def _losses(self, systems: list[System], cutoff: float | None) -> list[Array]:
+        ideal = self._estimate.ideal if cutoff is None else cutoff_period(cutoff)
+        loss = target_loss(self._fit.bare, ideal, systems[0].nobs)
+        return [loss(system)[: self._fit.nobs] for system in systems]
