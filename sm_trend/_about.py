@@ -1,0 +1,20 @@
+"""What is installed."""
+
+import platform
+
+from ._version import __version__
+from .core import COMPILED
+
+
+def show_versions() -> None:
+    """Print the versions of sm_trend and what it runs on, and whether its kernels are compiled."""
+    from importlib.metadata import PackageNotFoundError, version
+
+    print(f"sm_trend     {__version__}")
+    print(f"kernels      {'compiled' if COMPILED else 'pure Python (slow; reinstall with a C compiler)'}")
+    print(f"Python       {platform.python_version()} on {platform.system()} {platform.machine()}")
+    for name in ("statsmodels", "numpy", "scipy", "pandas", "patsy", "matplotlib", "tqdm"):
+        try:
+            print(f"{name:<12} {version(name)}")
+        except PackageNotFoundError:
+            print(f"{name:<12} not installed")

@@ -1,0 +1,1 @@
+"""Private. Filters, revisions, panels and co-movement."""

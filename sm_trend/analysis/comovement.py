@@ -1,0 +1,104 @@
+"""Cross-correlations of cycles."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from .._plotting import canvas, legend, literal, zero_line
+from ..inputs.arguments import integer
+from ..inputs.sample import place_on_calendar
+from ..inputs.tables import read_series, read_table, to_frame
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+def cross_correlations(cycles: Any, reference: Any, lags: int = 4) -> pd.DataFrame:
+    """The correlation of each cycle at t with a reference cycle at t + k.
+
+    A peak at a positive k means that the cycle leads the reference. Lags count periods of the calendar, and
+    each correlation uses the pairs in which both values are present.
+
+    Parameters
+    ----------
+    cycles : DataFrame, dict or array_like
+        A cycle in each column.
+    reference : label or array_like
+        A column of `cycles`, or another cycle.
+    lags : int
+        The largest lead and lag.
+
+    Returns
+    -------
+    DataFrame
+        A row for each k from ``-lags`` to ``lags``, and a column for each cycle.
+
+    Examples
+    --------
+    >>> import sm_trend as smt
+    >>> cycles = smt.hpfilter(smt.datasets.us_macro()[["realgdp", "unemp"]]).cycle
+    >>> print(smt.cross_correlations(cycles, "realgdp")["unemp"].idxmin())
+    -1
+    """
+    lags = integer(lags, "lags", 0)
+    table = read_table(to_frame(cycles, "cycles") if isinstance(cycles, Mapping) else cycles, "cycles")
+    frame = pd.DataFrame(table.values, table.index, table.columns)
+    if np.isscalar(reference) or (isinstance(reference, tuple) and reference in frame):
+        if reference not in frame:
+            raise ValueError(
+                f"reference={reference!r} is not a column of cycles, which has {list(frame.columns)}."
+            )
+        reference = frame[reference]
+    values, index, _ = read_series(reference, "reference")
+    if index is None or table.index is None:
+        if len(values) != len(frame):
+            raise ValueError(
+                f"reference has {len(values)} rows and cycles has {len(frame)}. Give both dates, or the "
+                "same rows."
+            )
+        index = frame.index
+    if not index.equals(frame.index) and not index.isin(frame.index).any():
+        raise ValueError("cycles and reference share no label. Give them the same kind of index.")
+    frame, target = frame.align(pd.Series(values, index), axis=0)
+    if lags > len(frame) - 3:
+        raise ValueError(f"lags={lags} is too many for {len(frame)} rows. Use at most {len(frame) - 3}.")
+    periods = place_on_calendar(frame.index).periods
+    frame, target = (each.set_axis(periods).reindex(range(periods.max() + 1)) for each in (frame, target))
+    with np.errstate(invalid="ignore", divide="ignore"):
+        rows = {k: frame.corrwith(target.shift(-k)) for k in range(-lags, lags + 1)}
+    return pd.DataFrame(rows).T.rename_axis("lag")
+
+
+def plot_cross_correlations(
+    cycles: Any, reference: Any = None, lags: int = 4, *, fig: Any = None, ax: Any = None
+) -> Figure:
+    """Plot cross-correlations against the lag, with a line for each cycle.
+
+    Parameters
+    ----------
+    cycles, reference, lags
+        As in `cross_correlations`. Without `reference`, `cycles` is a frame that it returned.
+    fig, ax
+        As in `TrendResults.plot`.
+
+    Returns
+    -------
+    Figure
+    """
+    if reference is None and not (isinstance(cycles, pd.DataFrame) and cycles.index.name == "lag"):
+        raise ValueError("Pass a reference cycle, or the frame that cross_correlations returned.")
+    table = cycles if reference is None else cross_correlations(cycles, reference, lags)
+    fig, (panel, *_) = canvas(fig, ax, (6.5, 4))
+    for (name, column), marker in zip(table.items(), "os^vDP" * table.shape[1]):
+        panel.plot(
+            table.index, column.to_numpy(), marker=marker, markersize=4, linewidth=1.2, label=literal(name)
+        )
+    legend(panel)
+    zero_line(panel)
+    panel.set(xlabel="k, for the reference at t + k", ylabel="Correlation", ylim=(-1.05, 1.05))
+    panel.locator_params(axis="x", integer=True)
+    return fig

@@ -1,0 +1,188 @@
+"""Several decompositions of one series, side by side."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+from statsmodels.iolib.summary import Summary
+
+from .._plotting import GREY, canvas, legend, literal, time_axis, zero_line
+from .._warnings import PanelWarning, warn
+from ..core.arrays import Array
+from ..inputs.arguments import band
+from ..inputs.sample import Sample, read_sample
+from ..inputs.tables import read_series
+from ..results.diagnostics import autocorrelations
+from ..results.tables import Block, TextSummary, figure
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+class Comparison:
+    """The result of `compare`. Each frame has a column for each method, and `table` a row.
+
+    Attributes
+    ----------
+    trends, cycles : DataFrame
+        In the rows of the series.
+    autocorrelations : DataFrame
+        Of the cycles, by lag.
+    table : DataFrame
+        Each cycle's number of values, standard deviation, first autocorrelation and last value, and its
+        correlation with the first method's.
+    """
+
+    def __init__(self, sample: Sample, trends: dict[Any, Array], cycles: dict[Any, Array]) -> None:
+        self._sample, timeline = sample, sample.timeline
+        self.trends, self.cycles = pd.DataFrame(trends, timeline.index), pd.DataFrame(cycles, timeline.index)
+        in_time = pd.DataFrame({name: timeline.to_periods(cycle) for name, cycle in cycles.items()})
+        lags = min(24, timeline.nobs // 3)
+        self.autocorrelations = in_time.apply(
+            lambda cycle: autocorrelations(cycle.to_numpy(), lags)
+        ).rename_axis("lag")
+        self.table = pd.DataFrame({
+            "nobs": in_time.count(),
+            "std": in_time.std(),
+            "autocorr": self.autocorrelations.iloc[1],
+            "corr": in_time.corr().iloc[0],
+            "last": in_time.iloc[-1],
+        })  # fmt: skip
+
+    def summary(self) -> Summary:
+        """`table`, for printing.
+
+        Returns
+        -------
+        Summary
+        """
+        rows = [[str(name), *(figure(value, 4) for value in row)] for name, row in self.table.iterrows()]
+        notes = [f"corr is the correlation with the cycle of {rows[0][0]}."]
+        return TextSummary(f"Cycles of {self._sample.title}", [Block(rows, ["", *self.table.columns])], notes)
+
+    def plot(self, *, fig: Any = None, ax: Any = None) -> Figure:
+        """Plot the trends, cycles and autocorrelations, with a column for each method after the first.
+
+        Every column repeats the first method, as in Figures 1 to 7 of Kauermann, Krivobokova and Semmler
+        (2011).
+
+        Parameters
+        ----------
+        fig, ax
+            As in `TrendResults.plot`. Axes are taken row by row.
+
+        Returns
+        -------
+        Figure
+        """
+        timeline, count = self._sample.timeline, max(self.trends.shape[1] - 1, 1)
+        fig, axes = canvas(fig, ax, (1 + 3.1 * count, 7), 3, count, sharey="row")
+        times = timeline.axis(timeline.nobs)
+        rows = [
+            (literal(self._sample.title), times, timeline.to_periods(self.trends.to_numpy())),
+            ("Cycle", times, timeline.to_periods(self.cycles.to_numpy())),
+            ("Autocorrelation", self.autocorrelations.index, self.autocorrelations.to_numpy()),
+        ]
+        for place, panel in enumerate(axes[: 3 * count]):
+            row, column = divmod(place, count)
+            label, x, values = rows[row]
+            if row == 0:
+                panel.plot(x, timeline.to_periods(self._sample.endog), color=GREY, linewidth=0.6)
+            else:
+                zero_line(panel)
+            for method in (0, column + 1)[: values.shape[1]]:
+                name = literal(self.trends.columns[method])
+                panel.plot(
+                    x, values[:, method], color=f"C{method}", linewidth=1.0 if method else 1.5, label=name
+                )
+            if row == 0:
+                legend(panel, 1)
+            if row == 2:
+                panel.set_xlabel("Lag")
+            else:
+                time_axis(panel, times)
+            panel.set_ylabel("" if column else label)
+        return fig
+
+    def __repr__(self) -> str:
+        return str(self.summary())
+
+
+def compare(
+    series: Any, fits: Mapping[Any, Any], *, periods: tuple[float, float] | None = None
+) -> Comparison:
+    """Set named fits beside statsmodels' Baxter-King, Christiano-Fitzgerald and Hamilton filters.
+
+    Hamilton's filter needs statsmodels 0.15. All three need a series without gaps.
+
+    Parameters
+    ----------
+    series : array_like
+        The series that was fitted.
+    fits : dict
+        From names to results, to anything else with a ``trend``, or to trends themselves.
+    periods : (float, float), optional
+        The band of the cycle in the band-pass filters, in observations. The default is from 2 observations to
+        8 years, so that, as in the other methods, the cycle is all that is not trend.
+
+    Returns
+    -------
+    Comparison
+        With ``trends``, ``cycles``, ``autocorrelations``, ``table``, ``summary()`` and ``plot()``.
+
+    Examples
+    --------
+    >>> import sm_trend as smt
+    >>> rate = smt.datasets.us_macro()["unemp"]
+    >>> list(smt.compare(rate, {"HP": smt.HPModel(rate).fit()}).cycles)[:3]
+    ['HP', 'Baxter-King', 'Christiano-Fitzgerald']
+    """
+    if not isinstance(fits, Mapping) or not fits:
+        raise ValueError('fits must map names to fits, such as {"HP": HPModel(series).fit()}.')
+    sample, trends, cycles = read_sample(series), {}, {}
+    for name, fit in fits.items():
+        trends[name] = _in_rows(getattr(fit, "trend", fit), name, sample)
+        cycles[name] = (
+            _in_rows(fit.cycle, name, sample) if hasattr(fit, "cycle") else sample.endog - trends[name]
+        )
+    for name, cycle in _reference_cycles(sample, periods).items():
+        if name not in fits:
+            cycles[name] = sample.timeline.to_rows(cycle)
+            trends[name] = sample.endog - cycles[name]
+    return Comparison(sample, trends, cycles)
+
+
+def _in_rows(part: Any, name: Any, sample: Sample) -> Array:
+    values, index, _ = read_series(part, f"fits[{name!r}]")
+    own = sample.timeline.index
+    if index is not None and own is not None and index.is_unique and index.isin(own).all():
+        return pd.Series(values, index).reindex(own).to_numpy()
+    if len(values) != len(sample.endog) or (index is not None and own is not None and not index.equals(own)):
+        raise ValueError(f"fits[{name!r}] has other rows than series. Fit it to the same series.")
+    return values
+
+
+def _reference_cycles(sample: Sample, periods: tuple[float, float] | None) -> dict[str, Array]:
+    from statsmodels.tsa.filters import api
+
+    values, year = sample.timeline.to_periods(sample.endog), sample.timeline.calendar.per_year or 4
+    low, high = (2, 8 * year) if periods is None else band(periods)
+    reach, horizon, lags = round(3 * year), round(2 * year), max(round(year), 1)
+    if np.isnan(values).any() or len(values) <= 2 * reach + 2:
+        warn(
+            PanelWarning(
+                "statsmodels' filters need more than six years without gaps, so they are left out of the "
+                "comparison."
+            )
+        )
+        return {}
+    cycles = {
+        "Baxter-King": np.pad(api.bkfilter(values, low, high, reach), reach, constant_values=np.nan),
+        "Christiano-Fitzgerald": api.cffilter(values, low, high)[0],
+    }
+    if hasattr(api, "hamilton_filter"):
+        cycles["Hamilton"] = api.hamilton_filter(values, horizon, lags)[0]
+    return cycles

@@ -1,0 +1,99 @@
+"""`hpfilter`: the HP filter as a function."""
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..core.arrays import Array
+from ..core.hp import complete_cycles, hp_trend
+from ..inputs.arguments import smoothing_parameter
+from ..inputs.columns import Columns, observed_span
+from .endpoints import ar_forecasts, forecast_horizon, one_sided_adjustment
+
+
+class CycleTrend(NamedTuple):
+    cycle: Any
+    trend: Any
+
+
+def hpfilter(x: Any, lamb: float = 1600, *, one_sided: bool | str = False, extend: Any = None) -> CycleTrend:
+    """The Hodrick-Prescott filter. A drop-in for statsmodels' that also takes NaN and many series at once.
+
+    Rows are sorted by date but taken as consecutive. `HPModel` keeps absent periods as gaps.
+
+    Parameters
+    ----------
+    x : array_like
+        A series, or a table with a series in each column. The trend is estimated across NaN inside a series,
+        and is NaN before its first and after its last value.
+    lamb : float
+        λ, from 0 to ``inf``. It does not follow the frequency: 1600 is for quarters.
+    one_sided : {False, True, "adjusted"}
+        ``True`` gives each date the last point of the trend of the data up to it. ``"adjusted"`` rescales
+        that filter so that its squared gain is nearest the two-sided one's (Wolf, Mokinski and Schüler).
+    extend : "ar" or array_like, optional
+        Append forecasts, filter, and trim them off, which makes the last estimates less prone to revision.
+        ``"ar"`` forecasts from an AR(4) in differences, 28 periods ahead at λ = 1600 and in proportion to
+        λ^¼. Your own forecasts start in the period after the last row, with a column for each series.
+
+    Returns
+    -------
+    cycle, trend
+        A named tuple, in the shape and with the labels of `x`.
+
+    Examples
+    --------
+    >>> import sm_trend as smt
+    >>> cycle, trend = smt.hpfilter([1.0, 2.0, float("nan"), 4.0, 5.0])
+    >>> trend
+    array([1., 2., 3., 4., 5.])
+    """
+    lamb = smoothing_parameter(lamb)
+    if not isinstance(one_sided, bool | np.bool_) and not (
+        isinstance(one_sided, str) and one_sided == "adjusted"
+    ):
+        raise ValueError(f'one_sided must be False, True or "adjusted", not {one_sided!r}.')
+    if one_sided and extend is not None:
+        raise ValueError("one_sided uses no data after each date, and extend appends some. Pass one of them.")
+    if isinstance(extend, str) and extend != "ar":
+        raise ValueError(f'extend must be "ar" or your own forecasts, not {extend!r}.')
+    columns, scale = Columns.read(x), 1.0
+    if one_sided == "adjusted":
+        lamb, scale = one_sided_adjustment(lamb)
+    series = columns.series
+    if extend is None:
+        trends, cycles = _decompose(series, lamb, bool(one_sided), columns.is_complete)
+    else:
+        future = _with_ar_forecasts(columns, lamb) if isinstance(extend, str) else columns.followed_by(extend)
+        trends = _decompose(future, lamb, False, False)[0][:, : series.shape[1]]
+        for values, trend in zip(series, trends):
+            trend[observed_span(values).stop :] = np.nan
+        cycles = series - trends
+    if scale != 1:
+        trends = np.where(np.isnan(cycles), trends, series - scale * cycles)
+        cycles *= scale
+    return CycleTrend(columns.wrap(cycles, "cycle"), columns.wrap(trends, "trend"))
+
+
+def _decompose(series: Array, lamb: float, one_sided: bool, is_complete: bool) -> tuple[Array, Array]:
+    """Trends and cycles of the rows of `series`."""
+    if is_complete:
+        cycles = complete_cycles(series, lamb, one_sided)
+        return series - cycles, cycles
+    trends = np.full(series.shape, np.nan)
+    for values, trend in zip(series, trends):
+        span = observed_span(values)
+        trend[span] = hp_trend(values[span], lamb, one_sided)
+    return trends, series - trends
+
+
+def _with_ar_forecasts(columns: Columns, lamb: float) -> Array:
+    """Each series followed, from its own last value on, by its AR forecasts."""
+    horizon = forecast_horizon(lamb, columns.series.shape[1])
+    extended = np.pad(columns.series, ((0, 0), (0, horizon)), constant_values=np.nan)
+    for values in extended:
+        span = observed_span(values)
+        values[span.stop : span.stop + horizon] = ar_forecasts(values[span], horizon)
+    return extended

@@ -1,0 +1,79 @@
+"""Draws from the HP model."""
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..core.arrays import Array
+from ..core.autoregression import ar_coefficients, innovation_share, partial_autocorrelations
+from ..inputs.arguments import integer, number
+
+
+class Simulation(NamedTuple):
+    endog: Array
+    trend: Array
+
+
+def simulate(
+    nobs: int,
+    sigma2_u: float,
+    sigma2_v: float,
+    *,
+    ar_params: Any = (),
+    size: int | None = None,
+    rng: Any = None,
+) -> Simulation:
+    """Draw a trend with normal second differences, and add a stationary normal cycle.
+
+    Parameters
+    ----------
+    nobs : int
+        The length of a series. The trend's first two values are zero.
+    sigma2_u, sigma2_v : float
+        The marginal variance of the cycle, and the variance of the trend's second differences.
+    ar_params : array_like
+        The AR coefficients of the cycle.
+    size : int, optional
+        Draw so many series, one in each column.
+    rng : int or numpy.random.Generator, optional
+        The source of randomness.
+
+    Returns
+    -------
+    endog, trend
+        A named tuple of arrays.
+
+    Examples
+    --------
+    >>> import sm_trend as smt
+    >>> smt.simulate(200, 1600, 1, ar_params=(1.2, -0.4), size=5, rng=0).endog.shape
+    (200, 5)
+    """
+    from scipy.signal import lfilter
+
+    shape = (integer(nobs, "nobs", 3), 1 if size is None else integer(size, "size", 1))
+    scales = np.sqrt([number(sigma2_u, "sigma2_u"), number(sigma2_v, "sigma2_v")])
+    coef = np.array(ar_params, dtype=float).ravel()
+    pacf = partial_autocorrelations(coef)
+    if pacf is None:
+        raise ValueError(
+            f"ar_params={ar_params!r} is not stationary. Use coefficients whose roots lie outside the unit "
+            "circle."
+        )
+    noise, shocks = np.random.default_rng(rng).standard_normal((2, *shape))
+    shocks[:2] = 0.0
+    trend = scales[1] * shocks.cumsum(axis=0).cumsum(axis=0)
+
+    # The first values come from the shorter autoregressions of a stationary start. The innovations are then
+    # set so that the full recursion, run from rest, reproduces them.
+    start = np.zeros((min(len(coef), nobs), shape[1]))
+    innovations = np.sqrt(innovation_share(pacf)) * noise
+    for t in range(len(start)):
+        start[t] = (
+            ar_coefficients(pacf[:t]) @ start[:t][::-1] + np.sqrt(innovation_share(pacf[:t])) * noise[t]
+        )
+        innovations[t] = start[t] - coef[:t] @ start[:t][::-1]
+    endog = trend + scales[0] * lfilter([1.0], np.append(1.0, -coef), innovations, axis=0)
+    return Simulation(endog[:, 0], trend[:, 0]) if size is None else Simulation(endog, trend)

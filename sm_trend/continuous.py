@@ -1,0 +1,9 @@
+"""Graduation in continuous time (Djehiche, Marcus and Rahmania 2011).
+
+The curve y minimises their (3.2), Σ (xₜ − y(t))² + λ ∫ y″(t)² dt + (Py)′W(Py), where time runs 1..T and Py
+holds the second differences of y at the observations. Here λ is `curvature` and W is `weight`.
+"""
+
+from .analysis.graduation import balance_weight, graduate
+
+__all__ = ["balance_weight", "graduate"]
