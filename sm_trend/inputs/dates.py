@@ -107,7 +107,7 @@ def _readings(labels: pd.Index) -> list[Dates]:
 
 
 def _read_numbers(labels: pd.Index) -> list[Dates]:
-    """Years where the name says so, and 20200131 where a name that mentions a date does."""
+    """Years where the name says so, and 20200131 or 2020.01 where a name that mentions a date does."""
     numbers = labels.to_numpy(dtype=float)
     if is_named_year(labels):
         for per_year, freq in ((1, "Y"), (4, "Q"), (12, "M")):
@@ -121,8 +121,15 @@ def _read_numbers(labels: pd.Index) -> list[Dates]:
             f"The years {numbers[:3].tolist()}, ... are not annual, quarterly or monthly. Resample the "
             'data, or pass freq="rows" to take the rows as equally spaced.'
         )
-    if re.search("date|month|period", str(labels.name).lower()) and len(labels) and numbers.min() >= 160001:
+    if not len(labels) or not re.search("date|month|period|quarter", str(labels.name).lower()):
+        return []
+    if numbers.min() >= 160001:
         return read_text([f"{value:.0f}" for value in numbers])
+    if numbers.min() > 1600 and numbers.max() < 2200:
+        for digits, parts in ((2, 12), (1, 4)):  # A number has lost the last zero of October.
+            after_point = np.round(numbers % 1 * 10**digits, 6)
+            if np.isin(after_point, np.arange(1, parts + 1)).all():
+                return read_text([f"{value:.{digits}f}" for value in numbers])
     return []
 
 

@@ -6,6 +6,8 @@ import ast
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import compress
+from types import ModuleType
 from typing import Any
 
 import numpy as np
@@ -13,6 +15,7 @@ import pandas as pd
 import patsy
 
 from .dates import is_named_year, read_dates
+from .deferred import Import
 from .numbers import share_of_numbers, to_floats
 from .sample import Timed
 from .tables import to_frame
@@ -27,7 +30,12 @@ class Formula:
     names: dict[str, Any]
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Formula, (self.text, self.columns, self.names)
+        """Neither modules nor patsy's design can be pickled."""
+        names = {
+            name: Import(value.__name__, "") if isinstance(value, ModuleType) else value
+            for name, value in self.names.items()
+        }
+        return Formula, (self.text, self.columns, names)
 
     @cached_property
     def _design(self) -> Any:
@@ -195,13 +203,11 @@ class _KeepRows(patsy.NAAction):
     def is_categorical_NA(self, value: Any) -> bool:
         return pd.isna(value) is True
 
-    def handle_NA_drop(self, values: list[Any], is_missing: list[Any], origins: list[Any]) -> list[Any]:
-        self.no_category = np.any(
-            [missing for codes, missing in zip(values, is_missing) if codes.dtype.kind == "i"], axis=0
-        )
-        return [
-            np.maximum(codes, 0) if codes.dtype.kind == "i" and codes.ndim == 1 else codes for codes in values
-        ]
+    def handle_NA(self, values: list[Any], is_missing: list[Any], origins: list[Any]) -> list[Any]:
+        """Categories arrive as integer codes, with −1 for a missing one; numbers carry their own NaN."""
+        coded = [isinstance(each, np.ndarray) and each.dtype.kind == "i" for each in values]
+        self.no_category = np.any(list(compress(is_missing, coded)), axis=0)
+        return [np.maximum(each, 0) if is_coded else each for each, is_coded in zip(values, coded)]
 
     def blank(self, matrix: pd.DataFrame) -> pd.DataFrame:
         if np.any(self.no_category):

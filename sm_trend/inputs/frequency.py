@@ -197,7 +197,7 @@ def _guess_unit(dates: pd.DatetimeIndex, labels: pd.Index) -> tuple[str, int]:
         if np.diff(weeks).all() and np.mean(np.diff(days) == 7) >= 0.5 and (np.diff(days) % 7).any():
             return "W", 1  # A holiday has moved some observations within their week.
         if (
-            dates.dayofweek.max() < 5
+            dates.day_of_week.max() < 5
             and weeks[0] < weeks[-1]
             and np.median(np.diff(_ordinals(dates, "B"))) == 1
         ):
@@ -228,7 +228,7 @@ def _uneven(labels: pd.Index, row: int) -> UnevenDates:
 def _on_grid(dates: pd.DatetimeIndex, labels: pd.Index, unit: str, step: int) -> Placement:
     ordinals = _ordinals(dates, unit)
     periods, off_grid = np.divmod(ordinals - ordinals.min(), step)
-    bad = (off_grid != 0) | pd.Index(periods).duplicated() | (unit == "B" and dates.dayofweek > 4)
+    bad = (off_grid != 0) | pd.Index(periods).duplicated() | (unit == "B" and dates.day_of_week > 4)
     if bad.any():
         raise UnevenDates(
             f"The date {str(labels[int(bad.argmax())])!r} has no period of its own at freq={step}{unit}. "
@@ -247,8 +247,8 @@ def _on_grid(dates: pd.DatetimeIndex, labels: pd.Index, unit: str, step: int) ->
         offset, per_year = pd.DateOffset(days=days), 52 * 7 / days
     else:
         offset = to_offset(f"{step}{unit}")
-    if unit in "YQM" and len(dates) > 2 and periods.max() < len(dates) and (named := pd.infer_freq(ordered)):
-        offset = to_offset(named)
+    if unit in "YQM" and len(dates) > 2 and periods.max() < len(dates):
+        offset = pd.DatetimeIndex(ordered, freq="infer").freq or offset
     return Placement(
         Stamps(per_year, dates=ordered, periods=np.sort(periods), offset=offset, spans=spans), periods, dates
     )

@@ -13,7 +13,7 @@ import pandas as pd
 from ..core.arrays import Array
 from .arguments import is_integer, is_number
 from .calendars import NOWHERE, Calendar, Date, Years
-from .dates import UnreadableDates, read_text
+from .dates import Dates, UnreadableDates, read_text
 
 
 @dataclass(frozen=True)
@@ -113,7 +113,8 @@ class Timeline:
             if self.calendar.stamps(1) is not None and 1000 <= key <= 9999 and not row_first:
                 return self.find(str(key), argument)
             return _one(self.periods.max() + 1 + key - n_rows)
-        if isinstance(key, str | tuple) or (is_number(key) and numeric):
+        is_text = isinstance(key, str | tuple) and not isinstance(self.labels, Dates)
+        if is_text or (is_number(key) and numeric):
             rows = np.flatnonzero(
                 [label == key for label in self.labels] if isinstance(key, tuple) else self.labels == key
             )

@@ -6,7 +6,6 @@ A value that JSON cannot hold becomes an object with one key, which names its ki
 from __future__ import annotations
 
 import datetime
-import importlib
 import types
 from typing import Any
 
@@ -14,6 +13,7 @@ import numpy as np
 import pandas as pd
 
 from ..core.arrays import Array
+from ..inputs.deferred import Import
 from ..inputs.timeline import AtPeriod
 
 
@@ -94,32 +94,6 @@ def decode(value: Any, arrays: list[Array]) -> Any:
         return value
     ((kind, parts),) = value.items()
     return arrays[parts[0]] if kind == "array" else _BUILDERS[kind](*(decode(part, arrays) for part in parts))
-
-
-class Import:
-    """A module or function that a formula uses. It is imported only when the formula is evaluated."""
-
-    def __init__(self, module: str, name: str) -> None:
-        self._module, self._name = module, name
-
-    def __call__(self, *args: Any, **kwargs: Any) -> Any:
-        return self._target()(*args, **kwargs)
-
-    def __getattr__(self, attribute: str) -> Any:
-        if attribute.startswith("_"):
-            raise AttributeError(attribute)
-        return getattr(self._target(), attribute)
-
-    def _target(self) -> Any:
-        try:
-            target = importlib.import_module(self._module)
-            for part in filter(None, self._name.split(".")):
-                target = getattr(target, part)
-        except (ImportError, AttributeError) as error:
-            raise ImportError(
-                f"{self._module}.{self._name}, which the saved formula uses, cannot be imported"
-            ) from error
-        return target
 
 
 def _zone(zone: Any) -> Any:
