@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
 from . import hp_kernels
 from .arrays import Array
-from .plan import Plan, finite_penalty, make_plan
+from .plan import finite_penalty, make_plan
 from .smoother import log_weights
 from .system import System
 
@@ -32,7 +32,7 @@ class Likelihood:
         else:
             # The sweep ends on the last polynomial; the full likelihood conditions on the first.
             system = system.mirrored() if full else system
-            self._sweep = _fewer_waves(make_plan(system)).sweep(system.values, store=False)
+            self._sweep = make_plan(system, compact=True).sweep(system.values, store=False)
             self._log_weights = log_weights(system)
 
     def __call__(self, scales: Array, pacfs: Array) -> Sums:
@@ -42,12 +42,3 @@ class Likelihood:
             return Sums(out[:, 0], out[:, 1])
         self._sweep.profile(scales, np.ascontiguousarray(pacfs), out)
         return Sums(out[:, 0], out[:, 1] - self._log_weights - (out[:, 2] if self._full else 0.0))
-
-
-def _fewer_waves(plan: Plan) -> Plan:
-    """Waves packed into a band are nearly collinear; their principal components give the same V sooner."""
-    if not plan.waves.size or not plan.wave_precision.all():
-        return plan
-    left, singular, _ = np.linalg.svd(plan.waves / np.sqrt(plan.wave_precision), full_matrices=False)
-    keep = singular > 1e-14 * singular[0]
-    return replace(plan, waves=np.ascontiguousarray(left[:, keep]), wave_precision=singular[keep] ** -2.0)

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import lru_cache
 from math import comb
 
 import numpy as np
 
 from . import kernels
 from .arrays import Array
-from .system import LARGEST_PENALTY, NOTHING, SMALLEST_PENALTY, System
+from .system import LARGEST_PENALTY, NOTHING, SMALLEST_PENALTY, Basis, System
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,7 +43,8 @@ def finite_penalty(penalty: Array, keep_zero: bool) -> Array:
     return np.minimum(penalty if keep_zero else np.maximum(penalty, SMALLEST_PENALTY), LARGEST_PENALTY)
 
 
-def make_plan(system: System) -> Plan:
+def make_plan(system: System, compact: bool = False) -> Plan:
+    """With `compact`, waves give way to their principal components: the same trend from other terms."""
     basis, order = system.basis, len(system.pacf)
     penalty = finite_penalty(system.penalty, keep_zero=not system.interpolates)
     n_knots, n_shocks = len(basis.knots), len(basis.knots) + basis.n_breaks
@@ -68,7 +70,7 @@ def make_plan(system: System) -> Plan:
 
     waves, wave_precision = np.zeros((system.nobs, 0)), NOTHING
     if len(basis.frequencies):
-        waves, wave_precision = basis.waves(np.arange(system.nobs)), basis.wave_precision(penalty)
+        waves, wave_precision = _waves(basis, system.nobs, penalty, compact and bool(penalty.all()))
     n_exog = system.exog.shape[1]
     tolerance = np.full(n_exog + basis.degree + 1 + waves.shape[1] + n_slots, 1e-11)
     if n_exog:
@@ -89,3 +91,19 @@ def make_plan(system: System) -> Plan:
         breaks=place[n_knots:n_shocks],
         gaps=place[n_shocks:],
     )
+
+
+def _waves(basis: Basis, nobs: int, penalty: Array, compact: bool) -> tuple[Array, Array]:
+    if not compact or np.ptp(penalty):
+        return basis.waves(np.arange(nobs)), basis.wave_precision(penalty)
+    components, precision = _principal_components(basis, nobs)
+    return components, penalty[0] * precision
+
+
+@lru_cache(maxsize=1)
+def _principal_components(basis: Basis, nobs: int) -> tuple[Array, Array]:
+    """Waves packed into a band are nearly collinear, so about a third as many components span them."""
+    scaled = basis.waves(np.arange(nobs)) / np.sqrt(basis.wave_precision(np.ones(basis.n_penalties)))
+    left, singular, _ = np.linalg.svd(scaled, full_matrices=False)
+    keep = singular > 1e-11 * singular[0]
+    return np.ascontiguousarray(left[:, keep]), singular[keep] ** -2.0

@@ -37,10 +37,10 @@ class Variances:
 
 
 class Smoother:
-    """A system, factorised and solved for its own values."""
+    """A system, factorised and solved for its own values. For `compact`, see `make_plan`."""
 
-    def __init__(self, system: System) -> None:
-        self.system, self._plan = system, make_plan(system)
+    def __init__(self, system: System, compact: bool = False) -> None:
+        self.system, self._plan = system, make_plan(system, compact)
         self._sweep = _factorise(self._plan, system.values)
         self.rss: float = self._sweep.rss
         self.logdet: float = self._sweep.logdet - log_weights(system)

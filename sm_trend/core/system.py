@@ -122,7 +122,7 @@ class System:
         basis, nobs = self.basis, self.nobs
         if len(basis.frequencies):
             top = np.log(nobs * np.sum(basis.frequencies**-basis.penalty_power))
-            bottom = top - 37
+            bottom = top - 32
         else:
             power = 2 * basis.degree + 2
             top = np.log(len(basis.knots) / nobs * factorial(basis.degree) ** 2) + power * np.log(nobs / 2)

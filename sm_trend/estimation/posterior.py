@@ -14,9 +14,9 @@ from scipy import special, stats
 from ..core.arrays import Array
 from .criteria import Criterion
 from .newton import Surface, derivatives
-from .search import AR_BOUND, log_lamb_grid, search_ar
+from .search import AR_BOUND, climb_ar, log_lamb_grid, search_ar
 
-LAMB_NODES, AR_NODES, KEPT = 32, 96, 160
+LAMB_NODES, AR_NODES, KEPT = 28, 48, 160
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,25 +36,20 @@ def posterior_nodes(criterion: Criterion, log_lamb: float | None) -> Nodes:
             prior -= np.logaddexp((points[:, 0] - shift) / 2, (shift - points[:, 0]) / 2)
         return criterion.at_points(points) + prior
 
-    def modes(logs: Array) -> tuple[Array, Array]:
-        if not order:
-            return logs[:, None], density(logs[:, None])
-        found = search_ar(density, order, logs, 1e-2, keep=1)
-        return found.points, found.values
-
-    if log_lamb is None:
-        logs = log_lamb_grid(criterion, 1.5)
-        for _ in range(2):  # Close in on the range that holds the mass; long samples need it twice.
-            heights = modes(logs)[1]
-            first, last = np.flatnonzero(heights > heights.max() - 9)[[0, -1]]
-            logs = np.linspace(logs[max(first - 1, 0)], logs[min(last + 1, len(logs) - 1)], LAMB_NODES)
-            if last - first > 3:
-                break
-    else:
-        logs = np.array([log_lamb])
-    points, log_weights = modes(logs)
+    logs = log_lamb_grid(criterion, 2.5) if log_lamb is None else np.array([log_lamb])
+    points = search_ar(density, order, logs, 0.1, keep=1).points if order else logs[:, None]
+    log_weights = density(points)
+    for _ in range(4 if log_lamb is None else 0):  # Close in on the range that holds the mass.
+        first, last = np.flatnonzero(log_weights > log_weights.max() - 8)[[0, -1]]
+        low, high = points[[max(first - 1, 0), min(last + 1, len(points) - 1)], 0]
+        logs = np.linspace(low, high, LAMB_NODES)
+        points = np.column_stack([np.interp(logs, points[:, 0], column) for column in points.T])
+        points = climb_ar(density, points, 0.1).points if order else points
+        log_weights = density(points)
+        if np.count_nonzero(log_weights > log_weights.max() - 8) > LAMB_NODES // 3:
+            break
     if order:
-        points, proposal = _around(density, points, AR_NODES * (1 if log_lamb is None else 8))
+        points, proposal = _around(density, points, AR_NODES * (1 if log_lamb is None else 16))
         log_weights = density(points) - proposal
     weights = special.softmax(log_weights)
     if len(points) > KEPT:

@@ -102,7 +102,7 @@ def lamb_interval(criterion: Criterion, estimate: Estimate, alpha: float) -> tup
     """The range of the λ that a likelihood-ratio test does not reject."""
     if not criterion.scale:
         return 0.0, np.inf
-    profile = Profile.scan(criterion, estimate, 1.0)
+    profile = Profile.scan(criterion, estimate, 2.0 if criterion.order else 1.0)
     logs, floor = profile.points[:, 0], -stats.chi2.isf(alpha, 1) / 2
     accepted = profile.values > floor
     if criterion.method == "reml" or not accepted.any():

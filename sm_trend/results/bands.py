@@ -31,7 +31,7 @@ def integrated_band(fit: Fit, alpha: float) -> Array:
         if estimate.estimated:  # A ramp keeps its shape.
             penalty = lamb * (penalty / estimate.lamb if 0 < estimate.lamb < np.inf else 1.0)
         system = fit.system.at(penalty, pacf)
-        unjudged = Smoother(system)
+        unjudged = Smoother(system, compact=True)
         smoother = (
             Smoother(fit.judged(system, lamb=lamb if estimate.estimated else None))
             if len(fit.pins)

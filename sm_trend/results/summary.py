@@ -167,8 +167,12 @@ def _notes(res: TrendResults, tests: Diagnostics) -> list[str]:
         notes.append(
             'Plug-in bands take the parameters as known; trend_conf_int(method="integrated") does not.'
         )
-    if res.ramp_length and res.ramp_length == system.basis.n_penalties // 2:
-        notes.append("The sample is so short that the two ramps reach the middle.")
+    knots = system.basis.n_penalties
+    if res.ramp_length and knots - 2 * res.ramp_length <= max(knots / 5, 4):
+        notes.append(
+            f"The two ramps reach the middle of this short sample: they cover {2 * res.ramp_length} of "
+            f"{knots} knots."
+        )
     if estimate.ramp_searched and not res.ramp_length:
         notes.append("No ramp lowers the loss at this lambda, so there is none.")
     if estimate.source in ("gcv", "ddr"):

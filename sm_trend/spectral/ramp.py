@@ -92,6 +92,9 @@ def _search(design: _Design) -> Ramp:
         coarse = profile(
             target_loss(bare, design.ideal, grid=scaled_grid(period, 12)), lambda _: (-8, 16), 0.01
         )
+        if 2 * length > longest:  # Where the two ends interact, the loss has several minima.
+            lengths = np.linspace(longest // 2 or 1, longest, 16).round().astype(int).tolist()
+            length = min(lengths, key=coarse)
         length = _descend(coarse, length, max(length // 4, 1), longest)
         loss = target_loss(bare, design.ideal)
         fine = profile(loss, lambda length: (coarse(length)[1] - 1, coarse(length)[1] + 1), 1e-4)
