@@ -1,0 +1,4 @@
+"""The papers' tables, recomputed: ``python -m sm_trend.replication [paper]``.
+
+Only that command is public.
+"""
