@@ -1,0 +1,57 @@
+"""compare and cross_correlations."""
+
+import numpy as np
+import pandas as pd
+import pytest
+import statsmodels.api as sm
+from numpy.testing import assert_allclose
+
+import sm_trend as smt
+
+
+def test_compare_sets_fits_beside_statsmodels_filters(gdp):
+    hp = smt.HPModel(gdp).fit()
+    found = smt.compare(gdp, {"HP": hp, "bare": smt.hpfilter(gdp, 100).trend}, periods=(6, 32))
+    assert_allclose(found.cycles["HP"], hp.cycle)
+    assert_allclose(found.cycles["bare"], smt.hpfilter(gdp, 100).cycle, atol=1e-10)
+    assert_allclose(found.cycles["Baxter-King"].dropna(), sm.tsa.filters.bkfilter(gdp), atol=1e-10)
+    assert_allclose(found.cycles["Christiano-Fitzgerald"], sm.tsa.filters.cffilter(gdp)[0], atol=1e-10)
+    assert ("Hamilton" in found.cycles) == hasattr(sm.tsa.filters, "hamilton_filter")
+    assert_allclose(found.autocorrelations["HP"], sm.tsa.acf(hp.cycle, nlags=24))
+    assert_allclose(
+        found.table.loc["bare", ["std", "corr"]], [found.cycles["bare"].std(), found.cycles.corr().iloc[0, 1]]
+    )
+    assert "Baxter-King" in str(found.summary())
+
+
+def test_compare_says_when_it_leaves_filters_out(gdp):
+    gdp.iloc[50] = np.nan
+    with pytest.warns(smt.PanelWarning, match="gaps"):
+        assert list(smt.compare(gdp, {"HP": smt.HPModel(gdp).fit()}).cycles) == ["HP"]
+    with pytest.raises(ValueError, match="other rows"):
+        smt.compare(gdp, {"short": np.ones(5)})
+
+
+def test_cross_correlations_pair_x_with_the_later_reference(macro):
+    cycles = smt.hpfilter(macro[["realgdp", "realinv"]]).cycle
+    cycles["leader"] = cycles["realgdp"].shift(-2)
+    found = smt.cross_correlations(cycles, "realgdp")
+    assert found.index.tolist() == list(range(-4, 5))
+    assert found.loc[2, "leader"] == pytest.approx(1)
+    assert found.loc[3, "realinv"] == pytest.approx(
+        np.corrcoef(cycles["realinv"][:-3], cycles["realgdp"][3:])[0, 1]
+    )
+    assert_allclose(smt.cross_correlations(cycles[::-1], cycles["realgdp"]), found)
+    assert_allclose(smt.cross_correlations(cycles.to_numpy(), cycles["realgdp"].to_numpy()), found)
+
+
+def test_cross_correlations_never_close_up_time(macro):
+    cycles = smt.hpfilter(macro[["realgdp", "realinv"]]).cycle
+    holed = cycles.drop(pd.period_range("1980Q1", periods=3, freq="Q"))
+    with pytest.warns(smt.CalendarWarning):
+        assert_allclose(
+            smt.cross_correlations(holed, "realgdp"),
+            smt.cross_correlations(holed.reindex(cycles.index), "realgdp"),
+        )
+    with pytest.raises(ValueError, match="not a column"):
+        smt.cross_correlations(cycles, "gdp")

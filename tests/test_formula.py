@@ -1,0 +1,134 @@
+"""from_formula, and statsmodels' tools on the results."""
+
+import numpy as np
+import pandas as pd
+import polars as pl
+import pytest
+import statsmodels.formula.api as smf
+from numpy.testing import assert_allclose
+from statsmodels.iolib.summary2 import summary_col
+
+import sm_trend as smt
+
+
+@pytest.fixture
+def data(macro, gdp):
+    return macro.assign(y=gdp, season=[f"q{quarter}" for quarter in macro.index.quarter])
+
+
+@pytest.mark.parametrize(
+    "model", [smt.HPModel, smt.FlexiblePenaltyHP, smt.TPSplineModel, smt.FourierSplineModel]
+)
+def test_transforms_categories_quoting_and_local_names(model, data):
+    def double(x):
+        return 2 * x
+
+    shift = 3  # noqa: F841
+    data["the rate"] = data["unemp"]
+    res = model.from_formula("np.log(realgdp) ~ season + double(Q('the rate') + shift)", data).fit(1600)
+    exog = pd.get_dummies(data["season"], drop_first=True).assign(x=2 * data["unemp"] + 6)
+    plain = model(np.log(data["realgdp"]), exog).fit(1600)
+    assert_allclose(res.to_frame(), plain.to_frame())
+    assert res.params.index[0] == "season[T.q2]" and "season[T.q4]" in str(res.summary())
+    future = pd.DataFrame({"season": ["q4", "q1"], "the rate": [9.0, 8]})
+    assert_allclose(res.forecast(2, exog=future), plain.forecast(2, exog=[[0, 0, 1, 24], [0, 0, 0, 22]]))
+
+
+def test_the_trend_carries_the_intercept(data):
+    expected = smt.HPModel(data["y"]).fit().trend
+    for formula in ("y", "y ~ 1", "y ~ 0"):
+        assert smt.HPModel.from_formula(formula, data).fit().trend.equals(expected)
+    assert len(smt.HPModel.from_formula("y ~ season - 1", data).exog_names) == 3
+
+
+def test_rows_with_nan_keep_their_place(data):
+    data.loc[data.index[[0, 50]], ["y", "unemp", "season"]] = np.nan
+    res = smt.HPModel.from_formula("y ~ center(unemp) + standardize(infl) + C(season)", data).fit()
+    assert len(res.params) == 7 and res.nobs == 201
+    exog = pd.get_dummies(data["season"], drop_first=True).assign(
+        u=data["unemp"] - data["unemp"].mean(),
+        i=(data["infl"] - data["infl"].mean()) / data["infl"].std(ddof=0),
+    )
+    assert_allclose(res.trend, smt.HPModel(data["y"], exog).fit().trend)
+    data.loc[data.index[60], "season"] = None
+    with pytest.raises(ValueError, match="NaN at label '1974Q1'"):
+        smt.HPModel.from_formula("y ~ season", data)
+
+
+def test_time_column_and_subset(data, rng):
+    long = data.reset_index().astype({"period": str, "y": str}).sample(frac=1, random_state=0)
+    res = smt.HPModel.from_formula("y ~ unemp", long, time="period").fit()
+    assert res.trend.index.equals(long.index)
+    assert_allclose(res.trend.sort_index(), smt.HPModel(data["y"], data["unemp"]).fit().trend)
+    assert str(res.forecast(1, exog={"unemp": [9]}).index[0]) == "2009Q4"
+
+    kept, weights = data.index.year != 1980, rng.uniform(1, 2, 203)
+    expected = smt.HPModel(data["y"].where(kept), weights=weights).fit().trend[kept]
+    for frame in (data, data.reset_index(drop=True)):
+        with pytest.warns(smt.CalendarWarning, match="4 period"):
+            assert_allclose(
+                smt.HPModel.from_formula("y", frame, kept, weights=weights).fit(1600).trend, expected
+            )
+
+
+def test_a_column_named_year_and_other_frames(rng):
+    columns = {"year": np.arange(2020, 1990, -1), "y": rng.standard_normal(30)}
+    for frame in (columns, pl.DataFrame(columns), pd.DataFrame(columns).convert_dtypes()):
+        res = smt.HPModel.from_formula("y", frame).fit()
+        assert res.lamb == 6.25 and res.forecast().index.tolist() == [2021]
+
+
+@pytest.mark.parametrize(
+    ("formula", "options", "message"),
+    [
+        ("y ~ unemployment", {}, "unemployment"),
+        ("y + unemp ~ 1", {}, "one numeric series"),
+        ("season ~ 1", {}, "not a number"),
+        ("y ~ (unemp", {}, "parsed"),
+        ("y ~ np.diff(unemp)", {}, "rows"),
+        ("y", {"time": "date"}, "not a column"),
+        ("y", {"time": "infl"}, "column of dates"),
+    ],
+)
+def test_bad_formulas(data, formula, options, message):
+    with pytest.raises(ValueError, match=message):
+        smt.HPModel.from_formula(formula, data, **options)
+
+
+def test_forecasts_check_their_regressors(data):
+    res = smt.HPModel.from_formula("y ~ unemp + season", data[:-2]).fit()
+    assert res.forecast(2, exog=data[-2:][::-1]).equals(res.forecast(2, exog=data[-2:]))
+    for exog, message in [
+        (None, "need exog"),
+        (data[-3:], "2 row"),
+        (data[:2], "must cover"),
+        (data[-2:].drop(columns="unemp"), "lacks the column 'unemp'"),
+        (data[-2:].assign(season="q5"), "q5"),
+    ]:
+        with pytest.raises(ValueError, match=message):
+            res.forecast(2, exog=exog)
+
+
+def test_with_a_linear_trend_inference_is_that_of_ols(data):
+    data["t"] = np.arange(203)
+    res, ols = (
+        smt.HPModel.from_formula("y ~ unemp + infl", data).fit(np.inf),
+        smf.ols("y ~ unemp + infl + t", data).fit(),
+    )
+    inflate = 203 / 199  # A fixed λ divides by T.
+    assert_allclose(res.params[:2], ols.params[1:3])
+    assert_allclose(res.bse[:2] ** 2 * inflate, ols.bse[1:3] ** 2)
+    assert_allclose(res.t_test("unemp = -1").tvalue, ols.t_test("unemp = -1").tvalue * np.sqrt(inflate))
+    joint = "unemp = 0, infl = 0"
+    assert_allclose(
+        res.wald_test(joint).statistic, ols.wald_test(joint, use_f=False, scalar=True).statistic * inflate
+    )
+    assert_allclose(res.f_test(joint).fvalue, ols.f_test(joint).fvalue * inflate)
+    table = str(summary_col([ols, res], stars=True, info_dict={"N": lambda fit: f"{fit.nobs:.0f}"}))
+    assert "sigma2.cycle" in table and f"({res.bse['unemp']:.4f})" in table
+
+
+def test_tests_on_ar_terms(gdp):
+    res = smt.HPModel(gdp, ar_order=2).fit(1600)
+    assert_allclose(res.t_test("ar.L2 = 0").pvalue, res.pvalues["ar.L2"])
+    assert_allclose(res.t_test("ar.L1 = 0").conf_int()[0], res.conf_int().loc["ar.L1"])

@@ -1,0 +1,84 @@
+"""Summaries and plots."""
+
+import shutil
+import subprocess
+
+import numpy as np
+import pandas as pd
+import pytest
+from matplotlib import pyplot
+from matplotlib.figure import Figure
+from numpy.testing import assert_allclose
+from statsmodels.iolib.summary import Summary
+
+import sm_trend as smt
+
+PLOTS = ["plot", "plot_diagnostics", "plot_criterion", "plot_gain", "plot_weights", "plot_loss"]
+
+
+def test_summary_says_how_lamb_was_chosen_and_when_bands_are_too_narrow(gdp):
+    summary = smt.HPModel(gdp).fit().summary()
+    assert isinstance(summary, Summary) and max(map(len, str(summary).splitlines())) == 78
+    assert all(word in str(summary) for word in ("frequency", "39.7", "too narrow", "ar_order"))
+    calm = str(smt.HPModel(smt.simulate(200, 10, 1, rng=0).endog).fit(method="moments").summary())
+    assert "moments" in calm and "Notes" not in calm
+    assert "too narrow" not in str(smt.TPSplineModel(gdp, knots=40, ar_order=2).fit().summary())
+
+
+def test_summary_reports_a_unit_root(macro):
+    res = smt.TPSplineModel(100 * np.log(macro["cpi"]), knots=40, ar_order=2).fit()
+    assert "boundary of the stationary region" in " ".join(str(res.summary()).split())
+
+
+@pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs pdflatex")
+def test_latex_compiles(gdp, macro, tmp_path):
+    exog = macro[["unemp", "infl"]].set_axis(["[a]_{b}^2 \\ ~#%", "*<&>|$"], axis=1)
+    res = smt.FlexiblePenaltyHP(gdp.rename("R&D_$"), exog, level={"2000Q1": 930}).fit(method="reml")
+    document = f"\\documentclass{{article}}\\begin{{document}}\n{res.summary().as_latex()}\n\\end{{document}}"
+    (tmp_path / "table.tex").write_text(document)
+    subprocess.run(["pdflatex", "-halt-on-error", "table"], cwd=tmp_path, check=True, capture_output=True)
+    assert (tmp_path / "table.pdf").stat().st_size
+
+
+@pytest.mark.parametrize("plot", PLOTS)
+def test_every_plot_of_every_model(gdp, plot, monkeypatch):
+    monkeypatch.setattr(pyplot, "show", pytest.fail)
+    y = gdp[:60].mask(gdp.index[:60] == "1965Q1")
+    for res in (
+        smt.HPModel(y[::-1], level_breaks="1970Q1", growth={"1976Q1": 1}).fit(method="moments"),
+        smt.HPModel(y.to_numpy()).fit(0),
+        smt.FlexiblePenaltyHP(y).fit(cutoff=16, ramp=(5, 50)),
+        smt.TPSplineModel(y, knots=6, ar_order=1).fit(np.inf),
+        smt.FourierSplineModel(y, n_freq=5).fit(method="gcv"),
+    ):
+        own = Figure()
+        assert getattr(res, plot)(fig=own) is own and own.axes[0].lines
+    own.draw_without_rendering()
+    ax = Figure().subplots()
+    assert getattr(res, plot)(ax=ax) is ax.figure and ax.lines
+    assert isinstance(getattr(res, plot)(), Figure)
+
+
+def test_plot_shows_the_numbers_on_dates(gdp):
+    res = smt.HPModel(gdp).fit()
+    top, bottom = res.plot().axes
+    assert pd.Timestamp(top.lines[1].get_xdata()[0]) == pd.Timestamp("1959-01-01")
+    assert_allclose([top.lines[1].get_ydata(), bottom.lines[0].get_ydata()], [res.trend, res.cycle])
+
+
+def test_plot_gain_overlays_dates_penalties_and_the_ideal(gdp):
+    res = smt.FlexiblePenaltyHP(gdp).fit(cutoff=32, ramp=(20, 500))
+    lines = res.plot_gain(["1980Q1", -1]).axes[0].lines
+    labels = ["1980Q1, flexible", "1980Q1, fixed", "2009Q3, flexible", "2009Q3, fixed", "Ideal"]
+    assert [line.get_label() for line in lines] == labels
+    assert_allclose(lines[3].get_ydata(), smt.HPModel(gdp).fit(cutoff=32).gain(lines[3].get_xdata(), -1))
+
+
+def test_plots_of_the_analyses(gdp, macro):
+    comparison = smt.compare(gdp, {"_HP $1": smt.HPModel(gdp).fit()})
+    assert len(comparison.plot().axes) == 3 * (comparison.cycles.shape[1] - 1)
+    assert len(smt.revisions(gdp, smt.hpfilter).plot().axes) == 2
+    cycles = smt.hpfilter(macro[["realgdp", "unemp"]]).cycle
+    table = smt.cross_correlations(cycles, "realgdp")
+    for figure in (smt.plot_cross_correlations(table), smt.plot_cross_correlations(cycles, "realgdp")):
+        assert_allclose(figure.axes[0].lines[1].get_ydata(), table["unemp"])
