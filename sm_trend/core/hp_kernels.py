@@ -11,6 +11,8 @@ from __future__ import annotations
 
 from typing import Any
 
+import numpy as np
+
 try:
     import cython
 except ImportError:
@@ -18,6 +20,8 @@ except ImportError:
 
 if not cython.compiled:
     from math import log
+
+    GAP, GROWTH, PRODUCT, SHOCK, SETTLED = range(5)
 
 COMPILED = cython.compiled
 
@@ -28,75 +32,90 @@ def settling_time(lamb: float, nobs: int) -> int:
     return int(periods) if periods < nobs else nobs
 
 
-def _fill_gains(lamb: float, gains: Any, count: int) -> float:
-    """Write `count` rows of gains and return their Σ log F. Carrying the determinant avoids subtraction."""
-    shock = 1.0 / lamb
+def _next_covariance(
+    level: float, cross: float, slope: float, det: float, shock: float
+) -> tuple[float, float, float, float, float]:
+    """The filtered covariance one period on, and 1/F. Carrying its determinant avoids subtraction."""
+    det += shock * level
+    slope += shock
+    level += 2.0 * cross + slope
+    cross += slope
+    inverse = 1.0 / (level + 1.0)
+    return level * inverse, cross * inverse, (slope + det) * inverse, det * inverse, inverse
+
+
+def _fill_gains(lamb: float, gains: Any) -> None:
     level, cross, slope, det = 1.0, 1.0, 2.0, 1.0
-    logdet, product = 0.0, 1.0
-    for t in range(2, count):
-        det += shock * level
-        slope += shock
-        level += 2.0 * cross + slope
-        cross += slope
-        inverse = 1.0 / (level + 1.0)
-        level, cross, slope, det = level * inverse, cross * inverse, (slope + det) * inverse, det * inverse
+    for t in range(2, gains.shape[0]):
+        level, cross, slope, det, inverse = _next_covariance(level, cross, slope, det, 1.0 / lamb)
         gains[t, 0], gains[t, 1] = inverse, cross
-        product *= inverse
-        if product < 1e-100:
-            logdet -= log(product)
-            product = 1.0
-    return logdet - log(product)
 
 
-def _forward(y: Any, gains: Any, count: int, cycle: Any) -> float:
-    """Write the one-sided cycle, and return the weighted sum of squared innovations."""
-    cycle[0] = cycle[1] = gap = rss = inverse = gain = 0.0
-    slope = y[1] - y[0]
+def _forward(y: Any, gains: Any, count: int, cycle: Any) -> None:
+    """Write the one-sided cycle. `growth` is updated a period late, which shortens each step's wait."""
+    cycle[0] = cycle[1] = error = inverse = gain = 0.0
+    growth = y[1] - y[0]
     for t in range(2, y.shape[0]):
+        error, growth = (y[t] - y[t - 1] - growth) + (inverse - gain) * error, growth + gain * error
         if t < count:
             inverse, gain = gains[t, 0], gains[t, 1]
-        error = (y[t] - y[t - 1] + gap) - slope
-        cycle[t] = gap = error * inverse
-        slope += gain * error
-        rss += error * gap
-        if t & 127 == 0 and abs(gap) + abs(slope) < 1e-290:  # Stay clear of slow denormal numbers.
-            gap = slope = 0.0
-    return rss
+        cycle[t] = error * inverse
+        if t & 127 == 0 and abs(error) + abs(growth) < 1e-290:  # Stay clear of slow denormal numbers.
+            error = growth = 0.0
 
 
 def _backward(gains: Any, count: int, cycle: Any) -> None:
-    """Turn the one-sided cycle into the two-sided one."""
+    """Turn the one-sided cycle into the two-sided one. `slope` too is updated a period late."""
     level = slope = 0.0
     inverse, gain = gains[count - 1, 0], gains[count - 1, 1]
     for t in range(cycle.shape[0] - 1, 1, -1):
         if t < count:
             inverse, gain = gains[t, 0], gains[t, 1]
-        updated = (cycle[t] + inverse * level) - gain * slope
-        cycle[t] = updated - level
-        level = updated
-        slope += updated
+        updated = (cycle[t] - gain * slope) + (inverse - gain) * level
+        cycle[t], level, slope = updated - level, updated, slope + level
         if t & 127 == 0 and abs(level) + abs(slope) < 1e-290:
             level = slope = 0.0
-    cycle[1], cycle[0] = -level - slope, slope
+    cycle[1], cycle[0] = -2.0 * level - slope, level + slope
 
 
 def cycles(series: Any, lamb: float, two_sided: bool, gains: Any, out: Any) -> None:
     """Write the cycle of each row of `series` to `out`. `gains` is space for `settling_time` rows."""
     with cython.nogil:
         count = gains.shape[0]
-        _fill_gains(lamb, gains, count)
+        _fill_gains(lamb, gains)
         for i in range(series.shape[0]):
             _forward(series[i], gains, count, out[i])
             if two_sided:
                 _backward(gains, count, out[i])
 
 
-def profile(y: Any, lambs: Any, gains: Any, cycle: Any, out: Any) -> None:
-    """Write R and the log-determinant of the restricted likelihood for each λ. `gains`, `cycle` are space."""
+def profile(y: Any, lambs: Any, out: Any) -> None:
+    """Write R and the log-determinant of the restricted likelihood for each λ.
+
+    All λ advance together, so that the processor can overlap their work.
+    """
+    count, nobs = lambs.shape[0], y.shape[0]
+    cov, state = np.empty((count, 5)), np.empty((count, 5))
     with cython.nogil:
-        nobs = y.shape[0]
-        for b in range(lambs.shape[0]):
-            count = settling_time(lambs[b], nobs)
-            logdet = _fill_gains(lambs[b], gains, count)
-            out[b, 0] = _forward(y, gains, count, cycle)
-            out[b, 1] = logdet - (nobs - count) * log(gains[count - 1, 0])
+        for b in range(count):
+            cov[b, 0], cov[b, 1], cov[b, 2], cov[b, 3] = 1.0, 1.0, 2.0, 1.0
+            state[b, GAP], state[b, GROWTH], state[b, PRODUCT] = 0.0, y[1] - y[0], 1.0
+            state[b, SHOCK], state[b, SETTLED] = 1.0 / lambs[b], settling_time(lambs[b], nobs)
+            out[b, 0] = out[b, 1] = 0.0
+        for t in range(2, nobs):
+            change = y[t] - y[t - 1]
+            for b in range(count):
+                if t < state[b, SETTLED]:
+                    cov[b, 0], cov[b, 1], cov[b, 2], cov[b, 3], cov[b, 4] = _next_covariance(
+                        cov[b, 0], cov[b, 1], cov[b, 2], cov[b, 3], state[b, SHOCK]
+                    )
+                    state[b, PRODUCT] *= cov[b, 4]
+                    if state[b, PRODUCT] < 1e-100:
+                        out[b, 1] -= log(state[b, PRODUCT])
+                        state[b, PRODUCT] = 1.0
+                error = (change + state[b, GAP]) - state[b, GROWTH]
+                state[b, GAP] = error * cov[b, 4]
+                state[b, GROWTH] += error * cov[b, 1]
+                out[b, 0] += error * error * cov[b, 4]
+        for b in range(count):
+            out[b, 1] -= log(state[b, PRODUCT]) + (nobs - state[b, SETTLED]) * log(cov[b, 4])

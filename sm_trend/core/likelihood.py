@@ -27,9 +27,7 @@ class Likelihood:
     def __init__(self, system: System, full: bool = False) -> None:
         self._full, self._values = full, system.values
         self._plain = not full and system.is_plain_hp and bool((system.penalty == 1).all())
-        if self._plain:
-            self._space = np.empty((system.nobs, 2)), np.empty(system.nobs)
-        else:
+        if not self._plain:
             # The sweep ends on the last polynomial; the full likelihood conditions on the first.
             system = system.mirrored() if full else system
             self._sweep = make_plan(system, compact=True).sweep(system.values, store=False)
@@ -38,7 +36,7 @@ class Likelihood:
     def __call__(self, scales: Array, pacfs: Array) -> Sums:
         scales, out = finite_penalty(scales, keep_zero=False), np.empty((len(scales), 3))
         if self._plain:
-            hp_kernels.profile(self._values, scales, *self._space, out)
+            hp_kernels.profile(self._values, scales, out)
             return Sums(out[:, 0], out[:, 1])
         self._sweep.profile(scales, np.ascontiguousarray(pacfs), out)
         return Sums(out[:, 0], out[:, 1] - self._log_weights - (out[:, 2] if self._full else 0.0))

@@ -65,8 +65,9 @@ def make_plan(system: System, compact: bool = False) -> Plan:
         sort = np.argsort(step, kind="stable")  # The kernel expects a period's gap to enter last.
         step, impulse, place = step[sort], np.vstack([impulse, free])[sort], np.argsort(sort)
         precision = np.pad(precision, (0, len(free)))[sort]
-    held_at_once = (np.arange(1, len(step) + 1) - step.searchsorted(step - order)).max(initial=1)
-    n_slots = 1 << int(held_at_once - 1).bit_length()
+    entering = np.convolve(np.bincount(step, minlength=1), np.ones(order + 1, dtype=np.intp))
+    held_at_once = max(int(entering.max()), 1)
+    n_slots = 1 << (held_at_once - 1).bit_length()
 
     waves, wave_precision = np.zeros((system.nobs, 0)), NOTHING
     if len(basis.frequencies):

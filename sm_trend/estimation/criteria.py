@@ -8,6 +8,7 @@ import numpy as np
 
 from ..core.arrays import Array
 from ..core.autoregression import innovation_share
+from ..core.hp import complete_cycles
 from ..core.likelihood import Likelihood
 from ..core.plan import finite_penalty
 from ..core.smoother import Smoother
@@ -22,8 +23,12 @@ def detrended(system: System) -> tuple[System, float]:
 
     The scale is 0 if nothing but rounding error is left.
     """
-    fit = Smoother(replace(system.at(np.inf, NOTHING), pins=NO_PINS)).estimates
-    residuals = np.where(system.weights > 0, system.values - fit.trend - system.exog @ fit.exog_coef, 0.0)
+    if system.is_plain_hp:
+        residuals = complete_cycles(system.values[None], np.inf)[0]
+    else:
+        basis = replace(system.basis, knots=NOTHING, frequencies=NOTHING)
+        fit = Smoother(replace(system, basis=basis, penalty=NOTHING, pacf=NOTHING, pins=NO_PINS)).estimates
+        residuals = np.where(system.weights > 0, system.values - fit.trend - system.exog @ fit.exog_coef, 0.0)
     scale = float(np.abs(residuals).max())
     if scale <= rounding_error(system):
         return system, 0.0
