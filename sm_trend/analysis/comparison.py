@@ -105,6 +105,7 @@ class Comparison:
             else:
                 time_axis(panel, times)
             panel.set_ylabel("" if column else label)
+            panel.tick_params(labelsize="small")
         return fig
 
     def __repr__(self) -> str:

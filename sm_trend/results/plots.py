@@ -30,7 +30,7 @@ class Plots(Decomposition, Parameters):
     def plot(
         self, alpha: float = 0.05, method: str = "plug-in", *, fig: Any = None, ax: Any = None
     ) -> Figure:
-        """Plot the data and the trend with its band, and below them the cycle.
+        """Plot the data and the trend with its band, and below them the cycle with the band that follows.
 
         Parameters
         ----------
@@ -73,7 +73,9 @@ class Plots(Decomposition, Parameters):
         top.set_ylabel(literal(self._sample.title))
         legend(top, 3 if len(fit.pins) or fit.system.basis.n_breaks else 4)
         for bottom in axes[1:2]:
-            bottom.plot(times, timeline.to_periods(self._cycle), color="C1", linewidth=1.1, label="Cycle")
+            cycle = timeline.to_periods(self._cycle)
+            bottom.plot(times, cycle, color="C1", linewidth=1.1, label="Cycle")
+            bottom.fill_between(times, *(cycle + fit.trend - band.T), color="C1", alpha=0.22, linewidth=0)
             bottom.set_ylabel("Cycle")
             zero_line(bottom)
         time_axis(axes[:2][-1], times)
@@ -169,7 +171,10 @@ class Plots(Decomposition, Parameters):
         if method == "gcv":
             panel.set(yscale="log", ylabel="Relative to the fit")
         else:
-            panel.set_ylabel("Difference from the fit")
+            # Rival maxima differ by less than 1, and the tails fall by hundreds.
+            panel.set_yscale("symlog", linthresh=1)
+            panel.yaxis.set_major_formatter(lambda value, _: f"{value:g}".replace("-", "−"))
+            panel.set(ylabel="Difference from the fit", ylim=(None, 1.2 * values[shown].max() + 0.2))
         panel.set_xlabel("λ")
         legend(panel)
         return fig
