@@ -1,7 +1,7 @@
 """The papers' formulas with dense matrices. Shares no code with the package."""
 
 import numpy as np
-from scipy import linalg, stats
+from scipy import linalg, optimize, stats
 from statsmodels.tsa.arima_process import arma_acf
 
 OMEGA = np.arange(3142) * 0.001
@@ -94,3 +94,16 @@ def gains(hat, omega=OMEGA):
 def ramp(count, lamb, length, slope):
     rise = lamb + slope * np.arange(1, length + 1)
     return np.r_[rise[::-1], np.full(count - 2 * length, lamb), rise]
+
+
+def least_ramp_loss(nobs, lamb):
+    """The literal search: a dense inverse for each trial, every length, and a scalar search for the slope."""
+    angle = np.outer(np.arange(nobs), OMEGA)
+    cos, sin = np.cos(angle), np.sin(angle)
+    target = gains(hp_matrix(nobs, lamb))[(nobs - 1) // 2]
+
+    def loss(log_slope, length):
+        hat = hp_matrix(nobs, ramp(nobs - 2, lamb, length, np.exp(log_slope)))
+        return np.sum((np.sqrt((hat @ cos) ** 2 + (hat @ sin) ** 2) - target) ** 2) / 1000
+
+    return min(optimize.minimize_scalar(loss, bounds=(-5, 16), args=(k,)).fun for k in range(1, nobs // 2))

@@ -40,7 +40,7 @@ def test_interleaved_groups_with_a_missing_year(long):
     with pytest.warns(smt.CalendarWarning, match="1 series.*'c'"):
         panel = smt.fit_panel(holed, endog="y", group="id", time="year")
     assert panel.trend.index.equals(holed.index)
-    for _name, rows in holed.groupby("id"):
+    for _, rows in holed.groupby("id"):
         own = smt.HPModel(rows.set_index("year")["y"].reindex(pd.Index(range(1990, 2010), name="year"))).fit()
         assert_allclose(panel.trend[rows.index], own.trend[rows["year"]])
 

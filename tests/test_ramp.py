@@ -43,13 +43,7 @@ def test_tables_of_the_spline_paper(gdp, degree, lamb, slope, length, losses):
 
 @pytest.mark.parametrize(("nobs", "lamb"), [(30, 5), (40, 60), (24, 1600)])
 def test_the_search_matches_the_literal_one(nobs, lamb):
-    target = dense.gains(dense.hp_matrix(nobs, lamb))[(nobs - 1) // 2]
-
-    def loss(log_slope, length):
-        hat = dense.hp_matrix(nobs, dense.ramp(nobs - 2, lamb, length, np.exp(log_slope)))
-        return np.sum((dense.gains(hat) - target) ** 2) / 1000
-
-    least = min(optimize.minimize_scalar(loss, bounds=(-5, 16), args=(k,)).fun for k in range(1, nobs // 2))
+    least = dense.least_ramp_loss(nobs, lamb)
     assert smt.FlexiblePenaltyHP(np.arange(nobs) ** 2).fit(lamb).loss().sum() <= least + 1e-6
 
 
