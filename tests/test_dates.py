@@ -251,3 +251,41 @@ def test_one_csv_saved_in_other_ways(write, read):
     series.to_csv(file, **write)
     frame = pd.read_csv(io.BytesIO(file.getvalue()), index_col=0, **read)
     assert_allclose(smt.HPModel(frame).fit().trend, smt.HPModel(series).fit().trend)
+
+
+@pytest.mark.parametrize(
+    ("labels", "freq"),
+    [
+        ([f"{year % 100:02}Q{q}" for year in range(1995, 2005) for q in (1, 2, 3, 4)], "Q"),
+        ([f"{year}-{q}" for year in range(1995, 2005) for q in (1, 2, 3, 4)], "Q"),
+        ([f"{q}/{year}" for year in range(1995, 2005) for q in (1, 2, 3, 4)], "Q"),
+        (pd.Index([str(1995 + n / 4) for n in range(40)], name="year"), "Q"),
+        ([f"{year}/{(year + 1) % 100:02}" for year in range(2000, 2012)], "Y"),
+        ([f"{year}-{year + 1}" for year in range(1995, 2005)], "Y"),
+        (pd.RangeIndex(1995, 2015, name="year"), "Y"),
+    ],
+)
+def test_other_labels_newest_first(labels, freq):
+    y = pd.Series(Y[: len(labels)], labels)
+    assert_allclose(smt.HPModel(y[::-1]).fit().trend[::-1], dense.hp_trend(y.to_numpy(), LAMBS[freq]))
+    assert smt.hpfilter(y[::-1], one_sided=True).trend[::-1].equals(smt.hpfilter(y, one_sided=True).trend)
+    extended = smt.hpfilter(y.iloc[:-3], extend=y.iloc[:-4:-1]).trend
+    assert_allclose(extended, smt.hpfilter(y).trend.iloc[:-3])
+    with pytest.raises(ValueError, match="inside x"):
+        smt.hpfilter(y, extend=y.iloc[-3:])
+
+
+@pytest.mark.parametrize("labels", [np.arange(2019, 1999, -1), np.delete(2000 + np.arange(21) / 4, 5)])
+def test_years_under_another_name_are_not_misread_silently(labels):
+    for use in (smt.hpfilter, lambda y: smt.HPModel(y, freq="Y")):
+        with pytest.warns(smt.CalendarWarning, match='name "year"'):
+            use(pd.Series(Y[:20], pd.Index(labels, name="when")))
+
+
+def test_indexes_are_not_shared():
+    y = pd.Series(Y[:20], pd.Index(np.arange(2000, 2020), name="year"))
+    res = smt.HPModel(y).fit()
+    res.trend.index.name = smt.hpfilter(y).trend.index.name = "other"
+    assert y.index.name == "year"
+    y.index.name = "t"
+    assert res.cycle.index.name == "year"

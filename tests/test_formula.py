@@ -88,9 +88,14 @@ def test_a_column_named_year_and_other_frames(rng):
         ("y ~ np.diff(unemp)", {}, "rows"),
         ("y", {"time": "date"}, "not a column"),
         ("y", {"time": "infl"}, "column of dates"),
+        ("y", {"time": ["infl", "unemp"]}, "year and quarter"),
+        ("y", {"subset": "unemp > 5"}, "booleans"),
+        ("y", {"subset": [True, False]}, "booleans"),
+        ("y ~ share", {}, "not a number"),
     ],
 )
 def test_bad_formulas(data, formula, options, message):
+    data["share"] = data["unemp"].astype(str) + "%"
     with pytest.raises(ValueError, match=message):
         smt.HPModel.from_formula(formula, data, **options)
 
@@ -132,3 +137,62 @@ def test_tests_on_ar_terms(gdp):
     res = smt.HPModel(gdp, ar_order=2).fit(1600)
     assert_allclose(res.t_test("ar.L2 = 0").pvalue, res.pvalues["ar.L2"])
     assert_allclose(res.t_test("ar.L1 = 0").conf_int()[0], res.conf_int().loc["ar.L1"])
+
+
+@pytest.mark.parametrize("dtype", ["int8", "int64", "Int64"])
+def test_integer_columns_are_the_same_as_floats(dtype, rng):
+    frame = pd.DataFrame(rng.integers(-100, 100, (30, 2)), columns=["y", "x"]).astype(dtype)
+    res, expected = (
+        smt.HPModel.from_formula("y ~ x + I(x**2) + np.where(x > 0, 1, -1)", each).fit(10)
+        for each in (frame, frame.astype(float))
+    )
+    x = frame["x"].to_numpy(float)
+    assert_allclose(res.model.endog, frame["y"].to_numpy(float))
+    assert_allclose(res.model.exog, np.c_[x, x**2, np.where(x > 0, 1, -1)])
+    assert_allclose(res.forecast(1, exog={"x": [-5]}), expected.forecast(1, exog=[[-5, 25, -1]]))
+
+
+def test_lags_count_periods_whatever_the_order_of_the_rows(data):
+    def lag(x):
+        return x.shift(1)
+
+    past, gap = data[:-2].copy(), data.index[50]
+    past.loc[data.index[[51, 52]], "y"] = np.nan
+    holed = past.drop(gap).sample(frac=1, random_state=0)
+    past.loc[gap] = np.nan
+    lagged = data["unemp"].mask(data.index == gap).shift(1)
+    expected = smt.HPModel(past["y"].diff(), lagged[:-2]).fit()
+    for formula in ("y.diff() ~ unemp.shift(1)", "y.diff() ~ lag(unemp)"):
+        with pytest.warns(smt.CalendarWarning):
+            res = smt.HPModel.from_formula(formula, holed).fit()
+        assert_allclose(res.trend, expected.trend[holed.index])
+        assert_allclose(res.forecast(2, exog=data[:-3:-1]), expected.forecast(2, exog=lagged[-2:]))
+
+
+def test_local_variables_follow_the_subset_and_the_order(data):
+    backwards = data[::-1]
+    rate, prices = backwards["unemp"], backwards["infl"].to_numpy()  # noqa: F841
+    res = smt.HPModel.from_formula("y ~ rate.cumsum() + prices", backwards, backwards.index.year > 1969).fit()
+    late = data["1970":]
+    expected = smt.HPModel(late["y"], np.c_[late["unemp"].cumsum(), late["infl"]]).fit()
+    assert_allclose(res.trend[::-1], expected.trend)
+
+
+def test_year_and_quarter_columns(data):
+    frame = data.assign(year=data.index.year, quarter=data.index.quarter).reset_index(drop=True)[::-1]
+    frame["yq"] = 10 * frame["year"] + frame["quarter"]
+    for time in (None, ["year", "quarter"], "yq"):
+        res = smt.HPModel.from_formula("y", frame, time=time).fit()
+        assert_allclose(res.trend[::-1], smt.hpfilter(data["y"]).trend)
+
+
+def test_future_regressors_are_matched_by_date_and_name(data):
+    frame = data.reset_index().astype({"period": str})
+    res = smt.HPModel.from_formula("y ~ unemp", frame[:-2], time="period").fit()
+    expected = res.forecast(2, exog=frame["unemp"].to_numpy()[-2:])
+    for future in (frame[:-3:-1], frame[:-3:-1].set_index("period")):
+        assert res.forecast(2, exog=future).equals(expected)
+    with pytest.raises(ValueError, match="must cover"):
+        res.forecast(2, exog=frame[:2])
+    with pytest.raises(ValueError, match="Rename"):
+        smt.HPModel(data["y"][:-2], data[["unemp"]]).fit().forecast(2, exog=data[["infl"]][-2:])

@@ -116,3 +116,28 @@ def test_dask():
     options = {"n_workers": 1, "host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
     with distributed.LocalCluster(**options) as cluster, distributed.Client(cluster) as client:
         check_executor(client.get_executor())
+
+
+def test_the_level_with_the_time_is_found(long, wide):
+    expected = smt.fit_panel(long, endog="y", group="id").trend
+    coded = long.assign(id=long["id"].map({"a": 2011, "b": 2021, "c": 2031, "d": 2041}))
+    for frame in (coded, coded.astype({"id": str})):
+        for levels in (["id", "year"], ["year", "id"]):
+            assert_allclose(smt.fit_panel(frame.set_index(levels)["y"]).trend, expected)
+
+    expected = smt.hpfilter(wide).trend
+    wide.index = pd.MultiIndex.from_arrays([wide.index.year, wide.index.quarter], names=["year", "quarter"])
+    assert_allclose(smt.fit_panel(wide).trend, expected)
+    stacked = wide.rename_axis(columns="id").stack(future_stack=True).rename("y")
+    assert_allclose(smt.fit_panel(stacked).trend, expected.to_numpy().ravel())
+    assert_allclose(smt.fit_panel(stacked.reset_index(), group="id").trend, expected.to_numpy().ravel())
+
+
+def test_numbers_that_the_groups_share_count_periods(long):
+    holed = long.drop(41)
+    with pytest.warns(smt.CalendarWarning):
+        panel, expected = (
+            smt.fit_panel(frame, endog="y", group="id", fit_kwargs={"lamb": 100})
+            for frame in (holed.set_index("year").rename_axis("t"), holed)
+        )
+    assert_allclose(panel.trend, expected.trend)

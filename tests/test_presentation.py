@@ -33,7 +33,7 @@ def test_summary_reports_a_unit_root(macro):
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs pdflatex")
 def test_latex_compiles(gdp, macro, tmp_path):
     exog = macro[["unemp", "infl"]].set_axis(["[a]_{b}^2 \\ ~#%", "*<&>|$"], axis=1)
-    res = smt.FlexiblePenaltyHP(gdp.rename("R&D_$"), exog, level={"2000Q1": 930}).fit(method="reml")
+    res = smt.FlexiblePenaltyHP(gdp.rename("ΔR&D_$"), exog, level={"2000Q1": 930}).fit(method="reml")
     document = f"\\documentclass{{article}}\\begin{{document}}\n{res.summary().as_latex()}\n\\end{{document}}"
     (tmp_path / "table.tex").write_text(document)
     subprocess.run(["pdflatex", "-halt-on-error", "table"], cwd=tmp_path, check=True, capture_output=True)

@@ -125,3 +125,15 @@ def test_a_failed_save_leaves_the_old_file(gdp, tmp_path, monkeypatch):
     with pytest.raises(OSError, match="no space"):
         smt.HPModel(gdp).fit(6).save(tmp_path / "fit")
     assert smt.load(tmp_path / "fit").lamb == 5 and len(list(tmp_path.iterdir())) == 1
+
+
+def test_objects_in_a_formula(macro):
+    from patsy import Treatment
+
+    late, base = {3, 4}, Treatment(2)  # noqa: F841
+    data = macro.assign(q=macro.index.quarter, slack=pd.cut(macro["unemp"], [0, 6, 20]))
+    res = smt.HPModel.from_formula("realgdp ~ q.isin(late) + slack", data[:-2]).fit()
+    assert pickle.loads(pickle.dumps(res)).forecast(2, exog=data[-2:]).equals(res.forecast(2, exog=data[-2:]))
+    res = smt.HPModel.from_formula("realgdp ~ C(q, base)", data[:-2]).fit()
+    with pytest.raises(ValueError, match="as an array"):
+        pickle.loads(pickle.dumps(res)).forecast(2, exog=data[-2:])

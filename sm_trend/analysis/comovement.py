@@ -61,6 +61,8 @@ def cross_correlations(cycles: Any, reference: Any, lags: int = 4) -> pd.DataFra
                 "same rows."
             )
         index = frame.index
+    if not (index.is_unique and frame.index.is_unique):
+        raise ValueError("The index of cycles or of reference has duplicates. Keep one row a period.")
     if not index.equals(frame.index) and not index.isin(frame.index).any():
         raise ValueError("cycles and reference share no label. Give them the same kind of index.")
     frame, target = frame.align(pd.Series(values, index), axis=0)

@@ -170,8 +170,8 @@ def _reference_cycles(sample: Sample, periods: tuple[float, float] | None) -> di
     from statsmodels.tsa.filters import api
 
     values, year = sample.timeline.to_periods(sample.endog), sample.timeline.calendar.per_year or 4
-    low, high = (2, 8 * year) if periods is None else band(periods)
-    reach, horizon, lags = round(3 * year), round(2 * year), max(round(year), 1)
+    low, high = (2, max(8 * year, 4)) if periods is None else band(periods)
+    reach, horizon, lags = (max(round(years * year), 1) for years in (3, 2, 1))
     if np.isnan(values).any() or len(values) <= 2 * reach + 2:
         warn(
             PanelWarning(

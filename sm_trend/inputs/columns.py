@@ -9,6 +9,8 @@ import numpy as np
 import pandas as pd
 
 from ..core.arrays import Array
+from .dates import UnreadableDates, is_named_year, looks_like_years, read_dates
+from .frequency import settle_dates
 from .sample import date_order, require_values
 from .tables import Table, read_table
 
@@ -72,16 +74,30 @@ class Columns:
                 f"extend has {values.shape[1]} column(s) and x has {len(self.series)}. Give forecasts for "
                 "each series."
             )
-        index, dated = self.table.index, pd.DatetimeIndex | pd.PeriodIndex
-        if isinstance(future.index, dated) and index is not None and future.index.dtype == index.dtype:
-            if future.index.min() <= index.max():
-                raise ValueError(
-                    f"extend starts at {future.index.min()}, inside x. Give only the periods after "
-                    f"{index.max()}."
-                )
-            date_order(index.sort_values()[-3:].append(future.index))  # Warns if the forecasts skip periods.
-            values = values[future.index.argsort()]
-        return np.hstack([self.series, values.T])
+        return np.hstack([self.series, values[self._order_after(future.index)].T])
+
+    def _order_after(self, future: pd.Index | None) -> Any:
+        """Forecasts that carry dates like those of the series are sorted, and must come after it."""
+        index = self.table.index
+        if index is None or future is None:
+            return slice(None)
+        if is_named_year(index) and looks_like_years(future):
+            future = future.rename(index.name)
+        try:
+            past, later = read_dates(index), read_dates(future)
+        except UnreadableDates:
+            return slice(None)
+        if not past or not later or past[0].dtype != later[0].dtype:
+            return slice(None)
+        if len(past) > 1 or len(later) > 1:  # Together, they may allow only one reading.
+            dates = settle_dates(index.append(future))
+            past, later = [dates[: len(index)]], [dates[len(index) :]]
+        if later[0].min() <= past[0].max():
+            raise ValueError(
+                f"extend starts at {later[0].min()}, inside x. Give only the periods after {past[0].max()}."
+            )
+        date_order(past[0].sort_values()[-3:].append(later[0]))  # Warns if the forecasts skip periods.
+        return later[0].argsort()
 
 
 def observed_span(values: Array) -> slice:

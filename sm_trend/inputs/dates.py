@@ -24,8 +24,12 @@ _GROUPS = [
     [re.compile(pattern) for pattern in group]
     for group in (
         [rf"{_YEAR}(?: \[yr\d{{4}}\])?", rf"yr{_YEAR}"],
-        [rf"{_YEAR}[-/.:_ ]*q(?P<q>[1-4])", rf"q(?P<q>[1-4]){_GAP}{_YEAR}", rf"(?P<q>[1-4])q{_GAP}{_YEAR}"],
-        [rf"{_YEAR}[:.]0?(?P<q>[1-4])"],
+        [
+            rf"{_SHORT_YEAR}[-/.:_ ]*q(?P<q>[1-4])",
+            rf"q(?P<q>[1-4]){_GAP}{_SHORT_YEAR}",
+            rf"(?P<q>[1-4])q{_GAP}{_SHORT_YEAR}",
+        ],
+        [rf"{_YEAR}(?:[:.]0?|[-/])(?P<q>[1-4])", rf"(?P<q>[1-4])[-/.]{_YEAR}"],
         [rf"{_YEAR}{_GAP}[hs](?P<h>[12])"],
         [
             rf"{_YEAR}(?:{_GAP}m|[-/.:])(?P<m>\d\d?)",
@@ -44,6 +48,9 @@ _GROUPS = [
         [rf"(?P<m>\d\d?)[-/.](?P<d>\d\d?)[-/.]{_SHORT_YEAR}{_TIME}"],
     )
 ]
+_DECIMAL_YEAR = re.compile(r"\d{4}\.(0+|250*|50*|750*)")
+_TWO_YEARS = re.compile(rf"{_YEAR}[-/](?:\d\d)?(?P<next>\d\d)")
+AS_ROWS = 'take the rows as equally spaced, by giving a model freq="rows" or a function the bare values'
 
 
 class UnreadableDates(ValueError):
@@ -52,6 +59,18 @@ class UnreadableDates(ValueError):
 
 def is_named_year(labels: Any) -> bool:
     return isinstance(labels.name, str) and labels.name.strip().lower() in ("year", "years")
+
+
+def looks_like_years(labels: pd.Index) -> bool:
+    return labels.dtype.kind in "iuf" and bool(1600 <= labels.min() <= labels.max() <= 2200)
+
+
+def is_year_and_part(levels: list[Any]) -> bool:
+    """Whether these columns or levels are a year and its quarter or month, as whole numbers."""
+    names = [str(level.name).strip().lower() for level in levels]
+    return names in (["year", "quarter"], ["year", "month"]) and all(
+        level.dtype.kind in "iuf" and not level.hasnans for level in levels
+    )
 
 
 def read_dates(labels: pd.Index) -> list[Dates]:
@@ -77,13 +96,14 @@ def read_text(texts: list[str]) -> list[Dates]:
         dates = _read_group(group, tidy)
         if dates is not None and not any(dates.equals(other) for other in readings):
             readings.append(dates)
+    if len(texts) > 1 or not readings:
+        readings = _read_fiscal_years(tidy) or readings
     if not readings and all(re.match(r"\d{4}-\d\d-\d\d[ t]\d", text) for text in tidy):
         readings = _read_with_zones(texts)
     if not readings and 2 * sum(bool(_MENTIONS_A_YEAR.search(text)) for text in tidy) > len(tidy):
         raise UnreadableDates(
             f"The label {texts[_first_misfit(tidy)]!r} cannot be read as a date like the others. Correct or "
-            'drop that row, convert the labels with pandas.to_datetime, or pass freq="rows" to take the '
-            "rows as equally spaced."
+            f"drop that row, convert the labels with pandas.to_datetime, or {AS_ROWS}."
         )
     return readings
 
@@ -95,6 +115,8 @@ def _readings(labels: pd.Index) -> list[Dates]:
         return _read_numbers(labels)
     values = labels.to_numpy(dtype=object)
     kind = pd.api.types.infer_dtype(values)
+    if kind == "string" and is_named_year(labels) and all(map(_DECIMAL_YEAR.fullmatch, values)):
+        return _read_numbers(labels.astype(float))
     if kind == "string":
         return read_text(list(values))
     if kind == "period":
@@ -107,7 +129,7 @@ def _readings(labels: pd.Index) -> list[Dates]:
 
 
 def _read_numbers(labels: pd.Index) -> list[Dates]:
-    """Years where the name says so, and 20200131 or 2020.01 where a name that mentions a date does."""
+    """Years where the name says so, and 20200131, 20201 or 2020.01 where a name that mentions a date does."""
     numbers = labels.to_numpy(dtype=float)
     if is_named_year(labels):
         for per_year, freq in ((1, "Y"), (4, "Q"), (12, "M")):
@@ -119,12 +141,14 @@ def _read_numbers(labels: pd.Index) -> list[Dates]:
                     ]
         raise UnreadableDates(
             f"The years {numbers[:3].tolist()}, ... are not annual, quarterly or monthly. Resample the "
-            'data, or pass freq="rows" to take the rows as equally spaced.'
+            f"data, or {AS_ROWS}."
         )
     if not len(labels) or not re.search("date|month|period|quarter", str(labels.name).lower()):
         return []
     if numbers.min() >= 160001:
         return read_text([f"{value:.0f}" for value in numbers])
+    if numbers.min() > 16000 and numbers.max() < 22000 and np.isin(numbers % 10, (1, 2, 3, 4)).all():
+        return read_text([f"{value // 10:.0f}q{value % 10:.0f}" for value in numbers])
     if numbers.min() > 1600 and numbers.max() < 2200:
         for digits, parts in ((2, 12), (1, 4)):  # A number has lost the last zero of October.
             after_point = np.round(numbers % 1 * 10**digits, 6)
@@ -136,17 +160,26 @@ def _read_numbers(labels: pd.Index) -> list[Dates]:
 def _read_levels(labels: pd.MultiIndex) -> list[Dates]:
     levels = [labels.get_level_values(level) for level in range(labels.nlevels)]
     varying = [level for level in levels if level.nunique() > 1]
-    if len(varying) == 1:
+    if len(varying) == 1 and (is_named_year(varying[0]) or not is_year_and_part(levels)):
         return read_dates(varying[0])
-    names = [str(level.name).lower() for level in levels]
-    if names in (["year", "quarter"], ["year", "month"]) and all(
-        level.dtype.kind in "iuf" for level in levels
-    ):
-        return read_text([f"{year:.0f}{names[1][0]}{part:.0f}" for year, part in labels])
+    for years, parts in (pair for pair in (levels, varying) if is_year_and_part(pair)):
+        unit = parts.name.strip()[0]
+        return read_text([f"{year:.0f}{unit}{part:.0f}" for year, part in zip(years, parts)])
     raise UnreadableDates(
         "The index has several levels that vary. For many series use fit_panel; for one, keep the level with "
-        'the dates, or pass freq="rows" to take the rows as equally spaced.'
+        f"the dates, or {AS_ROWS}."
     )
+
+
+def _read_fiscal_years(texts: list[str]) -> list[Dates]:
+    """Labels such as 2009/10, each named by its first year."""
+    years = []
+    for text in texts:
+        found = _TWO_YEARS.fullmatch(text)
+        if not found or (int(found["y"]) + 1) % 100 != int(found["next"]):
+            return []
+        years.append(int(found["y"]) - 1970)
+    return [pd.PeriodIndex.from_ordinals(years, freq="Y")] if years else []
 
 
 def _match(group: list[re.Pattern[str]], text: str) -> dict[str, str] | None:

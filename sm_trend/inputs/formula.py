@@ -3,10 +3,9 @@
 from __future__ import annotations
 
 import ast
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import compress
 from types import ModuleType
 from typing import Any
 
@@ -14,16 +13,25 @@ import numpy as np
 import pandas as pd
 import patsy
 
-from .dates import is_named_year, read_dates
+from ..core.arrays import Array
 from .deferred import Import
+from .frames import one_column, subset_rows, time_labels
+from .frequency import place_rows
 from .numbers import share_of_numbers, to_floats
-from .sample import Timed
+from .sample import LONGEST_CALENDAR, Timed
 from .tables import to_frame
+from .transforms import TRANSFORMS, KeepRows
+
+# The methods of a Series whose result in one row depends on its neighbours.
+ACROSS_ROWS = {"shift", "diff", "pct_change", "rolling", "expanding", "ewm", "ffill", "bfill", "interpolate"}
 
 
 @dataclass(frozen=True, eq=False)
 class Formula:
-    """What it takes to build the regressors again for new data: the columns and other names they use."""
+    """What it takes to build the regressors again for new data: the columns and other names they use.
+
+    If the regressors look across rows, `columns` has a row for each period of the calendar, in order.
+    """
 
     text: str
     columns: pd.DataFrame
@@ -41,97 +49,64 @@ class Formula:
     def _design(self) -> Any:
         return _regressors(_parse(self.text).rhs_termlist, self.columns, self.names).design_info
 
-    def regressors(self, data: Any) -> pd.DataFrame:
-        frame = to_frame(data, "exog")
-        lacking = [name for name in self.columns if name not in frame]
+    def regressors(self, future: pd.DataFrame, n_past: int) -> pd.DataFrame:
+        """For the rows that follow the first `n_past` periods of the calendar."""
+        lacking = [name for name in self.columns if name not in future]
         if lacking:
             raise ValueError(f"exog lacks the column {lacking[0]!r}, which the formula {self.text!r} uses.")
-        frame = frame.assign(**{
-            name: to_floats(frame[name], f"exog (column {name!r})", frame.index)
+        frame = future.assign(**{
+            name: to_floats(future[name], f"exog (column {name!r})", future.index)
             for name, column in self.columns.items()
             if column.dtype.kind == "f"
         })  # fmt: skip
-        keep = _KeepRows()
+        if _looks_across_rows(_parse(self.text).rhs_termlist, self.names):
+            frame = pd.concat([self.columns.iloc[:n_past], frame])
+        keep = KeepRows()
         try:
-            matrix = patsy.build_design_matrices(
-                [self._design], frame, NA_action=keep, return_type="dataframe"
-            )[0]
+            (matrix,) = patsy.build_design_matrices([self._design], frame, keep, "dataframe")
         except patsy.PatsyError as error:
             raise ValueError(
                 f"The formula cannot be evaluated on exog: {error.message}. Correct exog, or pass the "
                 "regressors themselves, as an array with the columns of model.exog_names."
             ) from error
-        return keep.blank(matrix).drop(columns="Intercept")
+        return keep.blank(matrix).drop(columns="Intercept").iloc[len(frame) - len(future) :]
 
 
 def read_formula(
-    text: str, data: Any, subset: Any, time: Any, weights: Any, scope: Mapping[str, Any]
+    text: str, data: Any, subset: Any, time: Any, weights: Any, freq: Any, scope: Mapping[str, Any]
 ) -> tuple[pd.Series | Timed, pd.DataFrame | None, Any, Formula]:
     """Evaluate a formula to endog and exog, and cut the weights to the same subset."""
-    frame = to_frame(data, "data")
-    rows = np.arange(len(frame)) if subset is None else _select(frame, subset)
-    labels = _time_labels(frame, rows, time)
-    if subset is not None and not isinstance(weights, pd.Series) and np.shape(weights)[:1] == (len(frame),):
+    frame, terms = to_frame(data, "data"), _parse(text)
+    rows = subset_rows(frame, subset)
+    index, labels = frame.index[rows], time_labels(frame, rows, time)
+    if not isinstance(weights, pd.Series) and np.shape(weights)[:1] == (len(frame),) and subset is not None:
         weights = np.asarray(weights)[rows]
-    frame, terms = frame.iloc[rows], _parse(text)
-    left, left_names = _gather(terms.lhs_termlist, frame, scope, numeric=True)
-    right, right_names = _gather(terms.rhs_termlist, frame, scope, numeric=False)
-    try:
-        endog = _evaluate(terms.lhs_termlist, left, left_names)
-        exog = _regressors(terms.rhs_termlist, right, right_names).drop(columns="Intercept")
-    except patsy.PatsyError as error:
-        raise ValueError(
-            f"The formula cannot be evaluated: {error}\nThe columns of data are {list(frame.columns)}."
-        ) from error
+
+    def side(terms: list[Any], is_endog: bool) -> tuple[pd.DataFrame, Formula]:
+        columns, names = _gather(terms, frame, rows, scope, is_endog)
+        own: Any = slice(None)
+        if _looks_across_rows(terms, names) and len(rows) > 2:
+            columns, names, own = _in_time_order(columns, names, labels, freq)
+        try:
+            matrix = (_evaluate if is_endog else _regressors)(terms, columns, names)
+        except patsy.PatsyError as error:
+            raise ValueError(
+                f"The formula cannot be evaluated: {error}\nThe columns of data are {list(frame.columns)}."
+            ) from error
+        if len(matrix) != len(columns):
+            raise ValueError(
+                f"{text!r} changes the number of rows. Use transforms that keep them, such as x.diff()."
+            )
+        return matrix.iloc[own].set_axis(index), Formula(text, columns, names)
+
+    endog = side(terms.lhs_termlist, is_endog=True)[0]
     if endog.shape[1] != 1:
         raise ValueError(
             f"The left side of {text!r} must be one numeric series, but it gives {list(endog.columns)[:4]}."
         )
-    if len(endog) != len(frame) or len(exog) != len(frame):
-        raise ValueError(
-            f"{text!r} changes the number of rows. Use transforms that keep them, such as x.diff()."
-        )
-    series = endog.iloc[:, 0].set_axis(frame.index)
-    regressors = exog.set_axis(frame.index) if exog.shape[1] else None
-    return (
-        series if labels is None else Timed(series, labels),
-        regressors,
-        weights,
-        Formula(text, right, right_names),
-    )
-
-
-def year_column(frame: pd.DataFrame) -> Any:
-    """The name of the column that holds the time when none is named and the index has no dates."""
-    names = [name for name in frame.columns if is_named_year(pd.Index([], name=name))]
-    return (
-        names[0]
-        if names and not isinstance(frame.index, pd.MultiIndex) and not read_dates(frame.index)
-        else None
-    )
-
-
-def column_labels(frame: pd.DataFrame, name: Any, argument: str) -> pd.Index:
-    """A column or an index level."""
-    if name in frame.columns:
-        return pd.Index(frame[name])
-    if name in frame.index.names:
-        return frame.index.get_level_values(name)
-    raise ValueError(f"{argument}={name!r} is not a column of data. The columns are {list(frame.columns)}.")
-
-
-def _select(frame: pd.DataFrame, subset: Any) -> Any:
-    return pd.Series(np.arange(len(frame)), frame.index).loc[subset].to_numpy()
-
-
-def _time_labels(frame: pd.DataFrame, rows: Any, time: Any) -> pd.Index | None:
-    if time is None and (year := year_column(frame)) is not None and frame[year].iloc[rows].is_unique:
-        time = year
-    if time is not None:
-        return column_labels(frame, time, "time")[rows]
-    if len(rows) < len(frame) and isinstance(frame.index, pd.RangeIndex):
-        return frame.index[rows]  # Without dates, the row numbers keep the holes that a subset leaves.
-    return None
+    exog, formula = side(terms.rhs_termlist, is_endog=False)
+    series, exog = endog.iloc[:, 0], exog.drop(columns="Intercept")
+    return series if labels is None else Timed(series, labels), exog if exog.size else None, weights, formula
 
 
 def _parse(text: str) -> Any:
@@ -144,45 +119,89 @@ def _parse(text: str) -> Any:
         raise ValueError(f"The formula cannot be parsed: {error}") from error
 
 
-def _gather(
-    terms: list[Any], frame: pd.DataFrame, scope: Mapping[str, Any], numeric: bool
-) -> tuple[pd.DataFrame, dict[str, Any]]:
-    """Copy the columns and the caller's names that some terms use, turning numbers in text into floats."""
-    used: dict[str, bool] = {}
-    for factor in (factor for term in terms for factor in term.factors):
+def _nodes(terms: list[Any]) -> Iterator[tuple[str, ast.AST]]:
+    """Each node of the terms' Python code, with the code it is part of."""
+    for code in (factor.code for term in terms for factor in term.factors):
         try:
-            tree = ast.parse(factor.code, mode="eval")
+            yield from ((code, node) for node in ast.walk(ast.parse(code, mode="eval")))
         except SyntaxError as error:
             raise ValueError(
-                f'The formula cannot be parsed at {factor.code!r}. Write a name with spaces as Q("my name").'
+                f'The formula cannot be parsed at {code!r}. Write a name with spaces as Q("my name").'
             ) from error
-        for node in ast.walk(tree):
-            if isinstance(node, ast.Call) and getattr(node.func, "id", "") == "Q" and node.args:
-                used[getattr(node.args[0], "value", "")] = factor.code.startswith("C(")
-            elif isinstance(node, ast.Name):
-                used[node.id] = factor.code.startswith("C(")
-    columns = {}
-    for name, categorical in used.items():
-        if name in frame.columns:
-            columns[name] = _prepare(frame[name], name, numeric, categorical).array
-    # C and Q are patsy's, whatever the caller means by them.
-    names = {name: scope[name] for name in used if name in scope and name not in (*columns, "C", "Q", "I")}
-    names = {
-        name: value.copy() if isinstance(value, np.ndarray | pd.Series | list) else value
-        for name, value in names.items()
-    }
-    return pd.DataFrame(columns, index=frame.index, copy=True), names
 
 
-def _prepare(column: pd.Series, name: str, numeric: bool, categorical: bool) -> pd.Series:
+def _gather(
+    terms: list[Any], frame: pd.DataFrame, rows: Array, scope: Mapping[str, Any], is_endog: bool
+) -> tuple[pd.DataFrame, dict[str, Any]]:
+    """Copy these rows of the columns that some terms use, and the caller's names that they use."""
+    is_category: dict[Any, bool] = {}
+    for code, node in _nodes(terms):
+        is_quoted = isinstance(node, ast.Call) and getattr(node.func, "id", "") == "Q" and node.args
+        name = getattr(node.args[0], "value", None) if is_quoted else getattr(node, "id", None)  # type: ignore[attr-defined]
+        if name is not None:
+            is_category[name] = is_category.get(name, False) or code.startswith("C(")
+    columns, names = {}, {}
+    for name, categorical in is_category.items():
+        value = one_column(frame, name) if name in frame.columns else scope.get(name)
+        if name in ("C", "Q", "I") and name not in frame.columns:
+            continue  # These are patsy's, whatever the caller means by them.
+        if isinstance(value, pd.Series) and value.index.equals(frame.index):
+            columns[name] = _prepare(value.iloc[rows], name, is_endog, categorical).array
+        elif name in scope:
+            names[name] = _take(value, rows, len(frame))
+    return pd.DataFrame(columns, index=frame.index[rows], copy=True), names
+
+
+def _take(value: Any, rows: Array, n_rows: int) -> Any:
+    """A copy of a caller's variable. One with the data's `n_rows` is cut to `rows`, where −1 is blank."""
+    if not isinstance(value, np.ndarray | list | pd.Series | pd.DataFrame):
+        return value
+    if getattr(value, "ndim", 1) == 0 or len(value) != n_rows or np.array_equal(rows, range(n_rows)):
+        return value.copy()
+    if isinstance(value, np.ndarray | list):
+        return pd.api.extensions.take(np.asarray(value), rows, allow_fill=True)
+    return value.iloc[rows] if rows.min() >= 0 else value.reset_index(drop=True).reindex(rows)
+
+
+def _prepare(column: pd.Series, name: str, is_endog: bool, categorical: bool) -> pd.Series:
+    """Numbers become floats, even if stored as text. Dates and categories stay."""
     kind, is_category = column.dtype.kind, isinstance(column.dtype, pd.CategoricalDtype)
-    if kind in "mM" or isinstance(column.dtype, pd.PeriodDtype) or (is_category and not numeric):
+    if kind in "mMc" or isinstance(column.dtype, pd.PeriodDtype) or (is_category and not is_endog):
         return column
-    if isinstance(column.dtype, np.dtype) and kind in "biuc":
+    if isinstance(column.dtype, np.dtype) and (kind == "b" or (kind in "iu" and categorical)):
         return column
-    if kind in "iuf" or numeric or (not categorical and share_of_numbers(column) > 0.5):
+    if kind in "iuf" or is_endog or (not categorical and share_of_numbers(column) > 0.5):
         return pd.Series(to_floats(column, f"The column {name!r}", column.index), column.index)
     return column.astype(object).where(column.notna(), None)
+
+
+def _looks_across_rows(terms: list[Any], names: Mapping[str, Any]) -> bool:
+    """Whether the terms may hold lags or the like. Any function of the caller's might."""
+    for _, node in _nodes(terms):
+        method = getattr(node, "attr", "")
+        called = getattr(node.func, "id", "") if isinstance(node, ast.Call) else ""
+        if method in ACROSS_ROWS or method.startswith("cum") or called in names:
+            return True
+    return False
+
+
+def _in_time_order(
+    columns: pd.DataFrame, names: dict[str, Any], time: pd.Index | None, freq: Any
+) -> tuple[pd.DataFrame, dict[str, Any], Any]:
+    """Give each period of the calendar a row, so that a lag is one in time. Say where each row went, too."""
+    placement = place_rows(columns.index if time is None else time, freq, is_time=time is not None)
+    count = len(columns) + placement.absent
+    if count > LONGEST_CALENDAR * len(columns):
+        return columns, names, slice(None)  # The model refuses these dates.
+    rows = np.full(count, -1)
+    rows[placement.periods] = np.arange(len(columns))
+    index = placement.calendar.labels(count) if placement.absent else columns.index[rows]
+
+    def arranged(value: Any) -> Any:
+        taken = _take(value, rows, len(columns))
+        return taken.set_axis(index) if isinstance(taken, pd.DataFrame) and len(taken) == count else taken
+
+    return arranged(columns), {name: arranged(value) for name, value in names.items()}, placement.periods
 
 
 def _regressors(terms: list[Any], columns: pd.DataFrame, names: Mapping[str, Any]) -> pd.DataFrame:
@@ -191,52 +210,5 @@ def _regressors(terms: list[Any], columns: pd.DataFrame, names: Mapping[str, Any
 
 
 def _evaluate(terms: list[Any], columns: pd.DataFrame, names: Mapping[str, Any]) -> Any:
-    keep, scope = _KeepRows(), patsy.EvalEnvironment([dict(names), _TRANSFORMS])
+    keep, scope = KeepRows(), patsy.EvalEnvironment([dict(names), TRANSFORMS])
     return keep.blank(patsy.dmatrix(patsy.ModelDesc([], terms), columns, scope, keep, "dataframe"))
-
-
-class _KeepRows(patsy.NAAction):
-    """Patsy's own choices are to drop a row with a missing category, or to make NaN a level."""
-
-    no_category: Any = False
-
-    def is_categorical_NA(self, value: Any) -> bool:
-        return pd.isna(value) is True
-
-    def handle_NA(self, values: list[Any], is_missing: list[Any], origins: list[Any]) -> list[Any]:
-        """Categories arrive as integer codes, with −1 for a missing one; numbers carry their own NaN."""
-        coded = [isinstance(each, np.ndarray) and each.dtype.kind == "i" for each in values]
-        self.no_category = np.any(list(compress(is_missing, coded)), axis=0)
-        return [np.maximum(each, 0) if is_coded else each for each, is_coded in zip(values, coded)]
-
-    def blank(self, matrix: pd.DataFrame) -> pd.DataFrame:
-        if np.any(self.no_category):
-            matrix.loc[self.no_category] = np.nan
-        return matrix
-
-
-class _Standardize:
-    """Patsy's stateful transform, with moments that skip NaN."""
-
-    def memorize_chunk(self, x: Any, center: bool = True, rescale: bool = True, ddof: int = 0) -> None:
-        self.mean = np.nanmean(x, axis=0) if center else 0.0
-        self.scale = np.nanstd(x, axis=0, ddof=ddof) if rescale else 1.0
-
-    def memorize_finish(self) -> None:
-        """The data come in one chunk."""
-
-    def transform(self, x: Any, *args: Any, **kwargs: Any) -> Any:
-        return (x - self.mean) / self.scale
-
-
-class _Center(_Standardize):
-    def memorize_chunk(self, x: Any) -> None:  # type: ignore[override]
-        super().memorize_chunk(x, rescale=False)
-
-
-_TRANSFORMS = {
-    "np": np,
-    "center": patsy.stateful_transform(_Center),
-    "standardize": patsy.stateful_transform(_Standardize),
-    "scale": patsy.stateful_transform(_Standardize),
-}

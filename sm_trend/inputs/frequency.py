@@ -12,7 +12,7 @@ from pandas.tseries.frequencies import to_offset
 
 from ..core.arrays import Array
 from .calendars import Calendar, Periods, Stamps, Years
-from .dates import Dates, UnreadableDates, is_named_year, read_dates
+from .dates import AS_ROWS, Dates, UnreadableDates, is_named_year, read_dates
 
 _PER_YEAR = {"Y": 1, "Q": 4, "M": 12, "W": 52, "B": 260, "D": 365, "h": 8760, "min": 525_600, "s": 31_536_000}
 _MONTH_UNITS = {1: "M", 3: "Q", 12: "Y"}
@@ -41,6 +41,8 @@ def place_rows(labels: pd.Index, freq: Any = None, *, is_time: bool = False) -> 
         return _consecutive(labels)
     unit = None if freq is None else _read_freq(freq)
     readings = read_dates(labels) if is_named_year(labels) or not isinstance(labels, pd.RangeIndex) else []
+    if not readings and is_time and not isinstance(labels, pd.RangeIndex):
+        readings = read_dates(labels.rename("date"))
     if not readings:
         return _undated(labels, None if unit is None else _PER_YEAR[unit[0]] / unit[1], is_time)
     _refuse_duplicates(readings[0], labels)
@@ -221,7 +223,7 @@ def _common_step(ordinals: Array, labels: pd.Index, share: float) -> int:
 def _uneven(labels: pd.Index, row: int) -> UnevenDates:
     return UnevenDates(
         f"The dates fit no regular calendar; see the step from {labels[row - 1]} to {labels[row]}. Resample "
-        'the data, name their frequency with freq=, or pass freq="rows" to take the rows as equally spaced.'
+        f"the data, name their frequency with freq=, or {AS_ROWS}."
     )
 
 
@@ -232,7 +234,7 @@ def _on_grid(dates: pd.DatetimeIndex, labels: pd.Index, unit: str, step: int) ->
     if bad.any():
         raise UnevenDates(
             f"The date {str(labels[int(bad.argmax())])!r} has no period of its own at freq={step}{unit}. "
-            'Resample the data, leave freq out, or pass freq="rows" to take the rows as equally spaced.'
+            f"Resample the data, leave freq out, or {AS_ROWS}."
         )
     ordered, per_year, spans = dates.sort_values(), _PER_YEAR[unit] / step, None
     if unit in "YQM":

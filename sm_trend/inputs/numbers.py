@@ -62,8 +62,8 @@ def to_floats(column: Any, name: str, labels: Any = None) -> Array:
 
 
 def share_of_numbers(column: pd.Series) -> float:
-    """The share of a text column's entries, missing ones aside, that look like numbers."""
-    texts = [text for text in map(_tidy, column.dropna().astype(str)) if text not in MISSING]
+    """The share of a text column's entries, missing ones aside, that look like numbers or amounts."""
+    texts = [text.strip("%$€£ ") for text in map(_tidy, column.dropna().astype(str)) if text not in MISSING]
     spellings = (_PLAIN, *_SPELLINGS.values())
     return sum(any(pattern.fullmatch(text) for pattern in spellings) for text in texts) / max(len(texts), 1)
 

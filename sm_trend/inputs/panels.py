@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Hashable
 from contextlib import suppress
 from dataclasses import dataclass
+from itertools import permutations
 from typing import Any
 
 import numpy as np
@@ -12,8 +13,8 @@ import pandas as pd
 
 from .._warnings import PanelWarning, warn
 from ..core.arrays import Array
-from .dates import is_named_year, read_dates
-from .formula import column_labels, year_column
+from .dates import is_named_year, is_year_and_part, looks_like_years, read_dates
+from .frames import column_labels, default_time
 from .frequency import settle_dates
 from .numbers import to_floats
 from .sample import Timed
@@ -50,15 +51,15 @@ def read_panel(data: Any, endog: Any, group: Any, time: Any) -> Panel:
     frame = to_frame(data, "data")
     if isinstance(frame.index, pd.MultiIndex):
         group, time = _levels(frame, group, time)
-    if time is None and (year := year_column(frame)) is not None:
-        time = year if group is not None or frame[year].is_unique else None
-    keys = [] if group is None else group if isinstance(group, list) else [group]
+    if time is None and (year := default_time(frame)) is not None:
+        time = year if group is not None or column_labels(frame, year, "time").is_unique else None
+    keys = _listed(group)
     groups = [_labels(frame, key, "group") for key in keys]
     labels = frame.index if time is None else _labels(frame, time, "time")
 
-    names = [name for name in frame.columns if name not in (*keys, time)]
+    names = [name for name in frame.columns if name not in (*keys, *_listed(time))]
     if endog is not None:
-        names = endog if isinstance(endog, list) else [endog]
+        names = _listed(endog)
     for name in names:
         if name not in frame.columns or not isinstance(frame.columns.get_loc(name), int):
             raise ValueError(
@@ -81,13 +82,15 @@ def read_panel(data: Any, endog: Any, group: Any, time: Any) -> Panel:
     # One reading serves the whole column where it can. Where it cannot, each series answers for itself.
     with suppress(ValueError):
         labels = settle_dates(labels)
-    if groups and time is None and labels.dtype.kind in "iu" and not is_named_year(labels):
-        labels = pd.Index(
-            pd.Series(0, frame.index).groupby(groups, dropna=False, observed=True).cumcount().to_numpy()
-        )
+    is_time = time is not None
+    if groups and not is_time and labels.dtype.kind in "iu" and not is_named_year(labels):
+        is_time = not labels.is_unique  # Numbers that groups share count periods; others only count rows.
+        if not is_time:
+            by_group = pd.Series(0, frame.index).groupby(groups, dropna=False, observed=True)
+            labels = pd.Index(by_group.cumcount().to_numpy())
     values = [_numbers(frame[name]) for name in names]
     columns = None if one_column else frame.columns[[frame.columns.get_loc(name) for name in names]]
-    return Panel(frame.index, columns, values, labels, time is not None, places)
+    return Panel(frame.index.view(), columns, values, labels.view(), is_time, places)
 
 
 @dataclass(frozen=True)
@@ -95,6 +98,10 @@ class _Level:
     """A level of the index, which need not have a name."""
 
     number: int
+
+
+def _listed(keys: Any) -> list[Any]:
+    return [] if keys is None else keys if isinstance(keys, list) else [keys]
 
 
 def _labels(frame: pd.DataFrame, key: Any, argument: str) -> pd.Index:
@@ -106,22 +113,28 @@ def _labels(frame: pd.DataFrame, key: Any, argument: str) -> pd.Index:
 
 
 def _levels(frame: pd.DataFrame, group: Any, time: Any) -> tuple[Any, Any]:
-    """The level with dates, or else the last, is the time; the others are the group."""
-    taken = [time, *(group if isinstance(group, list) else [group])]
-    free = [_Level(n) for n, name in enumerate(frame.index.names) if name is None or name not in taken]
+    """The time is the year with its quarter or month, or the last of the levels most like dates.
+
+    The other levels are the group.
+    """
+    names, taken = frame.index.names, [*_listed(time), *_listed(group)]
+    free = {n: frame.index.unique(n) for n, name in enumerate(names) if name is None or name not in taken}
     if time is None and free:
-        time = next((level for level in free if _holds_dates(frame.index.unique(level.number))), free[-1])
-        free.remove(time)
-    return free or None if group is None else group, time
+        pair = next((pair for pair in permutations(free, 2) if is_year_and_part([free[n] for n in pair])), ())
+        chosen = pair or (max(reversed(free), key=lambda n: _date_rank(free[n])),)
+        time = [names[n] for n in pair] or _Level(chosen[0])
+        free = {n: labels for n, labels in free.items() if n not in chosen}
+    return [_Level(n) for n in free] or None if group is None else group, time
 
 
-def _holds_dates(labels: pd.Index) -> bool:
+def _date_rank(labels: pd.Index) -> int:
+    """2 for what says that it is dates, 1 for what could be, and 0 for the rest."""
+    if isinstance(labels, pd.PeriodIndex | pd.DatetimeIndex) or is_named_year(labels):
+        return 2
     try:
-        return bool(read_dates(labels)) or (
-            labels.dtype.kind in "iu" and 1600 <= labels.min() <= labels.max() <= 2200
-        )
+        return int(bool(read_dates(labels)) or looks_like_years(labels))
     except ValueError:
-        return False
+        return 0
 
 
 def _rows_by_group(groups: list[pd.Index]) -> dict[Any, Any]:

@@ -12,7 +12,7 @@ import pandas as pd
 from .._warnings import CalendarWarning, warn
 from ..core.arrays import Array
 from .arguments import choice
-from .dates import UnreadableDates
+from .dates import AS_ROWS, UnreadableDates, is_named_year, looks_like_years
 from .frequency import Placement, UnevenDates, place_rows
 from .numbers import label_of
 from .tables import Table, read_series, read_table
@@ -100,7 +100,7 @@ def require_values(count: int, name: str) -> None:
 
 def date_order(index: pd.Index | None) -> Array | None:
     """For functions that take rows as consecutive: the order that sorts them, or None if they are sorted."""
-    if index is None or isinstance(index, pd.RangeIndex):
+    if index is None or (isinstance(index, pd.RangeIndex) and index.step > 0 and not is_named_year(index)):
         return None
     try:
         placement = place_rows(index)
@@ -112,6 +112,8 @@ def date_order(index: pd.Index | None) -> Array | None:
             if isinstance(error, UnevenDates)
             else "The index cannot be read as dates"
         )
+    if placement.dates is None and looks_like_years(index):
+        _check_row_numbers(index)
     if problem:
         warn(
             CalendarWarning(
@@ -127,31 +129,34 @@ def _check_absent_rows(placement: Placement, labels: pd.Index, missing: str) -> 
         return
     order = np.argsort(placement.periods)
     steps = np.diff(placement.periods[order])
-    remedy = 'pass freq="rows" to take the rows as equally spaced'
     if absent + len(labels) > LONGEST_CALENDAR * len(labels):
         raise ValueError(
             f"The dates span {absent + len(labels):,} periods for {len(labels):,} rows; the limit is "
             f"{LONGEST_CALENDAR} times the rows. Check the date after {labels[order[steps.argmax()]]}, "
-            f"resample, or {remedy}."
+            f"resample, or {AS_ROWS}."
         )
     before = labels[order[np.argmax(steps > 1)]]
     problem = f"{absent} period(s) of the calendar have no row, the first after {before}"
     if missing == "raise":
-        raise ValueError(f'{problem}. Pass missing="keep" to treat them as missing values, or {remedy}.')
-    warn(CalendarWarning(f"{problem}. They count as missing values; {remedy}."))
+        raise ValueError(f'{problem}. Pass missing="keep" to treat them as missing values, or {AS_ROWS}.')
+    warn(CalendarWarning(f"{problem}. They count as missing values; you can instead {AS_ROWS}."))
 
 
 def _check_row_numbers(labels: pd.Index) -> None:
-    """An integer index with holes is what `dropna` leaves, or years under another name."""
-    if isinstance(labels, pd.RangeIndex) or labels.dtype.kind not in "iu" or labels.hasnans:
+    """A numeric index with holes is what `dropna` leaves. It may also be years under another name."""
+    counts_up = isinstance(labels, pd.RangeIndex) and labels.step > 0
+    if counts_up or labels.dtype.kind not in "iuf" or labels.hasnans:
         return
-    steps = np.diff(labels.to_numpy(dtype=np.int64))
-    if (steps != steps[0]).any():
+    steps = np.diff(labels.to_numpy(dtype=float))
+    uneven = ~np.isclose(steps, np.median(steps), rtol=0.2)
+    if uneven.any() or (steps[0] < 0 and looks_like_years(labels)):
+        problem = (
+            f"is not evenly spaced at {labels[uneven.argmax() + 1]}" if uneven.any() else "runs backwards"
+        )
         warn(
             CalendarWarning(
-                f"The index is not evenly spaced at {labels[np.argmax(steps != np.median(steps)) + 1]}, but "
-                'holds no dates, so the rows are taken as consecutive. Give it dates or the name "year", or '
-                'confirm with freq="rows".'
+                f"The index {problem}, but holds no dates, so the rows are taken as consecutive. Give it "
+                'dates or the name "year", or confirm with freq="rows".'
             )
         )
 

@@ -33,6 +33,8 @@ def from_polars(data: Any) -> Any:
         return data.to_pandas()
     if library != "polars":
         return data
+    if hasattr(data, "collect"):
+        data = data.collect()
     if hasattr(data, "get_columns"):
         return pd.DataFrame({column.name: from_polars(column) for column in data.get_columns()})
     return pd.Series(data.to_numpy() if data.dtype.is_numeric() else data.to_list(), name=data.name or None)
@@ -53,7 +55,7 @@ def read_table(data: Any, name: str) -> Table:
         table = _read_pandas(converted, name)
         return table if converted is data else Table(table.values, None, table.names)
     try:
-        array = np.asanyarray(data)
+        array = data if np.ma.isMaskedArray(data) else np.asarray(data)
     except ValueError as error:
         raise ValueError(f"{name} has rows of different lengths. Fill the short ones with NaN.") from error
     if array.ndim not in (1, 2):
@@ -77,14 +79,15 @@ def read_series(data: Any, name: str) -> tuple[Array, pd.Index | None, Hashable]
 
 
 def _read_pandas(data: pd.Series | pd.DataFrame, name: str) -> Table:
+    index = data.index.view()  # Its name can then change without the caller's.
     if isinstance(data, pd.Series):
-        return Table(to_floats(data, name, data.index)[:, None], data.index, [data.name])
+        return Table(to_floats(data, name, data.index)[:, None], index, [data.name])
     if all(dtype == np.float64 for dtype in set(data.dtypes)) and not np.isinf(data.to_numpy(float)).any():
-        return Table(np.array(data, dtype=float), data.index, data.columns)
+        return Table(np.array(data, dtype=float), index, data.columns.view())
     columns = [
         to_floats(column, _column_name(name, key, data.shape[1]), data.index) for key, column in data.items()
     ]
-    return Table(_side_by_side(columns, len(data)), data.index, data.columns)
+    return Table(_side_by_side(columns, len(data)), index, data.columns.view())
 
 
 def _side_by_side(columns: list[Array], nobs: int) -> Array:

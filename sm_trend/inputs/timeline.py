@@ -31,12 +31,17 @@ class Timeline:
     row. Row i is in period ``periods[i]`` of the model, whose period 0 is period `start` of the calendar.
     """
 
-    index: pd.Index | None
+    _index: pd.Index | None
     labels: pd.Index
     calendar: Calendar
     periods: Array
     start: int
     nobs: int
+
+    @property
+    def index(self) -> pd.Index | None:
+        """A new object each time, so that renaming one result's index changes nothing else."""
+        return None if self._index is None else self._index.view()
 
     @cached_property
     def is_identity(self) -> bool:
@@ -69,7 +74,7 @@ class Timeline:
 
     def wrap(self, rows: Array, name: Any) -> Any:
         """Label values that are in the caller's rows, if the caller had labels. `name` may be the columns."""
-        if self.index is None:
+        if self._index is None:
             return rows
         if rows.ndim == 1:
             return pd.Series(rows, self.index, name=name, copy=False)

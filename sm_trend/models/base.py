@@ -81,14 +81,15 @@ class TrendModel(TimeSeriesModel):
         ----------
         formula : str
             Such as ``"np.log(gdp) ~ C(quarter)"``. ``"y"`` means ``"y ~ 1"``: the trend carries the
-            intercept. The formula may use the caller's variables and functions.
+            intercept. The formula may use the caller's variables and functions. Lags such as ``x.shift(1)``
+            count periods of the calendar, in whatever order the rows are.
         data : DataFrame or dict
             The columns that the formula names. Numbers stored as text are converted.
         subset : array_like, optional
             The rows to use, as a mask or as index labels. Rows left out inside the sample become gaps.
-        time : str, optional
-            The column with the dates. By default they come from the index, or else from a column named year
-            that has no repeats. Results are labelled with the index of `data` either way.
+        time : str or list, optional
+            The column with the dates, or ``["year", "quarter"]`` or ``["year", "month"]``. By default they
+            come from the index, or else from columns of those names. Results keep the index of `data`.
         **kwargs
             The keywords of the constructor.
 
@@ -108,7 +109,7 @@ class TrendModel(TimeSeriesModel):
         caller: Any = inspect.currentframe().f_back  # type: ignore[union-attr]
         scope = ChainMap(caller.f_locals, caller.f_globals)
         endog, exog, weights, recipe = read_formula(
-            formula, data, subset, time, kwargs.pop("weights", None), scope
+            formula, data, subset, time, kwargs.pop("weights", None), kwargs.get("freq"), scope
         )
         model = cls(endog, exog, weights=weights, **kwargs)  # type: ignore[call-arg]
         model._formula, model.formula = recipe, formula

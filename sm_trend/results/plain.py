@@ -17,11 +17,20 @@ from ..inputs.deferred import Import
 from ..inputs.timeline import AtPeriod
 
 
-def encode(value: Any, arrays: list[Array]) -> Any:
-    """Numeric arrays are appended to `arrays`. What has no plain form is kept as its text."""
+def is_plain(value: Any) -> bool:
+    """Whether a value comes back as more than its text."""
+    try:
+        encode(value, [], strict=True)
+    except TypeError:
+        return False
+    return True
+
+
+def encode(value: Any, arrays: list[Array], strict: bool = False) -> Any:
+    """Numeric arrays are appended to `arrays`. What has no plain form becomes its text, unless `strict`."""
 
     def parts(kind: str, *values: Any) -> dict[str, list[Any]]:
-        return {kind: [encode(each, arrays) for each in values]}
+        return {kind: [encode(each, arrays, strict) for each in values]}
 
     match value:
         case np.datetime64() if not np.isnat(value):
@@ -34,6 +43,10 @@ def encode(value: Any, arrays: list[Array]) -> Any:
             return value
         case list() | tuple() | range():
             return parts("tuple" if isinstance(value, tuple) else "list", *value)
+        case set() | frozenset():
+            return parts("set", *value)
+        case pd.Interval():
+            return parts("interval", value.left, value.right, value.closed)
         case dict():
             return parts("dict", *value.items())
         case np.ndarray() if value.dtype.kind in "biufMm":
@@ -86,6 +99,8 @@ def encode(value: Any, arrays: list[Array]) -> Any:
             )
         case _ if callable(value) and hasattr(value, "__qualname__"):
             return parts("import", value.__module__, value.__qualname__)
+    if strict:
+        raise TypeError(f"{type(value).__name__} has no plain form")
     return parts("text", str(value))
 
 
@@ -128,6 +143,8 @@ _BUILDERS: dict[str, Any] = {
     "text": str,
     "list": lambda *items: list(items),
     "tuple": lambda *items: items,
+    "set": lambda *items: set(items),
+    "interval": pd.Interval,
     "dict": lambda *items: dict(items),
     "objects": lambda *items: np.fromiter(items, object, len(items)),
     "at": AtPeriod,

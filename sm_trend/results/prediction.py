@@ -6,13 +6,12 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
-import pandas as pd
 from statsmodels.tsa.base.prediction import PredictionResults
 
 from ..core.arrays import Array
 from ..core.smoother import Smoother
 from ..inputs.arguments import choice, integer, is_integer, is_number
-from ..inputs.tables import read_table
+from ..inputs.future import read_future_exog
 from .base import ResultsBase
 
 
@@ -123,9 +122,8 @@ class Prediction(ResultsBase):
         if choice(which, "which", ("endog", "trend")) == "trend":
             smoother = Smoother(system)
             return smoother.estimates.trend[:stop], fit.sigma2 * smoother.variances(1).periods[0, :stop]
-        regressors = np.vstack(
-            [self._timeline.to_periods(self._sample.exog), self._future_exog(exog, stop - nobs)]
-        )
+        future = read_future_exog(exog, stop - nobs, self._sample, self.model._formula)
+        regressors = np.vstack([self._timeline.to_periods(self._sample.exog), future])
         smoother = Smoother(
             replace(system, exog=np.pad(np.nan_to_num(regressors), ((0, system.nobs - stop), (0, 0))))
         )
@@ -136,47 +134,3 @@ class Prediction(ResultsBase):
             cycle_variance[nobs:] = 0.0
         variance = fit.sigma2 * (smoother.variances(3, horizon=nobs).periods[2, :stop] + cycle_variance)
         return mean, np.where(np.isnan(mean), np.nan, variance)
-
-    def _future_exog(self, exog: Any, steps: int) -> Array:
-        names, formula = self._sample.exog_names, self.model._formula
-        if not names or not steps:
-            if exog is not None:
-                reason = "no period lies after the sample" if names else "the model has no regressors"
-                raise ValueError(f"exog was given, but {reason}. Leave it out.")
-            return np.zeros((steps, len(names)))
-        if exog is None:
-            raise ValueError(
-                f"Forecasts need exog, with {steps} row(s) of {names}. For the trend alone, pass "
-                'which="trend".'
-            )
-        if formula is not None and not isinstance(exog, np.ndarray | list):
-            exog = formula.regressors(exog)
-        table = read_table(pd.DataFrame(exog) if isinstance(exog, dict) else exog, "exog")
-        values, given = table.values, [str(name) for name in table.names or ()]
-        if set(names) <= set(given):
-            values = values[:, [given.index(name) for name in names]]
-        elif len(given) > 1 and names[0] != "x1":
-            raise ValueError(
-                f"exog has the columns {given}, but the model's regressors are {names}. Rename them."
-            )
-        if steps == 1 and values.shape == (len(names), 1):
-            values = values.T
-        if values.shape != (steps, len(names)) or np.isnan(values).any():
-            raise ValueError(
-                f"exog must have {steps} row(s), one for each period after the sample, and {len(names)} "
-                f"column(s), without NaN; its shape is {values.shape}."
-            )
-        return values[self._date_order(table.index, steps)]
-
-    def _date_order(self, index: pd.Index | None, steps: int) -> Any:
-        """Regressors that carry dates must carry those of the forecasts, in any order."""
-        timeline = self._timeline
-        if not isinstance(index, pd.DatetimeIndex | pd.PeriodIndex) or not timeline.continues_in_dates:
-            return slice(None)
-        periods = np.array([timeline.find(date, "exog")[0] for date in index])
-        if not np.array_equal(np.sort(periods), timeline.nobs + np.arange(steps)):
-            raise ValueError(
-                f"exog starts at {index.min()}, but must cover the {steps} period(s) from "
-                f"{timeline.name(timeline.nobs)}. Correct its index, or pass its values as an array."
-            )
-        return np.argsort(periods)

@@ -25,7 +25,7 @@ from ..inputs.formula import Formula
 from ..inputs.sample import Timed
 from ..inputs.tables import Table
 from ..spectral.ramp import Ramp
-from .plain import decode, encode
+from .plain import decode, encode, is_plain
 
 if TYPE_CHECKING:
     from .results import TrendResults
@@ -119,6 +119,7 @@ def _write(file: Any, manifest: str, arrays: list[Array]) -> None:
 def _describe(res: TrendResults) -> dict[str, Any]:
     model, sample, timeline, estimate = res.model, res._sample, res._timeline, res._estimate
     formula = model._formula
+    names = {name: value for name, value in formula.names.items() if is_plain(value)} if formula else {}
     return {
         "model": next(cls.__name__ for cls in type(model).__mro__ if cls in _models().values()),
         "options": model._options,
@@ -130,7 +131,7 @@ def _describe(res: TrendResults) -> dict[str, Any]:
         "exog": sample.exog,
         "exog_names": sample.exog_names,
         "weights": sample.weights,
-        "formula": formula and (formula.text, formula.columns, formula.names),
+        "formula": formula and (formula.text, formula.columns, names),
         "estimate": {name: getattr(estimate, name) for name in _ESTIMATE},
         "ramp": (estimate.ramp.length, estimate.ramp.slope),
     }

@@ -14,6 +14,10 @@ from statsmodels.iolib.summary import Summary
 from statsmodels.iolib.table import SimpleTable
 
 WIDTH = 78
+_GREEK = (
+    "Gamma Delta Theta Lambda Xi Pi Sigma Phi Psi Omega alpha beta gamma delta epsilon zeta eta theta iota "
+    "kappa lambda mu nu xi pi rho sigma tau upsilon phi chi psi omega"
+)
 _LATEX = {
     **{symbol: "\\" + symbol for symbol in "&%$#_{}"},
     **{
@@ -24,6 +28,10 @@ _LATEX = {
         "*": "{*}",
     },
     **{"<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}"},
+    **{
+        letter: f"$\\{name}$"
+        for letter, name in zip("ΓΔΘΛΞΠΣΦΨΩαβγδεζηθικλμνξπρστυφχψω", _GREEK.split(), strict=True)
+    },
 }
 
 
