@@ -108,3 +108,16 @@ def test_bad_weights(y):
     ]:
         with pytest.raises(ValueError, match=message):
             call()
+
+
+def test_the_curve_keeps_breaks_sharp(gdp):
+    def added(t):
+        return 50 * (t >= 85) + 2 * np.maximum(t - 125, 0)
+
+    plain, broken = (
+        smt.HPModel(y, level_breaks="1980Q1", slope_breaks="1990Q1").fit().trend_curve()
+        for y in (gdp, gdp + added(np.arange(1, 204)))
+    )
+    times = np.arange(1.1, 203, 0.25)
+    assert_allclose(broken(times) - plain(times), added(times), atol=1e-8)
+    assert_allclose(broken(times, nu=1) - plain(times, nu=1), 2 * (times > 125), atol=1e-8)

@@ -253,3 +253,28 @@ def test_methods_that_do_not_apply(gdp):
     ]:
         with pytest.raises(ValueError, match="reml"):
             model.fit(method=method)
+
+
+@pytest.mark.parametrize("scale", [0.01, 100])
+def test_only_the_ratios_of_weights_matter(gdp, rng, scale):
+    weights, gdp = rng.uniform(0.5, 2, 203), gdp.mask(gdp.index == "1980Q1")
+    for fit in (
+        lambda weights: smt.TPSplineModel(gdp, weights=weights, knots=40, ar_order=2).fit(),
+        lambda weights: smt.FlexiblePenaltyHP(gdp, weights=weights).fit(cutoff=32),
+    ):
+        res, scaled = fit(weights), fit(scale * weights)
+        assert_allclose(*(each.get_prediction(0, 210).summary_frame() for each in (res, scaled)), rtol=1e-3)
+        assert_allclose(res.trend, scaled.trend, rtol=1e-6)
+        assert res.ramp_length == scaled.ramp_length
+
+
+@pytest.mark.parametrize(("name", "order"), [("cpi", 2), ("realgdp", 1), ("m1", 1)])
+def test_a_flat_ridge_to_a_unit_root_is_reported(macro, name, order):
+    res = smt.HPModel(100 * np.log(macro[name]), ar_order=order).fit()
+    assert "boundary of the stationary region" in " ".join(str(res.summary()).split())
+    assert np.isfinite(res.bse).all()
+
+
+def test_ideal_penalty_ignores_regressors(gdp, macro):
+    fits = (smt.HPModel(gdp[:60], exog).fit() for exog in (None, macro["unemp"][:60]))
+    assert_allclose(*(res.ideal_penalty(32) for res in fits))

@@ -53,6 +53,12 @@ class Basis:
         phase = np.pi / 2 * (derivative - np.arange(len(omega)) % 2)
         return omega**derivative * np.cos(np.multiply.outer(times + 1.0, omega) + phase)
 
+    def breaks(self, times: Array, derivative: int = 0) -> Array:
+        """A step from each level break on, then a line that rises from each slope break."""
+        steps, bends = (np.subtract.outer(times, each) for each in (self.level_breaks, self.slope_breaks))
+        rises = np.maximum(bends, 0) if derivative == 0 else (bends >= 0) * float(derivative == 1)
+        return np.hstack([(steps >= 0) * float(derivative == 0), rises])
+
     def wave_precision(self, penalty: Array) -> Array:
         return np.repeat(penalty * self.frequencies**self.penalty_power, 2)
 
@@ -134,6 +140,12 @@ class System:
         """The same system with other parameters."""
         penalty = np.full(self.basis.n_penalties, lamb, dtype=float)
         return replace(self, penalty=penalty, pacf=self.pacf if pacf is None else pacf)
+
+    def reweighted(self, unit: float) -> System:
+        """The same problem, with its weights and penalties counted in this unit."""
+        pins = self.pins.copy()
+        pins[pins[:, 3] != EXACT_WEIGHT, 3] /= unit
+        return replace(self, weights=self.weights / unit, penalty=self.penalty / unit, pins=pins)
 
     def extended(self, nobs: int, lamb: float) -> System:
         """Append periods without data. Knots go on at their mean spacing, with the penalty `lamb`."""

@@ -72,8 +72,8 @@ def complete(system: System, request: Estimate) -> Estimate:
     if estimate.problem:
         warn(EstimationWarning(estimate.problem))
     if request.ramp_searched:
-        bare = bare_filter(system.at(1.0, np.array(estimate.pacf)), estimate.lamb)
-        estimate = replace(estimate, ramp=best_ramp(bare, estimate.ideal))
+        bare = bare_filter(system.at(1.0, np.array(estimate.pacf)), estimate.lamb / system.mean_weight)
+        estimate = replace(estimate, ramp=best_ramp(bare, estimate.ideal).times(system.mean_weight))
     return estimate
 
 

@@ -100,6 +100,7 @@ def search_jointly(criterion: Criterion) -> Maximum:
     stiff = climb_ar(surface, np.column_stack([[np.inf], profile.points[-1:, 1:]]), 1e-10)
 
     points, heights = np.vstack([found.points, stiff.points]), np.append(found.values, stiff.values + TIE)
+    points = _onto_flat_bounds(surface, points, heights)
     converged, at_zero = np.append(found.converged, stiff.converged), points[:, 0] < low + 1
     if _unbounded_at_zero(criterion):
         heights[at_zero] = -np.inf
@@ -108,6 +109,17 @@ def search_jointly(criterion: Criterion) -> Maximum:
     summits = found.values[(found.points[:, 0] < high - 5) & np.isfinite(heights[:-1])]
     rivals = len(np.unique(np.round(summits[summits < heights[best] - 1e-3], 2)))
     return Maximum(0.0 if at_zero[best] else float(lambs[best]), pacfs[best], bool(converged[best]), rivals)
+
+
+def _onto_flat_bounds(surface: Surface, points: Array, heights: Array) -> Array:
+    """On the way to a unit root the likelihood can be so flat that a climb stops anywhere. Finish it."""
+    for column in range(1, points.shape[1]):
+        near = np.abs(points[:, column]) > 2.5
+        if near.any():
+            moved = points[near]
+            moved[:, column] = np.sign(moved[:, column]) * AR_BOUND
+            points[near] = np.where((surface(moved) > heights[near] - 10 * TIE)[:, None], moved, points[near])
+    return points
 
 
 def _profile_grid(criterion: Criterion) -> Array:

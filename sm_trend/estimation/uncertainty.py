@@ -8,7 +8,7 @@ import numpy as np
 from scipy import optimize, stats
 
 from ..core.arrays import Array
-from ..core.autoregression import ar_coefficients
+from ..core.autoregression import ar_coefficients, innovation_share
 from ..core.system import System
 from .criteria import Criterion
 from .estimate import Estimate
@@ -46,22 +46,33 @@ def variance_cov(criterion: Criterion, estimate: Estimate, sigma2_u: float, sigm
     moves[0] = estimate.estimated and estimate.source not in ("gcv", "ddr") and np.isfinite(point[0])
     free = np.flatnonzero(moves)
 
-    def transformed(at: Array) -> Array:
+    def parameters(shifts: Array) -> tuple[Array, Array]:
+        """λ and the AR terms near the estimate. A free λ follows the ridge of `from_innovation_points`."""
+        pacfs = np.tanh(point[1:] + shifts[:, 1:])
+        along = innovation_share(np.tanh(point[1:])) / innovation_share(pacfs) if moves[0] else 1.0
+        return np.exp(point[0] + shifts[:, 0]) * along, pacfs
+
+    def transformed(shift: Array) -> Array:
         """log σ²ᵤ, log σ²ᵥ and the AR terms, up to constants."""
-        log_rss = np.log(criterion.with_rss(np.exp(at[:1]), np.tanh(at[None, 1:]))[1][0])
-        return np.append([log_rss, log_rss - (at[0] if moves[0] else 0)], ar_coefficients(np.tanh(at[1:])))
+        lambs, pacfs = parameters(shift[None])
+        log_rss = np.log(criterion.with_rss(lambs, pacfs)[1][0])
+        return np.append(
+            [log_rss, log_rss - (np.log(lambs[0]) if moves[0] else 0)], ar_coefficients(pacfs[0])
+        )
+
+    def curvature(sign: int) -> Array:
+        origin = np.zeros((1, len(point)))
+        return derivatives(lambda shifts: criterion(*parameters(sign * shifts)), origin, free)[2][0]
 
     # Given the other parameters, log σ² has the variance 2/dof.
     cov = np.zeros((size, size))
     cov[:2, :2] = 2 / criterion.dof
     if len(free):
-        information = -derivatives(criterion.at_points, point[None], free)[2][0]
+        information = -(curvature(1) + curvature(-1)) / 2  # The errors of one-sided differences cancel.
         if np.linalg.eigvalsh(information)[0] <= 0:
             return np.full((size, size), np.nan)
         steps = STEP * np.eye(len(point))[free]
-        jacobian = np.array([transformed(point + step) - transformed(point - step) for step in steps]) / (
-            2 * STEP
-        )
+        jacobian = np.array([transformed(step) - transformed(-step) for step in steps]) / (2 * STEP)
         cov += jacobian.T @ np.linalg.solve(information, jacobian)
     scale = np.append([sigma2_u, sigma2_v if sigma2_v < np.inf else np.nan], np.ones(criterion.order))
     return cov * np.outer(scale, scale)

@@ -27,8 +27,7 @@ def _check_rank(system: System, sample: Sample) -> None:
     basis, times, name = system.basis, np.flatnonzero(system.weights), sample.timeline.name
     design = np.column_stack([
         np.polynomial.legendre.legvander(2 * times / system.nobs - 1, basis.degree),
-        *(times >= period for period in basis.level_breaks),
-        *(np.maximum(times - period, 0) for period in basis.slope_breaks),
+        basis.breaks(times),
         system.exog[times],
     ])  # fmt: skip
     new_part = np.abs(np.diag(np.linalg.qr(design, mode="r")))

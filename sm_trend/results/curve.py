@@ -37,19 +37,17 @@ class Curve:
 
 def curve_function(fit: Fit, kind: str | None) -> Function:
     """A curve through the trend, or with no `kind`, the fitted spline itself."""
-    if kind:
-        return natural_spline(fit.trend) if kind == "natural" else min_norm_spline(fit.trend)
-    basis = fit.system.basis
+    basis, estimates = fit.system.basis, fit.smoother.estimates
+    if kind:  # A spline through a break would swing on both sides of it.
+        smooth = fit.trend - basis.breaks(np.arange(fit.nobs)) @ estimates.break_coef
+        spline = natural_spline(smooth) if kind == "natural" else min_norm_spline(smooth)
+        return partial(_plus, spline, basis.breaks, estimates.break_coef)
     spline = piecewise(basis.knots, *fit.smoother.pieces(), fit.nobs - 1)
-    return (
-        partial(_with_waves, spline, basis, fit.smoother.estimates.basis_coef)
-        if len(basis.frequencies)
-        else spline
-    )
+    return partial(_plus, spline, basis.waves, estimates.basis_coef) if len(basis.frequencies) else spline
 
 
-def _with_waves(line: Function, basis: Basis, coef: Array, times: Array, nu: int) -> Array:
-    return line(times, nu) + basis.waves(times, nu) @ coef
+def _plus(spline: Function, terms: Function, coef: Array, times: Array, nu: int) -> Array:
+    return spline(times, nu) + terms(times, nu) @ coef
 
 
 def basis_coefficients(fit: Fit, timeline: Timeline) -> tuple[Array, list[str]]:

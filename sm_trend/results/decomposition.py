@@ -123,7 +123,7 @@ class Decomposition(ResultsBase):
         """Each date's trend and cycle from the data and the judgement up to that date.
 
         The parameters stay at their fitted values, so an estimated λ does look ahead. A ramp moves with the
-        end of each sample.
+        end of each sample; a searched one keeps the length and slope found for the full sample's size.
 
         Returns
         -------

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -80,6 +81,8 @@ class FrequencyDomain(ResultsBase):
     def ideal_penalty(self, cutoff: float) -> Any:
         """For each date, the constant λ whose gain at that date is nearest the ideal low-pass.
 
+        Regressors are left out, as they are when `cutoff` sets λ.
+
         Parameters
         ----------
         cutoff : float
@@ -89,7 +92,8 @@ class FrequencyDomain(ResultsBase):
         -------
         Series or ndarray
         """
-        return self._by_row(ideal_lambs(self._fit.system, cutoff_period(cutoff)), "ideal_penalty")
+        system = replace(self._fit.system, exog=self._fit.system.exog[:, :0])
+        return self._by_row(ideal_lambs(system, cutoff_period(cutoff)), "ideal_penalty")
 
     def _period(self, t: Any) -> int:
         return middle(self._fit.nobs) if t is None else self._timeline.period(t, "t", row_first=True)

@@ -22,7 +22,8 @@ class Prediction(ResultsBase):
         """Predictions with their variances, in the sample and after it.
 
         In the sample they are `fittedvalues`, and the variance is that of a new draw. After it they include
-        the forecast of an AR cycle, and allow for future shocks to the trend. Parameters are taken as known.
+        the forecast of an AR cycle, and allow for future shocks to the trend. Parameters are taken as known,
+        and a period without data has the mean of the weights.
 
         Parameters
         ----------
@@ -122,6 +123,9 @@ class Prediction(ResultsBase):
         if choice(which, "which", ("endog", "trend")) == "trend":
             smoother = Smoother(system)
             return smoother.estimates.trend[:stop], fit.sigma2 * smoother.variances(1).periods[0, :stop]
+        # A period without data has the mean weight, and the engine gives it the weight 1.
+        unit = 1.0 if fit.system.interpolates else fit.system.mean_weight
+        system = system.reweighted(unit)
         future = read_future_exog(exog, stop - nobs, self._sample, self.model._formula)
         regressors = np.vstack([self._timeline.to_periods(self._sample.exog), future])
         smoother = Smoother(
@@ -132,5 +136,7 @@ class Prediction(ResultsBase):
         if len(system.pacf) and stop > nobs:
             mean[nobs:] += smoother.estimates.gap_cycle[nobs - system.nobs :][: stop - nobs]
             cycle_variance[nobs:] = 0.0
-        variance = fit.sigma2 * (smoother.variances(3, horizon=nobs).periods[2, :stop] + cycle_variance)
+        variance = (
+            fit.sigma2 / unit * (smoother.variances(3, horizon=nobs).periods[2, :stop] + cycle_variance)
+        )
         return mean, np.where(np.isnan(mean), np.nan, variance)

@@ -9,8 +9,7 @@ from scipy import stats
 
 from ..core.system import EXACT_WEIGHT
 from ..estimation.uncertainty import at_unit_root
-from ..spectral.cutoff import bare_filter
-from ..spectral.ramp import total_losses
+from ..spectral.ramp import LOG_RISE_BOUND, total_losses
 from .curve import break_names
 from .diagnostics import Diagnostics, diagnose
 from .tables import Block, TextSummary, figure
@@ -101,7 +100,8 @@ def _coefficients(res: TrendResults, alpha: float) -> Block:
 
 def _ramp(res: TrendResults) -> Block:
     estimate = res._estimate
-    before, after = total_losses(bare_filter(res._fit.system, res.lamb), estimate.ideal, estimate.ramp)
+    ramp = estimate.ramp.times(1 / res._fit.system.mean_weight)
+    before, after = total_losses(res._fit.bare, estimate.ideal, ramp)
     left = [
         ("Ramp length:", str(res.ramp_length)),
         ("Ramp slope:", figure(res.ramp_slope)),
@@ -152,8 +152,11 @@ def _notes(res: TrendResults, tests: Diagnostics) -> list[str]:
     if at_unit_root(estimate):
         notes.append(
             "The AR terms lie on the boundary of the stationary region. The cycle is then hard to tell from "
-            "the trend, whose level is poorly determined; consider a fixed lambda or a cutoff."
+            "the trend, whose level is poorly determined. That boundary sets sigma2.cycle, and standard "
+            "errors take it as known. Consider a fixed lambda or a cutoff."
         )
+    if np.isnan(np.asarray(res.bse)[len(res._sample.exog_names)]):
+        notes.append("The likelihood is flat in some direction, so the variances have no standard errors.")
     if estimate.rivals:
         notes.append(
             f"The criterion has {estimate.rivals + 1} local maxima; this is the highest. See "
@@ -173,6 +176,8 @@ def _notes(res: TrendResults, tests: Diagnostics) -> list[str]:
             f"The two ramps reach the middle of this short sample: they cover {2 * res.ramp_length} of "
             f"{knots} knots."
         )
+    if estimate.ramp_searched and res.ramp_length * res.ramp_slope > res.lamb * np.exp(LOG_RISE_BOUND - 4):
+        notes.append("The ramp's slope is as good as infinite: the trend is straight wherever it acts.")
     if estimate.ramp_searched and not res.ramp_length:
         notes.append("No ramp lowers the loss at this lambda, so there is none.")
     if estimate.source in ("gcv", "ddr"):

@@ -15,11 +15,17 @@ from ..core.system import Basis, System
 from .cutoff import half_gain_period, settled, target_loss
 from .response import Loss, middle, scaled_grid
 
+# The log of the largest rise over λ that is tried. Well before it, the ends of the trend are straight.
+LOG_RISE_BOUND = 16
+
 
 @dataclass(frozen=True)
 class Ramp:
     length: int = 0
     slope: float = 0.0
+
+    def times(self, factor: float) -> Ramp:
+        return Ramp(self.length, self.slope * factor)
 
 
 @dataclass(frozen=True)
@@ -90,7 +96,9 @@ def _search(design: _Design) -> Ramp:
             return best_rise
 
         coarse = profile(
-            target_loss(bare, design.ideal, grid=scaled_grid(period, 12)), lambda _: (-8, 16), 0.01
+            target_loss(bare, design.ideal, grid=scaled_grid(period, 12)),
+            lambda _: (-8, LOG_RISE_BOUND),
+            0.01,
         )
         if 2 * length > longest:  # Where the two ends interact, the loss has several minima.
             lengths = np.linspace(longest // 2 or 1, longest, 16).round().astype(int).tolist()
