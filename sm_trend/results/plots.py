@@ -59,21 +59,17 @@ class Plots(Decomposition, Parameters):
             label=name,
         )
         top.plot(times, fit.trend, color="C0", linewidth=1.5, label="Trend")
-        top.fill_between(
-            times,
-            *band.T,
-            color="C0",
-            alpha=0.22,
-            linewidth=0,
-            label=f"{100 * (1 - alpha):g}% band ({method})",
-        )
+        cycle, label = timeline.to_periods(self._cycle), f"{100 * (1 - alpha):g}% band ({method})"
+        least = np.diff(band).min() / 2
+        if least > 5 * np.nanmax(np.abs(cycle)) > 0:  # Near a unit root it would flatten all else.
+            band, label = band * np.nan, f"{label}: ±{figure(least, 2)}, not drawn"
+        top.fill_between(times, *band.T, color="C0", alpha=0.22, linewidth=0, label=label)
         if len(trend) > fit.nobs:
             top.plot(reach[fit.nobs - 1 :], trend[fit.nobs - 1 :], color="C0", linestyle="--", linewidth=1.2)
         self._mark_events(top, reach)
         top.set_ylabel(literal(self._sample.title))
         legend(top, 3 if len(fit.pins) or fit.system.basis.n_breaks else 4)
         for bottom in axes[1:2]:
-            cycle = timeline.to_periods(self._cycle)
             bottom.plot(times, cycle, color="C1", linewidth=1.1, label="Cycle")
             bottom.fill_between(times, *(cycle + fit.trend - band.T), color="C1", alpha=0.22, linewidth=0)
             bottom.set_ylabel("Cycle")

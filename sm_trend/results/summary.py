@@ -155,6 +155,8 @@ def _notes(res: TrendResults, tests: Diagnostics) -> list[str]:
             "the trend, whose level is poorly determined. That boundary sets sigma2.cycle, and standard "
             "errors take it as known. Consider a fixed lambda or a cutoff."
         )
+    elif estimate.pacf and res.sigma2_u > 20 * np.nanmean(res._cycle**2) * system.mean_weight > 0:
+        notes.append("The cycle is so persistent that the level of the trend is poorly determined.")
     if np.isnan(np.asarray(res.bse)[len(res._sample.exog_names)]):
         notes.append("The likelihood is flat in some direction, so the variances have no standard errors.")
     if estimate.rivals:
