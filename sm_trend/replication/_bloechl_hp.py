@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
 import numpy as np
@@ -89,11 +90,16 @@ def losses() -> Table:
 
 
 def appendix() -> Table:
-    rows = [(nobs, *row) for nobs, block in TABLE_2.items() for row in block]
+    rows = [
+        (f"lambda = {lamb}, T = {nobs}", nobs, lamb, length, str(slope))
+        for nobs, block in TABLE_2.items()
+        for lamb, length, slope in block
+    ]
     figures = []
-    with progress_bar("Appendix", len(rows), "rows") as bar:
-        for nobs, lamb, length, slope in rows:
-            figures += ramp(f"lambda = {lamb}, T = {nobs}", nobs, lamb, length, str(slope))
+    # The kernels release the GIL, and these searches are most of the command's time.
+    with ThreadPoolExecutor(2) as pool, progress_bar("Appendix", len(rows), "rows") as bar:
+        for pair in pool.map(ramp, *zip(*rows)):
+            figures += pair
             bar.update()
     return Table("Table 2: the ramp for other values of lambda", figures)
 

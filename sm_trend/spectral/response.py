@@ -42,10 +42,18 @@ def middle(nobs: int) -> int:
 
 
 def transfer(weights: Array, period: int, omega: Array) -> Array:
-    """The factor by which filter weights multiply exp(iωt) at `period`."""
-    used = np.flatnonzero(np.abs(weights) > 1e-18)
-    blocks = np.array_split(omega, 1 + len(omega) * len(used) // 2**20)
-    return np.concatenate([np.exp(1j * np.outer(block, used - period)) @ weights[used] for block in blocks])
+    """The factor by which filter weights multiply exp(iωt) at `period`.
+
+    Folding the weights into a square takes 2√T exponentials for each frequency, in place of T.
+    """
+    used = np.append(np.flatnonzero(np.abs(weights) > 1e-18), period)
+    first, count = used.min(), np.ptp(used) + 1
+    side = int(np.ceil(np.sqrt(count)))
+    square = np.zeros(side * side)
+    square[:count] = weights[first : first + count]
+    within, across = np.arange(side), first - period + side * np.arange(side)
+    rows = np.exp(1j * np.outer(omega, within)) @ square.reshape(side, side).T
+    return np.sum(rows * np.exp(1j * np.outer(omega, across)), axis=1)
 
 
 def middle_weights(system: System) -> Array:
