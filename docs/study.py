@@ -62,6 +62,8 @@ def revisions():
     table.loc["The same, against its own final trend"] = against_own.div(against_own["HP"], axis=0).mean()
     table.loc["Share of wrong signs, against its own"] = wrong_sign.mean()
     show("RMSE of the real-time trend against the final HP trend", table, 2)
+    no_gap = np.sqrt((smt.hpfilter(data).cycle.iloc[kept] ** 2).mean()) / against_hp["HP"]
+    print(f"\nMean ratio to HP if the gap is always taken to be zero: {no_gap.mean():.2f}")
 
 
 def simulations(cases, draws):
