@@ -16,7 +16,7 @@ def test_agrees_with_brute_force_quadrature(order):
     for log_lamb in np.arange(-9, 22, 0.5):
         for z in np.arange(-3, 6, 0.25) if order else [0]:
             peer = dense.MixedModel(y, *basis, np.exp(log_lamb), [np.tanh(z)])
-            prior = stats.halfcauchy.logpdf(np.exp(-log_lamb / 2)) - log_lamb / 2 - 2 * np.log(np.cosh(z))
+            prior = stats.halfcauchy.logpdf(np.exp(-log_lamb / 4)) - log_lamb / 4 - 2 * np.log(np.cosh(z))
             parts.append(
                 (
                     peer.restricted_llf(peer.rss / 38) + prior,

@@ -1,7 +1,8 @@
 """A deterministic sample from the posterior of λ and the AR terms, for integrated bands.
 
 The likelihood is the restricted one, with σ² integrated out. The priors are flat in the partial
-autocorrelations and half-Cauchy in λ^−½, which is flat wherever λ is well above 1 and yet proper.
+autocorrelations and half-Cauchy in λ^−¼, the HP filter's cut-off frequency. That is flat wherever λ is well
+above 1, and yet proper. A prior flat in λ^−½ favours rough trends, whose bands miss under a persistent cycle.
 """
 
 from __future__ import annotations
@@ -33,7 +34,7 @@ def posterior_nodes(criterion: Criterion, log_lamb: float | None) -> Nodes:
     def density(points: Array) -> Array:
         prior = -2 * np.log(np.cosh(points[:, 1:])).sum(axis=1)
         if log_lamb is None:
-            prior -= np.logaddexp((points[:, 0] - shift) / 2, (shift - points[:, 0]) / 2)
+            prior -= np.logaddexp((points[:, 0] - shift) / 4, (shift - points[:, 0]) / 4)
         return criterion.at_points(points) + prior
 
     logs = log_lamb_grid(criterion, 2.5) if log_lamb is None else np.array([log_lamb])
