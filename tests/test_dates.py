@@ -289,3 +289,9 @@ def test_indexes_are_not_shared():
     assert y.index.name == "year"
     y.index.name = "t"
     assert res.cycle.index.name == "year"
+
+
+def test_serial_dates_are_refused():
+    days = (pd.date_range("2015-01-01", periods=30, freq="MS") - pd.Timestamp("1899-12-30")).days
+    with pytest.raises(ValueError, match="Excel"):
+        fit(days.rename("date"))

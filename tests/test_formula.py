@@ -194,5 +194,9 @@ def test_future_regressors_are_matched_by_date_and_name(data):
         assert res.forecast(2, exog=future).equals(expected)
     with pytest.raises(ValueError, match="must cover"):
         res.forecast(2, exog=frame[:2])
+    two = smt.HPModel(data["y"][:-1], data[["unemp", "infl"]]).fit()
+    for row in (data.iloc[-1], {"infl": 3.56, "unemp": 9.6}):
+        assert two.forecast(1, exog=row).equals(two.forecast(1, exog=[[9.6, 3.56]]))
+        assert res.forecast(1, exog=row).equals(res.forecast(1, exog=[9.6]))
     with pytest.raises(ValueError, match="Rename"):
         smt.HPModel(data["y"][:-2], data[["unemp"]]).fit().forecast(2, exog=data[["infl"]][-2:])

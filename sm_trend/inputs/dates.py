@@ -149,6 +149,12 @@ def _read_numbers(labels: pd.Index) -> list[Dates]:
         return read_text([f"{value:.0f}" for value in numbers])
     if numbers.min() > 16000 and numbers.max() < 22000 and np.isin(numbers % 10, (1, 2, 3, 4)).all():
         return read_text([f"{value // 10:.0f}q{value % 10:.0f}" for value in numbers])
+    step = np.median(np.diff(np.unique(numbers))) if np.ptp(numbers) else 0
+    if numbers.min() > 2200 and any(abs(step - days) < 2.5 for days in (30.4, 91.3, 365.25)):
+        raise UnreadableDates(
+            f"The dates {labels[:3].tolist()}, ... look like counts of days. Convert them with "
+            f'pandas.to_datetime(unit="D") and its origin=, which is "1899-12-30" for Excel, or {AS_ROWS}.'
+        )
     if numbers.min() > 1600 and numbers.max() < 2200:
         for digits, parts in ((2, 12), (1, 4)):  # A number has lost the last zero of October.
             after_point = np.round(numbers % 1 * 10**digits, 6)

@@ -28,7 +28,11 @@ def read_future_exog(exog: Any, steps: int, sample: Sample, formula: Formula | N
         raise ValueError(
             f'Forecasts need exog, with {steps} row(s) of {names}. For the trend alone, pass which="trend".'
         )
-    exog = to_frame(exog, "exog") if isinstance(exog, Mapping) else from_polars(exog)
+    exog, columns = from_polars(exog), names if formula is None else list(formula.columns)
+    if isinstance(exog, pd.Series) and steps == 1 and columns and all(name in exog.index for name in columns):
+        exog = exog.to_dict()  # One row of a frame.
+    if isinstance(exog, Mapping):
+        exog = to_frame({name: each if np.ndim(each) else [each] for name, each in exog.items()}, "exog")
     if isinstance(exog, pd.Series | pd.DataFrame):
         if len(exog) == steps:
             exog = exog.iloc[_date_order(exog, sample)]

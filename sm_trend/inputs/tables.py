@@ -70,6 +70,8 @@ def read_table(data: Any, name: str) -> Table:
 def read_series(data: Any, name: str) -> tuple[Array, pd.Index | None, Hashable]:
     """The values, index and name of one series."""
     table = read_table(data, name)
+    if not table.values.shape[1]:
+        raise ValueError(f"{name} has no columns. If it was read from a file, check the sep= of read_csv.")
     if table.values.shape[1] != 1:
         raise ValueError(
             f"{name} must be one series, but it has {table.values.shape[1]} columns. Select one (with the "
