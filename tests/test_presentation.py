@@ -82,3 +82,9 @@ def test_plots_of_the_analyses(gdp, macro):
     table = smt.cross_correlations(cycles, "realgdp")
     for figure in (smt.plot_cross_correlations(table), smt.plot_cross_correlations(cycles, "realgdp")):
         assert_allclose(figure.axes[0].lines[1].get_ydata(), table["unemp"])
+
+
+def test_a_band_too_wide_to_draw_is_stated(macro):
+    top = smt.HPModel(100 * np.log(macro["cpi"]), ar_order=2).fit().plot().axes[0]
+    assert "not drawn" in top.get_legend().get_texts()[-1].get_text()
+    assert np.ptp(top.get_ylim()) < 1.2 * np.ptp(100 * np.log(macro["cpi"].to_numpy()))

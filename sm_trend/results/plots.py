@@ -61,7 +61,8 @@ class Plots(Decomposition, Parameters):
         top.plot(times, fit.trend, color="C0", linewidth=1.5, label="Trend")
         cycle, label = timeline.to_periods(self._cycle), f"{100 * (1 - alpha):g}% band ({method})"
         least = np.diff(band).min() / 2
-        if least > 5 * np.nanmax(np.abs(cycle)) > 0:  # Near a unit root it would flatten all else.
+        # Near a unit root the band would flatten all else.
+        if len(fit.system.pacf) and least > 5 * np.nanmax(np.abs(cycle)) > 0:
             band, label = band * np.nan, f"{label}: ±{figure(least, 2)}, not drawn"
         top.fill_between(times, *band.T, color="C0", alpha=0.22, linewidth=0, label=label)
         if len(trend) > fit.nobs:
