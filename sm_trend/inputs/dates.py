@@ -155,7 +155,7 @@ def _read_numbers(labels: pd.Index) -> list[Dates]:
             f"The dates {labels[:3].tolist()}, ... look like counts of days. Convert them with "
             f'pandas.to_datetime(unit="D") and its origin=, which is "1899-12-30" for Excel, or {AS_ROWS}.'
         )
-    if numbers.min() > 1600 and numbers.max() < 2200:
+    if looks_like_years(labels):
         for digits, parts in ((2, 12), (1, 4)):  # A number has lost the last zero of October.
             after_point = np.round(numbers % 1 * 10**digits, 6)
             if np.isin(after_point, np.arange(1, parts + 1)).all():
@@ -168,9 +168,10 @@ def _read_levels(labels: pd.MultiIndex) -> list[Dates]:
     varying = [level for level in levels if level.nunique() > 1]
     if len(varying) == 1 and (is_named_year(varying[0]) or not is_year_and_part(levels)):
         return read_dates(varying[0])
-    for years, parts in (pair for pair in (levels, varying) if is_year_and_part(pair)):
-        unit = parts.name.strip()[0]
-        return read_text([f"{year:.0f}{unit}{part:.0f}" for year, part in zip(years, parts)])
+    pair = levels if is_year_and_part(levels) else varying
+    if is_year_and_part(pair):
+        unit = pair[1].name.strip()[0]
+        return read_text([f"{year:.0f}{unit}{part:.0f}" for year, part in zip(*pair)])
     raise UnreadableDates(
         "The index has several levels that vary. For many series use fit_panel; for one, keep the level with "
         f"the dates, or {AS_ROWS}."

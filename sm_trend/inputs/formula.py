@@ -142,9 +142,9 @@ def _gather(
             is_category[name] = is_category.get(name, False) or code.startswith("C(")
     columns, names = {}, {}
     for name, categorical in is_category.items():
-        value = one_column(frame, name) if name in frame.columns else scope.get(name)
         if name in ("C", "Q", "I") and name not in frame.columns:
             continue  # These are patsy's, whatever the caller means by them.
+        value = one_column(frame, name) if name in frame.columns else scope.get(name)
         if isinstance(value, pd.Series) and value.index.equals(frame.index):
             columns[name] = _prepare(value.iloc[rows], name, is_endog, categorical).array
         elif name in scope:

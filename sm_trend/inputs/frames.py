@@ -61,8 +61,9 @@ def time_labels(frame: pd.DataFrame, rows: Array, time: Any) -> pd.Index | None:
     """The time of one series in these rows, or None if it is the index."""
     if time is not None:
         return column_labels(frame, time, "time")[rows]
-    if (time := default_time(frame.iloc[rows])) is not None:
-        labels = column_labels(frame.iloc[rows], time, "time")
+    kept = frame.iloc[rows]
+    if (time := default_time(kept)) is not None:
+        labels = column_labels(kept, time, "time")
         if labels.is_unique:
             return labels
     if len(rows) < len(frame) and isinstance(frame.index, pd.RangeIndex):

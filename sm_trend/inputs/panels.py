@@ -113,18 +113,24 @@ def _labels(frame: pd.DataFrame, key: Any, argument: str) -> pd.Index:
 
 
 def _levels(frame: pd.DataFrame, group: Any, time: Any) -> tuple[Any, Any]:
-    """The time is the year with its quarter or month, or the last of the levels most like dates.
-
-    The other levels are the group.
-    """
+    """Fill in the time, and then the group, from the levels that the caller has not named."""
     names, taken = frame.index.names, [*_listed(time), *_listed(group)]
-    free = {n: frame.index.unique(n) for n, name in enumerate(names) if name is None or name not in taken}
+    free = [n for n, name in enumerate(names) if name is None or name not in taken]
     if time is None and free:
-        pair = next((pair for pair in permutations(free, 2) if is_year_and_part([free[n] for n in pair])), ())
-        chosen = pair or (max(reversed(free), key=lambda n: _date_rank(free[n])),)
-        time = [names[n] for n in pair] or _Level(chosen[0])
-        free = {n: labels for n, labels in free.items() if n not in chosen}
-    return [_Level(n) for n in free] or None if group is None else group, time
+        chosen = _time_levels({n: frame.index.unique(n) for n in free})
+        time = _Level(chosen[0]) if len(chosen) == 1 else [names[n] for n in chosen]
+        free = [n for n in free if n not in chosen]
+    if group is None and free:
+        group = [_Level(n) for n in free]
+    return group, time
+
+
+def _time_levels(levels: dict[int, pd.Index]) -> tuple[int, ...]:
+    """The year with its quarter or month, or else the last of the levels most like dates."""
+    for pair in permutations(levels, 2):
+        if is_year_and_part([levels[n] for n in pair]):
+            return pair
+    return (max(reversed(levels), key=lambda n: _date_rank(levels[n])),)
 
 
 def _date_rank(labels: pd.Index) -> int:
