@@ -1,0 +1,24 @@
+"""Whatever a release could pickle opens with the same numbers."""
+
+import pickle
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+from numpy.testing import assert_allclose
+from saved import pickles
+
+PANDAS = int(pd.__version__.partition(".")[0])
+FROZEN = [
+    path
+    for path in sorted(Path(pickles.__file__).parent.glob("v*/pandas*/*.pickle"))
+    if int(path.parent.name.removeprefix("pandas")) <= PANDAS
+]
+
+
+@pytest.mark.parametrize("path", FROZEN, ids=lambda path: "/".join(path.parts[-3:]))
+def test_pickles_of_every_release_open(path):
+    opened, expected = pickle.loads(path.read_bytes()), np.load(path.with_name("figures.npz"))[path.stem]
+    assert_allclose(pickles.figures(path.stem, opened), expected, rtol=1e-6, atol=1e-9)
+    assert_allclose(pickles.figures(path.stem, pickle.loads(pickle.dumps(opened))), expected, 1e-6, 1e-9)
