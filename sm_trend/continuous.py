@@ -4,6 +4,6 @@ The curve y minimises their (3.2), Σ (xₜ − y(t))² + λ ∫ y″(t)² dt + 
 holds the second differences of y at the observations. Here λ is `curvature` and W is `weight`.
 """
 
-from .analysis.graduation import balance_weight, graduate
+from .filters.graduation import balance_weight, graduate
 
 __all__ = ["balance_weight", "graduate"]

@@ -1,1 +1,1 @@
-"""Private. Filters, revisions, panels and co-movement."""
+"""Private. Revisions, comparisons, co-movement, panels and simulation."""

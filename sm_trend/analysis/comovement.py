@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from .._plotting import canvas, legend, literal, zero_line
-from ..inputs.arguments import integer
+from .._arguments import integer
+from ..graphics.canvas import canvas, legend, literal, zero_line
 from ..inputs.sample import place_on_calendar
 from ..inputs.tables import read_series, read_table, to_frame
 

@@ -9,19 +9,21 @@ import numpy as np
 import pandas as pd
 from statsmodels.iolib.summary import Summary
 
-from .._plotting import GREY, canvas, legend, literal, time_axis, zero_line
+from .._arguments import band
+from .._arrays import Array
+from .._pickling import State, portable
 from .._warnings import PanelWarning, warn
-from ..core.arrays import Array
-from ..inputs.arguments import band
+from ..graphics.canvas import GREY, canvas, legend, literal, time_axis, zero_line
+from ..inference.diagnostics import autocorrelations
 from ..inputs.sample import Sample, read_sample
 from ..inputs.tables import read_series
-from ..results.diagnostics import autocorrelations
 from ..results.tables import Block, TextSummary, figure
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
+@portable("comparison")
 class Comparison:
     """The result of `compare`. Each frame has a column for each method, and `table` a row.
 
@@ -51,6 +53,12 @@ class Comparison:
             "corr": in_time.corr().iloc[0],
             "last": in_time.iloc[-1],
         })  # fmt: skip
+
+    def _state(self) -> State:
+        def columns(frame: pd.DataFrame) -> dict[Any, Array]:
+            return {name: column.to_numpy() for name, column in frame.items()}
+
+        return {"sample": self._sample, "trends": columns(self.trends), "cycles": columns(self.cycles)}
 
     def summary(self) -> Summary:
         """`table`, for printing.

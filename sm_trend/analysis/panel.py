@@ -12,9 +12,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from .._arrays import Array
 from .._progress import progress_bar
 from .._warnings import PanelWarning, TrendWarning, collect_warnings, warn, warn_once_each
-from ..core.arrays import Array
 from ..estimation.estimate import Estimate
 from ..inputs.panels import Panel, read_panel
 from ..models.base import TrendModel

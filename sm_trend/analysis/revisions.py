@@ -9,11 +9,12 @@ import numpy as np
 import pandas as pd
 from statsmodels.iolib.summary import Summary
 
-from .._plotting import GREY, canvas, legend, literal, time_axis, zero_line
+from .._arguments import integer
+from .._arrays import Array
+from .._pickling import State, portable
 from .._progress import progress_bar
 from .._warnings import EstimationWarning, collect_warnings, warn_once_each
-from ..core.arrays import Array
-from ..inputs.arguments import integer
+from ..graphics.canvas import GREY, canvas, legend, literal, time_axis, zero_line
 from ..inputs.sample import Sample, read_sample
 from ..results.tables import Block, TextSummary, figure
 
@@ -21,6 +22,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
+@portable("revisions")
 class Revisions:
     """The result of `revisions`. The statistics cover the dates with both estimates and an observation.
 
@@ -50,6 +52,9 @@ class Revisions:
         self.rmse = float(np.sqrt(np.mean((both[:, 0] - both[:, 1]) ** 2)))
         self.correlation = float(np.corrcoef(both.T)[0, 1]) if both.std(axis=0).all() else np.nan
         self.wrong_sign = float(np.mean(both[:, 0] * both[:, 1] < 0))
+
+    def _state(self) -> State:
+        return {"sample": self._sample, "realtime": np.array(self.realtime), "final": np.array(self.final)}
 
     def summary(self) -> Summary:
         """The statistics as a table.

@@ -6,11 +6,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..core.arrays import Array
+from .._arguments import integer, number
+from .._arrays import Array
+from .._pickling import portable
 from ..core.autoregression import ar_coefficients, innovation_share, partial_autocorrelations
-from ..inputs.arguments import integer, number
 
 
+@portable("simulation")
 class Simulation(NamedTuple):
     endog: Array
     trend: Array

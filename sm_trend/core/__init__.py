@@ -1,4 +1,4 @@
-"""Private. The smoother: arrays in, frozen dataclasses out. Imports nothing from the rest of the package."""
+"""Private. The smoother: arrays in, frozen dataclasses out. It knows neither pandas nor statsmodels."""
 
 from . import hp_kernels, kernels
 

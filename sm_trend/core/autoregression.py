@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .arrays import Array
+from .._arrays import Array
 
 
 def ar_coefficients(pacf: Array) -> Array:

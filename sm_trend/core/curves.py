@@ -8,7 +8,7 @@ import numpy as np
 from scipy import linalg
 from scipy.interpolate import BSpline, CubicSpline, PPoly
 
-from .arrays import Array
+from .._arrays import Array
 
 
 def recentred(taylor: Array, distance: Array) -> Array:

@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from .._arrays import Array
 from . import hp_kernels
-from .arrays import Array
 from .realtime import filter_forward
 from .smoother import Smoother
 from .system import SMALLEST_PENALTY, Basis, System
@@ -29,3 +29,17 @@ def hp_trend(values: Array, lamb: float, one_sided: bool = False) -> Array:
     system = System.complete(Basis.every_period(len(values)), len(values), lamb)
     system = replace(system, values=np.where(observed, values, 0.0), weights=observed.astype(float))
     return filter_forward(system).trend if one_sided else Smoother(system).estimates.trend
+
+
+def decompose(series: Array, lamb: float, one_sided: bool, is_complete: bool) -> tuple[Array, Array]:
+    """Trends and cycles of the rows of `series`. Both are NaN outside a row's first and last value."""
+    if is_complete:
+        cycles = complete_cycles(series, lamb, one_sided)
+        return series - cycles, cycles
+    trends = np.full(series.shape, np.nan)
+    for values, trend in zip(series, trends):
+        observed = np.flatnonzero(~np.isnan(values))
+        if len(observed):
+            span = slice(observed[0], observed[-1] + 1)
+            trend[span] = hp_trend(values[span], lamb, one_sided)
+    return trends, series - trends

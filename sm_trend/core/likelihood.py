@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from .._arrays import Array
 from . import hp_kernels
-from .arrays import Array
 from .plan import finite_penalty, make_plan
 from .smoother import log_weights
 from .system import System

@@ -8,8 +8,8 @@ from math import comb
 
 import numpy as np
 
+from .._arrays import Array
 from . import kernels
-from .arrays import Array
 from .system import LARGEST_PENALTY, NOTHING, SMALLEST_PENALTY, Basis, System
 
 

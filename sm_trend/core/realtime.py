@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from .arrays import Array
+from .._arrays import Array
 from .plan import finite_penalty, make_plan
 from .system import System
 

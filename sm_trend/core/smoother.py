@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from .arrays import Array
+from .._arrays import Array
 from .autoregression import precision_times
 from .kernels import Sweep
 from .plan import Plan, make_plan

@@ -10,7 +10,7 @@ from math import factorial
 
 import numpy as np
 
-from .arrays import Array
+from .._arrays import Array
 
 NOTHING = np.zeros(0)
 NO_PINS = np.zeros((0, 4))

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..core.arrays import Array
+from .._arrays import Array
 from ..core.autoregression import innovation_share
 from ..core.hp import complete_cycles
 from ..core.likelihood import Likelihood

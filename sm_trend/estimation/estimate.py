@@ -6,8 +6,8 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from .._arrays import Array
 from .._warnings import EstimationWarning, warn
-from ..core.arrays import Array
 from ..core.realtime import ramp_penalty
 from ..core.system import System
 from ..spectral.cutoff import bare_filter, half_gain_lamb, ideal_lamb

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..core.arrays import Array
+from .._arrays import Array
 
 Surface = Callable[[Array], Array]
 STEP = 1e-3

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import optimize
 
-from ..core.arrays import Array
+from .._arrays import Array
 from ..core.system import NOTHING
 from .criteria import SCHLICHT, Criterion, from_innovation_points
 from .newton import Summits, Surface, climb

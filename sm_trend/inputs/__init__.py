@@ -1,1 +1,1 @@
-"""Private. pandas, dates and formulas to arrays on a regular time grid, and back."""
+"""Private. From columns and frames to arrays on a regular calendar, and back."""

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..core.arrays import Array
-from .dates import UnreadableDates, is_named_year, looks_like_years, read_dates
-from .frequency import settle_dates
+from .._arrays import Array
+from ..dates.frequency import settle_dates
+from ..dates.parsing import UnreadableDates, is_named_year, looks_like_years, read_dates
 from .sample import date_order, require_values
 from .tables import Table, read_table
 

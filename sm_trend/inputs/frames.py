@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..core.arrays import Array
-from .dates import is_named_year, is_year_and_part, read_dates
-from .frequency import settle_dates
+from .._arrays import Array
+from ..dates.frequency import settle_dates
+from ..dates.parsing import is_named_year, is_year_and_part, read_dates
 
 
 def default_time(frame: pd.DataFrame) -> Any:

@@ -11,16 +11,18 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from .._arrays import Array
+from .._pickling import portable
 from .._warnings import PanelWarning, warn
-from ..core.arrays import Array
-from .dates import is_named_year, is_year_and_part, looks_like_years, read_dates
+from ..dates.frequency import settle_dates
+from ..dates.parsing import is_named_year, is_year_and_part, looks_like_years, read_dates
 from .frames import column_labels, default_time
-from .frequency import settle_dates
 from .numbers import to_floats
 from .sample import Timed
 from .tables import to_frame
 
 
+@portable("panel-data")
 @dataclass(frozen=True, eq=False)
 class Panel:
     """A copy of the data. With ``rows, column = places[name]``, a series is ``values[column][rows]``."""
@@ -32,11 +34,14 @@ class Panel:
     time_is_named: bool
     places: dict[Hashable, tuple[Any, int]]
 
-    def series(self, name: Hashable) -> pd.Series | Timed:
+    def series(self, name: Hashable, periods: Array | None = None) -> pd.Series | Timed:
+        """`periods` are those that an earlier fit gave its rows."""
         rows, column = self.places[name]
         values, time = self.values[column].array[rows], self.time[rows]
         series = pd.Series(values, time, name=name)
-        return Timed(series, time) if self.time_is_named else series
+        if periods is None and not self.time_is_named:
+            return series
+        return Timed(series, time if self.time_is_named else None, periods)
 
     def blank(self) -> Array:
         return np.full((len(self.index), len(self.values)), np.nan, order="F")

@@ -9,26 +9,29 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from .._arguments import choice
+from .._arrays import Array
+from .._pickling import portable
 from .._warnings import CalendarWarning, warn
-from ..core.arrays import Array
-from .arguments import choice
-from .dates import AS_ROWS, UnreadableDates, is_named_year, looks_like_years
-from .frequency import Placement, UnevenDates, place_rows
+from ..dates.frequency import Placement, UnevenDates, place_rows, place_rows_as_saved
+from ..dates.parsing import AS_ROWS, UnreadableDates, is_named_year, looks_like_years
+from ..dates.timeline import Timeline
 from .numbers import label_of
 from .tables import Table, read_series, read_table
-from .timeline import Timeline
 
 LONGEST_CALENDAR = 100  # Periods for each row.
 
 
 @dataclass(frozen=True, eq=False)
 class Timed:
-    """A series whose time comes from a column, and not from its index."""
+    """A series whose time comes from a column, or whose rows go in the `periods` that were saved with it."""
 
-    series: pd.Series
-    time: pd.Index
+    series: Any
+    time: pd.Index | None
+    periods: Array | None = None
 
 
+@portable("sample")
 @dataclass(frozen=True, eq=False)
 class Sample:
     """The arrays are in the caller's rows. `weights` is None where none were given."""
@@ -62,12 +65,14 @@ def read_sample(
             f'endog is missing at {label_of(index, int(observed.argmin()))}. Pass missing="keep" to '
             "estimate the trend there."
         )
-    placement = place_on_calendar(labels, freq, missing, is_time=time is not None)
+    if isinstance(endog, Timed) and endog.periods is not None:
+        placement = place_rows_as_saved(labels, freq, time is not None, endog.periods)
+    else:
+        placement = place_on_calendar(labels, freq, missing, is_time=time is not None)
     seen = placement.periods[observed]
     start = int(seen.min())
-    timeline = Timeline(
-        index, labels, placement.calendar, placement.periods - start, start, int(seen.max()) + 1 - start
-    )
+    periods, nobs = placement.periods - start, int(seen.max()) + 1 - start
+    timeline = Timeline(index, labels, placement.calendar, periods, start, nobs, freq, time is not None)
 
     regressors, names = np.zeros((len(values), 0)), []
     if exog is not None:

@@ -1,1 +1,8 @@
 """Private. Thin statsmodels classes, one a file."""
+
+from .flexible import FlexiblePenaltyHP
+from .fourier import FourierSplineModel
+from .hp import HPModel
+from .tpspline import TPSplineModel
+
+__all__ = ["FlexiblePenaltyHP", "FourierSplineModel", "HPModel", "TPSplineModel"]

@@ -9,11 +9,11 @@ from typing import Any, ClassVar, Self
 import numpy as np
 from statsmodels.tsa.base.tsa_model import TimeSeriesModel
 
-from ..core.arrays import Array
+from .._arguments import integer
+from .._arrays import Array
 from ..core.system import NO_PINS, Basis, System
 from ..estimation.estimate import Estimate, complete
-from ..inputs.arguments import integer
-from ..inputs.formula import Formula, read_formula
+from ..formulas.formula import Formula, read_formula
 from ..inputs.sample import read_sample
 from ..results.results import TrendResults
 from .checks import check_identified

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
+from .._arguments import band, integer, number
 from ..core.system import Basis
-from ..inputs.arguments import band, integer, number
 from ..results.results import TrendResults
 from .base import TrendModel
 

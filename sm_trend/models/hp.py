@@ -6,10 +6,10 @@ from dataclasses import replace
 from typing import Any, ClassVar
 
 from ..core.system import Basis
-from ..inputs.events import independent_pins, read_breaks, read_judgement
-from ..inputs.timeline import AtPeriod
+from ..dates.timeline import AtPeriod
 from ..results.results import TrendResults
 from .base import TrendModel
+from .events import independent_pins, read_breaks, read_judgement
 
 
 class HPBase(TrendModel):

@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from .._arguments import choice, cutoff_period, integer, number, smoothing_parameter
 from .._warnings import FrequencyWarning, warn
 from ..estimation.estimate import Estimate
-from ..inputs.arguments import choice, cutoff_period, integer, number, smoothing_parameter
 from ..spectral.ramp import Ramp
 
 if TYPE_CHECKING:

@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
+from .._arguments import integer
 from ..core.system import Basis
-from ..inputs.arguments import integer
-from ..inputs.events import read_knots
 from ..results.results import TrendResults
 from .base import TrendModel
+from .events import read_knots
 
 HIGHEST_DEGREE = 5
 

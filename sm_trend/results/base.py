@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 from statsmodels.tsa.base.tsa_model import TimeSeriesModelResults
 
-from ..core.arrays import Array
+from .._arrays import Array
 from ..estimation.estimate import Estimate
-from .fit import Fit
+from ..estimation.fit import Fit
 
 if TYPE_CHECKING:
     from ..models.base import TrendModel

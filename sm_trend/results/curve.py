@@ -10,12 +10,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..core.arrays import Array
+from .._arguments import integer
+from .._arrays import Array
 from ..core.curves import min_norm_spline, natural_spline, piecewise, recentred
 from ..core.system import Basis
-from ..inputs.arguments import integer
-from ..inputs.timeline import Timeline
-from .fit import Fit
+from ..dates.timeline import Timeline
+from ..estimation.fit import Fit
 
 Function = Callable[[Array, int], Array]
 

@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..core.arrays import Array
-from ..inputs.arguments import choice, refuse_dense, significance
-from .bands import integrated_band, plug_in_band
+from .._arguments import choice, refuse_dense, significance
+from .._arrays import Array
+from ..inference.bands import integrated_band, plug_in_band
 from .base import ResultsBase
 from .curve import Curve, basis_coefficients, curve_function
 

@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._plotting import canvas, legend, literal, time_axis, zero_line
+from .._arguments import cutoff_period
 from ..core.smoother import Smoother
-from ..inputs.arguments import cutoff_period
+from ..graphics.canvas import canvas, legend, literal, time_axis, zero_line
 from ..spectral.cutoff import half_gain_period
 from ..spectral.response import middle
 from .frequency import FrequencyDomain

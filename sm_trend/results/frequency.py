@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from ..core.arrays import Array
+from .._arguments import cutoff_period
+from .._arrays import Array
 from ..core.smoother import Smoother
 from ..core.system import System
-from ..inputs.arguments import cutoff_period
 from ..spectral.cutoff import ideal_lambs, target_loss
 from ..spectral.response import middle, transfer
 from .base import ResultsBase

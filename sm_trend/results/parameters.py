@@ -10,9 +10,9 @@ import pandas as pd
 from scipy import linalg, stats
 from statsmodels.base.model import LikelihoodModelResults
 
+from .._arguments import significance
 from ..core.autoregression import ar_coefficients
-from ..estimation.uncertainty import lamb_interval, variance_cov
-from ..inputs.arguments import significance
+from ..inference.uncertainty import lamb_interval, variance_cov
 from ..spectral.cutoff import half_gain_period
 from .base import ResultsBase
 

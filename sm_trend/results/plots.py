@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from scipy import stats
 
-from .._plotting import GREY, canvas, legend, literal, time_axis, zero_line
-from ..estimation.uncertainty import Profile, likelihood_of
+from ..graphics.canvas import GREY, canvas, legend, literal, time_axis, zero_line
+from ..inference.diagnostics import autocorrelations
+from ..inference.uncertainty import Profile, likelihood_of
 from .decomposition import Decomposition
-from .diagnostics import autocorrelations
 from .parameters import Parameters
 from .tables import figure
 

@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 from statsmodels.tsa.base.prediction import PredictionResults
 
-from ..core.arrays import Array
+from .._arguments import choice, integer, is_integer, is_number
+from .._arrays import Array
 from ..core.smoother import Smoother
-from ..inputs.arguments import choice, integer, is_integer, is_number
-from ..inputs.future import read_future_exog
+from ..formulas.future import read_future_exog
 from .base import ResultsBase
 
 

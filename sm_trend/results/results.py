@@ -7,7 +7,7 @@ from typing import Any
 
 from statsmodels.iolib.summary import Summary
 
-from ..inputs.arguments import significance
+from .._arguments import significance
 from . import storage
 from .filter_plots import FilterPlots
 from .plots import Plots

@@ -18,14 +18,14 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
+from .._arrays import Array
 from .._warnings import collect_warnings
-from ..core.arrays import Array
 from ..estimation.estimate import Estimate
-from ..inputs.formula import Formula
+from ..formulas.formula import Formula
 from ..inputs.sample import Timed
 from ..inputs.tables import Table
 from ..spectral.ramp import Ramp
-from .plain import decode, encode, is_plain
+from ..storage.plain import decode, encode, is_plain
 
 if TYPE_CHECKING:
     from .results import TrendResults

@@ -8,10 +8,10 @@ import numpy as np
 from scipy import stats
 
 from ..core.system import EXACT_WEIGHT
-from ..estimation.uncertainty import at_unit_root
+from ..inference.diagnostics import Diagnostics, diagnose
+from ..inference.uncertainty import at_unit_root
 from ..spectral.ramp import LOG_RISE_BOUND, total_losses
 from .curve import break_names
-from .diagnostics import Diagnostics, diagnose
 from .tables import Block, TextSummary, figure
 
 if TYPE_CHECKING:

@@ -13,8 +13,8 @@ import numpy as np
 from scipy import optimize
 from scipy.interpolate import CubicSpline
 
+from .._arrays import Array
 from .._progress import progress_bar
-from ..core.arrays import Array
 from ..core.system import Basis, System
 from .response import Grid, Loss, ideal_gain, loss_grid, middle, middle_gain, middle_weights, transfer
 

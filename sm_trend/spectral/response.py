@@ -7,8 +7,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from .._arrays import Array
 from ..core import COMPILED
-from ..core.arrays import Array
 from ..core.smoother import Smoother, respond
 from ..core.system import System
 

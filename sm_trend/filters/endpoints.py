@@ -7,7 +7,7 @@ from functools import lru_cache
 import numpy as np
 from scipy import optimize
 
-from ..core.arrays import Array
+from .._arrays import Array
 from ..core.autoregression import partial_autocorrelations
 from ..spectral.response import scaled_grid
 

@@ -13,19 +13,21 @@ import numpy as np
 import pandas as pd
 import patsy
 
-from ..core.arrays import Array
+from .._arrays import Array
+from .._pickling import State, portable
+from ..dates.frequency import place_rows
+from ..inputs.frames import one_column, subset_rows, time_labels
+from ..inputs.numbers import share_of_numbers, to_floats
+from ..inputs.sample import LONGEST_CALENDAR, Timed
+from ..inputs.tables import to_frame
 from .deferred import Import
-from .frames import one_column, subset_rows, time_labels
-from .frequency import place_rows
-from .numbers import share_of_numbers, to_floats
-from .sample import LONGEST_CALENDAR, Timed
-from .tables import to_frame
 from .transforms import TRANSFORMS, KeepRows
 
 # The methods of a Series whose result in one row depends on its neighbours.
 ACROSS_ROWS = {"shift", "diff", "pct_change", "rolling", "expanding", "ewm", "ffill", "bfill", "interpolate"}
 
 
+@portable("formula")
 @dataclass(frozen=True, eq=False)
 class Formula:
     """What it takes to build the regressors again for new data: the columns and other names they use.
@@ -37,13 +39,13 @@ class Formula:
     columns: pd.DataFrame
     names: dict[str, Any]
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def _state(self) -> State:
         """Neither modules nor patsy's design can be pickled."""
         names = {
             name: Import(value.__name__, "") if isinstance(value, ModuleType) else value
             for name, value in self.names.items()
         }
-        return Formula, (self.text, self.columns, names)
+        return {"text": self.text, "columns": self.columns, "names": names}
 
     @cached_property
     def _design(self) -> Any:

@@ -9,7 +9,7 @@ from typing import Any, TypeAlias
 import numpy as np
 import pandas as pd
 
-from .arguments import is_number
+from .._arguments import is_number
 
 Dates: TypeAlias = pd.PeriodIndex | pd.DatetimeIndex
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")

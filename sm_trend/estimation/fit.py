@@ -7,15 +7,15 @@ from functools import cached_property
 
 import numpy as np
 
-from ..core.arrays import Array
+from .._arrays import Array
 from ..core.likelihood import Likelihood
 from ..core.realtime import Filtered, filter_forward, filter_with_moving_ramp
 from ..core.smoother import Smoother, Variances, log_weights
 from ..core.system import EXACT_WEIGHT, SMALLEST_PENALTY, System
-from ..estimation.criteria import Criterion, detrended, rounding_error
-from ..estimation.estimate import Estimate
-from ..estimation.uncertainty import likelihood_of
+from ..inference.uncertainty import likelihood_of
 from ..spectral.cutoff import bare_filter
+from .criteria import Criterion, detrended, rounding_error
+from .estimate import Estimate
 
 
 class Fit:

@@ -13,9 +13,9 @@ import numpy as np
 from scipy import linalg, sparse
 from scipy.sparse.linalg import splu
 
-from ..core.arrays import Array
+from .._arguments import choice, integer, number, refuse_dense
+from .._arrays import Array
 from ..core.curves import natural_spline
-from ..inputs.arguments import choice, integer, number, refuse_dense
 from ..inputs.sample import read_sample
 from ..results.curve import Curve
 

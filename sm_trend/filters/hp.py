@@ -6,16 +6,19 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..core.arrays import Array
-from ..core.hp import complete_cycles, hp_trend
-from ..inputs.arguments import smoothing_parameter
+from .._arguments import smoothing_parameter
+from .._arrays import Array
+from .._pickling import portable
+from .._typing import FrameLike, SeriesLike
+from ..core.hp import decompose
 from ..inputs.columns import Columns, observed_span
 from .endpoints import ar_forecasts, forecast_horizon, one_sided_adjustment
 
 
+@portable("cycle-trend")
 class CycleTrend(NamedTuple):
-    cycle: Any
-    trend: Any
+    cycle: SeriesLike | FrameLike
+    trend: SeriesLike | FrameLike
 
 
 def hpfilter(x: Any, lamb: float = 1600, *, one_sided: bool | str = False, extend: Any = None) -> CycleTrend:
@@ -64,10 +67,10 @@ def hpfilter(x: Any, lamb: float = 1600, *, one_sided: bool | str = False, exten
         lamb, scale = one_sided_adjustment(lamb)
     series = columns.series
     if extend is None:
-        trends, cycles = _decompose(series, lamb, bool(one_sided), columns.is_complete)
+        trends, cycles = decompose(series, lamb, bool(one_sided), columns.is_complete)
     else:
         future = _with_ar_forecasts(columns, lamb) if isinstance(extend, str) else columns.followed_by(extend)
-        trends = _decompose(future, lamb, False, False)[0][:, : series.shape[1]]
+        trends = decompose(future, lamb, False, False)[0][:, : series.shape[1]]
         for values, trend in zip(series, trends):
             trend[observed_span(values).stop :] = np.nan
         cycles = series - trends
@@ -75,18 +78,6 @@ def hpfilter(x: Any, lamb: float = 1600, *, one_sided: bool | str = False, exten
         trends = np.where(np.isnan(cycles), trends, series - scale * cycles)
         cycles *= scale
     return CycleTrend(columns.wrap(cycles, "cycle"), columns.wrap(trends, "trend"))
-
-
-def _decompose(series: Array, lamb: float, one_sided: bool, is_complete: bool) -> tuple[Array, Array]:
-    """Trends and cycles of the rows of `series`."""
-    if is_complete:
-        cycles = complete_cycles(series, lamb, one_sided)
-        return series - cycles, cycles
-    trends = np.full(series.shape, np.nan)
-    for values, trend in zip(series, trends):
-        span = observed_span(values)
-        trend[span] = hp_trend(values[span], lamb, one_sided)
-    return trends, series - trends
 
 
 def _with_ar_forecasts(columns: Columns, lamb: float) -> Array:

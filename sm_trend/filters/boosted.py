@@ -9,10 +9,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from .._arguments import choice, integer, smoothing_parameter
+from .._arrays import Array
+from .._pickling import portable
+from .._typing import FrameLike, SeriesLike
 from .._warnings import EstimationWarning, warn
-from ..core.arrays import Array
 from ..core.hp import hp_trend
-from ..inputs.arguments import choice, integer, smoothing_parameter
 from ..inputs.columns import Columns, observed_span
 
 MOST_PASSES = 100
@@ -20,10 +22,11 @@ MOST_PASSES = 100
 Rule = Callable[[Array, Array], bool]
 
 
+@portable("boosted")
 class Boosted(NamedTuple):
-    cycle: Any
-    trend: Any
-    iterations: Any
+    cycle: SeriesLike | FrameLike
+    trend: SeriesLike | FrameLike
+    iterations: int | Array
 
 
 def boosted_hpfilter(x: Any, lamb: float = 1600, *, stop: str | int = "bic") -> Boosted:

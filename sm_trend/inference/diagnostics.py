@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import stats
 
-from ..core.arrays import Array
+from .._arrays import Array
 
 
 @dataclass(frozen=True)

@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..core.arrays import Array
+from .._arguments import integer, is_number, number
+from .._arrays import Array
 from ..core.system import EXACT_WEIGHT, NO_PINS
-from .arguments import integer, is_number, number
-from .timeline import Timeline
+from ..dates.timeline import Timeline
 
 
 def read_knots(knots: Any, timeline: Timeline) -> Array:

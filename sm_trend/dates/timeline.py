@@ -10,12 +10,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..core.arrays import Array
-from .arguments import is_integer, is_number
+from .._arguments import is_integer, is_number
+from .._arrays import Array
+from .._pickling import State, portable
 from .calendars import NOWHERE, Calendar, Date, Years
-from .dates import Dates, UnreadableDates, read_text
+from .frequency import place_rows_as_saved
+from .parsing import Dates, UnreadableDates, read_text
 
 
+@portable("period")
 @dataclass(frozen=True)
 class AtPeriod:
     """A key that names a period of the model outright, as saved results do."""
@@ -23,6 +26,7 @@ class AtPeriod:
     period: int
 
 
+@portable("timeline")
 @dataclass(frozen=True, eq=False)
 class Timeline:
     """The model's periods run from the first value to the last, and count from 0.
@@ -37,6 +41,19 @@ class Timeline:
     periods: Array
     start: int
     nobs: int
+    freq: Any = None  # As the caller gave it.
+    is_time: bool = False  # Whether the caller named `labels` as the time.
+
+    def _state(self) -> State:
+        names = ("index", "labels", "periods", "start", "nobs", "freq", "is_time")
+        return {name: getattr(self, name) for name in names}
+
+    @classmethod
+    def _from_state(
+        cls, index: Any, labels: pd.Index, periods: Array, start: int, nobs: int, freq: Any, is_time: bool
+    ) -> Timeline:
+        calendar = place_rows_as_saved(labels, freq, is_time, periods + start).calendar
+        return cls(index, labels, calendar, periods, start, nobs, freq, is_time)
 
     @property
     def index(self) -> pd.Index | None:

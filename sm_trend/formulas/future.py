@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..core.arrays import Array
-from .dates import read_dates
+from .._arrays import Array
+from ..dates.parsing import read_dates
+from ..inputs.frames import column_labels
+from ..inputs.sample import Sample
+from ..inputs.tables import from_polars, read_table, to_frame
 from .formula import Formula
-from .frames import column_labels
-from .sample import Sample
-from .tables import from_polars, read_table, to_frame
 
 
 def read_future_exog(exog: Any, steps: int, sample: Sample, formula: Formula | None) -> Array:

@@ -3,11 +3,11 @@
 import numpy as np
 from scipy import special
 
-from ..core.arrays import Array
+from .._arrays import Array
 from ..core.smoother import Smoother
-from ..estimation.posterior import posterior_nodes
-from ..estimation.uncertainty import likelihood_of, point_of
-from .fit import Fit
+from ..estimation.fit import Fit
+from .posterior import posterior_nodes
+from .uncertainty import likelihood_of, point_of
 
 
 def plug_in_band(fit: Fit, alpha: float) -> Array:

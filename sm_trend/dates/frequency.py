@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -10,9 +11,10 @@ import numpy as np
 import pandas as pd
 from pandas.tseries.frequencies import to_offset
 
-from ..core.arrays import Array
+from .._arrays import Array
+from .._warnings import collect_warnings
 from .calendars import Calendar, Periods, Stamps, Years
-from .dates import AS_ROWS, Dates, UnreadableDates, is_named_year, read_dates
+from .parsing import AS_ROWS, Dates, UnreadableDates, is_named_year, read_dates
 
 _PER_YEAR = {"Y": 1, "Q": 4, "M": 12, "W": 52, "B": 260, "D": 365, "h": 8760, "min": 525_600, "s": 31_536_000}
 _MONTH_UNITS = {1: "M", 3: "Q", 12: "Y"}
@@ -50,6 +52,15 @@ def place_rows(labels: pd.Index, freq: Any = None, *, is_time: bool = False) -> 
     if labels.dtype.kind in "iuf" and is_named_year(labels) and isinstance(found.calendar, Periods):
         return replace(found, calendar=Years(**vars(found.calendar), first=labels.min()))
     return found
+
+
+def place_rows_as_saved(labels: pd.Index, freq: Any, is_time: bool, periods: Array) -> Placement:
+    """Keep the `periods` that a saved result gave its rows, even where the labels are now read otherwise."""
+    with suppress(ValueError), collect_warnings():
+        placement = place_rows(labels, freq, is_time=is_time)
+        if np.array_equal(placement.periods, periods):
+            return placement
+    return Placement(Calendar(), periods)
 
 
 def settle_dates(labels: pd.Index) -> pd.Index:

@@ -12,10 +12,10 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special, stats
 
-from ..core.arrays import Array
-from .criteria import Criterion
-from .newton import Surface, derivatives
-from .search import AR_BOUND, climb_ar, log_lamb_grid, search_ar
+from .._arrays import Array
+from ..estimation.criteria import Criterion
+from ..estimation.newton import Surface, derivatives
+from ..estimation.search import AR_BOUND, climb_ar, log_lamb_grid, search_ar
 
 LAMB_NODES, AR_NODES, KEPT = 28, 48, 160
 

@@ -7,13 +7,13 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import optimize, stats
 
-from ..core.arrays import Array
+from .._arrays import Array
 from ..core.autoregression import ar_coefficients, innovation_share
 from ..core.system import System
-from .criteria import Criterion
-from .estimate import Estimate
-from .newton import STEP, derivatives
-from .search import AR_BOUND, climb_ar, log_lamb_grid, search_ar
+from ..estimation.criteria import Criterion
+from ..estimation.estimate import Estimate
+from ..estimation.newton import STEP, derivatives
+from ..estimation.search import AR_BOUND, climb_ar, log_lamb_grid, search_ar
 
 # From here on, artanh of a partial autocorrelation counts as on the boundary: it is within 1e-4 of ±1.
 NEAR_UNIT_ROOT = AR_BOUND - 2

@@ -12,9 +12,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..core.arrays import Array
-from ..inputs.deferred import Import
-from ..inputs.timeline import AtPeriod
+from .._arrays import Array
+from ..dates.timeline import AtPeriod
+from ..formulas.deferred import Import
 
 
 def is_plain(value: Any) -> bool:

@@ -3,12 +3,18 @@
 import importlib
 from typing import Any
 
+from .._pickling import State, portable
 
+
+@portable("import")
 class Import:
     """A module or function that a formula uses. It is imported only when the formula is evaluated."""
 
     def __init__(self, module: str, name: str) -> None:
         self._module, self._name = module, name
+
+    def _state(self) -> State:
+        return {"module": self._module, "name": self._name}
 
     def __call__(self, *args: Any, **kwargs: Any) -> Any:
         return self._target()(*args, **kwargs)

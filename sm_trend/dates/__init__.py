@@ -1,0 +1,1 @@
+"""Private. From labels to periods: parsing, calendars and future dates."""

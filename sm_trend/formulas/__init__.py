@@ -1,0 +1,1 @@
+"""Private. Formulas by patsy, and the regressors of future periods."""

@@ -1,0 +1,1 @@
+"""Private. Figures from arrays and labels."""

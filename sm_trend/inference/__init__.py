@@ -1,0 +1,1 @@
+"""Private. Standard errors, intervals, bands and residual tests."""
