@@ -24,8 +24,8 @@ cdef void _flush(double[:, ::1] matrix) noexcept nogil
 
 @cython.final
 cdef class Sweep:
-    cdef const double[::1] root_weights, precision, wave_precision, tolerance
-    cdef const double[:, ::1] exog, waves, impulse, pins, rhs
+    cdef const double[::1] root_weights, precision, harmonic_precision, tolerance
+    cdef const double[:, ::1] exog, harmonics, impulse, restrictions, rhs
     cdef const index[::1] step
     cdef double[:, ::1] rows, whitener
     cdef double[::1] weight

@@ -8,7 +8,7 @@ is an exact diffuse prior, so the starting polynomial, regressors and breaks nee
 
 The variables, numbered upwards and eliminated downwards::
 
-    regressors | Taylor coefficients of the trend, level last | waves | slots
+    regressors | Taylor coefficients of the trend, level last | harmonics | slots
 
 A *local* variable (a knot's shock, a break, or the AR cycle in a period without data) holds a slot from the
 period it enters until the AR lags no longer reach it. Its row then retires to ``stored``, which the backward
@@ -82,15 +82,15 @@ class Sweep:
     """The recursion for one `Plan` and a matrix `rhs` with a series in each column."""
 
     def __init__(self, plan: Any, rhs: Any, store: bool) -> None:
-        self.root_weights, self.exog, self.waves = plan.root_weights, plan.exog, plan.waves
+        self.root_weights, self.exog, self.harmonics = plan.root_weights, plan.exog, plan.harmonics
         self.step, self.impulse = plan.step, plan.impulse
-        self.precision, self.wave_precision = plan.precision, plan.wave_precision
-        self.tolerance, self.pins, self.rhs = plan.tolerance, plan.pins, rhs
+        self.precision, self.harmonic_precision = plan.precision, plan.harmonic_precision
+        self.tolerance, self.restrictions, self.rhs = plan.tolerance, plan.restrictions, rhs
         self.nobs, self.n_rhs = rhs.shape
         self.n_local, self.n_slots, self.order = len(plan.step), plan.n_slots, len(plan.pacf)
         self.degree = plan.impulse.shape[1] - 1
         self.level = plan.exog.shape[1] + self.degree
-        self.core = self.level + 1 + plan.waves.shape[1]
+        self.core = self.level + 1 + plan.harmonics.shape[1]
         self.size = self.core + self.n_slots
         self.width = self.n_rhs + self.size
         self.scratch = self.size + self.order + 1  # After the factor come the AR lags, then this row.
@@ -148,7 +148,7 @@ class Sweep:
         self.rows[:, :] = 0.0
         for v in range(self.core):
             self.rows[v, self.n_rhs + v] = 1.0
-            self.weight[v] = scale * self.wave_precision[v - self.level - 1] if v > self.level else 0.0
+            self.weight[v] = scale * self.harmonic_precision[v - self.level - 1] if v > self.level else 0.0
         # Levinson-Durbin. Row k whitens a period with k predecessors; its last entry is the precision.
         last = self.order + 1
         self.whitener[0, 0] = self.whitener[0, last] = 1.0
@@ -169,11 +169,11 @@ class Sweep:
             self._enter(self.tail)
             self.tail += 1
         self._observe(t)
-        while self.pin < self.pins.shape[0] and self.pins[self.pin, 0] == t:
-            self._describe(GROWTH if self.pins[self.pin, 1] else TREND, t, first, self.tail)
+        while self.pin < self.restrictions.shape[0] and self.restrictions[self.pin, 0] == t:
+            self._describe(GROWTH if self.restrictions[self.pin, 1] else TREND, t, first, self.tail)
             for c in range(self.n_rhs):
-                self.rows[self.scratch, c] = self.pins[self.pin, 2]
-            self._absorb(self.pins[self.pin, 3])
+                self.rows[self.scratch, c] = self.restrictions[self.pin, 2]
+            self._absorb(self.restrictions[self.pin, 3])
             self.pin += 1
         while self.head < self.tail and self.step[self.head] + self.order <= t:
             self._retire(self.head)
@@ -264,8 +264,10 @@ class Sweep:
             for j in range(first, last):
                 self._load(row, j)
         self.rows[row, top] += 1.0
-        for k in range(self.waves.shape[1]):
-            self.rows[row, top + 1 + k] = self.waves[t, k] - (self.waves[t - 1, k] if what == GROWTH else 0.0)
+        for k in range(self.harmonics.shape[1]):
+            self.rows[row, top + 1 + k] = self.harmonics[t, k] - (
+                self.harmonics[t - 1, k] if what == GROWTH else 0.0
+            )
         if what == FITTED:
             for k in range(self.exog.shape[1]):
                 self.rows[row, self.n_rhs + k] = self.exog[t, k]
@@ -306,7 +308,7 @@ class Sweep:
         if j < self.n_local:
             prior = self.scale * self.precision[j]
         elif v > self.level:
-            prior = self.scale * self.wave_precision[v - self.level - 1]
+            prior = self.scale * self.harmonic_precision[v - self.level - 1]
         else:
             self.logdet_fixed += log(weight)
         self.product *= weight / prior if prior > 0.0 else weight
@@ -382,8 +384,8 @@ class Sweep:
                         )
                     entered += 1
                 _mix(_row(rows, top), 1.0, _row(loads, t), 1.0, count)
-                for k in range(self.waves.shape[1]):
-                    _mix(_row(rows, top + 1 + k), 1.0, _row(loads, t), self.waves[t, k], count)
+                for k in range(self.harmonics.shape[1]):
+                    _mix(_row(rows, top + 1 + k), 1.0, _row(loads, t), self.harmonics[t, k], count)
                 while j < self.n_local + self.core:
                     if t < self.nobs - 1 and (j >= self.n_local or self.step[j] + self.order > t):
                         break

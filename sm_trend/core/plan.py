@@ -19,13 +19,13 @@ class Plan:
 
     root_weights: Array
     exog: Array
-    waves: Array
-    wave_precision: Array
+    harmonics: Array
+    harmonic_precision: Array
     step: Array
     impulse: Array
     precision: Array
     tolerance: Array
-    pins: Array
+    restrictions: Array
     pacf: Array
     n_slots: int
     # Where the local variables of each kind stand:
@@ -44,7 +44,7 @@ def finite_penalty(penalty: Array, keep_zero: bool) -> Array:
 
 
 def make_plan(system: System, compact: bool = False) -> Plan:
-    """With `compact`, waves give way to their principal components: the same trend from other terms."""
+    """With `compact`, harmonics give way to their principal components: the same trend from other terms."""
     basis, order = system.basis, len(system.pacf)
     penalty = finite_penalty(system.penalty, keep_zero=not system.interpolates)
     n_knots, n_shocks = len(basis.knots), len(basis.knots) + basis.n_breaks
@@ -69,23 +69,23 @@ def make_plan(system: System, compact: bool = False) -> Plan:
     held_at_once = max(int(entering.max()), 1)
     n_slots = 1 << (held_at_once - 1).bit_length()
 
-    waves, wave_precision = np.zeros((system.nobs, 0)), NOTHING
+    harmonics, harmonic_precision = np.zeros((system.nobs, 0)), NOTHING
     if len(basis.frequencies):
-        waves, wave_precision = _waves(basis, system.nobs, penalty, compact and bool(penalty.all()))
+        harmonics, harmonic_precision = _waves(basis, system.nobs, penalty, compact and bool(penalty.all()))
     n_exog = system.exog.shape[1]
-    tolerance = np.full(n_exog + basis.degree + 1 + waves.shape[1] + n_slots, 1e-11)
+    tolerance = np.full(n_exog + basis.degree + 1 + harmonics.shape[1] + n_slots, 1e-11)
     if n_exog:
         tolerance[:n_exog] *= np.abs(system.exog).max(axis=0)
     return Plan(
         root_weights=np.sqrt(system.weights),
         exog=np.ascontiguousarray(system.exog),
-        waves=waves,
-        wave_precision=wave_precision,
+        harmonics=harmonics,
+        harmonic_precision=harmonic_precision,
         step=step,
         impulse=impulse,
         precision=precision,
         tolerance=tolerance,
-        pins=system.pins,
+        restrictions=system.restrictions,
         pacf=np.ascontiguousarray(system.pacf),
         n_slots=n_slots,
         knots=place[:n_knots],
@@ -96,7 +96,7 @@ def make_plan(system: System, compact: bool = False) -> Plan:
 
 def _waves(basis: Basis, nobs: int, penalty: Array, compact: bool) -> tuple[Array, Array]:
     if not compact or np.ptp(penalty):
-        return basis.waves(np.arange(nobs)), basis.wave_precision(penalty)
+        return basis.harmonics(np.arange(nobs)), basis.harmonic_precision(penalty)
     components, precision = _principal_components(basis, nobs)
     return components, penalty[0] * precision
 
@@ -104,7 +104,7 @@ def _waves(basis: Basis, nobs: int, penalty: Array, compact: bool) -> tuple[Arra
 @lru_cache(maxsize=1)
 def _principal_components(basis: Basis, nobs: int) -> tuple[Array, Array]:
     """Waves packed into a band are nearly collinear, so about a third as many components span them."""
-    scaled = basis.waves(np.arange(nobs)) / np.sqrt(basis.wave_precision(np.ones(basis.n_penalties)))
+    scaled = basis.harmonics(np.arange(nobs)) / np.sqrt(basis.harmonic_precision(np.ones(basis.n_penalties)))
     left, singular, _ = np.linalg.svd(scaled, full_matrices=False)
     keep = singular > 1e-11 * singular[0]
     return np.ascontiguousarray(left[:, keep]), singular[keep] ** -2.0

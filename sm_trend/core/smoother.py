@@ -51,7 +51,7 @@ class Smoother:
         """Whether the data determine every unpenalised basis function."""
         plan, weight = self._plan, np.asarray(self._sweep.stored_weight)
         free = np.concatenate(
-            [plan.knots[plan.precision[plan.knots] == 0], _wave_rows(plan)[plan.wave_precision == 0]]
+            [plan.knots[plan.precision[plan.knots] == 0], _wave_rows(plan)[plan.harmonic_precision == 0]]
         )
         return bool(np.isfinite(self.logdet) and (weight[free] > 1e-14 * self.system.weights.max()).all())
 
@@ -62,8 +62,13 @@ class Smoother:
         each = np.empty(len(self._sweep.stored_weight))
         self._sweep.variances(periods, each, cov, system.nobs if horizon is None else horizon)
         # Each penalised coefficient gives up the share λ·Var of its degree of freedom.
-        shrunk = float(plan.precision @ each[: len(plan.step)] + plan.wave_precision @ each[_wave_rows(plan)])
-        n_terms, n_exog = system.n_fixed + len(plan.knots) + len(plan.wave_precision), system.exog.shape[1]
+        shrunk = float(
+            plan.precision @ each[: len(plan.step)] + plan.harmonic_precision @ each[_wave_rows(plan)]
+        )
+        n_terms, n_exog = (
+            system.n_fixed + len(plan.knots) + len(plan.harmonic_precision),
+            system.exog.shape[1],
+        )
         residual_df = system.n_observed - n_terms + shrunk
         return Variances(periods, cov[:n_exog, :n_exog], each[plan.breaks], n_terms - shrunk, residual_df)
 
@@ -91,7 +96,7 @@ class Smoother:
 
 def respond(system: System, blocks: Iterable[Array]) -> Iterator[Array]:
     """Apply the linear part of the smoother to the columns of each block."""
-    plan = make_plan(replace(system, pins=system.pins * [1, 1, 0, 1]))
+    plan = make_plan(replace(system, restrictions=system.restrictions * [1, 1, 0, 1]))
     return (_solve_trend(plan, _factorise(plan, block), block.shape) for block in blocks)
 
 
@@ -107,14 +112,14 @@ def _factorise(plan: Plan, series: Array) -> Sweep:
 
 def _wave_rows(plan: Plan) -> Array:
     """Waves retire after the local variables, from the last to the first."""
-    return len(plan.step) + np.arange(plan.waves.shape[1])[::-1]
+    return len(plan.step) + np.arange(plan.harmonics.shape[1])[::-1]
 
 
 def _solve_trend(plan: Plan, sweep: Sweep, shape: tuple[int, ...]) -> Array:
     trend = np.zeros(shape).reshape(shape[0], -1)
     sweep.solve(trend, np.zeros((0, 1)))
-    if plan.waves.size:
-        trend += plan.waves @ np.asarray(sweep.stored)[_wave_rows(plan), : trend.shape[1]]
+    if plan.harmonics.size:
+        trend += plan.harmonics @ np.asarray(sweep.stored)[_wave_rows(plan), : trend.shape[1]]
     return trend.reshape(shape)
 
 
@@ -122,6 +127,6 @@ def _solve(plan: Plan, sweep: Sweep, shape: tuple[int, ...]) -> Smoothed:
     trend = _solve_trend(plan, sweep, shape)
     stored = np.asarray(sweep.stored)
     values = stored[:, 0] if len(shape) == 1 else stored[:, : shape[1]]
-    basis_rows = _wave_rows(plan) if plan.waves.size else plan.knots
+    basis_rows = _wave_rows(plan) if plan.harmonics.size else plan.knots
     exog_coef = values[::-1][: plan.exog.shape[1]].copy()
     return Smoothed(trend, exog_coef, values[basis_rows], values[plan.breaks], values[plan.gaps])

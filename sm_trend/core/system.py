@@ -13,7 +13,7 @@ import numpy as np
 from .._arrays import Array
 
 NOTHING = np.zeros(0)
-NO_PINS = np.zeros((0, 4))
+NO_RESTRICTIONS = np.zeros((0, 4))
 
 # Stand-ins for λ = 0 and λ = ∞ and for the weight of an exact restriction. Rotations keep equations of very
 # different weights apart, so each limit is met to rounding error.
@@ -22,7 +22,7 @@ SMALLEST_PENALTY, LARGEST_PENALTY, EXACT_WEIGHT = 1e-24, 1e100, 1e30
 
 @dataclass(frozen=True, eq=False)
 class Basis:
-    """A free polynomial and free breaks, plus either penalised truncated powers or penalised waves."""
+    """A free polynomial and free breaks, plus either penalised truncated powers or penalised harmonics."""
 
     degree: int = 1
     knots: Array = field(default_factory=lambda: NOTHING)
@@ -47,7 +47,7 @@ class Basis:
     def has_every_knot(self, nobs: int) -> bool:
         return len(self.knots) == nobs - 2 and bool((self.knots == np.arange(1.0, nobs - 1)).all())
 
-    def waves(self, times: Array, derivative: int = 0) -> Array:
+    def harmonics(self, times: Array, derivative: int = 0) -> Array:
         """The cosine and sine of each frequency in turn, Kauermann et al. (9), whose time starts at 1."""
         omega = 2 * np.pi * np.repeat(self.frequencies, 2)
         phase = np.pi / 2 * (derivative - np.arange(len(omega)) % 2)
@@ -59,7 +59,7 @@ class Basis:
         rises = np.maximum(bends, 0) if derivative == 0 else (bends >= 0) * float(derivative == 1)
         return np.hstack([(steps >= 0) * float(derivative == 0), rises])
 
-    def wave_precision(self, penalty: Array) -> Array:
+    def harmonic_precision(self, penalty: Array) -> Array:
         return np.repeat(penalty * self.frequencies**self.penalty_power, 2)
 
 
@@ -67,7 +67,7 @@ class Basis:
 class System:
     """One smoothing problem. `values` and `exog` are finite, and ignored where the weight is zero.
 
-    `pacf` holds the cycle's partial autocorrelations. Each row of `pins` is a restriction on the trend, as
+    `pacf` holds the cycle's partial autocorrelations. Each row of `restrictions` is a restriction on the trend, as
     (period, 1 for growth or 0 for level, value, weight), in time order.
     """
 
@@ -77,13 +77,13 @@ class System:
     exog: Array
     penalty: Array
     pacf: Array
-    pins: Array
+    restrictions: Array
 
     @classmethod
     def complete(cls, basis: Basis, nobs: int, lamb: float = 1.0, pacf: Array = NOTHING) -> System:
         """A sample of zeros with no gaps, weights, regressors or restrictions."""
         penalty = np.full(basis.n_penalties, lamb)
-        return cls(basis, np.zeros(nobs), np.ones(nobs), np.zeros((nobs, 0)), penalty, pacf, NO_PINS)
+        return cls(basis, np.zeros(nobs), np.ones(nobs), np.zeros((nobs, 0)), penalty, pacf, NO_RESTRICTIONS)
 
     @property
     def nobs(self) -> int:
@@ -116,7 +116,7 @@ class System:
     @property
     def is_plain_hp(self) -> bool:
         """Whether the two-state loop covers this system, given a constant penalty."""
-        simple = self.n_fixed == 2 and not len(self.pacf) and not len(self.pins)
+        simple = self.n_fixed == 2 and not len(self.pacf) and not len(self.restrictions)
         return simple and self.basis.has_every_knot(self.nobs) and bool((self.weights == 1).all())
 
     @property
@@ -143,9 +143,11 @@ class System:
 
     def reweighted(self, unit: float) -> System:
         """The same problem, with its weights and penalties counted in this unit."""
-        pins = self.pins.copy()
-        pins[pins[:, 3] != EXACT_WEIGHT, 3] /= unit
-        return replace(self, weights=self.weights / unit, penalty=self.penalty / unit, pins=pins)
+        restrictions = self.restrictions.copy()
+        restrictions[restrictions[:, 3] != EXACT_WEIGHT, 3] /= unit
+        return replace(
+            self, weights=self.weights / unit, penalty=self.penalty / unit, restrictions=restrictions
+        )
 
     def extended(self, nobs: int, lamb: float) -> System:
         """Append periods without data. Knots go on at their mean spacing, with the penalty `lamb`."""
@@ -166,7 +168,7 @@ class System:
         )
 
     def mirrored(self) -> System:
-        """The system in reverse time, whose last polynomial is this one's first. Not for breaks or pins."""
+        """The system in reverse time, whose last polynomial is this one's first. Not for breaks or restrictions."""
         knots = self.basis.knots
         if not len(knots):
             return self
@@ -178,5 +180,5 @@ class System:
             self.exog[::-1],
             self.penalty[::-1],
             self.pacf,
-            NO_PINS,
+            NO_RESTRICTIONS,
         )

@@ -12,7 +12,7 @@ from ..core.hp import complete_cycles
 from ..core.likelihood import Likelihood
 from ..core.plan import finite_penalty
 from ..core.smoother import Smoother
-from ..core.system import NO_PINS, NOTHING, System
+from ..core.system import NO_RESTRICTIONS, NOTHING, System
 
 # Schlicht's (112) and (85), halved, are the restricted log-likelihood less log R, plus this many log α.
 SCHLICHT = {"moments": 1, "schlicht-ml": 2}
@@ -27,12 +27,14 @@ def detrended(system: System) -> tuple[System, float]:
         residuals = complete_cycles(system.values[None], np.inf)[0]
     else:
         basis = replace(system.basis, knots=NOTHING, frequencies=NOTHING)
-        fit = Smoother(replace(system, basis=basis, penalty=NOTHING, pacf=NOTHING, pins=NO_PINS)).estimates
+        fit = Smoother(
+            replace(system, basis=basis, penalty=NOTHING, pacf=NOTHING, restrictions=NO_RESTRICTIONS)
+        ).estimates
         residuals = np.where(system.weights > 0, system.values - fit.trend - system.exog @ fit.exog_coef, 0.0)
     scale = float(np.abs(residuals).max())
     if scale <= rounding_error(system):
         return system, 0.0
-    return replace(system, values=residuals / scale, pins=NO_PINS), scale
+    return replace(system, values=residuals / scale, restrictions=NO_RESTRICTIONS), scale
 
 
 def rounding_error(system: System) -> float:

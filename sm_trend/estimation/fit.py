@@ -21,8 +21,8 @@ from .estimate import Estimate
 class Fit:
     """Variances and the likelihood come from `unjudged`; estimates are then conditioned on the judgement."""
 
-    def __init__(self, model_system: System, pins: Array, estimate: Estimate) -> None:
-        self.estimate, self.pins, self.nobs = estimate, pins, model_system.nobs
+    def __init__(self, model_system: System, restrictions: Array, estimate: Estimate) -> None:
+        self.estimate, self.restrictions, self.nobs = estimate, restrictions, model_system.nobs
         self.system = system = estimate.apply(model_system)
         self.unjudged = Smoother(system)
         if not self.unjudged.identified:
@@ -30,7 +30,7 @@ class Fit:
                 "With λ = 0 the data do not determine every basis function. Use a positive lamb, or fewer "
                 "of them."
             )
-        self.smoother = Smoother(self.judged(system)) if len(pins) else self.unjudged
+        self.smoother = Smoother(self.judged(system)) if len(restrictions) else self.unjudged
         self.trend = self.smoother.estimates.trend[: self.nobs]
         self._check_judgement()
 
@@ -48,8 +48,8 @@ class Fit:
         lamb = self.estimate.lamb if lamb is None else lamb
         # No data would bear on future knots that had no penalty, so an unpenalised spline gets none.
         future_lamb = np.inf if lamb == 0 and not system.interpolates else lamb
-        nobs = max(nobs, int(self.pins[:, 0].max(initial=-1)) + 1)
-        return replace(system.extended(nobs, future_lamb), pins=self.pins)
+        nobs = max(nobs, int(self.restrictions[:, 0].max(initial=-1)) + 1)
+        return replace(system.extended(nobs, future_lamb), restrictions=self.restrictions)
 
     @cached_property
     def bare(self) -> System:
@@ -64,13 +64,13 @@ class Fit:
     def variances(self) -> Variances:
         """Of the trend and its growth, in units of `sigma2`."""
         variances = self.smoother.variances(2)
-        exact = self.pins[self.pins[:, 3] == EXACT_WEIGHT, :2].astype(int)
+        exact = self.restrictions[self.restrictions[:, 3] == EXACT_WEIGHT, :2].astype(int)
         variances.periods[exact[:, 1], exact[:, 0]] = 0.0
         return variances
 
     @cached_property
     def edf(self) -> float:
-        return float((self.unjudged.variances(0) if len(self.pins) else self.variances).edf)
+        return float((self.unjudged.variances(0) if len(self.restrictions) else self.variances).edf)
 
     @property
     def sigma2_u(self) -> float:
@@ -107,14 +107,14 @@ class Fit:
         return filter_forward(self.system).innovations / (np.sqrt(self.sigma2) or np.nan)
 
     def one_sided(self) -> Filtered:
-        system, ramp = replace(self.system, pins=self.pins), self.estimate.ramp
+        system, ramp = replace(self.system, restrictions=self.restrictions), self.estimate.ramp
         if ramp.length:
             return filter_with_moving_ramp(system, self.estimate.lamb, ramp.length, ramp.slope)
         return filter_forward(system)
 
     def _check_judgement(self) -> None:
         trend = self.smoother.estimates.trend
-        for period, is_growth, value, _ in self.pins[self.pins[:, 3] == EXACT_WEIGHT]:
+        for period, is_growth, value, _ in self.restrictions[self.restrictions[:, 3] == EXACT_WEIGHT]:
             reached = trend[int(period)] - (trend[int(period) - 1] if is_growth else 0.0)
             if abs(reached - value) > 1e-9 * np.abs(trend).max():
                 raise ValueError(

@@ -34,7 +34,7 @@ def integrated_band(fit: Fit, alpha: float) -> Array:
         unjudged = Smoother(system, compact=True)
         smoother = (
             Smoother(fit.judged(system, lamb=lamb if estimate.estimated else None))
-            if len(fit.pins)
+            if len(fit.restrictions)
             else unjudged
         )
         means[node] = smoother.estimates.trend[: fit.nobs]

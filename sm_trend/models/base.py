@@ -11,7 +11,7 @@ from statsmodels.tsa.base.tsa_model import TimeSeriesModel
 
 from .._arguments import integer
 from .._arrays import Array
-from ..core.system import NO_PINS, Basis, System
+from ..core.system import NO_RESTRICTIONS, Basis, System
 from ..estimation.estimate import Estimate, complete
 from ..formulas.formula import Formula, read_formula
 from ..inputs.sample import read_sample
@@ -50,9 +50,9 @@ class TrendModel(TimeSeriesModel):
         if sample.weights is not None:
             self._weights *= np.nan_to_num(sample.timeline.to_periods(sample.weights))
 
-    def _specify(self, basis: Basis, options: dict[str, Any], pins: Array = NO_PINS) -> None:
+    def _specify(self, basis: Basis, options: dict[str, Any], restrictions: Array = NO_RESTRICTIONS) -> None:
         """`options` are the subclass's keywords in a form that can be saved and passed again."""
-        self._options, self._pins = options, pins
+        self._options, self._restrictions = options, restrictions
         exog = self._sample.timeline.to_periods(self._sample.exog)
         self._system = System(
             basis=basis,
@@ -61,7 +61,7 @@ class TrendModel(TimeSeriesModel):
             exog=np.where(np.isnan(exog), 0.0, exog),
             penalty=np.broadcast_to(1.0, basis.n_penalties),
             pacf=np.zeros(self._ar_order),
-            pins=NO_PINS,
+            restrictions=NO_RESTRICTIONS,
         )
         check_identified(self._system, self._sample)
 

@@ -10,7 +10,7 @@ import pandas as pd
 
 from .._arguments import integer, is_number, number
 from .._arrays import Array
-from ..core.system import EXACT_WEIGHT, NO_PINS
+from ..core.system import EXACT_WEIGHT, NO_RESTRICTIONS
 from ..dates.timeline import Timeline
 
 
@@ -67,24 +67,25 @@ def read_breaks(dates: Any, argument: str, timeline: Timeline, observed: Array) 
 
 
 def read_judgement(level: Any, growth: Any, timeline: Timeline) -> Array:
-    """The rows of `System.pins`."""
-    pins = [
-        _read_pin(date, value, argument, timeline)
+    """The rows of `System.restrictions`."""
+    restrictions = [
+        _read_restriction(date, value, argument, timeline)
         for argument, given in (("level", level), ("growth", growth))
         for date, value in _entries(given, argument)
     ]
-    return np.array(sorted(pins)) if pins else NO_PINS
+    return np.array(sorted(restrictions)) if restrictions else NO_RESTRICTIONS
 
 
-def independent_pins(pins: Array, timeline: Timeline) -> Array:
+def independent_restrictions(restrictions: Array, timeline: Timeline) -> Array:
     """Refuse exact judgement that contradicts itself, and drop what the rest already implies."""
-    keep = np.ones(len(pins), dtype=bool)
+    keep = np.ones(len(restrictions), dtype=bool)
     known: dict[tuple[int, bool], float] = {}
     # Within a period growth comes first, so that it can carry a known level forward.
     for row in sorted(
-        np.flatnonzero(pins[:, 3] == EXACT_WEIGHT), key=lambda row: (pins[row, 0], -pins[row, 1])
+        np.flatnonzero(restrictions[:, 3] == EXACT_WEIGHT),
+        key=lambda row: (restrictions[row, 0], -restrictions[row, 1]),
     ):
-        period, is_growth, value = int(pins[row, 0]), bool(pins[row, 1]), pins[row, 2]
+        period, is_growth, value = int(restrictions[row, 0]), bool(restrictions[row, 1]), restrictions[row, 2]
         if (period, is_growth) in known:
             keep[row], implied = False, known[period, is_growth]
             if not np.isclose(value, implied, rtol=1e-12, atol=1e-10):
@@ -96,7 +97,7 @@ def independent_pins(pins: Array, timeline: Timeline) -> Array:
         known[period, is_growth] = value
         if is_growth and (period - 1, False) in known:
             known[period, False] = known[period - 1, False] + value
-    return pins if keep.all() else pins[keep]
+    return restrictions if keep.all() else restrictions[keep]
 
 
 def _entries(given: Any, argument: str) -> list[tuple[Any, Any]]:
@@ -108,7 +109,9 @@ def _entries(given: Any, argument: str) -> list[tuple[Any, Any]]:
     return [] if given is None else list(given.items())
 
 
-def _read_pin(date: Any, value: Any, argument: str, timeline: Timeline) -> tuple[float, float, float, float]:
+def _read_restriction(
+    date: Any, value: Any, argument: str, timeline: Timeline
+) -> tuple[float, float, float, float]:
     period, weight = timeline.period(date, argument, future=True), np.inf
     if argument == "growth" and period == 0:
         raise ValueError(

@@ -9,7 +9,7 @@ from ..core.system import Basis
 from ..dates.timeline import AtPeriod
 from ..results.results import TrendResults
 from .base import TrendModel
-from .events import independent_pins, read_breaks, read_judgement
+from .events import independent_restrictions, read_breaks, read_judgement
 
 
 class HPBase(TrendModel):
@@ -33,12 +33,14 @@ class HPBase(TrendModel):
             level_breaks=read_breaks(level_breaks, "level_breaks", timeline, observed),
             slope_breaks=read_breaks(slope_breaks, "slope_breaks", timeline, observed),
         )
-        pins = read_judgement(level, growth, timeline)
+        restrictions = read_judgement(level, growth, timeline)
         options["level_breaks"] = [AtPeriod(period) for period in basis.level_breaks]
         options["slope_breaks"] = [AtPeriod(period) for period in basis.slope_breaks]
         for is_growth, name in enumerate(("level", "growth")):
-            options[name] = {AtPeriod(int(pin[0])): tuple(pin[2:]) for pin in pins if pin[1] == is_growth}
-        self._specify(basis, options, independent_pins(pins, timeline))
+            options[name] = {
+                AtPeriod(int(pin[0])): tuple(pin[2:]) for pin in restrictions if pin[1] == is_growth
+            }
+        self._specify(basis, options, independent_restrictions(restrictions, timeline))
 
 
 class HPModel(HPBase):

@@ -21,7 +21,7 @@ class ResultsBase(TimeSeriesModelResults):
     def __init__(self, model: TrendModel, estimate: Estimate) -> None:
         self.model, self.data = model, model.data
         self._estimate, self._sample, self._timeline = estimate, model._sample, model._sample.timeline
-        self._fit = Fit(model._system, model._pins, estimate)
+        self._fit = Fit(model._system, model._restrictions, estimate)
 
     def _by_row(self, values: Array, name: Any) -> Any:
         """From the model's periods to the caller's rows and labels."""

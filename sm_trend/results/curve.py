@@ -43,7 +43,7 @@ def curve_function(fit: Fit, kind: str | None) -> Function:
         spline = natural_spline(smooth) if kind == "natural" else min_norm_spline(smooth)
         return partial(_plus, spline, basis.breaks, estimates.break_coef)
     spline = piecewise(basis.knots, *fit.smoother.pieces(), fit.nobs - 1)
-    return partial(_plus, spline, basis.waves, estimates.basis_coef) if len(basis.frequencies) else spline
+    return partial(_plus, spline, basis.harmonics, estimates.basis_coef) if len(basis.frequencies) else spline
 
 
 def _plus(spline: Function, terms: Function, coef: Array, times: Array, nu: int) -> Array:

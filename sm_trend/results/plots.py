@@ -69,7 +69,7 @@ class Plots(Decomposition, Parameters):
             top.plot(reach[fit.nobs - 1 :], trend[fit.nobs - 1 :], color="C0", linestyle="--", linewidth=1.2)
         self._mark_events(top, reach)
         top.set_ylabel(literal(self._sample.title))
-        legend(top, 3 if len(fit.pins) or fit.system.basis.n_breaks else 4)
+        legend(top, 3 if len(fit.restrictions) or fit.system.basis.n_breaks else 4)
         for bottom in axes[1:2]:
             bottom.plot(times, cycle, color="C1", linewidth=1.1, label="Cycle")
             bottom.fill_between(times, *(cycle + fit.trend - band.T), color="C1", alpha=0.22, linewidth=0)
@@ -191,8 +191,8 @@ class Plots(Decomposition, Parameters):
                     label=None if place else f"{name} break",
                 )
         for is_growth, (name, marker) in enumerate((("Level", "o"), ("Growth", "^"))):
-            pins = fit.pins[fit.pins[:, 1] == is_growth]
-            if len(pins):
-                periods = pins[:, 0].astype(int)
-                heights = fit.smoother.estimates.trend[periods] if is_growth else pins[:, 2]
+            restrictions = fit.restrictions[fit.restrictions[:, 1] == is_growth]
+            if len(restrictions):
+                periods = restrictions[:, 0].astype(int)
+                heights = fit.smoother.estimates.trend[periods] if is_growth else restrictions[:, 2]
                 ax.plot(times[periods], heights, marker, color="C3", markersize=5, label=f"{name} judgement")

@@ -37,7 +37,7 @@ def summarise(res: TrendResults, alpha: float) -> TextSummary:
     blocks = [_overview(res, alpha), _coefficients(res, alpha)]
     if res.ramp_length:
         blocks.append(_ramp(res))
-    if len(res._fit.pins):
+    if len(res._fit.restrictions):
         blocks.append(_judgement(res))
     return TextSummary(res.model._title, [*blocks, _tests(tests)], _notes(res, tests))
 
@@ -117,7 +117,7 @@ def _ramp(res: TrendResults) -> Block:
 
 def _judgement(res: TrendResults) -> Block:
     trend, rows = res._fit.smoother.estimates.trend, []
-    for period, is_growth, value, weight in res._fit.pins:
+    for period, is_growth, value, weight in res._fit.restrictions:
         reached = trend[int(period)] - (trend[int(period) - 1] if is_growth else 0.0)
         name = f"{'growth' if is_growth else 'level'} {res._timeline.name(int(period))}"
         rows.append(
@@ -188,6 +188,6 @@ def _notes(res: TrendResults, tests: Diagnostics) -> list[str]:
         )
     if estimate.source == "default":
         notes.append("The data have no known frequency, so lambda is the value for quarterly data.")
-    if len(res._fit.pins):
+    if len(res._fit.restrictions):
         notes.append("The variances and the likelihood are estimated without the judgement.")
     return notes
