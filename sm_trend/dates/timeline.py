@@ -106,6 +106,26 @@ class Timeline:
         label = self.labels[rows[0]] if len(rows) else self.period_labels(period, period + 1)[0]
         return str(label).removesuffix(" 00:00:00")
 
+    def season(self, count: int) -> Array:
+        """A running position on the calendar for each of the first `count` periods, rising by one.
+
+        Whatever date the sample starts on, ``position % 4`` is the quarter less one, and likewise ``% 12``
+        the month and ``% 2`` the half-year. For days ``% 7`` is the weekday from Monday, for business days
+        ``% 5`` the day of the working week, and for hours ``% 24`` the hour at the start of the sample.
+        Without dates it is the period's number.
+        """
+        stamps, per_year = self.calendar.stamps(self.start + 1), self.calendar.per_year
+        if stamps is None or per_year is None:
+            return np.arange(count)
+        first, monday = stamps[-1], pd.Timestamp("1969-12-29")
+        if per_year <= 12:
+            position = (12 * (first.year - 1970) + first.month - 1) // round(12 / per_year)
+        elif per_year == 260:
+            position = np.busday_count(monday.date(), first.date())
+        else:
+            position = (first - monday) // pd.Timedelta(days=(365 if per_year > 52 else 364) / per_year)
+        return position + np.arange(count)
+
     def axis(self, count: int) -> Any:
         """Where to plot the first `count` periods."""
         try:

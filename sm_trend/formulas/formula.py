@@ -51,6 +51,12 @@ class Formula:
     def _design(self) -> Any:
         return _regressors(_parse(self.text).rhs_termlist, self.columns, self.names).design_info
 
+    @property
+    def term_slices(self) -> dict[str, slice]:
+        """The columns of the regressors that each term gives, under patsy's name for it, such as "C(q)"."""
+        slices = self._design.term_name_slices
+        return {name: slice(at.start - 1, at.stop - 1) for name, at in slices.items() if name != "Intercept"}
+
     def regressors(self, future: pd.DataFrame, n_past: int) -> pd.DataFrame:
         """For the rows that follow the first `n_past` periods of the calendar."""
         lacking = [name for name in self.columns if name not in future]

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from .._arrays import Array
+from .._warnings import PanelWarning, warn
 from ..dates.frequency import settle_dates
 from ..dates.parsing import UnreadableDates, is_named_year, looks_like_years, read_dates
 from .sample import date_order, require_values
@@ -17,7 +18,10 @@ from .tables import Table, read_table
 
 @dataclass(frozen=True, eq=False)
 class Columns:
-    """`series` has a series in each row, in date order. It may be a view of the caller's data."""
+    """`series` has a series in each row, in date order. It may be a view of the caller's data.
+
+    A series has at least three values, or none at all.
+    """
 
     series: Array
     table: Table
@@ -41,8 +45,7 @@ class Columns:
         if not len(counts):
             raise ValueError("x has no columns. Pass at least one series.")
         if counts.min() < 3:
-            column = (table.names or range(len(counts)))[int(counts.argmin())]
-            require_values(counts.min(), "x" if len(counts) == 1 else f"x (column {column!r})")
+            _check_short_columns(counts, table)
         order = date_order(table.index)
         series = (table.values if order is None else table.values[order]).T
         return cls(series, table, order, np.ndim(x) == 1, counts.min() == len(table.values))
@@ -100,7 +103,19 @@ class Columns:
         return later[0].argsort()
 
 
+def _check_short_columns(counts: Array, table: Table) -> None:
+    """An empty column beside full ones is let through, as a country without data is common in a table."""
+    names = table.names or range(len(counts))
+    for name, count in zip(names, counts):
+        if count or not counts.any():
+            require_values(count, "x" if len(counts) == 1 else f"x (column {name!r})")
+    empty = [name for name, count in zip(names, counts) if not count]
+    warn(PanelWarning(f"{len(empty)} column(s) of x have no values, so their results are NaN: {empty[:5]}."))
+
+
 def observed_span(values: Array) -> slice:
-    """From the first value to the last."""
+    """From the first value to the last; empty if there is none."""
     observed = ~np.isnan(values)
+    if not observed.any():
+        return slice(0, 0)
     return slice(int(observed.argmax()), len(values) - int(observed[::-1].argmax()))
