@@ -12,7 +12,7 @@ from pandas.testing import assert_series_equal
 from reference.macro import TRENDING
 
 import sm_trend as smt
-from sm_trend.filters.endpoints import one_sided_adjustment
+from sm_trend.filters.adjustment import one_sided_adjustment
 
 
 @pytest.mark.parametrize("name", ["gdp", None, 7])

@@ -2,22 +2,25 @@
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Callable, Iterator
 from itertools import islice
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
+from statsmodels.tsa.adfvalues import mackinnonp
 
 from .._arguments import choice, integer, smoothing_parameter
 from .._arrays import Array
 from .._pickling import portable
-from .._typing import FrameLike, SeriesLike
+from .._typing import Data, FrameLike, SeriesLike
 from .._warnings import EstimationWarning, warn
 from ..core.hp import hp_trend
-from ..inputs.columns import Columns, observed_span
+from ..inputs.columns import Columns
+from .columnwise import cycle_and_trend, each_column
+from .lags import lagged
 
-MOST_PASSES = 100
+MOST_PASSES = 100  # Under a stopping rule.
+LARGEST_COUNT = 100_000
 # Whether to stop at a trend, given the one that the next pass would give.
 Rule = Callable[[Array, Array], bool]
 
@@ -29,7 +32,7 @@ class Boosted(NamedTuple):
     iterations: int | Array
 
 
-def boosted_hpfilter(x: Any, lamb: float = 1600, *, stop: str | int = "bic") -> Boosted:
+def boosted_hpfilter(x: Data, lamb: float = 1600, *, stop: str | int = "bic") -> Boosted:
     """Apply the HP filter again to its own cycle, until no trend is left in it. Each pass takes O(T).
 
     Parameters
@@ -40,7 +43,8 @@ def boosted_hpfilter(x: Any, lamb: float = 1600, *, stop: str | int = "bic") -> 
         λ of each pass.
     stop : {"bic", "adf"} or int
         Stop at the first local minimum of Phillips and Shi's criterion; when an augmented Dickey-Fuller test
-        first rejects a unit root in the cycle at 5%; or after so many passes. The rules allow 100 passes.
+        first rejects a unit root in the cycle at 5%; or after so many passes. The rules allow 100 passes,
+        and a count may be up to 100,000.
 
     Returns
     -------
@@ -55,17 +59,13 @@ def boosted_hpfilter(x: Any, lamb: float = 1600, *, stop: str | int = "bic") -> 
     """
     lamb = smoothing_parameter(lamb)
     rule = choice(stop, "stop", ("bic", "adf")) if isinstance(stop, str) else integer(stop, "stop", 1)
+    if isinstance(rule, int) and rule > LARGEST_COUNT:
+        raise ValueError(f'stop={rule} is too many passes; the limit is {LARGEST_COUNT:,}. Try stop="bic".')
     columns = Columns.read(x)
     trends, counts = np.full(columns.series.shape, np.nan), np.zeros(len(columns.series), dtype=int)
-    for row, values in enumerate(columns.series):
-        span = observed_span(values)
-        counts[row], trends[row, span] = _boost(values[span], lamb, rule)
-    cycles = columns.series - trends
-    return Boosted(
-        columns.wrap(cycles, "cycle"),
-        columns.wrap(trends, "trend"),
-        int(counts[0]) if columns.is_1d else counts,
-    )
+    for column, span, found in each_column(columns, lambda values: _boost(values, lamb, rule)):
+        counts[column], trends[column, span] = found
+    return Boosted(*cycle_and_trend(columns, trends), int(counts[0]) if columns.is_1d else counts)
 
 
 def _passes(values: Array, lamb: float) -> Iterator[Array]:
@@ -97,19 +97,27 @@ def _boost(values: Array, lamb: float, rule: str | int) -> tuple[int, Array]:
 
 
 def _adf_rule(values: Array) -> Rule:
-    from statsmodels.tsa.stattools import adfuller
-
     if np.isnan(values).any() or len(values) < 12:
         raise ValueError(
             'stop="adf" needs at least 12 observations and no gaps between them. Use stop="bic".'
         )
     lags = int((len(values) - 1) ** (1 / 3) + 1e-9)
+    return lambda trend, following: adf_pvalue(values - trend, lags) <= 0.05
 
-    def is_done(trend: Array, following: Array) -> bool:
-        with warnings.catch_warnings(action="ignore", category=FutureWarning):  # About the return type.
-            return adfuller(values - trend, lags, "ct", autolag=None)[1] <= 0.05
 
-    return is_done
+def adf_pvalue(series: Array, lags: int) -> float:
+    """The augmented Dickey-Fuller test with a constant and a trend.
+
+    statsmodels' `adfuller` warns about its return type, and no thread-safe way can silence that.
+    """
+    changes = lagged(np.diff(series), lags + 1)
+    count = len(changes)
+    columns = np.c_[np.ones(count), np.arange(count), changes[:, 1:], series[lags:-1], changes[:, 0]]
+    # The corner of R holds the last regressor's part in the target, and the root of the squared residuals.
+    (level, explained), (_, unexplained) = np.linalg.qr(columns, "r")[-2:, -2:]
+    if not unexplained:
+        return 0.0
+    return mackinnonp(np.sign(level) * explained / abs(unexplained) * np.sqrt(count - lags - 3), "ct")
 
 
 def _bic_rule(values: Array, lamb: float, first: Array) -> Rule:

@@ -2,26 +2,21 @@
 
 from __future__ import annotations
 
-from typing import Any, NamedTuple
-
 import numpy as np
 
 from .._arguments import smoothing_parameter
 from .._arrays import Array
-from .._pickling import portable
-from .._typing import FrameLike, SeriesLike
+from .._typing import Data
 from ..core.hp import decompose
 from ..inputs.columns import Columns, observed_span
-from .endpoints import ar_forecasts, forecast_horizon, one_sided_adjustment
+from .adjustment import one_sided_adjustment
+from .columnwise import CycleTrend, each_column
+from .extension import ar_forecasts, forecast_horizon, quarter_length, robust_forecasts
 
 
-@portable("cycle-trend")
-class CycleTrend(NamedTuple):
-    cycle: SeriesLike | FrameLike
-    trend: SeriesLike | FrameLike
-
-
-def hpfilter(x: Any, lamb: float = 1600, *, one_sided: bool | str = False, extend: Any = None) -> CycleTrend:
+def hpfilter(
+    x: Data, lamb: float = 1600, *, one_sided: bool | str = False, extend: str | Data | None = None
+) -> CycleTrend:
     """The Hodrick-Prescott filter. A drop-in for statsmodels' that also takes NaN and many series at once.
 
     Rows are sorted by date but taken as consecutive. `HPModel` keeps absent periods as gaps.
@@ -36,10 +31,12 @@ def hpfilter(x: Any, lamb: float = 1600, *, one_sided: bool | str = False, exten
     one_sided : {False, True, "adjusted"}
         ``True`` gives each date the last point of the trend of the data up to it. ``"adjusted"`` rescales
         that filter so that its squared gain is nearest the two-sided one's (Wolf, Mokinski and Schüler).
-    extend : "ar" or array_like, optional
+    extend : {"robust", "ar"} or array_like, optional
         Append forecasts, filter, and trim them off, which makes the last estimates less prone to revision.
-        ``"ar"`` forecasts from an AR(4) in differences, 28 periods ahead at λ = 1600 and in proportion to
-        λ^¼. Your own forecasts start in the period after the last row, with a column for each series.
+        ``"ar"`` forecasts from an AR(4) in differences, and warns if an extreme last value drives them.
+        ``"robust"`` shrinks that model, follows a slowdown, and expects an extreme move to be undone. Both
+        look 28 periods ahead at λ = 1600, and in proportion to the cut-off. Your own forecasts start in the
+        period after the last row, with a column for each series.
 
     Returns
     -------
@@ -60,8 +57,8 @@ def hpfilter(x: Any, lamb: float = 1600, *, one_sided: bool | str = False, exten
         raise ValueError(f'one_sided must be False, True or "adjusted", not {one_sided!r}.')
     if one_sided and extend is not None:
         raise ValueError("one_sided uses no data after each date, and extend appends some. Pass one of them.")
-    if isinstance(extend, str) and extend != "ar":
-        raise ValueError(f'extend must be "ar" or your own forecasts, not {extend!r}.')
+    if isinstance(extend, str) and extend not in ("ar", "robust"):
+        raise ValueError(f'extend must be "robust", "ar" or your own forecasts, not {extend!r}.')
     columns, scale = Columns.read(x), 1.0
     if one_sided == "adjusted":
         lamb, scale = one_sided_adjustment(lamb)
@@ -69,7 +66,7 @@ def hpfilter(x: Any, lamb: float = 1600, *, one_sided: bool | str = False, exten
     if extend is None:
         trends, cycles = decompose(series, lamb, bool(one_sided), columns.is_complete)
     else:
-        future = _with_ar_forecasts(columns, lamb) if isinstance(extend, str) else columns.followed_by(extend)
+        future = _extended(columns, extend, lamb) if isinstance(extend, str) else columns.followed_by(extend)
         trends = decompose(future, lamb, False, False)[0][:, : series.shape[1]]
         for values, trend in zip(series, trends):
             trend[observed_span(values).stop :] = np.nan
@@ -80,11 +77,16 @@ def hpfilter(x: Any, lamb: float = 1600, *, one_sided: bool | str = False, exten
     return CycleTrend(columns.wrap(cycles, "cycle"), columns.wrap(trends, "trend"))
 
 
-def _with_ar_forecasts(columns: Columns, lamb: float) -> Array:
-    """Each series followed, from its own last value on, by its AR forecasts."""
+def _extended(columns: Columns, method: str, lamb: float) -> Array:
+    """Each series followed, from its own last value on, by its forecasts."""
+
+    def forecast(values: Array) -> Array:
+        if method == "ar":
+            return ar_forecasts(values, horizon)
+        return robust_forecasts(values, horizon, quarter_length(lamb))
+
     horizon = forecast_horizon(lamb, columns.series.shape[1])
     extended = np.pad(columns.series, ((0, 0), (0, horizon)), constant_values=np.nan)
-    for values in extended:
-        span = observed_span(values)
-        values[span.stop : span.stop + horizon] = ar_forecasts(values[span], horizon)
+    for column, span, forecasts in each_column(columns, forecast):
+        extended[column, span.stop : span.stop + horizon] = forecasts
     return extended

@@ -1,0 +1,130 @@
+"""The Beveridge-Nelson filter of Kamber, Morley and Wong (2018)."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from .._arguments import number
+from .._arrays import Array
+from .._pickling import portable
+from .._typing import Data, FrameLike, SeriesLike
+from .._warnings import EstimationWarning, warn
+from ..core.autoregression import partial_autocorrelations
+from ..inputs.columns import Columns
+from .columnwise import cycle_and_trend, each_column, interpolated
+from .lags import lag_count, lagged, residual_variance, shrunk_coefficients
+
+MOST_LAGS = 200
+DELTAS = np.arange(1, 1001) / 100
+PRIOR_SPREAD = 0.5**0.5
+
+
+@portable("beveridge-nelson")
+class BeveridgeNelson(NamedTuple):
+    cycle: SeriesLike | FrameLike
+    trend: SeriesLike | FrameLike
+    delta: float | Array
+
+
+def bn_filter(x: Data, p: int = 12, delta: float | None = None) -> BeveridgeNelson:
+    """The Beveridge-Nelson filter of Kamber, Morley and Wong (2018).
+
+    The trend is the level to which the series is expected to go, net of its mean growth. The forecasts come
+    from an AR model of growth with a low signal-to-noise ratio.
+
+    Parameters
+    ----------
+    x : array_like
+        A series in levels, such as 100 times log GDP, or a table with one in each column, as in `hpfilter`.
+    p : int
+        The order of the AR model. The default is for quarters. At most 200.
+    delta : float, optional
+        δ, the variance of the trend's shocks over that of the forecast errors. By default it is the first
+        local maximum of the cycle's variance over the errors', on 0.01, 0.02, ..., 10.
+
+    Returns
+    -------
+    cycle, trend, delta
+        A named tuple. The first period has no growth, and so is NaN. For a table, `delta` is an array with a
+        value for each column.
+
+    Examples
+    --------
+    >>> import numpy as np, sm_trend as smt
+    >>> smt.bn_filter(100 * np.log(smt.datasets.us_macro()["realgdp"])).delta
+    0.23
+    """
+    if delta is not None and not 1e-12 <= (delta := number(delta, "delta")) <= 1e12:
+        raise ValueError(f"delta must lie between 1e-12 and 1e12, such as 0.25 for GDP, not {delta!r}.")
+    columns = Columns.read(x)
+    p = lag_count(p, MOST_LAGS, columns.series.shape[1])
+    trends, deltas = np.full(columns.series.shape, np.nan), np.full(len(columns.series), np.nan)
+    for column, span, found in each_column(columns, lambda values: _decompose(values, p, delta)):
+        trends[column, span], deltas[column] = found
+    return BeveridgeNelson(*cycle_and_trend(columns, trends), float(deltas[0]) if columns.is_1d else deltas)
+
+
+def _decompose(values: Array, p: int, delta: float | None) -> tuple[Array, float]:
+    """Growth across a gap is spread evenly over it, and serves only as a lag."""
+    levels, observed = interpolated(values), ~np.isnan(np.diff(values))
+    if observed.sum() <= p:
+        raise ValueError(
+            f"p={p} is too many lags for the {observed.sum()} growth rates of x; the limit is one fewer than "
+            "those. Lower p, or use a longer series."
+        )
+    growth = np.diff(levels) - np.diff(levels).mean()
+    scale = np.abs(growth).max()
+    if scale <= 1e-14 * np.abs(levels).max():
+        if delta is None:
+            _warn("x grows at a constant rate, so its cycle is zero and delta is not determined.")
+        return np.append(np.nan, levels[1:]), delta or np.nan
+    windows = lagged(np.pad(growth / scale, (p, 0)), p + 1)  # Growth is at its mean before the sample.
+    target, past, present = windows[observed, 0], windows[observed, 1:], windows[:, :-1]
+    deltas = DELTAS if delta is None else np.array([delta])
+    slopes = _slopes(past, target, 1 - deltas**-0.5)
+    # The cycle is minus the sum of all expected growth, −Σₖ wₖxₜ₋ₖ with wₖ = √δ·Σ φⱼ over j > k.
+    weights = np.sqrt(deltas) * np.cumsum(slopes[::-1], axis=0)[::-1]
+    best = 0
+    if delta is None:
+        errors = np.vstack([np.ones(len(deltas)), -slopes])
+        best = _first_peak(
+            _mean_squares(present - present.mean(axis=0), weights) / _mean_squares(windows[observed], errors)
+        )
+    if len(target) < 2 * p:
+        _warn(f"{len(target)} growth rates say little about p={p} lags. Lower p, or use a longer series.")
+    elif partial_autocorrelations(slopes[:, best]) is None:
+        _warn(
+            f"The AR model of growth is not stationary at delta={deltas[best]:g}, so its forecasts have no "
+            "limit and the cycle means little. Use a larger delta or p."
+        )
+    elif delta is None and best in (0, len(deltas) - 1):
+        _warn(
+            f"The search for delta ended at its bound, {deltas[best]:g}. Check that x is in levels and "
+            "seasonally adjusted and that p covers about three years, or pass delta."
+        )
+    return np.append(np.nan, levels[1:] + scale * present @ weights[:, best]), float(deltas[best])
+
+
+def _slopes(past: Array, target: Array, sums: Array) -> Array:
+    """A column of AR terms for each value ρ of their sum.
+
+    Regress xₜ − ρxₜ₋₁ on the lagged differences of x. The posterior mean is linear in ρ.
+    """
+    variance, differences = residual_variance(past, target), -np.diff(past, axis=1)
+    free, tied = shrunk_coefficients(differences, np.c_[target, past[:, 0]], variance, PRIOR_SPREAD).T
+    return np.diff(np.vstack([-sums, free[:, None] - tied[:, None] * sums]), axis=0, append=0)
+
+
+def _mean_squares(rows: Array, combinations: Array) -> Array:
+    """Of each column of ``rows @ combinations``, without forming it."""
+    return np.sum((np.linalg.qr(rows, "r") @ combinations) ** 2, axis=0) / len(rows)
+
+
+def _first_peak(values: Array) -> int:
+    return int(np.argmax(np.append(np.diff(values) <= 0, True)))
+
+
+def _warn(message: str) -> None:
+    warn(EstimationWarning(message))
