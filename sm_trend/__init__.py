@@ -3,7 +3,7 @@
 The public interface is what `__all__` lists. The subpackages are private and may change.
 """
 
-from . import continuous, datasets, filters, models
+from . import _legacy, continuous, datasets, filters, models
 from ._about import show_versions
 from ._pickling import _restore as _restore
 from ._version import __version__
@@ -16,7 +16,7 @@ from .analysis.simulation import simulate
 from .filters import *  # noqa: F403
 from .models import *  # noqa: F403
 from .results.results import TrendResults
-from .results.storage import load
+from .results.saving import load
 
 __all__ = [
     "CalendarWarning",
@@ -38,3 +38,9 @@ __all__ = [
     "simulate",
 ]
 __all__ = sorted([*__all__, *filters.__all__, *models.__all__])
+
+# Pickles refer to classes and functions by their module, so that must be the public one.
+for _name in __all__:
+    if callable(globals()[_name]):
+        globals()[_name].__module__ = __name__
+_legacy.install()

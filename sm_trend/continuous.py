@@ -7,3 +7,5 @@ holds the second differences of y at the observations. Here λ is `curvature` an
 from .filters.graduation import balance_weight, graduate
 
 __all__ = ["balance_weight", "graduate"]
+
+balance_weight.__module__ = graduate.__module__ = __name__  # For pickles.

@@ -16,7 +16,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from saved import make
 
 import sm_trend as smt
-from sm_trend.results import storage
+from sm_trend.storage import archive as storage
 
 SAVED = Path(make.__file__).parent
 

@@ -13,13 +13,14 @@ import numpy as np
 import pandas as pd
 
 from .._arrays import Array
+from .._pickling import State, portable
 from .._progress import progress_bar
 from .._warnings import PanelWarning, TrendWarning, collect_warnings, warn, warn_once_each
-from ..estimation.estimate import Estimate
 from ..inputs.panels import Panel, read_panel
 from ..models.base import TrendModel
 from ..models.hp import HPModel
 from ..results.results import TrendResults
+from ..results.saving import restore_fit
 
 PARTS = ("trend", "cycle", "trend_se")
 LARGEST_CHUNK, CHUNKS_IN_FLIGHT = 100, 256
@@ -38,10 +39,12 @@ class _Outcome:
 
     parts: Array
     params: dict[str, Any]
-    estimate: Estimate
+    fit: State  # As it is saved, with the period of each row.
     warnings: list[TrendWarning]
 
 
+@portable("panel")
+@dataclass(eq=False, repr=False)
 class PanelResults:
     """The result of `fit_panel`. ``panel[name]`` is one series' `TrendResults`; iterating gives the names.
 
@@ -55,42 +58,45 @@ class PanelResults:
         From the name of each series that failed to the reason.
     """
 
-    trend: Any
-    cycle: Any
-    trend_se: Any
+    trend: pd.DataFrame | pd.Series
+    cycle: pd.DataFrame | pd.Series
+    trend_se: pd.DataFrame | pd.Series
+    params: pd.DataFrame
+    failures: dict[Hashable, str]
+    _panel: Panel
+    _model: Any
+    _model_kwargs: dict[str, Any]
+    _fits: dict[Hashable, State]
 
-    def __init__(self, panel: Panel, recipe: _Recipe, outcomes: Mapping[Hashable, _Outcome | str]) -> None:
-        self._panel, self._recipe = panel, recipe
-        fitted = {name: outcome for name in panel.places if isinstance(outcome := outcomes[name], _Outcome)}
-        self.failures = {name: outcomes[name] for name in panel.places if name not in fitted}
-        self._estimates = {name: outcome.estimate for name, outcome in fitted.items()}
-        self.params = pd.DataFrame([outcome.params for outcome in fitted.values()], pd.Index(list(fitted)))
-        for row, part in enumerate(PARTS):
-            values = panel.blank()
-            for name, outcome in fitted.items():
-                values[panel.places[name]] = outcome.parts[row]
-            setattr(self, part, panel.wrap(values, part))
+    def _state(self) -> State:
+        return {name.lstrip("_"): value for name, value in vars(self).items()}
+
+    @classmethod
+    def _from_state(
+        cls, panel: Panel, model: Any, model_kwargs: State, fits: Any, **public: Any
+    ) -> PanelResults:
+        return cls(**public, _panel=panel, _model=model, _model_kwargs=model_kwargs, _fits=fits)
 
     def __getitem__(self, name: Hashable) -> TrendResults:
-        if name not in self._estimates:
+        if name not in self._fits:
             raise KeyError(
                 f"{name!r} failed: {self.failures[name]}"
                 if name in self.failures
                 else f"The panel has no series {name!r}."
             )
+        fit = self._fits[name]
         with collect_warnings():  # fit_panel has given them.
-            return self._recipe.model(self._panel.series(name), **self._recipe.model_kwargs)._results(
-                self._estimates[name]
-            )
+            model = self._model(self._panel.series(name, fit["periods"]), **self._model_kwargs)
+            return model._results(*restore_fit(fit))
 
     def __iter__(self) -> Iterator[Hashable]:
-        return iter(self._estimates)
+        return iter(self._fits)
 
     def __len__(self) -> int:
-        return len(self._estimates)
+        return len(self._fits)
 
     def __repr__(self) -> str:
-        model = self._recipe.model.__name__
+        model = self._model.__name__
         return f"<PanelResults of {model}: {len(self)} series fitted, {len(self.failures)} failed>"
 
 
@@ -151,7 +157,7 @@ def fit_panel(
         for names, results in _run(panel, recipe, executor):
             outcomes.update(zip(names, results))
             bar.update(len(names))
-    result = PanelResults(panel, recipe, outcomes)
+    result = _gather(panel, recipe, outcomes)
     warn_once_each(
         [type(each)(f"{name!r}: {each}") for name in result for each in outcomes[name].warnings], "series"
     )
@@ -164,6 +170,25 @@ def fit_panel(
             )
         )
     return result
+
+
+def _gather(panel: Panel, recipe: _Recipe, outcomes: Mapping[Hashable, Any]) -> PanelResults:
+    fitted = {name: outcome for name in panel.places if isinstance(outcome := outcomes[name], _Outcome)}
+    parts = {}
+    for row, part in enumerate(PARTS):
+        values = panel.blank()
+        for name, outcome in fitted.items():
+            values[panel.places[name]] = outcome.parts[row]
+        parts[part] = panel.wrap(values, part)
+    return PanelResults(
+        **parts,
+        params=pd.DataFrame([outcome.params for outcome in fitted.values()], pd.Index(list(fitted))),
+        failures={name: outcomes[name] for name in panel.places if name not in fitted},
+        _panel=panel,
+        _model=recipe.model,
+        _model_kwargs=recipe.model_kwargs,
+        _fits={name: outcome.fit for name, outcome in fitted.items()},
+    )
 
 
 def _run(
@@ -202,9 +227,8 @@ def _fit_one(recipe: _Recipe, series: Any) -> _Outcome | str:
             **dict(res.params.items()),
             **{name: getattr(res, name) for name in ("lamb", "llf", "nobs", "converged")},
         }
-        return _Outcome(
-            np.array([getattr(res, part).to_numpy() for part in PARTS]), params, res._estimate, caught
-        )
+        fit = {**res._describe_fit(), "periods": res._timeline.periods + res._timeline.start}
+        return _Outcome(np.array([getattr(res, part).to_numpy() for part in PARTS]), params, fit, caught)
     except Exception as error:
         return _reason(error)
 

@@ -13,9 +13,7 @@ from ..core.likelihood import Likelihood
 from ..core.plan import finite_penalty
 from ..core.smoother import Smoother
 from ..core.system import NO_RESTRICTIONS, NOTHING, System
-
-# Schlicht's (112) and (85), halved, are the restricted log-likelihood less log R, plus this many log α.
-SCHLICHT = {"moments": 1, "schlicht-ml": 2}
+from .methods import GCV, Method
 
 
 def detrended(system: System) -> tuple[System, float]:
@@ -48,24 +46,24 @@ class Criterion:
     The λ it takes multiplies the system's penalty, so that is all ones unless the user gave one per knot.
     """
 
-    def __init__(self, system: System, method: str) -> None:
+    def __init__(self, system: System, method: Method) -> None:
         self.system, self.scale = detrended(system)
         self.method, self.order = method, len(system.pacf)
         self.dof = (
-            system.n_observed - (0 if method == "ml" else system.n_diffuse) + (2 if method in SCHLICHT else 0)
+            system.n_observed - (0 if method.is_full else system.n_diffuse) + (2 if method.schlicht else 0)
         )
-        self._likelihood = Likelihood(self.system, full=method == "ml")
+        self._likelihood = Likelihood(self.system, full=method.is_full)
 
     def __call__(self, lambs: Array, pacfs: Array | None = None) -> Array:
-        if self.method == "gcv":
+        if self.method is GCV:
             return np.array([-0.5 * self.system.n_observed * np.log(self.gcv(lamb)) for lamb in lambs])
         return self.with_rss(lambs, np.zeros((len(lambs), 0)) if pacfs is None else pacfs)[0]
 
     def with_rss(self, lambs: Array, pacfs: Array) -> tuple[Array, Array]:
         sums = self._likelihood(lambs, pacfs)
         value = -0.5 * (sums.logdet + self.dof * np.log(sums.rss))
-        if self.method in SCHLICHT:
-            value += SCHLICHT[self.method] * np.log(finite_penalty(lambs, keep_zero=False))
+        if self.method.schlicht:
+            value += self.method.schlicht * np.log(finite_penalty(lambs, keep_zero=False))
         return value, sums.rss
 
     def gcv(self, lamb: float) -> float:

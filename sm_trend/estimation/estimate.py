@@ -1,4 +1,4 @@
-"""Carry out a request for smoothness: from `fit`'s arguments to λ, the AR terms and the ramp."""
+"""Carry out a `Request`: find λ, the AR terms and the ramp."""
 
 from __future__ import annotations
 
@@ -6,105 +6,66 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from .._arrays import Array
 from .._warnings import EstimationWarning, warn
-from ..core.realtime import ramp_penalty
 from ..core.system import System
 from ..spectral.cutoff import bare_filter, half_gain_lamb, ideal_lamb
 from ..spectral.ramp import Ramp, best_ramp
-from .criteria import SCHLICHT, Criterion, ddr
+from .criteria import Criterion, ddr
+from .methods import DDR
+from .request import Cutoff, Given, Request, Target
 from .search import Maximum, search_ar_given, search_jointly, search_lamb
-
-ESTIMATORS = ("moments", "schlicht-ml", "ml", "reml", "gcv", "ddr")
 
 
 @dataclass(frozen=True, eq=False)
 class Estimate:
-    """Everything about a fit that the model does not already say.
+    """What a fit found."""
 
-    `source` is one of `ESTIMATORS`, or "fixed", "frequency", "default", "half-gain" or "ideal-gain".
-    `ar_method` is the likelihood for the AR terms. `per_knot` is a λ vector that the user gave.
-    """
-
-    source: str
-    lamb: float = np.nan
-    cutoff: float | None = None
-    per_knot: Array | None = None
-    ar_method: str = "reml"
+    lamb: float
     pacf: tuple[float, ...] = ()
     ramp: Ramp = field(default_factory=Ramp)
-    ramp_searched: bool = False
-    problem: str = ""  # Why the estimate is not to be trusted.
-    rivals: int = 0
-
-    @property
-    def estimated(self) -> bool:
-        return self.source in ESTIMATORS
-
-    @property
-    def likelihood(self) -> str:
-        """The criterion whose curvature and profile describe the uncertainty of this estimate."""
-        if self.source in SCHLICHT and not self.problem:
-            return self.source
-        return "ml" if self.source == "ml" or (self.pacf and self.ar_method == "ml") else "reml"
-
-    @property
-    def ideal(self) -> float | None:
-        """The cut-off period of the ideal gain, if the fit aims at one."""
-        return self.cutoff if self.source == "ideal-gain" else None
-
-    def apply(self, system: System) -> System:
-        penalty = self.per_knot
-        if penalty is None:
-            penalty = ramp_penalty(system.basis.n_penalties, self.lamb, self.ramp.length, self.ramp.slope)
-        return replace(system, penalty=penalty, pacf=np.array(self.pacf))
+    problem: str = ""  # Why the search is not to be trusted.
+    other_maxima: int = 0
 
 
-def complete(system: System, request: Estimate) -> Estimate:
-    """Fill in what `request` leaves open. `system` has a unit penalty and zeros for its AR terms."""
-    if request.estimated or len(system.pacf):
-        estimate = _estimate(system, request)
-    elif request.cutoff:
-        solve = ideal_lamb if request.ideal else half_gain_lamb
-        estimate = replace(request, lamb=solve(bare_filter(system, 1.0), request.cutoff) * system.mean_weight)
-    else:
-        estimate = request
+def estimate_parameters(system: System, request: Request) -> Estimate:
+    """`system` has a unit penalty, and zeros for its AR terms."""
+    rule = request.rule
+    if request.method or len(system.pacf):
+        estimate = _search(system, request)
+    elif isinstance(rule, Cutoff):
+        solve = ideal_lamb if rule.target is Target.IDEAL_GAIN else half_gain_lamb
+        estimate = Estimate(solve(bare_filter(system, 1.0), rule.period) * system.mean_weight)
+    elif isinstance(rule, Given):
+        estimate = Estimate(rule.lamb)
     if estimate.problem:
         warn(EstimationWarning(estimate.problem))
-    if request.ramp_searched:
-        bare = bare_filter(system.at(1.0, np.array(estimate.pacf)), estimate.lamb / system.mean_weight)
-        estimate = replace(estimate, ramp=best_ramp(bare, estimate.ideal).times(system.mean_weight))
-    return estimate
+    if request.ramp is not None:
+        return replace(estimate, ramp=request.ramp)
+    bare = bare_filter(system.at(1.0, np.array(estimate.pacf)), estimate.lamb / system.mean_weight)
+    return replace(estimate, ramp=best_ramp(bare, request.ideal).times(system.mean_weight))
 
 
-def _estimate(system: System, request: Estimate) -> Estimate:
-    order = len(system.pacf)
+def _search(system: System, request: Request) -> Estimate:
+    rule, order = request.rule, len(system.pacf)
     if request.per_knot is not None:
         system = system.at(request.per_knot)
-    criterion = Criterion(system, request.source if request.estimated else request.ar_method)
+    criterion = Criterion(system, request.method or request.ar_method)
     if not criterion.scale:
-        unknown = "λ is" if request.estimated else "the AR terms are"
+        unknown = "λ is" if request.method else "the AR terms are"
         problem = f"The data lie exactly on the unpenalised part of the trend, so {unknown} not identified."
-        return replace(
-            request,
-            lamb=np.inf if np.isnan(request.lamb) else request.lamb,
-            pacf=(0.0,) * order,
-            problem=problem,
-        )
-    if request.source == "ddr":
+        return Estimate(rule.lamb if isinstance(rule, Given) else np.inf, (0.0,) * order, problem=problem)
+    if rule is DDR:
         lamb = ddr(system) * system.mean_weight
         problem = f'The DDR estimate of λ is negative ({lamb:.3g}) and was clipped to 0. Try method="reml".'
-        return replace(request, lamb=max(lamb, 0.0), problem=problem if lamb < 0 else "")
-    if request.estimated:
-        best = search_jointly(criterion) if order else search_lamb(criterion)
-    elif request.cutoff:
-        best = search_ar_given(criterion, _half_gain_with_ar(criterion, request.cutoff))
+        return Estimate(max(lamb, 0.0), problem=problem if lamb < 0 else "")
+    if isinstance(rule, Cutoff):
+        best = search_ar_given(criterion, _half_gain_with_ar(criterion, rule.period))
+    elif isinstance(rule, Given):
+        best = search_ar_given(criterion, rule.lamb if rule.per_knot is None else 1.0)
+        best = replace(best, lamb=rule.lamb)
     else:
-        best = search_ar_given(criterion, request.lamb if request.per_knot is None else 1.0)
-        best = replace(best, lamb=request.lamb)
-    return replace(
-        request, lamb=best.lamb, pacf=tuple(best.pacf), problem=_problem(best, order), rivals=best.rivals
-    )
+        best = search_jointly(criterion) if order else search_lamb(criterion)
+    return Estimate(best.lamb, tuple(best.pacf), problem=_problem(best, order), other_maxima=best.others)
 
 
 def _half_gain_with_ar(criterion: Criterion, period: float) -> float:

@@ -9,21 +9,28 @@ import numpy as np
 
 from .._arrays import Array
 from ..core.likelihood import Likelihood
-from ..core.realtime import Filtered, filter_forward, filter_with_moving_ramp
+from ..core.realtime import Filtered, filter_forward, filter_with_moving_ramp, ramp_penalty
 from ..core.smoother import Smoother, Variances, log_weights
 from ..core.system import EXACT_WEIGHT, SMALLEST_PENALTY, System
-from ..inference.uncertainty import likelihood_of
 from ..spectral.cutoff import bare_filter
 from .criteria import Criterion, detrended, rounding_error
 from .estimate import Estimate
+from .methods import ML, REML, SCHLICHT_ML, Method
+from .request import Request
 
 
 class Fit:
     """Variances and the likelihood come from `unjudged`; estimates are then conditioned on the judgement."""
 
-    def __init__(self, model_system: System, restrictions: Array, estimate: Estimate) -> None:
-        self.estimate, self.restrictions, self.nobs = estimate, restrictions, model_system.nobs
-        self.system = system = estimate.apply(model_system)
+    def __init__(
+        self, model_system: System, restrictions: Array, request: Request, estimate: Estimate
+    ) -> None:
+        self.request, self.estimate = request, estimate
+        self.restrictions, self.nobs = restrictions, model_system.nobs
+        penalty, ramp = request.per_knot, estimate.ramp
+        if penalty is None:
+            penalty = ramp_penalty(model_system.basis.n_penalties, estimate.lamb, ramp.length, ramp.slope)
+        self.system = system = replace(model_system, penalty=penalty, pacf=np.array(estimate.pacf))
         self.unjudged = Smoother(system)
         if not self.unjudged.identified:
             raise ValueError(
@@ -34,9 +41,9 @@ class Fit:
         self.trend = self.smoother.estimates.trend[: self.nobs]
         self._check_judgement()
 
-        restricted = estimate.source == "reml" or (estimate.pacf and estimate.ar_method == "reml")
+        restricted = request.rule is REML or (estimate.pacf and request.ar_method is REML)
         self.restricted_dof = system.n_observed - system.n_diffuse
-        cycle = system.values - self.trend - system.exog @ self.smoother.estimates.exog_coef
+        self.cycle = cycle = system.values - self.trend - system.exog @ self.smoother.estimates.exog_coef
         # A cycle that is all rounding error becomes zero, and so do the variances if the data are a
         # polynomial.
         self.has_cycle = bool(np.abs(cycle[system.weights > 0]).max() > rounding_error(system))
@@ -56,9 +63,28 @@ class Fit:
         """The filter with the mid-sample λ, on a complete sample whose weights all equal the mean one."""
         return bare_filter(self.system, self.estimate.lamb / self.system.mean_weight)
 
+    @property
+    def likelihood(self) -> Method:
+        """The method whose criterion, by its curvature and profile, describes the estimate's uncertainty."""
+        method = self.request.method
+        if method and method.is_likelihood and not (method.schlicht and self.estimate.problem):
+            return method
+        return self.request.ar_method
+
+    def criterion_of(self, method: Method) -> Criterion:
+        """In it, λ is a multiple of the caller's vector where there is one."""
+        per_knot = self.request.per_knot
+        return Criterion(self.system.at(1.0 if per_knot is None else per_knot), method)
+
     @cached_property
     def criterion(self) -> Criterion:
-        return likelihood_of(self.system, self.estimate)
+        return self.criterion_of(self.likelihood)
+
+    @property
+    def point(self) -> Array:
+        """The estimate as a criterion takes it: log λ, and artanh of each partial autocorrelation."""
+        lamb = self.estimate.lamb if self.request.per_knot is None else 1.0
+        return np.append(np.log(lamb) if lamb else -np.inf, np.arctanh(self.estimate.pacf))
 
     @cached_property
     def variances(self) -> Variances:
@@ -84,14 +110,14 @@ class Fit:
 
     @property
     def is_full_likelihood(self) -> bool:
-        return self.estimate.source == "schlicht-ml" or self.estimate.likelihood == "ml"
+        return self.request.rule is SCHLICHT_ML or self.likelihood is ML
 
     @cached_property
     def llf(self) -> float:
         system, logdet = self.system, self.unjudged.logdet
         if self.sigma2 == 0:
             return np.inf
-        if self.estimate.source == "schlicht-ml":
+        if self.request.rule is SCHLICHT_ML:
             # His (50) makes the random part orthogonal to X, which leaves X′V⁻¹X = X′WX.
             logdet -= Smoother(system.at(np.inf)).logdet + log_weights(system)
         elif self.is_full_likelihood:

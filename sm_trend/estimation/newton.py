@@ -14,7 +14,7 @@ STEP = 1e-3
 
 
 @dataclass(frozen=True, eq=False)
-class Summits:
+class Maxima:
     points: Array
     values: Array
     converged: Array
@@ -33,7 +33,7 @@ def derivatives(surface: Surface, points: Array, free: Array) -> tuple[Array, Ar
     return centre[:, 0], (up - down) / (2 * STEP), hessians / STEP**2
 
 
-def climb(surface: Surface, starts: Array, free: Array, bounds: Array, tolerance: float) -> Summits:
+def climb(surface: Surface, starts: Array, free: Array, bounds: Array, tolerance: float) -> Maxima:
     """Maximise from each start until a step promises less than `tolerance`. `bounds` is (2, free)."""
     points, values = starts.copy(), np.empty(len(starts))
     active = np.arange(len(starts))
@@ -62,4 +62,4 @@ def climb(surface: Surface, starts: Array, free: Array, bounds: Array, tolerance
                 break
         unfinished[waiting] = False  # No step helps: the slope is rounding error.
         active = active[unfinished]
-    return Summits(points, values, ~np.isin(np.arange(len(starts)), active))
+    return Maxima(points, values, ~np.isin(np.arange(len(starts)), active))

@@ -9,8 +9,8 @@ from scipy import optimize
 
 from .._arrays import Array
 from ..core.system import NOTHING
-from .criteria import SCHLICHT, Criterion, from_innovation_points
-from .newton import Summits, Surface, climb
+from .criteria import Criterion, from_innovation_points
+from .newton import Maxima, Surface, climb
 
 # The bound on artanh of a partial autocorrelation, which keeps it 1.7e-6 inside the stationary region.
 AR_BOUND = 7.0
@@ -25,7 +25,7 @@ class Maximum:
     lamb: float
     pacf: Array
     found: bool = True
-    rivals: int = 0  # Other local maxima that the search saw.
+    others: int = 0  # Other local maxima that the search saw.
 
 
 def log_lamb_grid(criterion: Criterion, step: float) -> Array:
@@ -35,7 +35,7 @@ def log_lamb_grid(criterion: Criterion, step: float) -> Array:
 
 def search_lamb(criterion: Criterion) -> Maximum:
     """Scan log λ and refine every local maximum. Schlicht's can be shallow, so they get a finer scan."""
-    logs = log_lamb_grid(criterion, 0.2 if criterion.method in SCHLICHT else 1.0)
+    logs = log_lamb_grid(criterion, 0.2 if criterion.method.schlicht else 1.0)
     values = criterion(np.exp(logs))
     inner = values[1:-1]
     tops = 1 + np.flatnonzero((inner > values[:-2]) & (inner >= values[2:]))
@@ -46,19 +46,19 @@ def search_lamb(criterion: Criterion) -> Maximum:
         if values[i] - max(values[:i].min(), values[i:].min()) > 1e-9 * len(criterion.system.values)
     ]
     options = [_refine(criterion, logs[i - 1], logs[i + 1]) for i in peaks]
-    if criterion.method not in SCHLICHT:
+    if not criterion.method.schlicht:
         if values[-1] > values[-2] - TIE:
             options.append((criterion(np.array([np.inf]))[0] + TIE, np.inf))
         if values[0] > values[1] - TIE and not _unbounded_at_zero(criterion):
             options.append((values[0] + TIE, 0.0))
     if not options:
         return Maximum(0.0 if values[0] > values[1] else np.inf, NOTHING, found=False)
-    return Maximum(max(options)[1], NOTHING, rivals=len(options) - 1)
+    return Maximum(max(options)[1], NOTHING, others=len(options) - 1)
 
 
 def search_ar(
     surface: Surface, order: int, log_lambs: Array, tolerance: float = 1e-10, keep: int = 4
-) -> Summits:
+) -> Maxima:
     """For each first coordinate, the best AR terms, climbed to from the `keep` best of a spread of starts."""
     shapes = _ar_starts(order)
     trials = np.column_stack([np.repeat(log_lambs, len(shapes)), np.tile(shapes, (len(log_lambs), 1))])
@@ -68,10 +68,10 @@ def search_ar(
     best = found.values.reshape(len(log_lambs), -1).argmax(axis=1) + ranks.shape[1] * np.arange(
         len(log_lambs)
     )
-    return Summits(found.points[best], found.values[best], found.converged[best])
+    return Maxima(found.points[best], found.values[best], found.converged[best])
 
 
-def climb_ar(surface: Surface, starts: Array, tolerance: float) -> Summits:
+def climb_ar(surface: Surface, starts: Array, tolerance: float) -> Maxima:
     order = starts.shape[1] - 1
     return climb(
         surface, starts, np.arange(1, order + 1), np.outer([-AR_BOUND, AR_BOUND], np.ones(order)), tolerance
@@ -106,9 +106,9 @@ def search_jointly(criterion: Criterion) -> Maximum:
         heights[at_zero] = -np.inf
     best = int(heights.argmax())
     lambs, pacfs = from_innovation_points(points)
-    summits = found.values[(found.points[:, 0] < high - 5) & np.isfinite(heights[:-1])]
-    rivals = len(np.unique(np.round(summits[summits < heights[best] - 1e-3], 2)))
-    return Maximum(0.0 if at_zero[best] else float(lambs[best]), pacfs[best], bool(converged[best]), rivals)
+    maxima = found.values[(found.points[:, 0] < high - 5) & np.isfinite(heights[:-1])]
+    others = len(np.unique(np.round(maxima[maxima < heights[best] - 1e-3], 2)))
+    return Maximum(0.0 if at_zero[best] else float(lambs[best]), pacfs[best], bool(converged[best]), others)
 
 
 def _onto_flat_bounds(surface: Surface, points: Array, heights: Array) -> Array:
@@ -139,7 +139,7 @@ def _ar_starts(order: int) -> Array:
 
 def _unbounded_at_zero(criterion: Criterion) -> bool:
     """The full likelihood of a spline that can interpolate grows without bound as λ → 0."""
-    return criterion.method == "ml" and criterion.system.at(0.0).interpolates
+    return criterion.method.is_full and criterion.system.at(0.0).interpolates
 
 
 def _refine(criterion: Criterion, low: float, high: float) -> tuple[float, float]:

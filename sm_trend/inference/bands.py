@@ -6,8 +6,8 @@ from scipy import special
 from .._arrays import Array
 from ..core.smoother import Smoother
 from ..estimation.fit import Fit
+from ..estimation.methods import REML
 from .posterior import posterior_nodes
-from .uncertainty import likelihood_of, point_of
 
 
 def plug_in_band(fit: Fit, alpha: float) -> Array:
@@ -17,23 +17,23 @@ def plug_in_band(fit: Fit, alpha: float) -> Array:
 
 def integrated_band(fit: Fit, alpha: float) -> Array:
     """Quantiles of the mixture of the trend's distributions at nodes of the parameters' posterior."""
-    estimate, dof = fit.estimate, fit.restricted_dof
-    criterion = likelihood_of(fit.system, estimate, "reml")
+    estimate, dof, estimated = fit.estimate, fit.restricted_dof, fit.request.method is not None
+    criterion = fit.criterion_of(REML)
     if not criterion.scale:
         return plug_in_band(fit, alpha)
-    nodes = posterior_nodes(criterion, None if estimate.estimated else point_of(estimate)[0])
+    nodes = posterior_nodes(criterion, None if estimated else fit.point[0])
     # With σ² integrated out each part is Student's t. A normal with the same quantile stands in for it.
     levels = np.array([alpha / 2, 1 - alpha / 2])
     widen = special.stdtrit(dof, levels[1]) / special.ndtri(levels[1])
     means, errors = np.empty((2, len(nodes.weights), fit.nobs))
     for node, (lamb, pacf) in enumerate(zip(nodes.lambs, nodes.pacfs)):
         penalty = fit.system.penalty
-        if estimate.estimated:  # A ramp keeps its shape.
+        if estimated:  # A ramp keeps its shape.
             penalty = lamb * (penalty / estimate.lamb if 0 < estimate.lamb < np.inf else 1.0)
         system = fit.system.at(penalty, pacf)
         unjudged = Smoother(system, compact=True)
         smoother = (
-            Smoother(fit.judged(system, lamb=lamb if estimate.estimated else None))
+            Smoother(fit.judged(system, lamb=lamb if estimated else None))
             if len(fit.restrictions)
             else unjudged
         )

@@ -9,9 +9,10 @@ from scipy import optimize, stats
 
 from .._arrays import Array
 from ..core.autoregression import ar_coefficients, innovation_share
-from ..core.system import System
 from ..estimation.criteria import Criterion
 from ..estimation.estimate import Estimate
+from ..estimation.fit import Fit
+from ..estimation.methods import REML
 from ..estimation.newton import STEP, derivatives
 from ..estimation.search import AR_BOUND, climb_ar, log_lamb_grid, search_ar
 
@@ -19,31 +20,21 @@ from ..estimation.search import AR_BOUND, climb_ar, log_lamb_grid, search_ar
 NEAR_UNIT_ROOT = AR_BOUND - 2
 
 
-def likelihood_of(system: System, estimate: Estimate, method: str | None = None) -> Criterion:
-    """The criterion of a fit, in which λ is a multiple of the user's vector where there is one."""
-    penalty = 1.0 if estimate.per_knot is None else estimate.per_knot
-    return Criterion(system.at(penalty), method or estimate.likelihood)
-
-
-def point_of(estimate: Estimate) -> Array:
-    lamb = estimate.lamb if estimate.per_knot is None else 1.0
-    return np.append(np.log(lamb) if lamb else -np.inf, np.arctanh(estimate.pacf))
-
-
 def at_unit_root(estimate: Estimate) -> bool:
     return bool(np.abs(np.arctanh(estimate.pacf)).max(initial=0) > NEAR_UNIT_ROOT)
 
 
-def variance_cov(criterion: Criterion, estimate: Estimate, sigma2_u: float, sigma2_v: float) -> Array:
+def variance_cov(fit: Fit) -> Array:
     """The covariance of (σ²ᵤ, σ²ᵥ, AR terms), by the delta method from the curvature of the criterion.
 
     What was not estimated by a likelihood, or lies on a boundary, is held fixed.
     """
-    point, size = point_of(estimate), 2 + criterion.order
+    criterion, point, method = fit.criterion, fit.point, fit.request.method
+    size = 2 + criterion.order
     if not criterion.scale:
         return np.zeros((size, size))
     moves = np.abs(point) < NEAR_UNIT_ROOT
-    moves[0] = estimate.estimated and estimate.source not in ("gcv", "ddr") and np.isfinite(point[0])
+    moves[0] = method is not None and method.is_likelihood and np.isfinite(point[0])
     free = np.flatnonzero(moves)
 
     def parameters(shifts: Array) -> tuple[Array, Array]:
@@ -74,7 +65,9 @@ def variance_cov(criterion: Criterion, estimate: Estimate, sigma2_u: float, sigm
         steps = STEP * np.eye(len(point))[free]
         jacobian = np.array([transformed(step) - transformed(-step) for step in steps]) / (2 * STEP)
         cov += jacobian.T @ np.linalg.solve(information, jacobian)
-    scale = np.append([sigma2_u, sigma2_v if sigma2_v < np.inf else np.nan], np.ones(criterion.order))
+    scale = np.append(
+        [fit.sigma2_u, fit.sigma2_v if fit.sigma2_v < np.inf else np.nan], np.ones(criterion.order)
+    )
     return cov * np.outer(scale, scale)
 
 
@@ -88,8 +81,9 @@ class Profile:
     height: float
 
     @classmethod
-    def scan(cls, criterion: Criterion, estimate: Estimate, step: float) -> Profile:
-        own, logs = point_of(estimate), log_lamb_grid(criterion, step)
+    def scan(cls, criterion: Criterion, own: Array, step: float) -> Profile:
+        """`own` is the point of the estimate."""
+        logs = log_lamb_grid(criterion, step)
         if np.isfinite(own[0]):
             logs = np.union1d(logs, own[0] + step * np.arange(-2, 3) / 2)
         height = criterion.at_points(own[None])[0]
@@ -109,21 +103,22 @@ class Profile:
         return self.criterion.at_points(starts[:1])[0] - self.height
 
 
-def lamb_interval(criterion: Criterion, estimate: Estimate, alpha: float) -> tuple[float, float]:
+def lamb_interval(fit: Fit, alpha: float) -> tuple[float, float]:
     """The range of the λ that a likelihood-ratio test does not reject."""
+    criterion = fit.criterion
     if not criterion.scale:
         return 0.0, np.inf
-    profile = Profile.scan(criterion, estimate, 2.0 if criterion.order else 1.0)
+    profile = Profile.scan(criterion, fit.point, 2.0 if criterion.order else 1.0)
     logs, floor = profile.points[:, 0], -stats.chi2.isf(alpha, 1) / 2
     accepted = profile.values > floor
-    if criterion.method == "reml" or not accepted.any():
+    if criterion.method is REML or not accepted.any():
         first, last = np.flatnonzero(accepted if accepted.any() else profile.values == profile.values.max())[
             [0, -1]
         ]
     else:
         # The other criteria can rise again without bound, so only the stretch around the estimate counts.
         own, rejected = (
-            np.abs(logs - np.clip(point_of(estimate)[0], logs[0], logs[-1])).argmin(),
+            np.abs(logs - np.clip(fit.point[0], logs[0], logs[-1])).argmin(),
             np.flatnonzero(~accepted),
         )
         first, last = (

@@ -4,72 +4,115 @@ from __future__ import annotations
 
 import inspect
 from collections import ChainMap
+from dataclasses import replace
 from typing import Any, ClassVar, Self
 
 import numpy as np
+from numpy.typing import ArrayLike
 from statsmodels.tsa.base.tsa_model import TimeSeriesModel
 
 from .._arguments import integer
 from .._arrays import Array
+from .._pickling import State, portable
+from .._warnings import collect_warnings
 from ..core.system import NO_RESTRICTIONS, Basis, System
-from ..estimation.estimate import Estimate, complete
+from ..estimation.estimate import Estimate, estimate_parameters
+from ..estimation.fit import Fit
+from ..estimation.methods import GCV, ML, REML, Method
+from ..estimation.request import Request
 from ..formulas.formula import Formula, read_formula
-from ..inputs.sample import read_sample
+from ..inputs.sample import Sample
 from ..results.results import TrendResults
+from ..results.saving import LOADERS, describe_model, restore_fit, sample_arguments
+from ..results.specification import Specification
+from .arguments import RampLike, read_request
 from .checks import check_identified
-from .request import read_request
+
+# What statsmodels' constructor sets.
+INHERITED = (
+    *("data", "endog", "exog", "k_constant", "_data_attr", "_init_keys", "_index", "_index_generated"),
+    *("_index_none", "_index_int64", "_index_dates", "_index_freq", "_index_inferred_freq"),
+)
 
 
+@portable("model")
 class TrendModel(TimeSeriesModel):
-    """A subclass reads its own keywords, and passes the basis they describe to `_specify`."""
+    """A subclass reads its sample and its own keywords, and passes the basis that they describe."""
 
     _title: ClassVar[str]
-    # The estimators on offer, under their public and their internal names.
-    _estimators: ClassVar[dict[str, str]] = {"reml": "reml", "ml": "ml", "gcv": "gcv"}
+    _methods: ClassVar[dict[str, Method]] = {"reml": REML, "ml": ML, "gcv": GCV}
     _is_hp: ClassVar[bool] = False
+    _public: ClassVar[type[TrendModel]]  # The class of ours that a caller's subclass derives from.
 
-    def __init__(self, endog: Any, exog: Any, weights: Any, freq: Any, missing: str, ar_order: int) -> None:
-        self._ar_order = integer(ar_order, "ar_order", 0)
-        self._sample = sample = read_sample(endog, exog, weights, freq, missing)
-        self._freq = getattr(freq, "freqstr", freq)
-        self._formula: Formula | None = None
+    def __init_subclass__(cls, *, public: bool = False, **kwargs: Any) -> None:
+        super().__init_subclass__(**kwargs)
+        if public:
+            cls._public, LOADERS[cls.__name__] = cls, cls._load
+
+    def __init__(
+        self,
+        sample: Sample,
+        basis: Basis,
+        options: State,
+        *,
+        ar_order: int = 0,
+        restrictions: Array = NO_RESTRICTIONS,
+    ) -> None:
+        """`options` are the subclass's keywords, in a form that can be saved and passed again."""
+        weights, exog = sample_weights(sample), sample.timeline.to_periods(sample.exog)
+        system = System(
+            basis=basis,
+            values=np.where(weights > 0, sample.timeline.to_periods(sample.endog), 0.0),
+            weights=weights,
+            exog=np.where(np.isnan(exog), 0.0, exog),
+            penalty=np.broadcast_to(1.0, basis.n_penalties),
+            pacf=np.zeros(integer(ar_order, "ar_order", 0)),
+            restrictions=NO_RESTRICTIONS,
+        )
+        check_identified(system, sample)
+        name = self._public.__name__
+        self._spec = Specification(name, self._title, self._is_hp, sample, system, restrictions, options)
         # statsmodels gets bare copies: its own handling of dates lets gaps and reversals through.
         super().__init__(
             sample.endog.copy(), sample.exog.copy() if sample.exog_names else None, hasconst=False
         )
-        names = [
-            *sample.exog_names,
-            "sigma2.cycle",
-            "sigma2.trend",
-            *(f"ar.L{k + 1}" for k in range(ar_order)),
-        ]
-        self.data.ynames, self.data.xnames, self.data.param_names = sample.title, sample.exog_names, names
+        self.data.ynames, self.data.xnames = sample.title, sample.exog_names
+        self.data.param_names = self._spec.param_names
 
-        self._values = sample.timeline.to_periods(sample.endog)
-        self._weights: Array = np.isfinite(self._values).astype(float)
-        if sample.weights is not None:
-            self._weights *= np.nan_to_num(sample.timeline.to_periods(sample.weights))
+    def _fit(
+        self, lamb: ArrayLike | None, method: str | None, cutoff: float | None, ramp: RampLike = None
+    ) -> TrendResults:
+        request = read_request(self._spec, self._methods, lamb, method, cutoff, ramp)
+        return self._results(request, estimate_parameters(self._spec.system, request))
 
-    def _specify(self, basis: Basis, options: dict[str, Any], restrictions: Array = NO_RESTRICTIONS) -> None:
-        """`options` are the subclass's keywords in a form that can be saved and passed again."""
-        self._options, self._restrictions = options, restrictions
-        exog = self._sample.timeline.to_periods(self._sample.exog)
-        self._system = System(
-            basis=basis,
-            values=np.where(self._weights > 0, self._values, 0.0),
-            weights=self._weights,
-            exog=np.where(np.isnan(exog), 0.0, exog),
-            penalty=np.broadcast_to(1.0, basis.n_penalties),
-            pacf=np.zeros(self._ar_order),
-            restrictions=NO_RESTRICTIONS,
-        )
-        check_identified(self._system, self._sample)
+    def _results(self, request: Request, estimate: Estimate) -> TrendResults:
+        spec = self._spec
+        return TrendResults(self, spec, Fit(spec.system, spec.restrictions, request, estimate))
 
-    def _fit(self, lamb: Any, method: str | None, cutoff: float | None, ramp: Any = None) -> TrendResults:
-        return self._results(complete(self._system, read_request(self, lamb, method, cutoff, ramp)))
+    def _use_formula(self, formula: Formula) -> None:
+        self._spec, self.formula = replace(self._spec, formula=formula), formula.text
 
-    def _results(self, estimate: Estimate) -> TrendResults:
-        return TrendResults(self, estimate)
+    def _state(self) -> State:
+        formula, saved = self._spec.formula, describe_model(self._spec)
+        if formula:  # A pickle can keep more of the caller's objects than a file.
+            saved["formula"] = tuple(formula._state().values())
+        attributes = {name: value for name, value in vars(self).items() if name not in ("_spec", *INHERITED)}
+        return {"model": type(self), "saved": saved, "attributes": attributes}
+
+    @staticmethod
+    def _from_state(model: type[TrendModel], saved: State, attributes: State) -> TrendModel:
+        """A caller's subclass may have any constructor, so ours runs in its place."""
+        self: Any = object.__new__(model)
+        with collect_warnings():  # They were given when the model was first built.
+            model._public.__init__(self, **sample_arguments(saved), **saved["options"])
+        if saved["formula"]:
+            self._use_formula(Formula(*saved["formula"]))
+        vars(self).update({name: value for name, value in attributes.items() if name not in INHERITED})
+        return self
+
+    @classmethod
+    def _load(cls, saved: State) -> TrendResults:
+        return cls._from_state(cls, saved, {})._results(*restore_fit(saved["fit"]))
 
     @classmethod
     def from_formula(
@@ -111,6 +154,14 @@ class TrendModel(TimeSeriesModel):
         endog, exog, weights, recipe = read_formula(
             formula, data, subset, time, kwargs.pop("weights", None), kwargs.get("freq"), scope
         )
-        model = cls(endog, exog, weights=weights, **kwargs)  # type: ignore[call-arg]
-        model._formula, model.formula = recipe, formula
+        model = cls(endog, exog, weights=weights, **kwargs)  # type: ignore[call-arg, arg-type]
+        model._use_formula(recipe)
         return model
+
+
+def sample_weights(sample: Sample) -> Array:
+    """The weight of each period, which is 0 without an observation."""
+    weights = np.isfinite(sample.timeline.to_periods(sample.endog)).astype(float)
+    if sample.weights is not None:
+        weights *= np.nan_to_num(sample.timeline.to_periods(sample.weights))
+    return weights

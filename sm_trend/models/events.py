@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -12,6 +12,9 @@ from .._arguments import integer, is_number, number
 from .._arrays import Array
 from ..core.system import EXACT_WEIGHT, NO_RESTRICTIONS
 from ..dates.timeline import Timeline
+
+# From dates to values, or to values with their weights.
+Judgement: TypeAlias = Mapping[Any, float | tuple[float, float]] | pd.Series
 
 
 def read_knots(knots: Any, timeline: Timeline) -> Array:

@@ -2,13 +2,17 @@
 
 from __future__ import annotations
 
-from typing import Any
+from numpy.typing import ArrayLike
 
+from .._typing import Data, DatesLike, Frequency
+from ..inputs.sample import read_sample
 from ..results.results import TrendResults
+from .arguments import RampLike
+from .events import Judgement
 from .hp import HPBase
 
 
-class FlexiblePenaltyHP(HPBase):
+class FlexiblePenaltyHP(HPBase, public=True):
     """The HP trend with λ rising linearly towards both ends of the sample (Blöchl 2014).
 
     The ramp brings the gain of the first and last estimates nearer to the gain in mid-sample, so less noise
@@ -31,22 +35,27 @@ class FlexiblePenaltyHP(HPBase):
 
     def __init__(
         self,
-        endog: Any,
-        exog: Any = None,
+        endog: Data,
+        exog: Data | None = None,
         *,
-        weights: Any = None,
-        freq: Any = None,
+        weights: Data | None = None,
+        freq: Frequency | None = None,
         missing: str = "keep",
-        level_breaks: Any = None,
-        slope_breaks: Any = None,
-        level: Any = None,
-        growth: Any = None,
+        level_breaks: DatesLike | None = None,
+        slope_breaks: DatesLike | None = None,
+        level: Judgement | None = None,
+        growth: Judgement | None = None,
     ) -> None:
-        super().__init__(endog, exog, weights, freq, missing, ar_order=0)
-        self._specify_hp(level_breaks, slope_breaks, level, growth)
+        sample = read_sample(endog, exog, weights, freq, missing)
+        super().__init__(sample, level_breaks, slope_breaks, level, growth)
 
     def fit(
-        self, lamb: Any = None, *, method: str | None = None, cutoff: float | None = None, ramp: Any = "auto"
+        self,
+        lamb: ArrayLike | None = None,
+        *,
+        method: str | None = None,
+        cutoff: float | None = None,
+        ramp: RampLike = "auto",
     ) -> TrendResults:
         """Estimate the trend. With no arguments λ follows from the frequency and the ramp is searched for.
 

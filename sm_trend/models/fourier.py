@@ -2,17 +2,18 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import numpy as np
+from numpy.typing import ArrayLike
 
 from .._arguments import band, integer, number
+from .._typing import Data, Frequency
 from ..core.system import Basis
+from ..inputs.sample import read_sample
 from ..results.results import TrendResults
 from .base import TrendModel
 
 
-class FourierSplineModel(TrendModel):
+class FourierSplineModel(TrendModel, public=True):
     """A line plus penalised sines and cosines (Kauermann, Krivobokova and Semmler 2011, section 2.4).
 
     λ penalises Σ ωⱼᵖ (aⱼ² + bⱼ²), where aⱼ and bⱼ multiply cos 2πωⱼt and sin 2πωⱼt, and t = 1..T.
@@ -41,26 +42,26 @@ class FourierSplineModel(TrendModel):
 
     def __init__(
         self,
-        endog: Any,
-        exog: Any = None,
+        endog: Data,
+        exog: Data | None = None,
         *,
-        weights: Any = None,
-        freq: Any = None,
+        weights: Data | None = None,
+        freq: Frequency | None = None,
         missing: str = "keep",
         periods: tuple[float, float] = (30, np.inf),
         n_freq: int = 40,
         penalty_power: float = 2,
         ar_order: int = 0,
     ) -> None:
-        super().__init__(endog, exog, weights, freq, missing, ar_order)
+        sample = read_sample(endog, exog, weights, freq, missing)
         (shortest, longest), count = band(periods), integer(n_freq, "n_freq", 1)
         frequencies = np.linspace(1 / longest, 1 / shortest, count + (longest == np.inf))[-count:]
         basis = Basis(frequencies=frequencies, penalty_power=number(penalty_power, "penalty_power"))
         options = {"periods": (shortest, longest), "n_freq": n_freq, "penalty_power": penalty_power}
-        self._specify(basis, {**options, "ar_order": ar_order})
+        super().__init__(sample, basis, {**options, "ar_order": ar_order}, ar_order=ar_order)
 
     def fit(
-        self, lamb: Any = None, *, method: str | None = None, cutoff: float | None = None
+        self, lamb: ArrayLike | None = None, *, method: str | None = None, cutoff: float | None = None
     ) -> TrendResults:
         """Estimate the trend, by default with λ from REML.
 

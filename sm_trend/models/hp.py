@@ -5,45 +5,57 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import Any, ClassVar
 
+from numpy.typing import ArrayLike
+
+from .._typing import Data, DatesLike, Frequency
 from ..core.system import Basis
 from ..dates.timeline import AtPeriod
+from ..estimation.methods import DDR, GCV, MOMENTS, REML, SCHLICHT_ML, Method
+from ..inputs.sample import Sample, read_sample
 from ..results.results import TrendResults
-from .base import TrendModel
-from .events import independent_restrictions, read_breaks, read_judgement
+from .base import TrendModel, sample_weights
+from .events import Judgement, independent_restrictions, read_breaks, read_judgement
 
 
 class HPBase(TrendModel):
     """A linear spline with a knot at every period, which may have breaks and be told about its own values."""
 
     _is_hp = True
-    _estimators: ClassVar[dict[str, str]] = {
-        "reml": "reml",
-        "ml": "schlicht-ml",
-        "moments": "moments",
-        "gcv": "gcv",
-        "ddr": "ddr",
+    _methods: ClassVar[dict[str, Method]] = {
+        "reml": REML,
+        "ml": SCHLICHT_ML,
+        "moments": MOMENTS,
+        "gcv": GCV,
+        "ddr": DDR,
     }
 
-    def _specify_hp(
-        self, level_breaks: Any, slope_breaks: Any, level: Any, growth: Any, **options: Any
+    def __init__(
+        self,
+        sample: Sample,
+        level_breaks: DatesLike | None,
+        slope_breaks: DatesLike | None,
+        level: Judgement | None,
+        growth: Judgement | None,
+        **options: Any,
     ) -> None:
-        timeline, observed = self._sample.timeline, self._weights > 0
+        timeline, observed = sample.timeline, sample_weights(sample) > 0
         basis = replace(
             Basis.every_period(timeline.nobs),
             level_breaks=read_breaks(level_breaks, "level_breaks", timeline, observed),
             slope_breaks=read_breaks(slope_breaks, "slope_breaks", timeline, observed),
         )
-        restrictions = read_judgement(level, growth, timeline)
+        rows = read_judgement(level, growth, timeline)
         options["level_breaks"] = [AtPeriod(period) for period in basis.level_breaks]
         options["slope_breaks"] = [AtPeriod(period) for period in basis.slope_breaks]
         for is_growth, name in enumerate(("level", "growth")):
-            options[name] = {
-                AtPeriod(int(pin[0])): tuple(pin[2:]) for pin in restrictions if pin[1] == is_growth
-            }
-        self._specify(basis, options, independent_restrictions(restrictions, timeline))
+            options[name] = {AtPeriod(int(row[0])): tuple(row[2:]) for row in rows if row[1] == is_growth}
+        restrictions = independent_restrictions(rows, timeline)
+        super().__init__(
+            sample, basis, options, ar_order=options.get("ar_order", 0), restrictions=restrictions
+        )
 
 
-class HPModel(HPBase):
+class HPModel(HPBase, public=True):
     """The Hodrick-Prescott trend, with standard errors and an estimated λ (Schlicht 2004).
 
     The model is ``endog = trend + exog @ β + cycle``. The trend's second differences are independent with
@@ -83,23 +95,23 @@ class HPModel(HPBase):
 
     def __init__(
         self,
-        endog: Any,
-        exog: Any = None,
+        endog: Data,
+        exog: Data | None = None,
         *,
-        weights: Any = None,
-        freq: Any = None,
+        weights: Data | None = None,
+        freq: Frequency | None = None,
         missing: str = "keep",
         ar_order: int = 0,
-        level_breaks: Any = None,
-        slope_breaks: Any = None,
-        level: Any = None,
-        growth: Any = None,
+        level_breaks: DatesLike | None = None,
+        slope_breaks: DatesLike | None = None,
+        level: Judgement | None = None,
+        growth: Judgement | None = None,
     ) -> None:
-        super().__init__(endog, exog, weights, freq, missing, ar_order)
-        self._specify_hp(level_breaks, slope_breaks, level, growth, ar_order=ar_order)
+        sample = read_sample(endog, exog, weights, freq, missing)
+        super().__init__(sample, level_breaks, slope_breaks, level, growth, ar_order=ar_order)
 
     def fit(
-        self, lamb: Any = None, *, method: str | None = None, cutoff: float | None = None
+        self, lamb: ArrayLike | None = None, *, method: str | None = None, cutoff: float | None = None
     ) -> TrendResults:
         """Estimate the trend. With no arguments λ follows from the frequency, or from REML with an AR cycle.
 

@@ -2,20 +2,22 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import numpy as np
+from numpy.typing import ArrayLike
 
 from .._arguments import integer
+from .._typing import Data, DatesLike, Frequency
 from ..core.system import Basis
+from ..inputs.sample import read_sample
 from ..results.results import TrendResults
+from .arguments import RampLike
 from .base import TrendModel
 from .events import read_knots
 
 HIGHEST_DEGREE = 5
 
 
-class TPSplineModel(TrendModel):
+class TPSplineModel(TrendModel, public=True):
     """A penalised spline trend (Blöchl 2014; Kauermann, Krivobokova and Semmler 2011).
 
     The trend is a polynomial in t = 1..T plus Σ bⱼ (t − κⱼ)₊ᵈ, and λ penalises Σ bⱼ². Degree 1 with a knot at
@@ -44,27 +46,34 @@ class TPSplineModel(TrendModel):
 
     def __init__(
         self,
-        endog: Any,
-        exog: Any = None,
+        endog: Data,
+        exog: Data | None = None,
         *,
-        weights: Any = None,
-        freq: Any = None,
+        weights: Data | None = None,
+        freq: Frequency | None = None,
         missing: str = "keep",
         degree: int = 1,
-        knots: Any = None,
+        knots: int | DatesLike | ArrayLike | None = None,
         ar_order: int = 0,
     ) -> None:
-        super().__init__(endog, exog, weights, freq, missing, ar_order)
+        sample = read_sample(endog, exog, weights, freq, missing)
         if integer(degree, "degree", 1) > HIGHEST_DEGREE:
             raise ValueError(
                 f"degree={degree} loses too many digits. Use a degree from 1 to {HIGHEST_DEGREE}."
             )
-        basis = Basis(int(degree), read_knots(knots, self._sample.timeline))
+        basis = Basis(int(degree), read_knots(knots, sample.timeline))
         saved = knots if knots is None or isinstance(knots, int | np.integer) else basis.knots + 1
-        self._specify(basis, {"degree": degree, "knots": saved, "ar_order": ar_order})
+        super().__init__(
+            sample, basis, {"degree": degree, "knots": saved, "ar_order": ar_order}, ar_order=ar_order
+        )
 
     def fit(
-        self, lamb: Any = None, *, method: str | None = None, cutoff: float | None = None, ramp: Any = None
+        self,
+        lamb: ArrayLike | None = None,
+        *,
+        method: str | None = None,
+        cutoff: float | None = None,
+        ramp: RampLike = None,
     ) -> TrendResults:
         """Estimate the trend, by default with λ from REML.
 

@@ -2,32 +2,30 @@
 
 from __future__ import annotations
 
+from collections.abc import Hashable, Sequence
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
 
 import pandas as pd
-from statsmodels.tsa.base.tsa_model import TimeSeriesModelResults
+from statsmodels.tsa.base.tsa_model import TimeSeriesModel, TimeSeriesModelResults
 
 from .._arrays import Array
-from ..estimation.estimate import Estimate
+from .._typing import SeriesLike
 from ..estimation.fit import Fit
-
-if TYPE_CHECKING:
-    from ..models.base import TrendModel
+from .specification import Specification
 
 
 class ResultsBase(TimeSeriesModelResults):
     # The inherited constructor wants the parameters' covariance at once; here all is computed on demand.
-    def __init__(self, model: TrendModel, estimate: Estimate) -> None:
+    def __init__(self, model: TimeSeriesModel, spec: Specification, fit: Fit) -> None:
         self.model, self.data = model, model.data
-        self._estimate, self._sample, self._timeline = estimate, model._sample, model._sample.timeline
-        self._fit = Fit(model._system, model._restrictions, estimate)
+        self._spec, self._fit = spec, fit
+        self._sample, self._timeline = spec.sample, spec.sample.timeline
 
-    def _by_row(self, values: Array, name: Any) -> Any:
+    def _by_row(self, values: Array, name: Hashable | list[str]) -> SeriesLike:
         """From the model's periods to the caller's rows and labels."""
         return self._timeline.wrap(self._timeline.to_rows(values), name)
 
-    def _named(self, values: Array, names: Any) -> Any:
+    def _named(self, values: Array, names: Sequence[str]) -> SeriesLike:
         return values if self._timeline.index is None else pd.Series(values, names)
 
     @cached_property

@@ -3,51 +3,65 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass
-from functools import partial
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from .._arguments import integer
 from .._arrays import Array
+from .._pickling import State, portable
+from .._typing import DatesLike, SeriesLike
 from ..core.curves import min_norm_spline, natural_spline, piecewise, recentred
-from ..core.system import Basis
+from ..core.system import NOTHING, Basis
 from ..dates.timeline import Timeline
 from ..estimation.fit import Fit
 
 Function = Callable[[Array, int], Array]
 
 
+@portable("curve")
 @dataclass(frozen=True, eq=False)
 class Curve:
-    """``curve(t, nu=0)``: the `nu`-th derivative of the trend at times 1..T or at dates."""
+    """``curve(t, nu=0)``: the `nu`-th derivative of the trend at times 1..T or at dates.
 
-    _function: Function
+    It is a spline, plus the harmonics or else the breaks of a basis times their coefficients.
+    """
+
+    _spline: Function
     _timeline: Timeline
+    _basis: Basis = field(default_factory=Basis)
+    _coef: Array = field(default_factory=lambda: NOTHING)
 
-    def __call__(self, t: Any, nu: int = 0) -> Any:
-        keys = np.ravel(t) if np.ndim(t) > 1 else t
-        values = self._function(self._timeline.times(keys, "t"), integer(nu, "nu", 0))
+    def __call__(self, t: DatesLike | ArrayLike, nu: int = 0) -> float | SeriesLike:
+        keys, basis = np.ravel(t) if np.ndim(t) > 1 else t, self._basis  # type: ignore[arg-type]
+        times, nu = self._timeline.times(keys, "t"), integer(nu, "nu", 0)
+        terms = basis.harmonics if len(basis.frequencies) else basis.breaks
+        values = self._spline(times, nu) + terms(times, nu) @ self._coef
         if isinstance(t, pd.DatetimeIndex | pd.PeriodIndex):
             return pd.Series(values, t, name="trend")
-        return float(values[0]) if np.ndim(t) == 0 else values.reshape(np.shape(t))
+        return float(values[0]) if np.ndim(keys) == 0 else values.reshape(np.shape(t))  # type: ignore[arg-type]
+
+    def _state(self) -> State:
+        terms = {name: getattr(self._basis, name) for name in ("frequencies", "level_breaks", "slope_breaks")}
+        return {"spline": self._spline, "timeline": self._timeline, "coef": self._coef, **terms}
+
+    @classmethod
+    def _from_state(cls, spline: Function, timeline: Timeline, coef: Array, **terms: Any) -> Curve:
+        return cls(spline, timeline, Basis(**terms), coef)
 
 
-def curve_function(fit: Fit, kind: str | None) -> Function:
+def fitted_curve(fit: Fit, kind: str | None, timeline: Timeline) -> Curve:
     """A curve through the trend, or with no `kind`, the fitted spline itself."""
     basis, estimates = fit.system.basis, fit.smoother.estimates
     if kind:  # A spline through a break would swing on both sides of it.
         smooth = fit.trend - basis.breaks(np.arange(fit.nobs)) @ estimates.break_coef
         spline = natural_spline(smooth) if kind == "natural" else min_norm_spline(smooth)
-        return partial(_plus, spline, basis.breaks, estimates.break_coef)
+        return Curve(spline, timeline, basis, estimates.break_coef)
     spline = piecewise(basis.knots, *fit.smoother.pieces(), fit.nobs - 1)
-    return partial(_plus, spline, basis.harmonics, estimates.basis_coef) if len(basis.frequencies) else spline
-
-
-def _plus(spline: Function, terms: Function, coef: Array, times: Array, nu: int) -> Array:
-    return spline(times, nu) + terms(times, nu) @ coef
+    return Curve(spline, timeline, basis, estimates.basis_coef if len(basis.frequencies) else NOTHING)
 
 
 def basis_coefficients(fit: Fit, timeline: Timeline) -> tuple[Array, list[str]]:

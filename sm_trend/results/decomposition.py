@@ -2,65 +2,64 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from .._arguments import choice, refuse_dense, significance
 from .._arrays import Array
+from .._typing import FrameLike, SeriesLike
 from ..inference.bands import integrated_band, plug_in_band
 from .base import ResultsBase
-from .curve import Curve, basis_coefficients, curve_function
+from .curve import Curve, basis_coefficients, fitted_curve
 
 
 class Decomposition(ResultsBase):
     @cached_property
-    def trend(self) -> Any:
+    def trend(self) -> SeriesLike:
         """The trend, breaks included. It is NaN before the first and after the last observation."""
         return self._by_row(self._fit.trend, "trend")
 
     @cached_property
-    def cycle(self) -> Any:
+    def cycle(self) -> SeriesLike:
         """``endog - trend - exog_effect``."""
         return self._timeline.wrap(self._cycle.copy(), "cycle")
 
     @cached_property
-    def exog_effect(self) -> Any:
+    def exog_effect(self) -> SeriesLike:
         """The regressors times their coefficients; zero if there are none."""
         return self._timeline.wrap(self._exog_effect.copy(), "exog_effect")
 
     @cached_property
-    def fittedvalues(self) -> Any:
+    def fittedvalues(self) -> SeriesLike:
         """``trend + exog_effect``."""
         return self._timeline.wrap(self._fitted.copy(), "fittedvalues")
 
     @cached_property
-    def resid(self) -> Any:
+    def resid(self) -> SeriesLike:
         """``endog - fittedvalues``, which is the cycle."""
         return self._timeline.wrap(self._cycle.copy(), "resid")
 
     @cached_property
-    def trend_se(self) -> Any:
+    def trend_se(self) -> SeriesLike:
         """The standard error of the trend, given λ and the AR terms."""
         return self._by_row(np.sqrt(self._fit.sigma2 * self._fit.variances.periods[0]), "trend_se")
 
     @cached_property
-    def growth(self) -> Any:
+    def growth(self) -> SeriesLike:
         """The trend less its value one period earlier."""
         return self._by_row(np.diff(self._fit.trend, prepend=np.nan), "growth")
 
     @cached_property
-    def growth_se(self) -> Any:
+    def growth_se(self) -> SeriesLike:
         """The standard error of `growth`."""
         return self._by_row(
             np.append(np.nan, np.sqrt(self._fit.sigma2 * self._fit.variances.periods[1, 1:])), "growth_se"
         )
 
     @cached_property
-    def spline_coef(self) -> Any:
+    def spline_coef(self) -> SeriesLike:
         """The coefficients of 1, t, ..., tᵈ for t = 1..T, then of each knot or wave, then of each break."""
         return self._named(*basis_coefficients(self._fit, self._timeline))
 
@@ -84,7 +83,7 @@ class Decomposition(ResultsBase):
         columns = {"endog": self._sample.endog, **{name: np.asarray(getattr(self, name)) for name in names}}
         return pd.DataFrame(columns, self._timeline.index)
 
-    def cov_trend(self) -> Any:
+    def cov_trend(self) -> FrameLike:
         """The covariance matrix of the trend's errors: σ²ᵤ(I + λP′P)⁻¹ for plain HP.
 
         Returns
@@ -101,7 +100,7 @@ class Decomposition(ResultsBase):
             cov[block] = fit.sigma2 * timeline.to_rows(fit.smoother.covariances(loads).trend).T
         return timeline.wrap(cov, timeline.index)
 
-    def trend_conf_int(self, alpha: float = 0.05, method: str = "plug-in") -> Any:
+    def trend_conf_int(self, alpha: float = 0.05, method: str = "plug-in") -> FrameLike:
         """Pointwise bands for the trend.
 
         Parameters
@@ -134,7 +133,7 @@ class Decomposition(ResultsBase):
         columns = {"trend": to_rows(filtered.trend), "cycle": self._sample.endog - to_rows(filtered.fitted)}
         return pd.DataFrame(columns, self._timeline.index)
 
-    def trend_curve(self, kind: str = "natural") -> Callable[..., Any]:
+    def trend_curve(self, kind: str = "natural") -> Curve:
         """The trend in continuous time.
 
         Parameters
@@ -155,11 +154,11 @@ class Decomposition(ResultsBase):
         >>> round(res.trend_curve()("2000-02-15"), 2)
         4.57
         """
-        if choice(kind, "kind", ("natural", "min-norm")) == "min-norm" and not self.model._is_hp:
+        if choice(kind, "kind", ("natural", "min-norm")) == "min-norm" and not self._spec.is_hp:
             raise ValueError(
                 'kind="min-norm" is for the HP classes. Call trend_curve() for the fitted spline.'
             )
-        return Curve(curve_function(self._fit, kind if self.model._is_hp else None), self._timeline)
+        return fitted_curve(self._fit, kind if self._spec.is_hp else None, self._timeline)
 
     def _band(self, alpha: float, method: str) -> Array:
         integrated = choice(method, "method", ("plug-in", "integrated")) == "integrated"

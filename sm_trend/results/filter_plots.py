@@ -61,7 +61,7 @@ class FilterPlots(FrequencyDomain):
         -------
         Figure
         """
-        period = self._estimate.cutoff if cutoff is None else cutoff_period(cutoff)
+        period = self._fit.request.cutoff if cutoff is None else cutoff_period(cutoff)
         fig, (panel, *_) = canvas(fig, ax, (7, 4))
         half = half_gain_period(self._fit.bare)
         omega = np.linspace(
@@ -110,7 +110,7 @@ class FilterPlots(FrequencyDomain):
             label = f"{literal(self._timeline.name(period))}: {losses[0][period]:.3f}"
             panel.plot(times[period], losses[0][period], "o", color=f"C{place + 2}", label=label)
         panel.set_ylabel(
-            f"Loss against the {'ideal' if cutoff or self._estimate.ideal else 'mid-sample'} gain"
+            f"Loss against the {'ideal' if cutoff or self._fit.request.ideal else 'mid-sample'} gain"
         )
         legend(panel, 3)
         time_axis(panel, times)
@@ -118,9 +118,12 @@ class FilterPlots(FrequencyDomain):
 
     def _filters(self) -> dict[str, Smoother]:
         fit = self._fit
-        if (fit.system.penalty == self._estimate.lamb).all():
+        if (fit.system.penalty == self._fit.estimate.lamb).all():
             return {"": fit.smoother}
-        return {"flexible": fit.smoother, "fixed": Smoother(fit.judged(fit.system.at(self._estimate.lamb)))}
+        return {
+            "flexible": fit.smoother,
+            "fixed": Smoother(fit.judged(fit.system.at(self._fit.estimate.lamb))),
+        }
 
     def _periods(self, t: Any) -> list[int]:
         if t is None:

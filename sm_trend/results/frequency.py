@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from .._arguments import cutoff_period
 from .._arrays import Array
+from .._typing import DateLike, Float64Array, SeriesLike
 from ..core.smoother import Smoother
 from ..core.system import System
 from ..spectral.cutoff import ideal_lambs, target_loss
@@ -17,7 +18,7 @@ from .base import ResultsBase
 
 
 class FrequencyDomain(ResultsBase):
-    def filter_weights(self, t: Any = None) -> Any:
+    def filter_weights(self, t: DateLike | None = None) -> SeriesLike:
         """The weight of each observation in the trend at one date.
 
         Parameters
@@ -33,7 +34,7 @@ class FrequencyDomain(ResultsBase):
         weights = self._fit.smoother.filter_weights(self._period(t))
         return self._timeline.wrap(self._timeline.to_rows(weights, fill=0.0), "weight")
 
-    def gain(self, omega: Any, t: Any = None) -> Any:
+    def gain(self, omega: ArrayLike, t: DateLike | None = None) -> float | Float64Array:
         """The factor by which the trend at one date scales a wave.
 
         Parameters
@@ -49,7 +50,7 @@ class FrequencyDomain(ResultsBase):
         """
         return np.abs(self._transfer(self._fit.smoother, omega, self._period(t)))
 
-    def phase(self, omega: Any, t: Any = None) -> Any:
+    def phase(self, omega: ArrayLike, t: DateLike | None = None) -> float | Float64Array:
         """The angle in radians by which the trend at one date shifts a wave; negative for a lag.
 
         Parameters
@@ -63,7 +64,7 @@ class FrequencyDomain(ResultsBase):
         """
         return np.angle(self._transfer(self._fit.smoother, omega, self._period(t)))
 
-    def loss(self, cutoff: float | None = None) -> Any:
+    def loss(self, cutoff: float | None = None) -> SeriesLike:
         """For each date, the integrated squared distance of its gain from a target (Blöchl 2014).
 
         Parameters
@@ -78,7 +79,7 @@ class FrequencyDomain(ResultsBase):
         """
         return self._by_row(self._losses([self._fit.smoother.system], cutoff)[0], "loss")
 
-    def ideal_penalty(self, cutoff: float) -> Any:
+    def ideal_penalty(self, cutoff: float) -> SeriesLike:
         """For each date, the constant λ whose gain at that date is nearest the ideal low-pass.
 
         Regressors are left out, as they are when `cutoff` sets λ.
@@ -95,16 +96,16 @@ class FrequencyDomain(ResultsBase):
         system = replace(self._fit.system, exog=self._fit.system.exog[:, :0])
         return self._by_row(ideal_lambs(system, cutoff_period(cutoff)), "ideal_penalty")
 
-    def _period(self, t: Any) -> int:
+    def _period(self, t: DateLike) -> int:
         return middle(self._fit.nobs) if t is None else self._timeline.period(t, "t", row_first=True)
 
-    def _transfer(self, smoother: Smoother, omega: Any, period: int) -> Any:
+    def _transfer(self, smoother: Smoother, omega: ArrayLike, period: int) -> Array:
         omega = np.asarray(omega, dtype=float)
         if not np.isfinite(omega).all():
             raise ValueError("omega must be finite frequencies in radians, from 0 to π.")
         return transfer(smoother.filter_weights(period), period, omega.ravel()).reshape(omega.shape)[()]
 
     def _losses(self, systems: list[System], cutoff: float | None) -> list[Array]:
-        ideal = self._estimate.ideal if cutoff is None else cutoff_period(cutoff)
+        ideal = self._fit.request.ideal if cutoff is None else cutoff_period(cutoff)
         loss = target_loss(self._fit.bare, ideal, systems[0].nobs)
         return [loss(system)[: self._fit.nobs] for system in systems]

@@ -9,8 +9,10 @@ import numpy as np
 import pandas as pd
 from scipy import linalg, stats
 from statsmodels.base.model import LikelihoodModelResults
+from statsmodels.stats.contrast import ContrastResults
 
 from .._arguments import significance
+from .._typing import Float64Array, FrameLike, SeriesLike
 from ..core.autoregression import ar_coefficients
 from ..inference.uncertainty import lamb_interval, variance_cov
 from ..spectral.cutoff import half_gain_period
@@ -24,10 +26,10 @@ class Parameters(ResultsBase):
     @property
     def lamb(self) -> float:
         """λ in mid-sample."""
-        return float(self._estimate.lamb)
+        return float(self._fit.estimate.lamb)
 
     @property
-    def penalty(self) -> Any:
+    def penalty(self) -> Float64Array:
         """λ at each interior knot (or each frequency), in order, as an array."""
         return self._fit.system.penalty.copy()
 
@@ -55,24 +57,24 @@ class Parameters(ResultsBase):
         return self._fit.sigma2_v
 
     @property
-    def ar_params(self) -> Any:
+    def ar_params(self) -> Float64Array:
         """The AR coefficients of the cycle, as an array."""
         return ar_coefficients(self._fit.system.pacf)
 
     @property
     def ramp_length(self) -> int:
         """The number of knots in each ramp: Blöchl's k, or j in his spline paper. 0 if there is no ramp."""
-        return self._estimate.ramp.length
+        return self._fit.estimate.ramp.length
 
     @property
     def ramp_slope(self) -> float:
         """The rise in λ from one knot of the ramp to the next: Blöchl's α, or α₁."""
-        return self._estimate.ramp.slope
+        return self._fit.estimate.ramp.slope
 
     @property
     def converged(self) -> bool:
         """False if the criterion had no maximum, a search failed, or the data did not identify λ."""
-        return not self._estimate.problem
+        return not self._fit.estimate.problem
 
     @property
     def nobs(self) -> int:
@@ -82,7 +84,7 @@ class Parameters(ResultsBase):
     @property
     def df_model(self) -> int:
         """The number of parameters: the unpenalised terms, σ²ᵤ, the AR terms, and λ if it was estimated."""
-        return self._fit.system.n_diffuse + 1 + len(self._estimate.pacf) + self._estimate.estimated
+        return self._fit.system.n_diffuse + 1 + len(self._fit.estimate.pacf) + bool(self._fit.request.method)
 
     @property
     def df_resid(self) -> float:
@@ -105,37 +107,37 @@ class Parameters(ResultsBase):
         return -2 * self.llf + float(np.log(self.nobs)) * self.df_model
 
     @cached_property
-    def params(self) -> Any:
+    def params(self) -> SeriesLike:
         """The regressors' coefficients, ``sigma2.cycle``, ``sigma2.trend``, ``ar.L1``, ..."""
         coef = self._fit.smoother.estimates.exog_coef
         return self._named(
-            np.concatenate([coef, [self.sigma2_u, self.sigma2_v], self.ar_params]), self.data.param_names
+            np.concatenate([coef, [self.sigma2_u, self.sigma2_v], self.ar_params]), self._spec.param_names
         )
 
     @cached_property
-    def bse(self) -> Any:
+    def bse(self) -> SeriesLike:
         """The standard errors of `params`."""
-        return self._named(np.sqrt(np.diag(self.normalized_cov_params)), self.data.param_names)
+        return self._named(np.sqrt(np.diag(self.normalized_cov_params)), self._spec.param_names)
 
     @cached_property
-    def tvalues(self) -> Any:
+    def tvalues(self) -> SeriesLike:
         """`params` over `bse`."""
         with np.errstate(divide="ignore", invalid="ignore"):
             return self.params / self.bse
 
     @cached_property
-    def pvalues(self) -> Any:
+    def pvalues(self) -> SeriesLike:
         """Two-sided normal p-values of `tvalues`."""
-        return self._named(2 * stats.norm.sf(np.abs(self.tvalues)), self.data.param_names)
+        return self._named(2 * stats.norm.sf(np.abs(self.tvalues)), self._spec.param_names)
 
     @cached_property
-    def normalized_cov_params(self) -> Any:
+    def normalized_cov_params(self) -> Float64Array:
         """The covariance of `params`, as an array."""
         fit = self._fit
-        rest = variance_cov(fit.criterion, self._estimate, self.sigma2_u, self.sigma2_v)
+        rest = variance_cov(fit)
         return linalg.block_diag(fit.sigma2 * fit.variances.exog_cov, rest)
 
-    def cov_params(self, *args: Any, **kwargs: Any) -> Any:
+    def cov_params(self, *args: Any, **kwargs: Any) -> FrameLike:
         """The covariance matrix of `params`. Takes the arguments of statsmodels' ``cov_params``.
 
         Returns
@@ -144,10 +146,10 @@ class Parameters(ResultsBase):
         """
         if args or kwargs:
             return self._plain.cov_params(*args, **kwargs)
-        cov, names = self.normalized_cov_params.copy(), self.data.param_names
+        cov, names = self.normalized_cov_params.copy(), self._spec.param_names
         return cov if self._timeline.index is None else pd.DataFrame(cov, names, names)
 
-    def conf_int(self, alpha: float = 0.05) -> Any:
+    def conf_int(self, alpha: float = 0.05) -> FrameLike:
         """Normal confidence intervals for `params`.
 
         Parameters
@@ -162,7 +164,7 @@ class Parameters(ResultsBase):
         """
         reach = stats.norm.isf(significance(alpha) / 2) * np.asarray(self.bse)
         limits = np.asarray(self.params)[:, None] + np.outer(reach, [-1, 1])
-        return limits if self._timeline.index is None else pd.DataFrame(limits, self.data.param_names)
+        return limits if self._timeline.index is None else pd.DataFrame(limits, self._spec.param_names)
 
     def lamb_conf_int(self, alpha: float = 0.05) -> tuple[float, float]:
         """The profile-likelihood interval for an estimated λ.
@@ -180,11 +182,11 @@ class Parameters(ResultsBase):
         lower, upper : float
             These may be 0 and ``inf``.
         """
-        if not self._estimate.estimated:
+        if not self._fit.request.method:
             raise ValueError('λ was not estimated, so it has no confidence interval. Use fit(method="reml").')
-        return lamb_interval(self._fit.criterion, self._estimate, significance(alpha))
+        return lamb_interval(self._fit, significance(alpha))
 
-    def t_test(self, r_matrix: Any, *args: Any, **kwargs: Any) -> Any:
+    def t_test(self, r_matrix: Any, *args: Any, **kwargs: Any) -> ContrastResults:
         """Test linear restrictions on `params` one by one, as in statsmodels.
 
         Parameters
@@ -198,7 +200,7 @@ class Parameters(ResultsBase):
         """
         return self._plain.t_test(r_matrix, *args, **kwargs)
 
-    def wald_test(self, r_matrix: Any, *args: Any, **kwargs: Any) -> Any:
+    def wald_test(self, r_matrix: Any, *args: Any, **kwargs: Any) -> ContrastResults:
         """Test linear restrictions on `params` jointly, as in statsmodels.
 
         Parameters

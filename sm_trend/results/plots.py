@@ -7,23 +7,16 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from scipy import stats
 
+from ..estimation.methods import GCV
 from ..graphics.canvas import GREY, canvas, legend, literal, time_axis, zero_line
 from ..inference.diagnostics import autocorrelations
-from ..inference.uncertainty import Profile, likelihood_of
+from ..inference.uncertainty import Profile
 from .decomposition import Decomposition
 from .parameters import Parameters
 from .tables import figure
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
-
-CRITERIA = {
-    "reml": "Restricted log-likelihood",
-    "ml": "Log-likelihood",
-    "schlicht-ml": "Schlicht's likelihood criterion / 2",
-    "moments": "Moments criterion / 2",
-    "gcv": "GCV score",
-}
 
 
 class Plots(Decomposition, Parameters):
@@ -141,23 +134,23 @@ class Plots(Decomposition, Parameters):
         -------
         Figure
         """
-        estimate = self._estimate
-        method = estimate.source if estimate.source in CRITERIA else estimate.likelihood
-        criterion = likelihood_of(self._fit.system, estimate, method)
+        fit, request = self._fit, self._fit.request
+        method = request.method if request.method and request.method.criterion else fit.likelihood
+        criterion = fit.criterion_of(method)
         if not criterion.scale:
             raise ValueError("The data lie exactly on a polynomial, so no criterion depends on λ.")
-        profile = Profile.scan(criterion, estimate, 0.4)
-        lambs = np.exp(profile.points[:, 0]) * (1 if estimate.per_knot is None else self.lamb or 1)
-        values = np.exp(-2 * profile.values / self.nobs) if method == "gcv" else profile.values
+        profile = Profile.scan(criterion, fit.point, 0.4)
+        lambs = np.exp(profile.points[:, 0]) * (1 if request.per_knot is None else self.lamb or 1)
+        values = np.exp(-2 * profile.values / self.nobs) if method is GCV else profile.values
         # Show the range in which the criterion moves; it is flat towards both limits.
         moving = np.flatnonzero(np.abs(np.gradient(profile.values)) > 0.005)
         shown = slice(max(moving[0] - 3, 0), moving[-1] + 4) if len(moving) else slice(None)
         fig, (panel, *_) = canvas(fig, ax, (6.5, 4))
-        panel.semilogx(lambs[shown], values[shown], label=CRITERIA[method])
+        panel.semilogx(lambs[shown], values[shown], label=method.criterion)
         ends = lambs[shown][[0, -1]]
         marked = self.lamb if 0 < self.lamb < np.inf else np.clip(self.lamb, *ends)
         panel.axvline(marked, color="C1", linestyle="--", linewidth=1, label=f"λ = {figure(self.lamb, 4)}")
-        if estimate.estimated and method != "gcv":
+        if request.method and method is not GCV:
             panel.axvspan(
                 *np.clip(self.lamb_conf_int(), *ends),
                 color="C1",
@@ -165,10 +158,10 @@ class Plots(Decomposition, Parameters):
                 linewidth=0,
                 label="95% interval",
             )
-        if method == "gcv":
+        if method is GCV:
             panel.set(yscale="log", ylabel="Relative to the fit")
         else:
-            # Rival maxima differ by less than 1, and the tails fall by hundreds.
+            # Local maxima differ by less than 1, and the tails fall by hundreds.
             panel.set_yscale("symlog", linthresh=1)
             panel.yaxis.set_major_formatter(lambda value, _: f"{value:g}".replace("-", "−"))
             panel.set(ylabel="Difference from the fit", ylim=(None, 1.2 * values[shown].max() + 0.2))

@@ -10,6 +10,7 @@ from statsmodels.tsa.base.prediction import PredictionResults
 
 from .._arguments import choice, integer, is_integer, is_number
 from .._arrays import Array
+from .._typing import Data, DateLike, SeriesLike
 from ..core.smoother import Smoother
 from ..formulas.future import read_future_exog
 from .base import ResultsBase
@@ -17,7 +18,12 @@ from .base import ResultsBase
 
 class Prediction(ResultsBase):
     def get_prediction(
-        self, start: Any = None, end: Any = None, *, exog: Any = None, which: str = "endog"
+        self,
+        start: DateLike | None = None,
+        end: DateLike | None = None,
+        *,
+        exog: Data | None = None,
+        which: str = "endog",
     ) -> PredictionResults:
         """Predictions with their variances, in the sample and after it.
 
@@ -51,7 +57,9 @@ class Prediction(ResultsBase):
         last = max(first, timeline.nobs - 1) if end is None else self._find(end, "end")[-1]
         return self._between(first, last, exog, which)
 
-    def get_forecast(self, steps: Any = 1, *, exog: Any = None, which: str = "endog") -> PredictionResults:
+    def get_forecast(
+        self, steps: int | DateLike = 1, *, exog: Data | None = None, which: str = "endog"
+    ) -> PredictionResults:
         """Forecasts with their variances, from the period after the last observation.
 
         Parameters
@@ -69,7 +77,14 @@ class Prediction(ResultsBase):
         last = first + integer(steps, "steps", 1) - 1 if is_number(steps) else self._find(steps, "steps")[-1]
         return self._between(first, last, exog, which)
 
-    def predict(self, start: Any = None, end: Any = None, *, exog: Any = None, which: str = "endog") -> Any:
+    def predict(
+        self,
+        start: DateLike | None = None,
+        end: DateLike | None = None,
+        *,
+        exog: Data | None = None,
+        which: str = "endog",
+    ) -> SeriesLike:
         """The ``predicted_mean`` of `get_prediction`, whose arguments it takes.
 
         Returns
@@ -78,7 +93,9 @@ class Prediction(ResultsBase):
         """
         return self.get_prediction(start, end, exog=exog, which=which).predicted_mean
 
-    def forecast(self, steps: Any = 1, *, exog: Any = None, which: str = "endog") -> Any:
+    def forecast(
+        self, steps: int | DateLike = 1, *, exog: Data | None = None, which: str = "endog"
+    ) -> SeriesLike:
         """The ``predicted_mean`` of `get_forecast`, whose arguments it takes.
 
         Returns
@@ -99,7 +116,7 @@ class Prediction(ResultsBase):
         period = periods[key] if key < len(periods) else periods[-1] + 1 + key - len(periods)
         return range(period, period + 1)
 
-    def _between(self, first: int, last: int, exog: Any, which: str) -> PredictionResults:
+    def _between(self, first: int, last: int, exog: Data | None, which: str) -> PredictionResults:
         timeline = self._timeline
         if not -timeline.start <= first <= last:
             raise ValueError(
@@ -116,7 +133,7 @@ class Prediction(ResultsBase):
         labels = None if timeline.index is None else timeline.period_labels(first, last + 1)
         return PredictionResults(mean, variance, row_labels=labels)
 
-    def _predict(self, stop: int, exog: Any, which: str) -> tuple[Array, Array]:
+    def _predict(self, stop: int, exog: Data | None, which: str) -> tuple[Array, Array]:
         """The mean and the variance of each period before `stop`."""
         fit, nobs = self._fit, self._fit.nobs
         system = fit.judged(fit.system, stop)
@@ -126,7 +143,7 @@ class Prediction(ResultsBase):
         # A period without data has the mean weight, and the engine gives it the weight 1.
         unit = 1.0 if fit.system.interpolates else fit.system.mean_weight
         system = system.reweighted(unit)
-        future = read_future_exog(exog, stop - nobs, self._sample, self.model._formula)
+        future = read_future_exog(exog, stop - nobs, self._sample, self._spec.formula)
         regressors = np.vstack([self._timeline.to_periods(self._sample.exog), future])
         smoother = Smoother(
             replace(system, exog=np.pad(np.nan_to_num(regressors), ((0, system.nobs - stop), (0, 0))))

@@ -5,39 +5,24 @@ from __future__ import annotations
 import io
 from typing import Any
 
-from statsmodels.iolib.summary import Summary
-
-from .._arguments import significance
-from . import storage
+from .._pickling import State
+from .._typing import File
+from ..storage import archive
 from .filter_plots import FilterPlots
 from .plots import Plots
 from .prediction import Prediction
-from .summary import summarise
+from .saving import describe_fit, describe_model, load
+from .summary import Summarised
 
 
-class TrendResults(Plots, FilterPlots, Prediction):
+class TrendResults(Plots, FilterPlots, Prediction, Summarised):
     """The result of `fit` for every model: ``endog = trend + exog_effect + cycle``.
 
     Series come back on the caller's index and in the caller's order; arrays give arrays. Members are computed
     when first used. Instances come from ``fit`` and `load`, and are not built directly.
     """
 
-    def summary(self, alpha: float = 0.05) -> Summary:
-        """How λ was chosen, the parameters, the likelihood, residual tests, and notes on what to distrust.
-
-        Parameters
-        ----------
-        alpha : float
-            One less the coverage of the intervals.
-
-        Returns
-        -------
-        Summary
-            Print it, or call ``as_html``, ``as_latex`` or ``as_csv``.
-        """
-        return summarise(self, significance(alpha))
-
-    def save(self, path: Any) -> None:
+    def save(self, path: File) -> None:
         """Write the data, the model and the estimates as plain data, for `load`.
 
         Parameters
@@ -45,12 +30,15 @@ class TrendResults(Plots, FilterPlots, Prediction):
         path : str, path or binary file
             A file at this path is replaced only once the new one is complete.
         """
-        storage.save(self, path)
+        archive.write({**describe_model(self._spec), "fit": self._describe_fit()}, path)
 
     @classmethod
-    def load(cls, path: Any) -> TrendResults:
+    def load(cls, path: File) -> TrendResults:
         """The same as `sm_trend.load`."""
-        return storage.load(path)
+        return load(path)
+
+    def _describe_fit(self) -> State:
+        return describe_fit(self._fit.request, self._fit.estimate)
 
     def remove_data(self) -> None:
         """Not offered: the trend is computed from the data."""
@@ -61,7 +49,7 @@ class TrendResults(Plots, FilterPlots, Prediction):
     def __reduce__(self) -> tuple[Any, ...]:
         buffer = io.BytesIO()
         self.save(buffer)
-        return storage.load, (io.BytesIO(buffer.getvalue()),)
+        return load, (io.BytesIO(buffer.getvalue()),)
 
     def __repr__(self) -> str:
         model = f"{type(self.model).__name__} for {self._sample.title!r}"

@@ -13,6 +13,8 @@ from dataclasses import dataclass
 from statsmodels.iolib.summary import Summary
 from statsmodels.iolib.table import SimpleTable
 
+from .._pickling import State, portable
+
 WIDTH = 78
 _GREEK = (
     "Gamma Delta Theta Lambda Xi Pi Sigma Phi Psi Omega alpha beta gamma delta epsilon zeta eta theta iota "
@@ -35,6 +37,7 @@ _LATEX = {
 }
 
 
+@portable("table")
 @dataclass(frozen=True)
 class Block:
     """Rows of text under a `header`. Without a header, columns alternate between labels and values."""
@@ -71,6 +74,7 @@ class Block:
         )
 
 
+@portable("summary")
 class TextSummary(Summary):
     def __init__(self, title: str, blocks: list[Block], notes: list[str]) -> None:
         super().__init__()
@@ -85,6 +89,10 @@ class TextSummary(Summary):
             for note in self._notes
         ]
         self.extra_txt = "\n".join(["Notes:", *wrapped]) if notes else None
+
+    def _state(self) -> State:
+        notes = [note.partition(" ")[2] for note in self._notes]
+        return {"title": self._title, "blocks": self._blocks, "notes": notes}
 
     def as_html(self) -> str:
         tables = [table.as_html() for table in self._tables(html.escape)]

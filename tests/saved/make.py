@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 import sm_trend as smt
-from sm_trend.results.storage import VERSION
+from sm_trend._pickling import VERSION
 
 
 def frame():
