@@ -4,20 +4,25 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import replace
 
 import numpy as np
 
 from .. import FlexiblePenaltyHP, HPModel
 from .._progress import progress_bar
+from ._dense_loss import Design, Loss, Ramp
 from ._examples import end_of_sample
-from ._report import Figure, Table, Verdict, half_digit
+from ._ramps import NOTE, ramp_figures
+from ._report import Figure, Table, gap
 
 TITLE = "Bloechl (2014): flexible penalization of the HP filter"
 
-# The loss at 50, at 100 and in total.
-TABLE_1 = {"fixed": ("0", "0.23956", "1.76382"), "flexible": ("0.00015", "0.09078", "1.16872")}
-LOSS_DIGIT = half_digit("1.16872")
+# The fixed filter's loss at t = 50 is left out: that row is the target, so it is 0 for any filter.
+TABLE_1 = {
+    "fixed": {"t = 100": "0.23956", "total": "1.76382"},
+    "flexible": {"t = 50": "0.00015", "t = 100": "0.09078", "total": "1.16872"},
+}
+# The loss at t = 100 for two values of λ.
+FIGURE_4 = {10: "0.6", 10000: "0.15"}
 
 # T, k and α, at λ = 1600.
 EXAMPLES = {
@@ -41,18 +46,10 @@ TABLE_2 = {
     200: [(6000, 38, 3617), (8000, 41, 4452), (10000, 43, 5611), (12000, 46, 5673)],
     250: [(14000, 47, 7133), (16000, 50, 6660), (18000, 51, 7752), (20000, 52, 8796)],
 }  # fmt: skip
-# The λ of the rows whose printed k is known not to minimise the loss.
-NOT_MINIMAL = {60, 700, 1500, 1750, 2000, 2500, 3000, 3500, 4000, 4500, 5000, 16000}
-
-MISPRINT = "The printed k is not the minimiser: our pair has a lower total loss."
-FLAT = (
-    "The loss is flat at its minimum: the two pairs give the same total to the five decimals that the paper "
-    "prints."
-)
 
 
 def tables() -> Iterator[Table]:
-    yield losses()
+    yield from losses()
     yield Table(
         "Sections 3 and 4: the ramp for lambda = 1600",
         [
@@ -60,7 +57,7 @@ def tables() -> Iterator[Table]:
             for name, (nobs, length, slope) in EXAMPLES.items()
             for figure in ramp(f"{name}, T = {nobs}", nobs, 1600, length, slope)
         ],
-        "The ramp depends only on T and lambda, so the Swiss and Danish ones need no data.",
+        f"The ramp depends only on T and lambda, so the Swiss and Danish ones need no data. {NOTE}",
     )
     yield appendix()
     yield end_of_sample(
@@ -70,23 +67,44 @@ def tables() -> Iterator[Table]:
     )
 
 
-def losses() -> Table:
+def losses() -> Iterator[Table]:
     zeros = np.zeros(100)
-    loss = {"fixed": HPModel(zeros).fit(1600).loss(), "flexible": FlexiblePenaltyHP(zeros).fit(1600).loss()}
-    figures = [
-        Figure(f"{penalty}, {place}", printed, ours, LOSS_DIGIT)
-        for penalty, each in loss.items()
-        for place, printed, ours in zip(
-            ("t = 50", "t = 100", "total"), TABLE_1[penalty], (each[49], each[99], each.sum())
-        )
-    ]
-    figures += [
-        Figure("fall in the total, %", "34", 100 * (1 - loss["flexible"].sum() / loss["fixed"].sum())),
-        Figure("fall at t = 100, %", "62", 100 * (1 - loss["flexible"][99] / loss["fixed"][99])),
-        Figure("Figure 4: lambda = 10, t = 100", "0.6", HPModel(zeros).fit(10).loss()[99]),
-        Figure("Figure 4: lambda = 10000, t = 100", "0.15", HPModel(zeros).fit(10000).loss()[99]),
-    ]
-    return Table("Table 1 and the text: loss for T = 100 and lambda = 1600", figures)
+    flexible = FlexiblePenaltyHP(zeros).fit(1600)
+    fixed = {lamb: HPModel(zeros).fit(lamb).loss() for lamb in (1600, *FIGURE_4)}
+    loss = {"fixed": fixed[1600], "flexible": flexible.loss()}
+    ours = {
+        name: {"t = 50": each[49], "t = 100": each[99], "total": each.sum()} for name, each in loss.items()
+    }
+    fall = {place: 100 * (1 - ours["flexible"][place] / ours["fixed"][place]) for place in TABLE_1["fixed"]}
+    yield Table(
+        "Table 1 and the text: loss for T = 100 and lambda = 1600",
+        [
+            *(
+                Figure(f"{penalty}, {place}", printed, ours[penalty][place])
+                for penalty, row in TABLE_1.items()
+                for place, printed in row.items()
+            ),
+            Figure("fall in the total, %", "34", fall["total"]),
+            Figure("fall at t = 100, %", "62", fall["t = 100"]),
+            *(
+                Figure(f"Figure 4: lambda = {lamb}, t = 100", printed, fixed[lamb][99])
+                for lamb, printed in FIGURE_4.items()
+            ),
+        ],
+        "The fixed filter's loss at t = 50 is 0 by definition, so it is not counted.",
+    )
+    with_ramp = Loss(Design(100, 1600)).with_ramp(Ramp(flexible.ramp_length, flexible.ramp_slope))
+    yield Table(
+        "Figures 4 and 5: the loss at every t, largest gap to the dense formula (7)",
+        [
+            *(
+                gap(f"fixed, lambda = {lamb}", Loss(Design(100, lamb)).by_period(lamb), each)
+                for lamb, each in fixed.items()
+            ),
+            gap("flexible, lambda = 1600", with_ramp, loss["flexible"]),
+        ],
+        source="expected",
+    )
 
 
 def appendix() -> Table:
@@ -95,32 +113,15 @@ def appendix() -> Table:
         for nobs, block in TABLE_2.items()
         for lamb, length, slope in block
     ]
-    figures = []
+    figures: list[Figure] = []
     # The kernels release the GIL, and these searches are most of the command's time.
     with ThreadPoolExecutor(2) as pool, progress_bar("Appendix", len(rows), "rows") as bar:
         for pair in pool.map(ramp, *zip(*rows)):
             figures += pair
             bar.update()
-    return Table("Table 2: the ramp for other values of lambda", figures)
+    return Table("Table 2: the ramp for other values of lambda", figures, NOTE)
 
 
-def ramp(case: str, nobs: int, lamb: int, length: int, slope: str) -> list[Figure]:
-    """Our search beside the printed k and α. Where they differ, the total loss of each says why."""
-    model = FlexiblePenaltyHP(np.zeros(nobs))
-    fit = model.fit(lamb)
-    figures = [
-        Figure(f"{case}: k", str(length), fit.ramp_length, 0),
-        Figure(f"{case}: alpha", slope, fit.ramp_slope),
-    ]
-    if all(figure.verdict == Verdict.OK for figure in figures):
-        return figures
-    theirs, ours = model.fit(lamb, ramp=(length, float(slope))).loss().sum(), fit.loss().sum()
-    if fit.ramp_length == length:
-        cause, holds = FLAT, abs(theirs - ours) <= LOSS_DIGIT
-    else:
-        cause, holds = MISPRINT, lamb in NOT_MINIMAL and ours < theirs
-    reason = cause if holds else ""
-    return [
-        replace(figures[0], reason=reason),
-        replace(figures[1], reason=reason, evidence=f"total loss {theirs:.7f} as printed, {ours:.7f} ours"),
-    ]
+def ramp(case: str, nobs: int, lamb: int, length: int, slope: str) -> tuple[Figure, Figure]:
+    fit = FlexiblePenaltyHP(np.zeros(nobs)).fit(lamb)
+    return ramp_figures((f"{case}: k", f"{case}: alpha"), (length, slope), fit, Design(nobs, lamb))

@@ -19,11 +19,12 @@ PAPERS = {
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    """Print each table as it is ready. Return 1 if a figure is off without an explanation."""
+    """Print each table as it is ready. Return 1 if a figure is off."""
     parser = argparse.ArgumentParser(
         prog="python -m sm_trend.replication",
         description="Recompute the papers' tables, and print the published value, ours and the difference.",
-        epilog="The exit status is 1 if a figure is off without an explanation.",
+        epilog="The exit status is 1 if a figure is off without an explanation, or if an independent "
+        "computation contradicts it.",
     )
     parser.add_argument(
         "paper", nargs="?", choices=[*PAPERS, "all"], default="all", help="the default is all"

@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy import optimize
 
 from .. import HPModel, continuous, datasets
-from ._report import ROUNDING_ERROR, Figure, Table, Verdict
+from .._typing import Float64Array
+from . import _dense
+from ._report import ROUNDING_ERROR, SEARCH_ERROR, Figure, Table, Verdict, gap, optimum
 
 TITLE = "Djehiche, Marcus and Rahmania (2011): the HP trend in continuous time"
 
@@ -24,11 +26,11 @@ TABLE_1 = pd.DataFrame(
 def tables() -> Iterator[Table]:
     gdp = datasets.us_macro()["realgdp"]
     index = 100 * gdp / gdp.loc["2005Q1":"2005Q4"].mean()
-    model = HPModel(index)
+    alpha = {method: HPModel(index).fit(method=method).lamb for method in TABLE_1.index}
     yield Table(
         "Table 1: estimates of alpha for US output",
         [
-            Figure(method, printed, model.fit(method=method).lamb, same_data=False)
+            Figure(method, printed, alpha[method], same_data=False)
             for method, printed in TABLE_1["US GNP"].items()
         ],
         "The paper's GNP for 1947-2010 is not available here. Ours is realgdp in us_macro() for 1959-2009, "
@@ -39,32 +41,65 @@ def tables() -> Iterator[Table]:
         note="These prices are not available here, and us_macro() has nothing like them.",
         frame=TABLE_1.drop(columns="US GNP"),
     )
-    yield theorem(index)
+    yield estimators(index.to_numpy(), alpha)
+    yield from theorem(index.to_numpy(), alpha["ddr"])
 
 
-def theorem(series: pd.Series) -> Table:
-    fit = HPModel(series).fit(method="ddr")
-    curvature = fit.lamb / 100_000
-
-    def gap(label: str, curve: Callable[..., Any]) -> Figure:
-        largest = np.abs(curve(series.index) - fit.trend).max()
-        return Figure(label, "0", largest / fit.cycle.std(), ROUNDING_ERROR)
-
-    def minimiser(kind: str) -> Callable[..., Any]:
-        weight = continuous.balance_weight(len(series), fit.lamb, curvature, kind)
-        return continuous.graduate(series, curvature, weight)
-
-    printed = gap("minimiser of (3.2), W from (3.12)", minimiser("min-norm"))
-    corrected = gap("minimiser of (3.2), natural W", minimiser("natural"))
-    if corrected.verdict == Verdict.OK:
-        printed = replace(
-            printed,
-            reason="An error in the paper: (3.12) takes the curvature of the minimum-norm spline, but the "
-            "minimiser of (3.2) is a natural spline. With the W for that spline, the theorem holds.",
-        )
+def estimators(series: Float64Array, ours: dict[str, float]) -> Table:
+    gcv = optimize.minimize_scalar(lambda log: _dense.gcv_score(series, np.exp(log)), bounds=(-8, 8))
     return Table(
-        "Theorem 1: the curve meets the HP trend at every observation",
-        [gap("the curve (3.10)", fit.trend_curve("min-norm")), printed, corrected],
-        "The largest gap, over the standard deviation of the cycle. The series and its ddr estimate are as "
-        "above, and lambda is alpha / 100000, because (3.12) is positive definite for little more.",
+        "Section 4: our two estimates by dense formulas",
+        [
+            Figure("ddr, (4.1)", f"{_dense.ddr_estimate(series):.10f}", ours["ddr"], ROUNDING_ERROR),
+            optimum("gcv", np.exp(gcv.x), ours["gcv"]),
+        ],
+        f"Two searches for one minimum may differ by {SEARCH_ERROR:.1%}.",
+        source="expected",
+    )
+
+
+def theorem(series: Float64Array, alpha: float) -> Iterator[Table]:
+    nobs, dense = len(series), _dense.Graduation(series)
+    knots, times = np.arange(1, nobs + 1), np.linspace(1, nobs, 4 * nobs - 3)
+    trend = _dense.hp_matrix(nobs, alpha) @ series
+    scale = float(np.std(series - trend, ddof=1))
+    # (3.12) is positive definite for little more than the first; the natural W is so up to α/3.
+    slight, strong = alpha / 100_000, alpha / 4
+    natural_weight = continuous.balance_weight(nobs, alpha, strong, "natural")
+    natural = continuous.graduate(series, strong, natural_weight)
+    printed = continuous.graduate(series, slight, continuous.balance_weight(nobs, alpha, slight, "min-norm"))
+    curves = [
+        gap(label, expected(times), ours(times), scale)
+        for label, expected, ours in [
+            ("the curve (3.10)", dense.curve(alpha), HPModel(series).fit(alpha).trend_curve("min-norm")),
+            (
+                "minimiser of (3.2), W from (3.12)",
+                dense.minimiser(slight, dense.balance_weight(alpha, slight)),
+                printed,
+            ),
+            ("minimiser of (3.2), natural W", dense.minimiser(strong, natural_weight), natural),
+        ]
+    ]
+    yield Table(
+        "Section 3: our curves beside the paper's B-spline formulas",
+        curves,
+        "The largest gap at four times in each quarter, over the standard deviation of the cycle. The series "
+        "and its ddr estimate are as above. lambda is alpha / 100000 with (3.12), which is positive definite "
+        "for little more, and alpha / 4 with the natural W.",
+        source="expected",
+    )
+    corrected = gap(curves[2].label, trend, natural(knots), scale)
+    reason = (
+        "An error in the paper: (3.12) takes the curvature of the minimum-norm spline, but the minimiser of "
+        "(3.2) is a natural spline. With the W for that spline, the theorem holds."
+    )
+    missed = replace(
+        gap(curves[1].label, trend, printed(knots), scale),
+        reason=reason if corrected.verdict == Verdict.OK else "",
+        confirmed=curves[1].verdict == Verdict.OK,
+    )
+    yield Table(
+        "Theorem 1: the minimiser meets the HP trend at every observation",
+        [missed, corrected],
+        "The largest gap to (1.4), in the same unit. (3.10) meets it by definition, so it is not counted.",
     )

@@ -8,11 +8,15 @@ from dataclasses import dataclass
 from decimal import Decimal
 from enum import StrEnum
 
+import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 WIDTH = 100
 # For a statement that is exact in theory, about quantities scaled to order one.
 ROUNDING_ERROR = 1e-8
+# Relative, between two numerical searches for the same optimum.
+SEARCH_ERROR = 1e-3
 
 
 class Verdict(StrEnum):
@@ -27,12 +31,23 @@ def half_digit(printed: str) -> float:
     return 0.5 * 10.0 ** int(Decimal(printed).as_tuple().exponent)
 
 
+def in_ascii(message: str) -> str:
+    """A message of the package, for a console that may know no Greek."""
+    return message.replace("λ", "lambda").encode("ascii", "backslashreplace").decode()
+
+
+def agrees(ours: float, independent: float) -> bool:
+    """Whether two searches found the same optimum."""
+    return bool(abs(ours - independent) <= SEARCH_ERROR * abs(independent))
+
+
 @dataclass(frozen=True)
 class Figure:
-    """A number in a paper, and ours.
+    """A number in a paper or from an independent computation, and ours.
 
     `published` is text, because its digits set the default tolerance. `reason` excuses a miss, so it is given
-    only once it has been checked, and `evidence` shows the check. Without `same_data`, nothing is judged.
+    only once it has been checked, and `evidence` shows the check. Without `same_data`, the difference is not
+    judged. `confirmed` is false if an independent computation contradicts ours, which nothing excuses.
     """
 
     label: str
@@ -42,6 +57,7 @@ class Figure:
     reason: str = ""
     evidence: str = ""
     same_data: bool = True
+    confirmed: bool = True
 
     @property
     def allowed(self) -> float:
@@ -53,7 +69,7 @@ class Figure:
 
     @property
     def verdict(self) -> Verdict:
-        if pd.isna(self.ours):
+        if pd.isna(self.ours) or not self.confirmed:
             return Verdict.OFF
         if not self.same_data:
             return Verdict.NO_DATA
@@ -67,14 +83,28 @@ class Figure:
         return [self.label, self.published, ours, f"{self.difference:+.3g}", allowed]
 
 
+def optimum(label: str, independent: float, ours: float) -> Figure:
+    """The result of our search beside that of another."""
+    return Figure(label, f"{independent:.6g}", ours, SEARCH_ERROR * abs(independent))
+
+
+def gap(label: str, independent: ArrayLike, ours: ArrayLike, scale: float = 1.0) -> Figure:
+    """The largest distance between two computations of the same values."""
+    return Figure(
+        label, "0", np.abs(np.asarray(ours) - np.asarray(independent)).max() / scale, ROUNDING_ERROR
+    )
+
+
 @dataclass(frozen=True, eq=False)
 class Table:
-    """`frame` holds results of ours that have no published counterpart."""
+    """`source` heads the values that ours must match. `frame` holds results with no such counterpart."""
 
     title: str
     figures: Sequence[Figure] = ()
     note: str = ""
     frame: pd.DataFrame | None = None
+    source: str = "published"
+    footnotes: Sequence[str] = ()
 
     def __str__(self) -> str:
         lines = [self.title, "-" * len(self.title)]
@@ -84,11 +114,12 @@ class Table:
             lines += self._comparison()
         if self.frame is not None:
             lines.append(self.frame.to_string(float_format="{:.4g}".format))
+        lines += [textwrap.fill(each, WIDTH, subsequent_indent="    ") for each in self.footnotes]
         return "\n".join(lines)
 
     def _comparison(self) -> list[str]:
         reasons = list(dict.fromkeys(f.reason for f in self.figures if f.verdict == Verdict.EXPLAINED))
-        header = ["", "published", "ours", "difference", "tolerance"]
+        header = ["", self.source, "ours", "difference", "tolerance"]
         first, *widths = (max(map(len, column)) for column in zip(header, *(f.cells() for f in self.figures)))
 
         def aligned(cells: list[str]) -> str:
@@ -98,7 +129,7 @@ class Table:
         for figure in self.figures:
             mark = f" [{reasons.index(figure.reason) + 1}]" if figure.verdict == Verdict.EXPLAINED else ""
             lines.append(f"{aligned(figure.cells())}  {figure.verdict}{mark}")
-            if figure.evidence:
+            if figure.evidence and figure.verdict != Verdict.OK:
                 lines.append(f"    {figure.evidence}")
         return lines + [
             textwrap.fill(f"[{number}] {reason}", WIDTH, subsequent_indent="    ")

@@ -10,7 +10,9 @@ import numpy as np
 
 from .. import EstimationWarning, HPModel, datasets, simulate
 from .._progress import progress_bar
-from ._report import ROUNDING_ERROR, Figure, Table, half_digit
+from .._typing import Float64Array
+from . import _dense
+from ._report import ROUNDING_ERROR, SEARCH_ERROR, Figure, Table, half_digit, optimum
 
 TITLE = "Schlicht (2004): estimating the smoothing parameter"
 
@@ -23,6 +25,14 @@ class Design(NamedTuple):
     nobs: int
     alpha: int = 10
     method: str = "moments"
+    sigma2_v: int = 1
+
+
+class Estimates(NamedTuple):
+    """log10 of α for each draw, NaN where there is none."""
+
+    ours: Float64Array
+    dense: Float64Array
 
 
 # The mean, median and standard deviation of log10 of the estimate.
@@ -39,8 +49,10 @@ FOOTNOTE_5 = {
     Design(50): "0.4",
     Design(50, method="ml"): "1.9",
 }
-# The mean and the standard deviation. The caption of Figure 5 gives only their ranges over three scales.
-FIGURE_5 = {"lowest": ("1.12", "0.24"), "highest": ("1.13", "0.27")}
+# The caption of Figure 5 gives only ranges over three scales, and does not say which scales.
+FIGURE_5 = {"mean": ("1.12", "1.13"), "s.d.": ("0.24", "0.27")}
+SCALES = [Design(80, sigma2_v=variance) for variance in (1, 100, 10_000)]
+# The mean and the standard deviation.
 FIGURE_6 = {
     Design(100, 1): ("0.04", "0.19"),
     Design(100, 10): ("1.09", "0.22"),
@@ -51,9 +63,10 @@ STATISTICS: dict[str, Callable[..., Any]] = {"mean": np.nanmean, "median": np.na
 
 
 def tables() -> Iterator[Table]:
-    designs = dict.fromkeys([*FOOTNOTE_4, *FOOTNOTE_5, Design(80), *FIGURE_6])
+    designs = dict.fromkeys([*FOOTNOTE_4, *FOOTNOTE_5, *SCALES, *FIGURE_6])
     with progress_bar("Simulations", DRAWS * len(designs), "fits") as bar:
-        logs = {design: log_estimates(design, bar.update) for design in designs}
+        estimates = {design: log_estimates(design, bar.update) for design in designs}
+    logs = {design: each.ours for design, each in estimates.items()}
     yield Table(
         "Footnote 4: log10 of the moments estimate, where the true value is 1",
         [
@@ -74,12 +87,8 @@ def tables() -> Iterator[Table]:
     )
     yield Table(
         "Figure 5: the same ratio at three scales, T = 80",
-        [
-            summary(f"{end} of the three", name, printed, logs[Design(80)])
-            for end, row in FIGURE_5.items()
-            for name, printed in zip(("mean", "s.d."), row)
-        ],
-        "The estimate does not depend on the scale, so one set of draws serves for all three.",
+        [figure for name in FIGURE_5 for figure in extremes(name, [logs[design] for design in SCALES])],
+        "Each scale has its own draws. The variance of v is 1, 100 and 10000.",
     )
     yield Table(
         "Figure 6: three ratios, T = 100",
@@ -89,19 +98,45 @@ def tables() -> Iterator[Table]:
             for name, printed in zip(("mean", "s.d."), row)
         ],
     )
-    yield unemployment()
+    yield Table(
+        "Every draw beside a dense search of (112) or (85): the number that differ",
+        [
+            disagreements(method, [each for design, each in estimates.items() if design.method == method])
+            for method in ("moments", "ml")
+        ],
+        "The tolerances above would hide a small bias. Here a draw differs if only one search finds an "
+        f"interior maximum, or if the two estimates are more than {SEARCH_ERROR:.1%} apart.",
+        source="expected",
+    )
+    yield from unemployment()
 
 
-def log_estimates(design: Design, advance: Callable[[], object]) -> np.ndarray:
-    """log10 of the estimate for each draw; NaN where there is none. Both methods get the same series."""
-    rng = np.random.default_rng([SEED, design.nobs, design.alpha])
-    logs = []
+def log_estimates(design: Design, advance: Callable[[], object]) -> Estimates:
+    """Both methods get the same series."""
+    nobs, alpha, method, sigma2_v = design
+    rng = np.random.default_rng([SEED, nobs, alpha * sigma2_v])
+    draws = simulate(nobs, alpha * sigma2_v, sigma2_v, size=DRAWS, rng=rng).endog
+    ours = []
     with warnings.catch_warnings(action="ignore", category=EstimationWarning):
-        for series in simulate(design.nobs, design.alpha, 1, size=DRAWS, rng=rng).endog.T:
-            fit = HPModel(series).fit(method=design.method)
-            logs.append(np.log10(fit.lamb) if fit.converged else np.nan)
+        for series in draws.T:
+            fit = HPModel(series).fit(method=method)
+            ours.append(fit.lamb if fit.converged else np.nan)
             advance()
-    return np.array(logs)
+    return Estimates(np.log10(ours), np.log10(_dense.schlicht_estimates(draws, method)))
+
+
+def disagreements(method: str, estimates: list[Estimates]) -> Figure:
+    ours, dense = np.concatenate(estimates, axis=1)
+    same = np.isclose(10**ours, 10**dense, rtol=SEARCH_ERROR, atol=0, equal_nan=True)
+    return Figure(f"{method}, {len(same)} draws", "0", np.sum(~same), 0)
+
+
+def extremes(name: str, scales: list[Float64Array]) -> list[Figure]:
+    lowest, *_, highest = sorted(scales, key=STATISTICS[name])
+    return [
+        summary(f"{end} of the three", name, printed, logs)
+        for end, printed, logs in zip(("lowest", "highest"), FIGURE_5[name], (lowest, highest))
+    ]
 
 
 def summary(case: str, name: str, printed: str, logs: np.ndarray) -> Figure:
@@ -122,24 +157,37 @@ def tolerance(printed: str, our_error: float) -> float:
     return half_digit(printed) + STANDARD_ERRORS * our_error * np.sqrt(1 + DRAWS / PAPER_DRAWS)
 
 
-def unemployment() -> Table:
+def unemployment() -> Iterator[Table]:
     rate = datasets.us_macro()["unemp"].loc[:"2002Q4"]
     annual = rate.groupby(rate.index.asfreq("Y")).mean()
     fit = HPModel(annual).fit(method="moments")
-    cycle_moment = np.sum(fit.cycle**2) / (fit.sigma2_u * (len(annual) - fit.edf))
-    trend_moment = np.sum(np.diff(fit.trend, 2) ** 2) / (fit.sigma2_v * fit.edf)
     low, high = fit.lamb_conf_int()
-    return Table(
+    yield Table(
         "Figure 1: US unemployment",
         [
             Figure("alpha", "28.8", fit.lamb, same_data=False),
             Figure("variance of u", "15", fit.sigma2_u, same_data=False),
             Figure("variance of v", ".51", fit.sigma2_v, same_data=False),
-            Figure("(108), left side over right", "1", cycle_moment, ROUNDING_ERROR),
-            Figure("(109), left side over right", "1", trend_moment, ROUNDING_ERROR),
         ],
         "The paper's annual series for 1951-2002 is not available here. Ours is the annual mean of unemp in "
         "us_macro() for 1959-2002, which says little about alpha: its 95% interval is "
         f"{low:.2g} to {high:.3g}. The printed variances appear to be misprints or in another unit: the "
-        f"variance of the whole series is only {annual.var():.1f}. The moment equations hold for any data.",
+        f"variance of the whole series is only {annual.var():.1f}.",
+    )
+    series = annual.to_numpy()
+    (alpha,) = _dense.schlicht_estimates(series[:, None], "moments")
+    smoother = _dense.hp_matrix(len(series), fit.lamb)
+    trend, trace = smoother @ series, np.trace(smoother)
+    cycle_moment = np.sum((series - trend) ** 2) / (fit.sigma2_u * (len(series) - trace))
+    trend_moment = np.sum(np.diff(trend, 2) ** 2) / (fit.sigma2_v * trace)
+    yield Table(
+        "Figure 1: our estimates in the paper's equations",
+        [
+            optimum("alpha, the maximum of (112)", alpha, fit.lamb),
+            Figure("(108), left side over right", "1", cycle_moment, ROUNDING_ERROR),
+            Figure("(109), left side over right", "1", trend_moment, ROUNDING_ERROR),
+        ],
+        "Only alpha and the two variances are ours; the rest comes from the dense matrix M. Two searches for "
+        f"one maximum may differ by {SEARCH_ERROR:.1%}.",
+        source="expected",
     )
