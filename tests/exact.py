@@ -1,27 +1,32 @@
-"""The HP trend in 60-digit arithmetic, and a series on which rounding error shows."""
+"""The Whittaker-Henderson trend in 60-digit arithmetic, and a series on which rounding error shows."""
+
+from itertools import combinations_with_replacement
+from math import comb
 
 import mpmath
 import numpy as np
 
 
-def exact_trend(y, lamb):
-    """Gaussian elimination on the five bands of (W + λP′P) trend = W y."""
+def exact_trend(y, lamb, order=2):
+    """Gaussian elimination on the bands of (W + λP′P) trend = W y, where P takes these differences."""
     with mpmath.workdps(60):
-        nobs, lamb = len(y), mpmath.mpf(lamb)
-        bands = [[mpmath.mpf(int(np.isfinite(value))), 0, 0] for value in y]
+        nobs, lamb, width = len(y), mpmath.mpf(lamb), order + 1
+        bands = [[mpmath.mpf(int(np.isfinite(value)))] + [0] * order for value in y]
         right = [mpmath.mpf(value) for value in np.nan_to_num(y)]
-        for t in range(nobs - 2):
-            for row, column, factor in [(0, 0, 1), (0, 1, -2), (0, 2, 1), (1, 0, 4), (1, 1, -2), (2, 0, 1)]:
-                bands[t + row][column] += factor * lamb
+        stencil = [(-1) ** k * comb(order, k) for k in range(width)]
+        for row, column in combinations_with_replacement(range(width), 2):
+            entry = stencil[row] * stencil[column] * lamb
+            for t in range(nobs - order):
+                bands[t + row][column - row] += entry
         for t in range(nobs):
-            for step in range(1, min(3, nobs - t)):
+            for step in range(1, min(width, nobs - t)):
                 factor = bands[t][step] / bands[t][0]
                 right[t + step] -= factor * right[t]
-                for column in range(3 - step):
+                for column in range(width - step):
                     bands[t + step][column] -= factor * bands[t][step + column]
-        trend = [0] * (nobs + 2)
+        trend = [0] * (nobs + order)
         for t in reversed(range(nobs)):
-            trend[t] = (right[t] - bands[t][1] * trend[t + 1] - bands[t][2] * trend[t + 2]) / bands[t][0]
+            trend[t] = (right[t] - sum(bands[t][k] * trend[t + k] for k in range(1, width))) / bands[t][0]
         return np.array(trend[:nobs], dtype=float)
 
 

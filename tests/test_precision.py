@@ -5,6 +5,7 @@ import pytest
 from exact import exact_trend, random_walk, relative_error
 
 import sm_trend as smt
+from sm_trend.core.hp import hp_trend
 
 
 @pytest.mark.parametrize("gaps", [False, True])
@@ -14,6 +15,12 @@ def test_error_is_a_billionth_of_the_cycle(lamb, gaps):
     exact = exact_trend(y, lamb)
     assert relative_error(smt.hpfilter(y, lamb).trend, y, exact) < 1e-9
     assert relative_error(smt.HPModel(y).fit(lamb).trend, y, exact) < 1e-9
+
+
+@pytest.mark.parametrize(("order", "lamb"), [(1, 1e9), (3, 1600), (3, 1e16), (4, 1e12), (4, 1e24)])
+def test_every_order_is_as_precise(order, lamb):
+    y = random_walk(4000, gaps=True)
+    assert relative_error(hp_trend(y, lamb, order=order), y, exact_trend(y, lamb, order)) < 1e-9
 
 
 def test_a_decaying_impulse_ends_in_zeros_and_not_in_denormal_numbers():

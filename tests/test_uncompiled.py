@@ -1,26 +1,43 @@
 """The kernels' source, run as plain Python without Cython, gives what the compiled kernels give."""
 
+import importlib
 import importlib.util
 import sys
+from dataclasses import astuple
 from pathlib import Path
 
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
+from systems import SYSTEMS
 
 import sm_trend as smt
 from sm_trend import core
-from sm_trend.core import hp, likelihood, plan
+from sm_trend.core import interventions, kernels
+
+# Each comes after those that it imports.
+KERNELS = ("factor", "information_filter", "state_smoother", "disturbance_smoother", "hp")
 
 
-def from_source(name):
-    spec = importlib.util.spec_from_file_location(
-        f"sm_trend.core.{name}", Path(core.__file__).with_name(f"{name}.py")
-    )
-    module = importlib.util.module_from_spec(spec)
-    spec.loader.exec_module(module)
-    assert not module.COMPILED
-    return module
+def use_the_source(monkeypatch):
+    """Put each kernel's plain form wherever the package refers to the compiled one or to its contents."""
+    monkeypatch.setitem(sys.modules, "cython", None)
+    users = [module for name, module in sys.modules.items() if name.startswith("sm_trend.core.")]
+    for name in KERNELS:
+        compiled = importlib.import_module(f"{kernels.__name__}.{name}")
+        spec = importlib.util.spec_from_file_location(
+            compiled.__name__, Path(kernels.__file__).with_name(f"{name}.py")
+        )
+        plain = importlib.util.module_from_spec(spec)
+        spec.loader.exec_module(plain)
+        assert not plain.cython.compiled
+        monkeypatch.setitem(sys.modules, compiled.__name__, plain)
+        for user in users:
+            for key, value in list(vars(user).items()):
+                if value is compiled:
+                    monkeypatch.setattr(user, key, plain)
+                elif user is not compiled and getattr(value, "__module__", None) == compiled.__name__:
+                    monkeypatch.setattr(user, key, getattr(plain, value.__name__))
 
 
 def everything():
@@ -35,16 +52,15 @@ def everything():
     ):
         parts += [res.to_frame(), res.cov_trend(), res.one_sided(), res.loss(), res.llf, res.spline_coef]
         parts.append(res.get_forecast(2, exog=[0, 1] if res.model.exog_names else None).se_mean)
+    parts += [*astuple(interventions.shifts(SYSTEMS["everything"]))]
+    parts += interventions.irregular(SYSTEMS["everything"], 4)
     return np.concatenate([np.ravel(part) for part in parts])
 
 
 @pytest.mark.skipif(not core.COMPILED, reason="the whole suite is running uncompiled")
 def test_same_numbers(monkeypatch):
     compiled = everything()
-    monkeypatch.setitem(sys.modules, "cython", None)
-    monkeypatch.setattr(plan, "kernels", from_source("kernels"))
-    for module in (hp, likelihood):
-        monkeypatch.setattr(module, "hp_kernels", from_source("hp_kernels"))
+    use_the_source(monkeypatch)
     assert_allclose(everything(), compiled, rtol=1e-7, atol=1e-9)
 
 

@@ -1,5 +1,6 @@
 """Private. The smoother: arrays in, frozen dataclasses out. It knows neither pandas nor statsmodels."""
 
-from . import hp_kernels, kernels
+from .kernels.hp import COMPILED as _HP_COMPILED
+from .kernels.information_filter import COMPILED as _FILTER_COMPILED
 
-COMPILED: bool = kernels.COMPILED and hp_kernels.COMPILED
+COMPILED: bool = _FILTER_COMPILED and _HP_COMPILED

@@ -7,10 +7,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from .._arrays import Array
-from . import hp_kernels
-from .plan import finite_penalty, make_plan
+from .kernels import hp as hp_kernel
+from .kernels.information_filter import InformationFilter
 from .smoother import log_weights
-from .system import System
+from .state_space import StateSpace, as_columns
+from .system import System, finite_penalty
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,15 +29,16 @@ class Likelihood:
         self._full, self._values = full, system.values
         self._plain = not full and system.is_plain_hp and bool((system.penalty == 1).all())
         if not self._plain:
-            # The sweep ends on the last polynomial; the full likelihood conditions on the first.
+            # The filter ends on the last polynomial; the full likelihood conditions on the first.
             system = system.mirrored() if full else system
-            self._sweep = make_plan(system, compact=True).sweep(system.values, store=False)
-            self._log_weights = log_weights(system)
+            model = StateSpace.of(system, compact=True)
+            self._filter = InformationFilter(model, as_columns(system.values), store=False)
+            self._constant = log_weights(system) + (0.0 if full else system.basis.log_jacobian)
 
     def __call__(self, scales: Array, pacfs: Array) -> Sums:
         scales, out = finite_penalty(scales, keep_zero=False), np.empty((len(scales), 3))
         if self._plain:
-            hp_kernels.profile(self._values, scales, out)
+            hp_kernel.profile(self._values, scales, out)
             return Sums(out[:, 0], out[:, 1])
-        self._sweep.profile(scales, np.ascontiguousarray(pacfs), out)
-        return Sums(out[:, 0], out[:, 1] - self._log_weights - (out[:, 2] if self._full else 0.0))
+        self._filter.likelihood_sums(scales, np.ascontiguousarray(pacfs), out)
+        return Sums(out[:, 0], out[:, 1] - self._constant - (out[:, 2] if self._full else 0.0))

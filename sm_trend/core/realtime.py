@@ -7,8 +7,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from .._arrays import Array
-from .plan import finite_penalty, make_plan
-from .system import System
+from .kernels.information_filter import InformationFilter
+from .state_space import StateSpace, as_columns
+from .system import System, finite_penalty
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,34 +32,34 @@ def ramp_penalty(count: int, lamb: float, length: int, slope: float) -> Array:
 
 def filter_forward(system: System) -> Filtered:
     out = np.empty((system.nobs, 3))
-    make_plan(system).sweep(system.values, store=False).track(system.nobs, out)
+    InformationFilter(StateSpace.of(system), as_columns(system.values), store=False).filter(system.nobs, out)
     return Filtered(*out.T)
 
 
 def filter_with_moving_ramp(system: System, lamb: float, length: int, slope: float) -> Filtered:
     """Give each sample its own ramps, shortened while they would overlap. Takes O(T·length).
 
-    A trunk sweep follows the knots that no later sample's ramp can reach. A branch leaves it for each sample.
+    A trunk filter follows the knots that no later sample's ramp can reach. A branch leaves it for each one.
     """
-    plan = make_plan(system)
-    branch_plan = replace(plan, precision=plan.precision.copy())
-    trunk, origin = (plan.sweep(system.values, store=False) for _ in range(2))
-    branch = branch_plan.sweep(system.values, store=False)
-    steps, out = plan.step[plan.knots], np.empty((system.nobs, 3))
+    model, endog = StateSpace.of(system), as_columns(system.values)
+    precision = model.precision.copy()
+    trunk, origin = (InformationFilter(model, endog, store=False) for _ in range(2))
+    branch = InformationFilter(replace(model, precision=precision), endog, store=False)
+    steps, out = model.entry[model.knots], np.empty((system.nobs, 3))
     rising = finite_penalty(ramp_penalty(2 * length, lamb, length, slope)[length:], keep_zero=False)
     for t, count in enumerate(steps.searchsorted(np.arange(system.nobs), side="right")):
         # Knots that enter in the ramp's first period, but before it, must be reset as well.
         start = steps[count - length] if count >= 2 * length else 0
         if start <= steps[length - 1] or count < 2 * length:
             penalty = ramp_penalty(count, lamb, min(length, count // 2), slope)
-            branch_plan.precision[plan.knots[:count]] = finite_penalty(penalty, keep_zero=False)
+            precision[model.knots[:count]] = finite_penalty(penalty, keep_zero=False)
             branch.resume(origin)
         else:
-            before = plan.knots[steps.searchsorted(start) : count - length]
-            branch_plan.precision[before] = plan.precision[before]
-            branch_plan.precision[plan.knots[count - length : count]] = rising
+            before = model.knots[steps.searchsorted(start) : count - length]
+            precision[before] = model.precision[before]
+            precision[model.knots[count - length : count]] = rising
             trunk.advance(start)
             branch.resume(trunk)
         branch.advance(t)
-        branch.track(t + 1, out)
+        branch.filter(t + 1, out)
     return Filtered(*out.T)

@@ -6,7 +6,8 @@ Time runs 0..T−1 throughout ``core``, and all variances are in units of the cy
 from __future__ import annotations
 
 from dataclasses import dataclass, field, replace
-from math import factorial
+from functools import cached_property
+from math import factorial, lgamma
 
 import numpy as np
 
@@ -20,9 +21,18 @@ NO_RESTRICTIONS = np.zeros((0, 4))
 SMALLEST_PENALTY, LARGEST_PENALTY, EXACT_WEIGHT = 1e-24, 1e100, 1e30
 
 
+def finite_penalty(penalty: Array, keep_zero: bool) -> Array:
+    """Replace λ = ∞, and λ = 0 where it means a limit, by their stand-ins."""
+    return np.minimum(penalty if keep_zero else np.maximum(penalty, SMALLEST_PENALTY), LARGEST_PENALTY)
+
+
 @dataclass(frozen=True, eq=False)
 class Basis:
-    """A free polynomial and free breaks, plus either penalised truncated powers or penalised harmonics."""
+    """A free polynomial and free breaks, plus either penalised truncated powers or penalised harmonics.
+
+    In a `discrete` basis the truncated power (t − κ)₊ᵈ gives way to the binomial coefficient
+    C(t − κ + d − 1, d) for t > κ, whose coefficient is the trend's difference of order d + 1 at κ + 1.
+    """
 
     degree: int = 1
     knots: Array = field(default_factory=lambda: NOTHING)
@@ -30,11 +40,27 @@ class Basis:
     penalty_power: float = 0.0
     level_breaks: tuple[int, ...] = ()
     slope_breaks: tuple[int, ...] = ()
+    discrete: bool = False
+
+    def __post_init__(self) -> None:
+        if self.slope_breaks and not self.degree:
+            raise ValueError("A trend of order 1 has no slope to break. Use level_breaks, or order=2.")
 
     @classmethod
     def every_period(cls, nobs: int, degree: int = 1) -> Basis:
         """A knot at every interior period. Degree 1 is the HP filter."""
         return cls(degree, np.arange(1.0, nobs - 1))
+
+    @classmethod
+    def differences(cls, nobs: int, order: int) -> Basis:
+        """Whittaker and Henderson's: the penalised coefficients are the trend's differences of this order."""
+        return cls(order - 1, np.arange(order - 1.0, nobs - 1), discrete=order != 2)
+
+    def resized(self, nobs: int) -> Basis:
+        """A basis of this kind and degree with a knot at every period of another sample, and no breaks."""
+        if self.discrete:
+            return self.differences(nobs, self.degree + 1)
+        return self.every_period(nobs, self.degree)
 
     @property
     def n_penalties(self) -> int:
@@ -45,7 +71,22 @@ class Basis:
         return len(self.level_breaks) + len(self.slope_breaks)
 
     def has_every_knot(self, nobs: int) -> bool:
-        return len(self.knots) == nobs - 2 and bool((self.knots == np.arange(1.0, nobs - 1)).all())
+        first = self.degree if self.discrete else 1
+        return len(self.knots) == nobs - 1 - first and self._knots_run_on
+
+    def penalises_differences(self, nobs: int) -> bool:
+        """Whether this is `differences` for some order, perhaps with breaks."""
+        return (self.discrete or self.degree == 1) and self.has_every_knot(nobs)
+
+    @cached_property
+    def _knots_run_on(self) -> bool:
+        first = self.degree if self.discrete else 1
+        return bool((self.knots == np.arange(first, first + len(self.knots), dtype=float)).all())
+
+    @property
+    def log_jacobian(self) -> float:
+        """What log|X′V⁻¹X| gains from having the powers tᵏ in X, where differencing implies tᵏ/k!."""
+        return 2 * sum(lgamma(k + 1) for k in range(self.degree + 1)) if self.discrete else 0.0
 
     def harmonics(self, times: Array, derivative: int = 0) -> Array:
         """The cosine and sine of each frequency in turn, Kauermann et al. (9), whose time starts at 1."""
@@ -67,7 +108,7 @@ class Basis:
 class System:
     """One smoothing problem. `values` and `exog` are finite, and ignored where the weight is zero.
 
-    `pacf` holds the cycle's partial autocorrelations. Each row of `restrictions` is a restriction on the trend, as
+    `pacf` holds the cycle's partial autocorrelations. Each row of `restrictions` bears on the trend, as
     (period, 1 for growth or 0 for level, value, weight), in time order.
     """
 
@@ -116,7 +157,9 @@ class System:
     @property
     def is_plain_hp(self) -> bool:
         """Whether the two-state loop covers this system, given a constant penalty."""
-        simple = self.n_fixed == 2 and not len(self.pacf) and not len(self.restrictions)
+        simple = (
+            self.basis.degree == 1 and self.n_fixed == 2 and not (len(self.pacf) or len(self.restrictions))
+        )
         return simple and self.basis.has_every_knot(self.nobs) and bool((self.weights == 1).all())
 
     @property
@@ -131,7 +174,8 @@ class System:
             bottom = top - 32
         else:
             power = 2 * basis.degree + 2
-            top = np.log(len(basis.knots) / nobs * factorial(basis.degree) ** 2) + power * np.log(nobs / 2)
+            unit = 1 if basis.discrete else factorial(basis.degree)
+            top = np.log(len(basis.knots) / nobs * unit**2) + power * np.log(nobs / 2)
             bottom = np.log(1e-6 if len(basis.knots) + self.n_fixed >= self.n_observed else 1e-12)
         shift = np.log(self.mean_weight)
         return bottom + shift, top + np.log(1e4) + shift
@@ -155,9 +199,8 @@ class System:
         if extra <= 0:
             return self
         knots = self.basis.knots
-        future = (
-            np.arange(self.nobs - 1, nobs - 1, (self.nobs - 1) / (len(knots) + 1)) if len(knots) else NOTHING
-        )
+        spacing = 1.0 if self.basis.discrete else (self.nobs - 1) / (len(knots) + 1)
+        future = np.arange(self.nobs - 1, nobs - 1, spacing) if len(knots) or self.basis.discrete else NOTHING
         return replace(
             self,
             basis=replace(self.basis, knots=np.concatenate([knots, future])),
@@ -168,11 +211,13 @@ class System:
         )
 
     def mirrored(self) -> System:
-        """The system in reverse time, whose last polynomial is this one's first. Not for breaks or restrictions."""
+        """In reverse time: its last polynomial is this one's first. Not for breaks or restrictions."""
         knots = self.basis.knots
         if not len(knots):
             return self
-        basis = replace(self.basis, knots=self.nobs - 1 - knots[::-1])
+        # A difference of order d + 1 spans the periods from κ − d to κ + 1.
+        end = self.nobs - 2 + self.basis.degree if self.basis.discrete else self.nobs - 1
+        basis = replace(self.basis, knots=end - knots[::-1])
         return System(
             basis,
             self.values[::-1],

@@ -1,6 +1,6 @@
 # cython: language_level=3, annotation_typing=False
 # cython: boundscheck=False, wraparound=False, initializedcheck=False, cdivision=True, cpow=True
-"""Plain HP (one λ, no gaps) as a Kalman smoother on level and slope. Types are in ``hp_kernels.pxd``.
+"""Plain HP (one λ, no gaps) as a Kalman smoother on level and slope. Types are in ``hp.pxd``.
 
 The first two observations fix the diffuse start exactly. The loops carry the cycle and not the level, so
 their rounding error does not grow with the size of the data. Gains depend on λ alone and soon settle:

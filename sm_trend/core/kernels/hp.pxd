@@ -1,4 +1,4 @@
-# C types for hp_kernels.py.
+# C types for hp.py.
 cimport cython
 from libc.math cimport log
 

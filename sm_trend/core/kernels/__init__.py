@@ -1,0 +1,13 @@
+"""The loops over time. Each module is plain Python, which Cython compiles with the types in its ``.pxd``.
+
+The general kernel smooths every model. Equation numbers such as (S6) refer to ``docs/smoother.md``.
+
+========================  ================================================================
+``factor``                A triangular system of weighted equations, and its rotations
+``information_filter``    The forward pass: forecast errors, the likelihood, the factor
+``state_smoother``        Backward passes for the smoothed state and its covariance
+``disturbance_smoother``  The backward pass for the statistics of outliers and breaks
+========================  ================================================================
+
+``hp`` is the kernel for the HP trend alone.
+"""
