@@ -1,8 +1,8 @@
 """The minimiser of ½‖y − τ‖² + λ·(the sum of τ's absolute changes of slope), by an active-set method.
 
 Given the kinks and their signs, the penalty is linear, and τ is a linear spline from one tridiagonal system.
-That τ is the minimiser if each kink bends as its sign says, and if ν, the residuals summed twice, stays within
-±λ. So each round adds kinks where ν is furthest outside, and drops those that then bend the wrong way.
+That τ is the minimiser if each kink bends as its sign says, and if ν, the residuals summed twice, stays
+within ±λ. So each round adds kinks where ν is furthest outside, and drops those that then bend the wrong way.
 """
 
 from __future__ import annotations

@@ -11,11 +11,12 @@ from .columnwise import interpolated
 from .lags import complete_rows, lagged, residual_variance, shrunk_coefficients
 
 AR_ORDER = 4
-# In robust standard deviations of growth: what is clipped, and what is extreme enough for a warning.
+# In robust standard deviations of growth: beyond the first it has no momentum, and beyond the second it is
+# a shock that will be undone.
 ORDINARY, EXTREME = 3, 6
 # Half-lives in quarters: of the past's weight in the drift, of a shock's excess while it waits for a rebound,
 # and of that excess in the forecasts.
-DRIFT_HALF_LIFE, EXCESS_HALF_LIFE, REBOUND_HALF_LIFE = 40, 4, 1
+DRIFT_HALF_LIFE, EXCESS_HALF_LIFE, REBOUND_HALF_LIFE = 30, 4, 1
 PRIOR_MEAN, PRIOR_SPREAD = np.array([0.5, 0.0, 0.0, 0.0]), 0.1
 
 
@@ -61,9 +62,8 @@ def robust_forecasts(values: Array, horizon: int, quarter: float) -> Array:
     growth, quarter = np.diff(interpolated(values)), max(quarter, 0.25)
     weights = 0.5 ** (np.arange(len(growth))[::-1] / (DRIFT_HALF_LIFE * quarter))
     centre, scale = _centre_and_scale(growth, weights)
-    ordinary, excess = _split_shocks(
-        growth - centre, ORDINARY * scale, 0.5 ** (1 / EXCESS_HALF_LIFE / quarter)
-    )
+    lasting, excess = _split_shocks(growth - centre, EXTREME * scale, 0.5 ** (1 / EXCESS_HALF_LIFE / quarter))
+    ordinary = np.clip(lasting, -ORDINARY * scale, ORDINARY * scale)
     shift = np.average(ordinary, weights=weights)
     deviations = ordinary - shift
     slopes = _shrunk_slopes(np.where(np.isnan(np.diff(values)), np.nan, deviations))
@@ -110,17 +110,17 @@ def _centre_and_scale(growth: Array, weights: Array) -> tuple[float, float]:
 
 
 def _split_shocks(surprises: Array, limit: float, persistence: float) -> tuple[Array, float]:
-    """The ordinary part of each surprise in growth, and the excess that is left in the last level.
+    """The lasting part of each surprise in growth, and the excess that is left in the last level.
 
     What lies beyond `limit` adds to the excess. A surprise of the other sign first repays it, so that a
     rebound does not pass for momentum.
     """
-    ordinary, excess = [], 0.0
+    lasting, excess = [], 0.0
     for surprise in surprises.tolist():
         repaid = min(max(surprise, min(-excess, 0.0)), max(-excess, 0.0))
-        ordinary.append(min(max(surprise - repaid, -limit), limit))
-        excess = persistence * (excess + repaid) + surprise - repaid - ordinary[-1]
-    return np.array(ordinary), excess
+        lasting.append(min(max(surprise - repaid, -limit), limit))
+        excess = persistence * (excess + repaid) + surprise - repaid - lasting[-1]
+    return np.array(lasting), excess
 
 
 def _shrunk_slopes(deviations: Array) -> Array:
