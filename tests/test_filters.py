@@ -1,5 +1,7 @@
-"""hpfilter, boosted_hpfilter and revisions."""
+"""hpfilter and boosted_hpfilter."""
 
+import subprocess
+import sys
 from pathlib import Path
 
 import dense
@@ -13,6 +15,7 @@ from reference.macro import TRENDING
 
 import sm_trend as smt
 from sm_trend.filters.adjustment import one_sided_adjustment
+from sm_trend.filters.boosted import adf_pvalue
 
 
 @pytest.mark.parametrize("name", ["gdp", None, 7])
@@ -158,21 +161,28 @@ def test_boosting_takes_gaps_tables_and_lines(macro):
     assert smt.boosted_hpfilter(np.arange(20.0)).iterations == 1
     with pytest.raises(ValueError, match="stop"):
         smt.boosted_hpfilter(frame, stop=0)
+    with pytest.raises(ValueError, match="limit is 100,000"):
+        smt.boosted_hpfilter(frame, stop=10**9)
 
 
-def test_revisions(gdp):
-    found = smt.revisions(gdp[::-1], lambda y: smt.hpfilter(y).trend)
-    realtime, final = smt.hpfilter(gdp, one_sided=True).cycle[39:], smt.hpfilter(gdp).cycle[39:]
-    assert_allclose((gdp - found.realtime)[39:], realtime, atol=1e-9)
-    assert found.realtime.count() == 164 and found.final.index.equals(gdp.index[::-1])
-    expected = [
-        np.sqrt(np.mean((realtime - final) ** 2)),
-        realtime.corr(final),
-        np.mean(realtime * final < 0),
-    ]
-    assert_allclose([found.rmse, found.correlation, found.wrong_sign], expected)
-    assert f"{found.rmse:.4g}" in str(found.summary())
-    with pytest.raises(ValueError, match="min_obs"):
-        smt.revisions(gdp, smt.hpfilter, min_obs=300)
-    with pytest.raises(ValueError, match="one value for each row"):
-        smt.revisions(gdp, lambda y: y[1:])
+@pytest.mark.filterwarnings("ignore::FutureWarning")
+@pytest.mark.parametrize(("nobs", "lags"), [(12, 2), (203, 5)])
+def test_the_adf_test_is_statsmodels(gdp, nobs, lags):
+    for series in (gdp.to_numpy()[:nobs], smt.hpfilter(gdp.to_numpy()[:nobs]).cycle):
+        assert_allclose(adf_pvalue(series, lags), sm.tsa.adfuller(series, lags, "ct", None)[1], rtol=1e-7)
+
+
+def test_boosting_leaves_the_warning_filters_alone():
+    """In a new process, so that the imports of a first call count too."""
+    script = """if True:
+        import sys, warnings
+        from concurrent.futures import ThreadPoolExecutor
+        import numpy as np, sm_trend as smt
+        warnings.simplefilter("error")
+        sys.setswitchinterval(1e-5)
+        before, walks = list(warnings.filters), np.random.default_rng(0).normal(size=(40, 80)).cumsum(axis=1)
+        with ThreadPoolExecutor(4) as pool:
+            list(pool.map(lambda y: [smt.boosted_hpfilter(y, stop=rule) for rule in ("adf", "bic")], walks))
+        assert warnings.filters == before
+    """
+    subprocess.run([sys.executable, "-c", script], check=True)

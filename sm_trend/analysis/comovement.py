@@ -2,22 +2,25 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
 from .._arguments import integer
-from ..graphics.canvas import canvas, legend, literal, zero_line
+from .._typing import Data
+from ..graphics.comovement import draw_cross_correlations
 from ..inputs.sample import place_on_calendar
 from ..inputs.tables import read_series, read_table, to_frame
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+MOST_LAGS = 10_000
 
-def cross_correlations(cycles: Any, reference: Any, lags: int = 4) -> pd.DataFrame:
+
+def cross_correlations(cycles: Data, reference: Hashable | Data, lags: int = 4) -> pd.DataFrame:
     """The correlation of each cycle at t with a reference cycle at t + k.
 
     A peak at a positive k means that the cycle leads the reference. Lags count periods of the calendar, and
@@ -30,7 +33,7 @@ def cross_correlations(cycles: Any, reference: Any, lags: int = 4) -> pd.DataFra
     reference : label or array_like
         A column of `cycles`, or another cycle.
     lags : int
-        The largest lead and lag.
+        The largest lead and lag, at most 10,000.
 
     Returns
     -------
@@ -66,8 +69,10 @@ def cross_correlations(cycles: Any, reference: Any, lags: int = 4) -> pd.DataFra
     if not index.equals(frame.index) and not index.isin(frame.index).any():
         raise ValueError("cycles and reference share no label. Give them the same kind of index.")
     frame, target = frame.align(pd.Series(values, index), axis=0)
-    if lags > len(frame) - 3:
-        raise ValueError(f"lags={lags} is too many for {len(frame)} rows. Use at most {len(frame) - 3}.")
+    if lags > (limit := min(len(frame) - 3, MOST_LAGS)):
+        raise ValueError(
+            f"lags={lags} is too many; the limit for {len(frame):,} rows is {limit:,}. Use fewer."
+        )
     periods = place_on_calendar(frame.index).periods
     frame, target = (each.set_axis(periods).reindex(range(periods.max() + 1)) for each in (frame, target))
     with np.errstate(invalid="ignore", divide="ignore"):
@@ -76,7 +81,13 @@ def cross_correlations(cycles: Any, reference: Any, lags: int = 4) -> pd.DataFra
 
 
 def plot_cross_correlations(
-    cycles: Any, reference: Any = None, lags: int = 4, *, fig: Any = None, ax: Any = None
+    cycles: Data,
+    reference: Hashable | Data = None,
+    lags: int = 4,
+    *,
+    fig: Any = None,
+    ax: Any = None,
+    legend: bool = True,
 ) -> Figure:
     """Plot cross-correlations against the lag, with a line for each cycle.
 
@@ -84,7 +95,7 @@ def plot_cross_correlations(
     ----------
     cycles, reference, lags
         As in `cross_correlations`. Without `reference`, `cycles` is a frame that it returned.
-    fig, ax
+    fig, ax, legend
         As in `TrendResults.plot`.
 
     Returns
@@ -94,13 +105,6 @@ def plot_cross_correlations(
     if reference is None and not (isinstance(cycles, pd.DataFrame) and cycles.index.name == "lag"):
         raise ValueError("Pass a reference cycle, or the frame that cross_correlations returned.")
     table = cycles if reference is None else cross_correlations(cycles, reference, lags)
-    fig, (panel, *_) = canvas(fig, ax, (6.5, 4))
-    for (name, column), marker in zip(table.items(), "os^vDP" * table.shape[1]):
-        panel.plot(
-            table.index, column.to_numpy(), marker=marker, markersize=4, linewidth=1.2, label=literal(name)
-        )
-    legend(panel)
-    zero_line(panel)
-    panel.set(xlabel="k, for the reference at t + k", ylabel="Correlation", ylim=(-1.05, 1.05))
-    panel.locator_params(axis="x", integer=True)
-    return fig
+    return draw_cross_correlations(
+        table.index.to_numpy(), table.to_numpy(), list(table.columns), fig=fig, ax=ax, legend=legend
+    )

@@ -9,15 +9,15 @@ import numpy as np
 import pandas as pd
 from statsmodels.iolib.summary import Summary
 
-from .._arguments import band
 from .._arrays import Array
 from .._pickling import State, portable
-from .._warnings import PanelWarning, warn
-from ..graphics.canvas import GREY, canvas, legend, literal, time_axis, zero_line
+from .._typing import Data
+from ..graphics.comparison import draw_comparison
 from ..inference.diagnostics import autocorrelations
 from ..inputs.sample import Sample, read_sample
 from ..inputs.tables import read_series
 from ..results.tables import Block, TextSummary, figure
+from .benchmarks import benchmark_cycles
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -71,7 +71,7 @@ class Comparison:
         notes = [f"corr is the correlation with the cycle of {rows[0][0]}."]
         return TextSummary(f"Cycles of {self._sample.title}", [Block(rows, ["", *self.table.columns])], notes)
 
-    def plot(self, *, fig: Any = None, ax: Any = None) -> Figure:
+    def plot(self, *, fig: Any = None, ax: Any = None, legend: bool = True) -> Figure:
         """Plot the trends, cycles and autocorrelations, with a column for each method after the first.
 
         Every column repeats the first method, as in Figures 1 to 7 of Kauermann, Krivobokova and Semmler
@@ -79,53 +79,34 @@ class Comparison:
 
         Parameters
         ----------
-        fig, ax
+        fig, ax, legend
             As in `TrendResults.plot`. Axes are taken row by row.
 
         Returns
         -------
         Figure
         """
-        timeline, count = self._sample.timeline, max(self.trends.shape[1] - 1, 1)
-        fig, axes = canvas(fig, ax, (1 + 3.1 * count, 7), 3, count, sharey="row")
-        times = timeline.axis(timeline.nobs)
-        rows = [
-            (literal(self._sample.title), times, timeline.to_periods(self.trends.to_numpy())),
-            ("Cycle", times, timeline.to_periods(self.cycles.to_numpy())),
-            ("Autocorrelation", self.autocorrelations.index, self.autocorrelations.to_numpy()),
-        ]
-        for place, panel in enumerate(axes[: 3 * count]):
-            row, column = divmod(place, count)
-            label, x, values = rows[row]
-            if row == 0:
-                panel.plot(x, timeline.to_periods(self._sample.endog), color=GREY, linewidth=0.6)
-            else:
-                zero_line(panel)
-            for method in (0, column + 1)[: values.shape[1]]:
-                name = literal(self.trends.columns[method])
-                panel.plot(
-                    x, values[:, method], color=f"C{method}", linewidth=1.0 if method else 1.5, label=name
-                )
-            if row == 0:
-                legend(panel, 1)
-            if row == 2:
-                panel.set_xlabel("Lag")
-            else:
-                time_axis(panel, times)
-            panel.set_ylabel("" if column else label)
-            panel.tick_params(labelsize="small")
-        return fig
+        sample, timeline = self._sample, self._sample.timeline
+        series, trends, cycles = (
+            timeline.to_periods(np.asarray(part)) for part in (sample.endog, self.trends, self.cycles)
+        )
+        times, parts = timeline.axis(timeline.nobs), (trends, cycles, self.autocorrelations.to_numpy())
+        return draw_comparison(
+            times, series, parts, sample.title, list(self.trends), fig=fig, ax=ax, legend=legend
+        )
 
     def __repr__(self) -> str:
         return str(self.summary())
 
 
 def compare(
-    series: Any, fits: Mapping[Any, Any], *, periods: tuple[float, float] | None = None
+    series: Data, fits: Mapping[Any, Any], *, periods: tuple[float, float] | None = None
 ) -> Comparison:
-    """Set named fits beside statsmodels' Baxter-King, Christiano-Fitzgerald and Hamilton filters.
+    """Set named fits beside the Baxter-King, Christiano-Fitzgerald, Hamilton and Beveridge-Nelson filters.
 
-    Hamilton's filter needs statsmodels 0.15. All three need a series without gaps.
+    Their settings follow the frequency. One that the series is too short for, or cannot otherwise take, is
+    left out with a warning. The last is only for weekly and slower data. A fit with one of the four names
+    takes that filter's place.
 
     Parameters
     ----------
@@ -157,10 +138,10 @@ def compare(
         cycles[name] = (
             _in_rows(fit.cycle, name, sample) if hasattr(fit, "cycle") else sample.endog - trends[name]
         )
-    for name, cycle in _reference_cycles(sample, periods).items():
-        if name not in fits:
-            cycles[name] = sample.timeline.to_rows(cycle)
-            trends[name] = sample.endog - cycles[name]
+    values, per_year = sample.timeline.to_periods(sample.endog), sample.timeline.calendar.per_year
+    for name, cycle in benchmark_cycles(values, per_year or 4, periods, skip=fits).items():
+        cycles[name] = sample.timeline.to_rows(cycle)
+        trends[name] = sample.endog - cycles[name]
     return Comparison(sample, trends, cycles)
 
 
@@ -172,26 +153,3 @@ def _in_rows(part: Any, name: Any, sample: Sample) -> Array:
     if len(values) != len(sample.endog) or (index is not None and own is not None and not index.equals(own)):
         raise ValueError(f"fits[{name!r}] has other rows than series. Fit it to the same series.")
     return values
-
-
-def _reference_cycles(sample: Sample, periods: tuple[float, float] | None) -> dict[str, Array]:
-    from statsmodels.tsa.filters import api
-
-    values, year = sample.timeline.to_periods(sample.endog), sample.timeline.calendar.per_year or 4
-    low, high = (2, max(8 * year, 4)) if periods is None else band(periods)
-    reach, horizon, lags = (max(round(years * year), 1) for years in (3, 2, 1))
-    if np.isnan(values).any() or len(values) <= 2 * reach + 2:
-        warn(
-            PanelWarning(
-                "statsmodels' filters need more than six years without gaps, so they are left out of the "
-                "comparison."
-            )
-        )
-        return {}
-    cycles = {
-        "Baxter-King": np.pad(api.bkfilter(values, low, high, reach), reach, constant_values=np.nan),
-        "Christiano-Fitzgerald": api.cffilter(values, low, high)[0],
-    }
-    if hasattr(api, "hamilton_filter"):
-        cycles["Hamilton"] = api.hamilton_filter(values, horizon, lags)[0]
-    return cycles

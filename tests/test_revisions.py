@@ -1,0 +1,115 @@
+"""revisions, on a series cut short and on published vintages."""
+
+import pickle
+
+import numpy as np
+import pandas as pd
+import pytest
+from numpy.testing import assert_allclose
+
+import sm_trend as smt
+
+
+def test_a_series_cut_short(gdp):
+    found = smt.revisions(gdp[::-1], lambda y: smt.hpfilter(y).trend)
+    realtime, final = smt.hpfilter(gdp, one_sided=True).cycle[39:], smt.hpfilter(gdp).cycle[39:]
+    assert_allclose((gdp - found.realtime)[39:], realtime, atol=1e-9)
+    assert found.realtime.count() == 164 and found.final.index.equals(gdp.index[::-1])
+    expected = [
+        np.sqrt(np.mean((realtime - final) ** 2)),
+        realtime.corr(final),
+        np.mean(realtime * final < 0),
+    ]
+    assert_allclose([found.rmse, found.correlation, found.wrong_sign], expected)
+    assert_allclose(found.noise_to_signal, expected[0] / final.std())
+    assert f"{found.noise_to_signal:.3f}" in str(found.summary())
+    assert f"{found.rmse:.4g}" in str(found.summary())
+    with pytest.raises(ValueError, match="min_obs"):
+        smt.revisions(gdp, smt.hpfilter, min_obs=300)
+    with pytest.raises(ValueError, match="one value for each row"):
+        smt.revisions(gdp, lambda y: y[1:])
+
+
+def test_the_statistics_use_the_cycle_of_a_fit_with_regressors(gdp, macro):
+    def fit(y):
+        return smt.HPModel(y, macro["unemp"][y.index]).fit()
+
+    found = smt.revisions(gdp[:70], fit, min_obs=60)
+    realtime, final = [fit(gdp[:end]).cycle.iloc[-1] for end in range(60, 71)], fit(gdp[:70]).cycle[59:]
+    assert_allclose(found.cycles[59:].T, [realtime, final])
+    for study in (found, pickle.loads(pickle.dumps(found))):
+        assert_allclose(study.rmse, np.sqrt(np.mean((final - realtime) ** 2)))
+
+
+@pytest.fixture
+def vintages(gdp, rng):
+    """In logs. Each has its own errors; the base year changes, some start late, and two add no quarter."""
+    columns = {}
+    for count, published in enumerate(pd.period_range("1994Q1", "2003Q4", freq="Q")):
+        end = published - (2 if count in (24, 39) else 1)
+        y = gdp["1965Q1" if count % 7 == 4 else "1959Q1" : end]
+        columns[str(published)] = y + rng.normal(0, 0.2, len(y)) + 50 * (count // 10)
+    return pd.DataFrame(columns).sort_index()
+
+
+def test_each_date_takes_its_first_release(vintages):
+    found = smt.revisions(vintages, smt.hpfilter)
+    last = pd.concat([smt.hpfilter(column.dropna()).cycle.tail(1) for _, column in vintages.items()])
+    realtime, final = last[~last.index.duplicated()], smt.hpfilter(vintages["2003Q4"])
+    assert len(realtime) == 38
+    assert_allclose(found.cycles["realtime"], realtime.reindex(vintages.index))
+    assert_allclose(found.final, final.trend)
+    assert_allclose(found.realtime["1993Q4"], smt.hpfilter(vintages["1994Q1"]).trend["1993Q4"])
+    cycle = final.cycle[realtime.index]
+    rmse = np.sqrt(np.mean((cycle - realtime) ** 2))
+    for study in (found, pickle.loads(pickle.dumps(found))):
+        assert_allclose(
+            [study.rmse, study.noise_to_signal, study.correlation, study.wrong_sign],
+            [rmse, rmse / cycle.std(), cycle.corr(realtime), np.mean(cycle * realtime < 0)],
+        )
+        assert "2003Q4" in str(study.summary()) and "as published" in str(study.summary())
+
+
+def shuffled(frame):
+    return frame.sample(frac=1, axis=1, random_state=0).sample(frac=1, random_state=0)
+
+
+@pytest.mark.parametrize(
+    "layout",
+    [
+        shuffled,
+        lambda frame: shuffled(frame.rename(columns=pd.Period)),
+        lambda frame: shuffled(frame.rename(columns=lambda name: f"ROUTPUT{name[2:]}")),
+        lambda frame: shuffled(frame.rename(columns=lambda name: f"GDPC1_{pd.Timestamp(name):%Y%m%d}")),
+        lambda frame: shuffled(frame.rename(columns=lambda name: f"{pd.Timestamp(name):%b %Y}")),
+        lambda frame: shuffled(frame.set_axis([f"v{count}" for count in range(40)], axis=1)),
+        lambda frame: frame.to_numpy(),
+        lambda frame: frame.to_numpy()[:, ::-1],
+        lambda frame: frame.assign(**{"2004Q1": np.nan}),
+        lambda frame: {name: column.dropna() for name, column in frame.items()},
+    ],
+)
+def test_the_layout_of_vintages_does_not_matter(vintages, layout):
+    assert_allclose(
+        smt.revisions(layout(vintages), smt.hpfilter).rmse, smt.revisions(vintages, smt.hpfilter).rmse
+    )
+
+
+def test_the_filter_sees_each_vintage_alone_and_by_name(vintages):
+    def trend(y):
+        assert y.equals(vintages[y.name].dropna())
+        return smt.hpfilter(y).trend.to_numpy()
+
+    assert_allclose(smt.revisions(vintages, trend).rmse, smt.revisions(vintages, smt.hpfilter).rmse)
+    assert smt.revisions(vintages, trend, min_obs=170).realtime.first_valid_index() == pd.Period("2001Q2")
+
+
+def test_vintages_that_cannot_be_compared(vintages):
+    levels = np.exp(vintages / 100)
+    assert smt.revisions(levels, lambda y: smt.hpfilter(np.log(y))).noise_to_signal < 2
+    with pytest.warns(smt.EstimationWarning, match="other units"):
+        smt.revisions(levels, smt.hpfilter)
+    with pytest.warns(smt.CalendarWarning, match="which came first"):
+        smt.revisions(shuffled(vintages).sort_index().to_numpy(), smt.hpfilter)
+    with pytest.raises(ValueError, match="same date"):
+        smt.revisions(vintages[:"1990Q1"], smt.hpfilter)
