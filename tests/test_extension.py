@@ -48,14 +48,15 @@ def test_robust_follows_a_slowdown(rng):
 
 
 @pytest.mark.parametrize(("step", "lamb"), [(12, 6.25), (3, 1600), (1, 129_600)])
-def test_robust_cuts_revisions_at_any_frequency(rng, step, lamb):
-    y = np.cumsum(0.2 + rng.normal(size=(600, 100)), axis=0)[::step]
+def test_robust_is_nearly_as_good_as_the_true_drift_at_any_frequency(rng, step, lamb):
+    y = np.cumsum(0.2 + rng.normal(size=(600, 100)), axis=0).reshape(-1, step, 100).mean(axis=1)
     end = 480 // step
-    plain, robust = (
-        np.std(smt.hpfilter(y[:end], lamb, extend=name).cycle[-1] - smt.hpfilter(y, lamb).cycle[end - 1])
-        for name in (None, "robust")
+    known = y[end - 1] + 0.2 * step * np.arange(1, 100)[:, None]
+    plain, robust, ideal = (
+        np.std(smt.hpfilter(y[:end], lamb, extend=each).cycle[-1] - smt.hpfilter(y, lamb).cycle[end - 1])
+        for each in (None, "robust", known)
     )
-    assert robust < 0.85 * plain
+    assert robust < min(plain, 1.1 * ideal)
 
 
 @pytest.mark.parametrize("lamb", [0, 1e-6, 1600, np.inf])

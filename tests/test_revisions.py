@@ -80,8 +80,10 @@ def shuffled(frame):
         shuffled,
         lambda frame: shuffled(frame.rename(columns=pd.Period)),
         lambda frame: shuffled(frame.rename(columns=lambda name: f"ROUTPUT{name[2:]}")),
-        lambda frame: shuffled(frame.rename(columns=lambda name: f"GDPC1_{pd.Timestamp(name):%Y%m%d}")),
-        lambda frame: shuffled(frame.rename(columns=lambda name: f"{pd.Timestamp(name):%b %Y}")),
+        lambda frame: shuffled(
+            frame.rename(columns=lambda name: f"GDPC1_{pd.Period(name).start_time:%Y%m%d}")
+        ),
+        lambda frame: shuffled(frame.rename(columns=lambda name: f"{pd.Period(name).start_time:%b %Y}")),
         lambda frame: shuffled(frame.set_axis([f"v{count}" for count in range(40)], axis=1)),
         lambda frame: frame.to_numpy(),
         lambda frame: frame.to_numpy()[:, ::-1],

@@ -104,7 +104,7 @@ def plot_cross_correlations(
     """
     if reference is None and not (isinstance(cycles, pd.DataFrame) and cycles.index.name == "lag"):
         raise ValueError("Pass a reference cycle, or the frame that cross_correlations returned.")
-    table = cycles if reference is None else cross_correlations(cycles, reference, lags)
+    table: pd.DataFrame = cycles if reference is None else cross_correlations(cycles, reference, lags)
     return draw_cross_correlations(
         table.index.to_numpy(), table.to_numpy(), list(table.columns), fig=fig, ax=ax, legend=legend
     )
