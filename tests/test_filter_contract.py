@@ -15,6 +15,8 @@ FILTERS = {
     "adjusted": partial(smt.hpfilter, one_sided="adjusted"),
     "ar": partial(smt.hpfilter, extend="ar"),
     "robust": partial(smt.hpfilter, extend="robust"),
+    "order 3": partial(smt.hpfilter, order=3),
+    "order 4, robust": partial(smt.hpfilter, order=4, extend="robust"),
     "boosted": smt.boosted_hpfilter,
     "hamilton": smt.hamilton_filter,
     "quast-wolters": partial(smt.hamilton_filter, h=range(4, 13)),

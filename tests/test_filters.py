@@ -54,6 +54,30 @@ def test_limits_and_three_points():
     assert_allclose(smt.hpfilter(y[:3], 2).trend, dense.hp_trend(y[:3], 2))
 
 
+def whittaker(y, lamb, order):
+    observed, identity = ~np.isnan(y), np.eye(len(y))
+    rows = np.vstack([identity[observed], np.sqrt(lamb) * np.diff(identity, order, axis=0)])
+    return np.linalg.lstsq(rows, np.r_[y[observed], np.zeros(len(y) - order)], rcond=None)[0]
+
+
+@pytest.mark.parametrize(("order", "default"), [(1, 40), (2, 1600), (3, 64_000), (4, 2_560_000)])
+def test_every_order(gdp, order, default):
+    y, t = gdp.to_numpy()[:70].copy(), np.arange(70)
+    assert_allclose(smt.hpfilter(y, order=order).trend, whittaker(y, default, order), rtol=1e-10)
+    assert_allclose(smt.hpfilter(y, np.inf, order=order).trend, np.polyval(np.polyfit(t, y, order - 1), t))
+    assert_allclose(smt.hpfilter(y, 0, order=order).trend, y)
+    assert_allclose(smt.hpfilter(y[:3], order=order).trend, whittaker(y[:3], default, min(order, 3)))
+    forecasts = y[-1] + sm.tsa.AutoReg(np.diff(y), 4).fit().forecast(140).cumsum()
+    endless = whittaker(np.r_[y, forecasts], default, order)[:70]
+    assert_allclose(smt.hpfilter(y, extend=forecasts, order=order).trend, endless, rtol=1e-10)
+    plain, extended = (smt.hpfilter(y, extend=name, order=order).trend[-1] for name in (None, "ar"))
+    assert abs(extended - endless[-1]) < 0.1 * abs(plain - endless[-1])
+    y[[20, 21, 50]] = np.nan
+    assert_allclose(smt.hpfilter(y, 1600, order=order).trend, whittaker(y, 1600, order), rtol=1e-10)
+    last = [whittaker(y[:end], 1600, order)[-1] for end in range(5, 71)]
+    assert_allclose(smt.hpfilter(y, 1600, one_sided=True, order=order).trend[4:], last, rtol=1e-10)
+
+
 def test_sorts_by_date_but_takes_rows_as_consecutive(gdp):
     assert_series_equal(
         smt.hpfilter(gdp[::-1], one_sided=True).trend, smt.hpfilter(gdp, one_sided=True).trend[::-1]
@@ -112,6 +136,10 @@ def test_extending_cuts_revisions_by_a_quarter(macro):
         ({"x": [1, np.inf, 3, 4]}, "position 1"),
         ({"x": np.ones((4, 4, 4))}, "3 dimensions"),
         ({"x": pd.DataFrame({"a": [1, 2, 3], "b": [1, None, None]})}, "column 'b'"),
+        ({"order": 5}, "order must"),
+        ({"order": 2.0}, "order must"),
+        ({"order": True}, "order must"),
+        ({"order": 3, "one_sided": "adjusted"}, "one_sided=True"),
         ({"lamb": -1}, "lamb"),
         ({"one_sided": "yes"}, "adjusted"),
         ({"extend": "arima"}, "extend"),

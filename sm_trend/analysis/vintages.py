@@ -102,7 +102,7 @@ def _order_of_publication(names: list[Hashable], ends: Array) -> Array:
     """By last date. Ties go by the reading of the names or positions that agrees best with those dates."""
 
     def reversals(order: Array) -> int:
-        return np.count_nonzero(np.diff(ends[order]) < 0)
+        return int(np.sum(np.diff(ends[order]) < 0))
 
     order = min(_possible_orders(names), key=reversals)
     if reversals(order) > len(names) / 10 and len(set(ends)) < len(ends):

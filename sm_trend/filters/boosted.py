@@ -114,7 +114,7 @@ def adf_pvalue(series: Array, lags: int) -> float:
     count = len(changes)
     columns = np.c_[np.ones(count), np.arange(count), changes[:, 1:], series[lags:-1], changes[:, 0]]
     # The corner of R holds the last regressor's part in the target, and the root of the squared residuals.
-    (level, explained), (_, unexplained) = np.linalg.qr(columns, "r")[-2:, -2:]
+    (level, explained), (_, unexplained) = np.asarray(np.linalg.qr(columns, "r"))[-2:, -2:]
     if not unexplained:
         return 0.0
     return mackinnonp(np.sign(level) * explained / abs(unexplained) * np.sqrt(count - lags - 3), "ct")

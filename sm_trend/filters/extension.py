@@ -20,12 +20,12 @@ DRIFT_HALF_LIFE, EXCESS_HALF_LIFE, REBOUND_HALF_LIFE = 30, 4, 1
 PRIOR_MEAN, PRIOR_SPREAD = np.array([0.5, 0.0, 0.0, 0.0]), 0.1
 
 
-def quarter_length(lamb: float, order: int = 2) -> float:
+def quarter_length(lamb: float, order: int) -> float:
     """The number of periods that stand to this filter's cut-off as a quarter does to HP's at λ = 1600."""
-    return (lamb ** (2 / order) / 1600) ** 0.25
+    return (lamb / 1600 ** (order / 2)) ** (0.5 / order)
 
 
-def forecast_horizon(lamb: float, nobs: int, order: int = 2) -> int:
+def forecast_horizon(lamb: float, nobs: int, order: int) -> int:
     """Leave about 4% of the weights' envelope beyond it. They decay at sin(π/2d)·λ^(−1/2d) a period."""
     reach = 28 * quarter_length(lamb, order) * (np.sin(np.pi / 4) / np.sin(np.pi / (2 * order)))
     return max(round(min(reach, 2 * nobs)), 1)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from .._arguments import smoothing_parameter
+from .._arguments import is_integer, smoothing_parameter
 from .._arrays import Array
 from .._typing import Data
 from ..core.hp import decompose
@@ -14,8 +14,20 @@ from .columnwise import CycleTrend, each_column
 from .extension import ar_forecasts, forecast_horizon, quarter_length, robust_forecasts
 
 
+class _Default(int):
+    """A number that can be told from the same number passed by the caller."""
+
+
+DEFAULT_LAMB = _Default(1600)
+
+
 def hpfilter(
-    x: Data, lamb: float = 1600, *, one_sided: bool | str = False, extend: str | Data | None = None
+    x: Data,
+    lamb: float = DEFAULT_LAMB,
+    *,
+    one_sided: bool | str = False,
+    extend: str | Data | None = None,
+    order: int = 2,
 ) -> CycleTrend:
     """The Hodrick-Prescott filter. A drop-in for statsmodels' that also takes NaN and many series at once.
 
@@ -27,16 +39,20 @@ def hpfilter(
         A series, or a table with a series in each column. The trend is estimated across NaN inside a series,
         and is NaN before its first and after its last value.
     lamb : float
-        λ, from 0 to ``inf``. It does not follow the frequency: 1600 is for quarters.
+        λ, from 0 to ``inf``. It does not follow the frequency: 1600 is for quarters. If you pass none, it is
+        1600^(order/2), which keeps the cut-off at every order.
     one_sided : {False, True, "adjusted"}
         ``True`` gives each date the last point of the trend of the data up to it. ``"adjusted"`` rescales
-        that filter so that its squared gain is nearest the two-sided one's (Wolf, Mokinski and Schüler).
+        that filter so that its squared gain is nearest the two-sided one's (Wolf, Mokinski and Schüler), and
+        needs ``order=2``.
     extend : {"robust", "ar"} or array_like, optional
         Append forecasts, filter, and trim them off, which makes the last estimates less prone to revision.
         ``"ar"`` forecasts from an AR(4) in differences, and warns if an extreme last value drives them.
         ``"robust"`` shrinks that model, follows a slowdown, and expects an extreme move to be undone. Both
         look 28 periods ahead at λ = 1600, and in proportion to the cut-off. Your own forecasts start in the
         period after the last row, with a column for each series.
+    order : {1, 2, 3, 4}
+        The order of the penalised differences. Others than 2 give the rest of the Whittaker-Henderson family.
 
     Returns
     -------
@@ -50,24 +66,21 @@ def hpfilter(
     >>> trend
     array([1., 2., 3., 4., 5.])
     """
-    lamb = smoothing_parameter(lamb)
-    if not isinstance(one_sided, bool | np.bool_) and not (
-        isinstance(one_sided, str) and one_sided == "adjusted"
-    ):
-        raise ValueError(f'one_sided must be False, True or "adjusted", not {one_sided!r}.')
-    if one_sided and extend is not None:
-        raise ValueError("one_sided uses no data after each date, and extend appends some. Pass one of them.")
-    if isinstance(extend, str) and extend not in ("ar", "robust"):
-        raise ValueError(f'extend must be "robust", "ar" or your own forecasts, not {extend!r}.')
+    _check_options(one_sided, extend, order)
+    lamb = 1600.0 ** (order / 2) if lamb is DEFAULT_LAMB else smoothing_parameter(lamb)
     columns, scale = Columns.read(x), 1.0
     if one_sided == "adjusted":
         lamb, scale = one_sided_adjustment(lamb)
     series = columns.series
     if extend is None:
-        trends, cycles = decompose(series, lamb, bool(one_sided), columns.is_complete)
+        trends, cycles = decompose(series, lamb, bool(one_sided), columns.is_complete, order)
     else:
-        future = _extended(columns, extend, lamb) if isinstance(extend, str) else columns.followed_by(extend)
-        trends = decompose(future, lamb, False, False)[0][:, : series.shape[1]]
+        future = (
+            _extended(columns, extend, lamb, order)
+            if isinstance(extend, str)
+            else columns.followed_by(extend)
+        )
+        trends = decompose(future, lamb, False, False, order)[0][:, : series.shape[1]]
         for values, trend in zip(series, trends):
             trend[observed_span(values).stop :] = np.nan
         cycles = series - trends
@@ -77,15 +90,31 @@ def hpfilter(
     return CycleTrend(columns.wrap(cycles, "cycle"), columns.wrap(trends, "trend"))
 
 
-def _extended(columns: Columns, method: str, lamb: float) -> Array:
+def _check_options(one_sided: object, extend: object, order: object) -> None:
+    if not (type(order) is int or is_integer(order)) or order not in (1, 2, 3, 4):
+        raise ValueError(f"order must be 1, 2, 3 or 4, not {order!r}. The HP filter has order=2.")
+    if not isinstance(one_sided, (bool, np.bool_)):
+        if not (isinstance(one_sided, str) and one_sided == "adjusted"):
+            raise ValueError(f'one_sided must be False, True or "adjusted", not {one_sided!r}.')
+        if order != 2:
+            raise ValueError(
+                'one_sided="adjusted" is defined for order=2. At other orders, use one_sided=True.'
+            )
+    if one_sided and extend is not None:
+        raise ValueError("one_sided uses no data after each date, and extend appends some. Pass one of them.")
+    if isinstance(extend, str) and extend not in ("ar", "robust"):
+        raise ValueError(f'extend must be "robust", "ar" or your own forecasts, not {extend!r}.')
+
+
+def _extended(columns: Columns, method: str, lamb: float, order: int) -> Array:
     """Each series followed, from its own last value on, by its forecasts."""
 
     def forecast(values: Array) -> Array:
         if method == "ar":
             return ar_forecasts(values, horizon)
-        return robust_forecasts(values, horizon, quarter_length(lamb))
+        return robust_forecasts(values, horizon, quarter_length(lamb, order))
 
-    horizon = forecast_horizon(lamb, columns.series.shape[1])
+    horizon = forecast_horizon(lamb, columns.series.shape[1], order)
     extended = np.pad(columns.series, ((0, 0), (0, horizon)), constant_values=np.nan)
     for column, span, forecasts in each_column(columns, forecast):
         extended[column, span.stop : span.stop + horizon] = forecasts
