@@ -28,10 +28,9 @@ def test_gdp(gdp, lamb):
     check(gdp.to_numpy()[:120], lamb)
 
 
-@pytest.mark.parametrize("in_turn", [False, True])
-def test_gaps_ties_and_outliers(rng, monkeypatch, in_turn):
-    if in_turn:
-        monkeypatch.setattr(active_set.Problem, "drop_at_once", active_set.Problem.drop_in_turn)
+@pytest.mark.parametrize("growth", [active_set.REACH_GROWTH, np.inf])
+def test_gaps_ties_and_outliers(rng, monkeypatch, growth):
+    monkeypatch.setattr(active_set, "REACH_GROWTH", growth)
     for nobs in (3, 4, 9, 24, 41):
         t = np.arange(nobs, dtype=float)
         for y in (t % 2, t**2, abs(t - nobs // 2), rng.integers(0, 3, nobs) * 1.0, rng.standard_cauchy(nobs)):

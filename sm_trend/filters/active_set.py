@@ -11,10 +11,12 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy.linalg import solveh_banded
+from scipy.ndimage import minimum_filter1d
 
 from .._arrays import Array
 
 MOST_SOLVES = 5000
+REACH_GROWTH = 1.1
 EPSILON = np.finfo(float).eps
 
 
@@ -49,29 +51,31 @@ def _kinks(times: Array, trend: Array, knots: Array) -> Array:
 class Problem:
     def __init__(self, times: Array, values: Array, lamb: float) -> None:
         self.times, self.values, self.lamb, self.solves = times, values, lamb, 0
-        self.ends = np.array([0, len(times) - 1])
 
     def line(self) -> Array:
-        return self.evaluate(self.solve(self.ends, np.zeros(2)))
+        return self.evaluate(self.solve(np.array([0, len(self.times) - 1]), np.zeros(2)))
 
     def minimise(self) -> tuple[Spline, bool]:
-        spline = self.solve(self.ends, np.zeros(2))
-        trend = self.evaluate(spline)
+        """The reach grows until it spans all knots. From then on, each round lowers the objective."""
+        spline, reach, seen = self.without_wrong_kinks(self.certain_kinks(), 0), 1.0, set()
         while self.solves < MOST_SOLVES:
-            wider = self.with_new_kinks(spline, trend)
+            wider = self.with_new_kinks(spline)
             if len(wider.knots) == len(spline.knots):
                 return spline, True
-            # At such solutions the objective is ½‖y‖² − ½‖τ‖². Dropping all wrong kinks at once is quick and
-            # nearly always lowers it; dropping them in turn always does, unless only rounding is left.
-            better = self.drop_at_once(wider)
-            following = self.evaluate(better)
-            if np.array_equal(better.knots, spline.knots) or (following - trend) @ (following + trend) <= 0:
-                better = self.drop_in_turn(wider)
-                following = self.evaluate(better)
-                if np.array_equal(better.knots, spline.knots) and np.array_equal(better.signs, spline.signs):
+            if reach >= len(wider.knots):
+                if (key := hash((spline.knots * spline.signs).tobytes())) in seen:  # Only rounding is left.
                     return spline, True
-            spline, trend = better, following
+                seen.add(key)
+            spline = self.without_wrong_kinks(wider, int(min(reach, len(wider.knots))))
+            reach = min(reach * REACH_GROWTH, len(self.times))
         return spline, False
+
+    def certain_kinks(self) -> Spline:
+        """The penalty cannot change a bend of the data by more than 16λ, so larger ones stay."""
+        bends = np.diff(np.diff(self.values) / np.diff(self.times))
+        inner = np.flatnonzero(np.abs(bends) > 16 * self.lamb)
+        knots = np.r_[0, inner + 1, len(self.times) - 1]
+        return Spline(knots, np.pad(np.sign(bends[inner]), 1), self.values[knots])
 
     def solve(self, knots: Array, signs: Array) -> Spline:
         """Least squares on the hat functions of the knots, with the penalty λ·Σ sign·(change of slope)."""
@@ -97,13 +101,13 @@ class Problem:
         slopes = np.diff(spline.heights) / np.diff(self.times[spline.knots])
         return spline.signs * np.pad(np.diff(slopes), 1)
 
-    def with_new_kinks(self, spline: Spline, trend: Array) -> Spline:
+    def with_new_kinks(self, spline: Spline) -> Spline:
         """The same trend, with a knot where ν is furthest above λ, and below −λ, between each two knots."""
-        knots, counts = spline.knots, np.diff(spline.knots)
+        knots, counts, trend = spline.knots, np.diff(spline.knots), self.evaluate(spline)
         dual = np.append(0.0, np.cumsum(np.cumsum(self.values - trend)[:-1] * np.diff(self.times)))
         # ν is ±λ at the kinks, so rounding need not carry from one segment to the next.
         dual -= self.evaluate(spline._replace(heights=dual[knots] - self.lamb * spline.signs))
-        rounding = 4 * EPSILON * (self.lamb + np.abs(self.values).max() * np.diff(self.times[knots]))
+        rounding = 4 * EPSILON * (self.lamb + np.abs(self.values).max() * np.diff(self.times[knots]) ** 2)
         dual[knots], signs = 0.0, np.zeros(len(dual))
         for sign in (1, -1):
             peaks = np.maximum.reduceat(sign * dual[:-1], knots[:-1])
@@ -114,16 +118,11 @@ class Problem:
         signs[knots] = spline.signs
         return Spline(wider, signs[wider], trend[wider])
 
-    def drop_at_once(self, spline: Spline) -> Spline:
-        keep = np.ones(len(spline.knots), bool)
-        while True:
-            spline = self.solve(spline.knots[keep], spline.signs[keep])
-            keep = self.bends(spline) >= 0
-            if keep.all():
-                return spline
+    def without_wrong_kinks(self, spline: Spline, reach: int) -> Spline:
+        """Lawson and Hanson's step: move toward the solution until a kink is straight, drop it, and repeat.
 
-    def drop_in_turn(self, spline: Spline) -> Spline:
-        """Lawson and Hanson's step: move toward the solution until a kink is straight, and drop that one."""
+        Distant kinks hardly affect each other, so those more than `reach` knots apart step at the same time.
+        """
         knots, signs, bends = spline.knots, spline.signs, np.maximum(self.bends(spline), 0)
         while True:
             spline = self.solve(knots, signs)
@@ -131,7 +130,12 @@ class Problem:
             wrong = goal < 0
             if not wrong.any() or self.solves >= MOST_SOLVES:
                 return spline
-            steps = np.full(len(knots), np.inf)
-            steps[wrong] = bends[wrong] / (bends[wrong] - goal[wrong])
-            keep = steps > steps.min()
-            knots, signs, bends = knots[keep], signs[keep], (bends + steps.min() * (goal - bends))[keep]
+            own = np.ones(len(knots))
+            own[wrong] = bends[wrong] / (bends[wrong] - goal[wrong])
+            steps = minimum_filter1d(own, 2 * reach + 1)
+            keep = ~wrong | (own > steps)
+            knots, signs, bends = (
+                knots[keep],
+                signs[keep],
+                np.maximum(bends + steps * (goal - bends), 0)[keep],
+            )
