@@ -1,1 +1,11 @@
-"""Private. From labels to periods: parsing, calendars and future dates."""
+"""Private. From labels to periods.
+
+Labels are either read correctly or reported. They pass through these modules in turn:
+
+words, spellings   the tables: what a word means, and how one label may be written
+text, levels       a column of text, or a year and its period in two columns, to dates
+parsing            labels of any type to dates, in every reading that they allow
+frequency, clocks  dates to a regular calendar
+placement          any labels, dated or not, to a calendar and each row's period in it
+timeline, future   a model's periods, the keys that name them, and the rows that follow them
+"""

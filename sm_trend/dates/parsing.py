@@ -1,260 +1,167 @@
-"""Row labels to dates. Text may allow two readings; `frequency` chooses between them."""
+"""Labels of any type to dates, in every reading that they allow."""
 
 from __future__ import annotations
 
 import re
-from collections.abc import Callable
-from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
 
 from .._arguments import is_number
+from .._arrays import Array
+from .calendars import Dates
+from .clocks import read_instants
+from .levels import looks_like_years, one_level
+from .problems import AS_ROWS, DateError, UnreadableDates, remedy
+from .text import read_text, refuse_if_meant_as_dates
+from .words import named_unit, names_time, names_years
 
-Dates: TypeAlias = pd.PeriodIndex | pd.DatetimeIndex
-_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
-_YEAR, _SHORT_YEAR, _GAP = r"(?P<y>\d{4})", r"(?P<y>\d{4}|\d\d)", r"[-/.,_ ]*"
-_NAME = rf"(?P<m>{'|'.join(_MONTHS)})[a-z]*"
-_TIME = r"(?:[ t,]+(?P<time>\d\d?:\d\d(?::\d\d(?:\.\d+)?)?(?: ?[ap]m)?))?"
-_MENTIONS_A_YEAR = re.compile(r"(?<!\d)(1[6-9]|2[01])\d\d(?!\d)|\d+[-/.]\d+[-/.]\d+")
-
-# A column must be written in one way, except that the ways of one group may be mixed. Labels such as
-# 1959:1 and 01/02/2000 belong to two groups.
-_GROUPS = [
-    [re.compile(pattern) for pattern in group]
-    for group in (
-        [rf"{_YEAR}(?: \[yr\d{{4}}\])?", rf"yr{_YEAR}"],
-        [
-            rf"{_SHORT_YEAR}[-/.:_ ]*q(?P<q>[1-4])",
-            rf"q(?P<q>[1-4]){_GAP}{_SHORT_YEAR}",
-            rf"(?P<q>[1-4])q{_GAP}{_SHORT_YEAR}",
-        ],
-        [rf"{_YEAR}(?:[:.]0?|[-/])(?P<q>[1-4])", rf"(?P<q>[1-4])[-/.]{_YEAR}"],
-        [rf"{_YEAR}{_GAP}[hs](?P<h>[12])"],
-        [
-            rf"{_YEAR}(?:{_GAP}m|[-/.:])(?P<m>\d\d?)",
-            r"(?P<y>(?:1[6-9]|2[01])\d\d)(?P<m>\d\d)",
-            rf"(?P<m>\d\d?)[-/.]{_YEAR}",
-            rf"{_NAME}{_GAP}{_SHORT_YEAR}",
-            rf"{_YEAR}{_GAP}{_NAME}",
-        ],
-        [
-            rf"{_YEAR}[-/.] ?(?P<m>\d\d?)[-/.] ?(?P<d>\d\d?)\.?{_TIME}",
-            rf"{_YEAR}(?P<m>\d\d)(?P<d>\d\d)",
-            rf"(?P<d>\d\d?){_GAP}{_NAME}{_GAP}{_SHORT_YEAR}{_TIME}",
-            rf"{_NAME}{_GAP}(?P<d>\d\d?)[-/., ]+{_SHORT_YEAR}{_TIME}",
-        ],
-        [rf"(?P<d>\d\d?)[-/.](?P<m>\d\d?)[-/.]{_SHORT_YEAR}{_TIME}"],
-        [rf"(?P<m>\d\d?)[-/.](?P<d>\d\d?)[-/.]{_SHORT_YEAR}{_TIME}"],
-    )
-]
-_DECIMAL_YEAR = re.compile(r"\d{4}\.(0+|250*|50*|750*)")
-_TWO_YEARS = re.compile(rf"{_YEAR}[-/](?:\d\d)?(?P<next>\d\d)")
-AS_ROWS = 'take the rows as equally spaced, by giving a model freq="rows" or a function the bare values'
+_DECIMAL = re.compile(r"\s*-?\d+([.,]\d+)?\s*")
+_DECIMAL_YEARS = {1: "Y", 2: "2Q", 4: "Q", 12: "M"}
 
 
-class UnreadableDates(ValueError):
-    """Labels that are meant as dates but fit no known form."""
-
-
-def is_named_year(labels: Any) -> bool:
-    return isinstance(labels.name, str) and labels.name.strip().lower() in ("year", "years")
-
-
-def looks_like_years(labels: pd.Index) -> bool:
-    return labels.dtype.kind in "iuf" and bool(1600 <= labels.min() <= labels.max() <= 2200)
-
-
-def is_year_and_part(levels: list[Any]) -> bool:
-    """Whether these columns or levels are a year and its quarter or month, as whole numbers."""
-    names = [str(level.name).strip().lower() for level in levels]
-    return names in (["year", "quarter"], ["year", "month"]) and all(
-        level.dtype.kind in "iuf" and not level.hasnans for level in levels
-    )
-
-
-def read_dates(labels: pd.Index) -> list[Dates]:
-    """Every way to read the labels as dates: none if they are something else."""
+def plain_labels(labels: pd.Index) -> pd.Index:
+    """The same labels in one level, as dates, durations, numbers or text."""
+    if not isinstance(labels, pd.MultiIndex) and labels.inferred_type == "mixed":
+        labels = pd.Index(labels.tolist(), name=labels.name)  # Tuples become levels.
     if isinstance(labels, pd.MultiIndex):
-        return _read_levels(labels)
-    if isinstance(labels, pd.CategoricalIndex):
-        labels = pd.Index(labels.tolist(), name=labels.name)
-    readings = _readings(labels.dropna() if labels.hasnans else labels)
-    if readings and labels.hasnans:
-        raise ValueError(
-            f"The date is missing in row {labels.isna().argmax()} (counting from 0). Fill it in, or drop "
-            "rows that are blank or hold notes."
-        )
-    return readings
-
-
-def read_text(texts: list[str]) -> list[Dates]:
-    """Every distinct reading of some date strings; none if they do not look like dates."""
-    tidy = [" ".join(text.lower().split()) for text in texts]
-    readings: list[Dates] = []
-    for group in _GROUPS:
-        dates = _read_group(group, tidy)
-        if dates is not None and not any(dates.equals(other) for other in readings):
-            readings.append(dates)
-    if len(texts) > 1 or not readings:
-        readings = _read_fiscal_years(tidy) or readings
-    if not readings and all(re.match(r"\d{4}-\d\d-\d\d[ t]\d", text) for text in tidy):
-        readings = _read_with_zones(texts)
-    if not readings and 2 * sum(bool(_MENTIONS_A_YEAR.search(text)) for text in tidy) > len(tidy):
-        raise UnreadableDates(
-            f"The label {texts[_first_misfit(tidy)]!r} cannot be read as a date like the others. Correct or "
-            f"drop that row, convert the labels with pandas.to_datetime, or {AS_ROWS}."
-        )
-    return readings
-
-
-def _readings(labels: pd.Index) -> list[Dates]:
-    if isinstance(labels, pd.PeriodIndex | pd.DatetimeIndex):
-        return [labels]
-    if labels.dtype.kind in "iuf":
-        return _read_numbers(labels)
-    values = labels.to_numpy(dtype=object)
-    kind = pd.api.types.infer_dtype(values)
-    if kind == "string" and is_named_year(labels) and all(map(_DECIMAL_YEAR.fullmatch, values)):
-        return _read_numbers(labels.astype(float))
+        return plain_labels(one_level(labels))
+    if isinstance(labels, Dates | pd.TimedeltaIndex) or labels.dtype.kind in "iufb":
+        return labels
+    if isinstance(labels, pd.IntervalIndex):
+        return labels.left.rename(labels.name)
+    values, missing = labels.to_numpy(dtype=object), labels.isna()
+    given = values[~missing]
+    kind = pd.api.types.infer_dtype(given)
     if kind == "string":
-        return read_text(list(values))
-    if kind == "period":
-        return [pd.PeriodIndex(values)]
-    if kind in ("date", "datetime", "datetime64"):
-        return [pd.DatetimeIndex(values)] if kind == "date" else _read_with_zones(list(values))
-    if len(values) and all(map(is_number, values)):
-        return _read_numbers(pd.Index(values, dtype=float, name=labels.name))
-    return read_text([str(value) for value in values]) if kind.startswith("mixed") else []
+        missing = np.array([absent or not value.strip() for value, absent in zip(values, missing)], bool)
+        given = values[~missing]
+        plain = pd.Index(given, dtype=object)
+    elif kind in ("datetime", "datetime64", "date"):
+        plain = read_instants(given)
+    elif kind in ("timedelta", "timedelta64", "interval") or all(map(is_number, given)):
+        plain = plain_labels(pd.Index(given.tolist(), dtype=float if kind == "empty" else None))
+    elif kind == "period" and len({value.freqstr for value in given}) == 1:
+        plain = pd.PeriodIndex(given)
+    else:
+        texts = [value.decode("latin-1") if isinstance(value, bytes) else str(value) for value in given]
+        plain = pd.Index(texts, dtype=object)
+    if missing.any():
+        plain = pd.Index(pd.Series(plain, np.flatnonzero(~missing)).reindex(range(len(labels))))
+    return plain.rename(labels.name)
 
 
-def _read_numbers(labels: pd.Index) -> list[Dates]:
-    """Years where the name says so, and 20200131, 20201 or 2020.01 where a name that mentions a date does."""
-    numbers = labels.to_numpy(dtype=float)
-    if is_named_year(labels):
-        for per_year, freq in ((1, "Y"), (4, "Q"), (12, "M")):
-            counts = (numbers - 1970) * per_year
-            for shift in (0.0, 0.5):  # A year may also be written at its middle.
-                if (np.abs(counts - shift - np.round(counts - shift)) < 0.005 * per_year).all():
-                    return [
-                        pd.PeriodIndex.from_ordinals(np.round(counts - shift).astype(np.int64), freq=freq)
-                    ]
-        raise UnreadableDates(
-            f"The years {numbers[:3].tolist()}, ... are not annual, quarterly or monthly. Resample the "
-            f"data, or {AS_ROWS}."
-        )
-    if not len(labels) or not re.search("date|month|period|quarter", str(labels.name).lower()):
+def read_dates(labels: pd.Index, unit: str | None = None) -> list[Dates]:
+    """Every way to read the labels as dates: none if they are something else.
+
+    `unit`, or else the name of the labels, says what the number in a label such as 2020-01 counts.
+    """
+    if isinstance(labels, pd.RangeIndex) and labels.name is None:
         return []
-    if numbers.min() >= 160001:
-        return read_text([f"{value:.0f}" for value in numbers])
-    if numbers.min() > 16000 and numbers.max() < 22000 and np.isin(numbers % 10, (1, 2, 3, 4)).all():
-        return read_text([f"{value // 10:.0f}q{value % 10:.0f}" for value in numbers])
-    step = np.median(np.diff(np.unique(numbers))) if np.ptp(numbers) else 0
-    if numbers.min() > 2200 and any(abs(step - days) < 2.5 for days in (30.4, 91.3, 365.25)):
-        raise UnreadableDates(
-            f"The dates {labels[:3].tolist()}, ... look like counts of days. Convert them with "
-            f'pandas.to_datetime(unit="D") and its origin=, which is "1899-12-30" for Excel, or {AS_ROWS}.'
+    labels = plain_labels(labels)
+    readings = _readings(labels.dropna() if labels.hasnans else labels, unit or named_unit(labels.name))
+    if readings:
+        refuse_missing(labels)
+    return readings
+
+
+def date_rank(labels: pd.Index) -> int:
+    """How like time the labels are, from 0 to 4. Their name counts for most, since years may be codes."""
+    if labels.dtype.kind in "mM" or isinstance(labels, pd.PeriodIndex):
+        return 4
+    try:
+        readings = read_dates(labels)
+    except DateError:
+        readings = []
+    are_years = looks_like_years(labels) or any(getattr(each, "freqstr", "") == "Y-DEC" for each in readings)
+    return 2 * names_time(labels.name) + (1 if are_years else 2 if readings else 0)
+
+
+def refuse_missing(labels: pd.Index) -> None:
+    if labels.hasnans:
+        raise DateError(
+            f"The date is missing in row {labels.isna().argmax()} (counting from 0). Fill it in, also where "
+            "a year is written only once, or drop rows that hold notes."
         )
-    if looks_like_years(labels):
-        for digits, parts in ((2, 12), (1, 4)):  # A number has lost the last zero of October.
-            after_point = np.round(numbers % 1 * 10**digits, 6)
-            if np.isin(after_point, np.arange(1, parts + 1)).all():
-                return read_text([f"{value:.{digits}f}" for value in numbers])
+
+
+def as_numbers(labels: pd.Index) -> pd.Index:
+    """Plain labels, as numbers if they are numbers in text."""
+    if labels.dtype.kind != "O" or not all(isinstance(x, str) and _DECIMAL.fullmatch(x) for x in labels):
+        return labels
+    return pd.Index([float(text.replace(",", ".")) for text in labels], name=labels.name)
+
+
+def as_text(labels: pd.Index) -> list[str]:
+    """Plain labels as they would be written. A number has lost the last zero of October in 2020.10."""
+    if labels.dtype.kind not in "iuf":
+        return list(map(str, labels))
+    numbers = labels.to_numpy(dtype=float)
+    digits = 0 if _are_whole(numbers) else 1 if _are_whole(10 * numbers) and max(numbers % 1) < 0.45 else 2
+    return [f"{number:.{digits}f}" for number in numbers]
+
+
+def _are_whole(numbers: Array) -> bool:
+    return bool((np.abs(numbers - np.round(numbers)) < 1e-6).all())
+
+
+def _readings(labels: pd.Index, unit: str | None) -> list[Dates]:
+    if isinstance(labels, Dates):
+        return [labels]
+    if not len(labels) or labels.dtype.kind in "mb":
+        return []
+    if labels.dtype.kind in "iuf":
+        return _read_numbers(labels, unit)
+    texts = labels.tolist()
+    readings = read_text(texts, unit)
+    if not readings and (numbers := as_numbers(labels)) is not labels:
+        readings = _read_numbers(numbers, unit)
+    if not readings:
+        refuse_if_meant_as_dates(texts)
+    return readings
+
+
+def _read_numbers(labels: pd.Index, unit: str | None) -> list[Dates]:
+    """Years, whole or decimal, and a year run together with its period: 20201, 202003, 20200331, 2020.03."""
+    numbers = labels.to_numpy(dtype=float)
+    if not np.isfinite(numbers).all():
+        return []
+    is_whole = not (numbers % 1).any()
+    if is_whole and numbers.min() > 16000 and read_text(as_text(labels[:1]), unit or "W"):
+        if readings := read_text(as_text(labels), unit):
+            return readings
+    if looks_like_years(labels) and not is_whole and _are_whole(100 * numbers):
+        if readings := read_text(as_text(labels), unit):
+            return readings
+    if names_years(labels.name) or (looks_like_years(labels) and _may_be_years(numbers, is_whole, unit)):
+        if readings := _decimal_years(numbers):
+            return readings
+        if names_years(labels.name):
+            raise UnreadableDates(
+                f"The years {numbers[:3].tolist()}, ... are not annual, half-yearly, quarterly or monthly. "
+                f"Resample the data, or {AS_ROWS}."
+            )
+    if names_time(labels.name) and numbers.min() > 2200 and np.ptp(numbers):
+        step = np.median(np.diff(np.unique(numbers)))
+        if any(abs(step - days) < 2.5 for days in (30.4, 91.3, 365.25)):
+            raise UnreadableDates(
+                f"The dates {labels[:3].tolist()}, ... look like counts of days. Either {remedy('serial')}, "
+                f"or {AS_ROWS}."
+            )
     return []
 
 
-def _read_levels(labels: pd.MultiIndex) -> list[Dates]:
-    levels = [labels.get_level_values(level) for level in range(labels.nlevels)]
-    varying = [level for level in levels if level.nunique() > 1]
-    if len(varying) == 1 and (is_named_year(varying[0]) or not is_year_and_part(levels)):
-        return read_dates(varying[0])
-    pair = levels if is_year_and_part(levels) else varying
-    if is_year_and_part(pair):
-        unit = pair[1].name.strip()[0]
-        return read_text([f"{year:.0f}{unit}{part:.0f}" for year, part in zip(*pair)])
-    raise UnreadableDates(
-        "The index has several levels that vary. For many series use fit_panel; for one, keep the level with "
-        f"the dates, or {AS_ROWS}."
-    )
+def _may_be_years(numbers: Array, is_whole: bool, unit: str | None) -> bool:
+    """Whole numbers are not years if they are said to count another unit, or never rise by one."""
+    steps = np.diff(np.unique(numbers))
+    return not is_whole or (unit in (None, "Y") and (not len(steps) or steps.min() == 1))
 
 
-def _read_fiscal_years(texts: list[str]) -> list[Dates]:
-    """Labels such as 2009/10, each named by its first year."""
-    years = []
-    for text in texts:
-        found = _TWO_YEARS.fullmatch(text)
-        if not found or (int(found["y"]) + 1) % 100 != int(found["next"]):
-            return []
-        years.append(int(found["y"]) - 1970)
-    return [pd.PeriodIndex.from_ordinals(years, freq="Y")] if years else []
-
-
-def _match(group: list[re.Pattern[str]], text: str) -> dict[str, str] | None:
-    return next((found.groupdict() for pattern in group if (found := pattern.fullmatch(text))), None)
-
-
-def _read_group(group: list[re.Pattern[str]], texts: list[str]) -> Dates | None:
-    fields = []
-    for text in texts:
-        if (found := _match(group, text)) is None:
-            return None
-        fields.append(found)
-    try:
-        return _assemble(fields) if fields else None
-    except ValueError:  # A 13th month, or a 31st of April.
-        return None
-
-
-def _assemble(fields: list[dict[str, str]]) -> Dates:
-    def column(key: str, read: Callable[[str], int] = int) -> Any:
-        return np.array([read(field[key]) for field in fields], dtype=np.int64)
-
-    years = column("y")
-    if all(len(field["y"]) == 2 for field in fields):
-        years = _add_century(years)
-    years = years - 1970
-    if "q" in fields[0]:
-        return pd.PeriodIndex.from_ordinals(4 * years + column("q") - 1, freq="Q")
-    if "h" in fields[0]:
-        return pd.DatetimeIndex((12 * years + 6 * (column("h") - 1)).astype("M8[M]").astype("M8[s]"))
-    if "m" not in fields[0]:
-        return pd.PeriodIndex.from_ordinals(years, freq="Y")
-    months = column("m", lambda text: int(text) if text.isdigit() else _MONTHS.index(text) + 1)
-    if months.min() < 1 or months.max() > 12:
-        raise ValueError("month out of range")
-    if "d" not in fields[0]:
-        # Months become timestamps unless some are consecutive, so that 2020-03, 2020-06 is quarterly.
-        ordinals = 12 * years + months - 1
-        if len(fields) == 1 or (np.diff(np.sort(ordinals)) == 1).any():
-            return pd.PeriodIndex.from_ordinals(ordinals, freq="M")
-        return pd.DatetimeIndex(ordinals.astype("M8[M]").astype("M8[s]"))
-    parts = pd.DataFrame({"year": years + 1970, "month": months, "day": column("d")})
-    dates = pd.DatetimeIndex(pd.to_datetime(parts))
-    times = [field.get("time") or "0:00" for field in fields]
-    offsets = {time: (stamp := pd.Timestamp(f"2000-01-01 {time}")) - stamp.normalize() for time in set(times)}
-    return dates + pd.TimedeltaIndex([offsets[time] for time in times])
-
-
-def _add_century(years: Any) -> Any:
-    """Two-digit years: the longest run of years that never occur is where the century must turn."""
-    seen = np.unique(years)
-    first = np.roll(seen, -1)[np.diff(seen, append=seen[0] + 100).argmax()]
-    return (years - first) % 100 + first + (1900 if first >= 30 else 2000)
-
-
-def _read_with_zones(values: list[Any]) -> list[Dates]:
-    """ISO timestamps whose UTC offsets may change with the season."""
-    try:
-        stamps = [pd.Timestamp(value) for value in values]
-    except ValueError:
-        return []
-    wall = pd.DatetimeIndex([stamp.tz_localize(None) for stamp in stamps])
-    if stamps[0].tz is None or wall.normalize().is_unique:
-        return [wall]
-    return [pd.DatetimeIndex(pd.to_datetime(stamps, utc=True))]
-
-
-def _first_misfit(texts: list[str]) -> int:
-    """The first label that the most successful group cannot read."""
-    best = max(_GROUPS, key=lambda group: sum(_match(group, text) is not None for text in texts))
-    return next((row for row, text in enumerate(texts) if _read_group(best, [text]) is None), 0)
+def _decimal_years(numbers: Array) -> list[Dates]:
+    for per_year, freq in _DECIMAL_YEARS.items():
+        for shift in (0.0, 0.5):  # A period may also be written at its middle.
+            counts = (numbers - 1970) * per_year - shift
+            if (np.abs(counts - np.round(counts)) < 0.00501 * per_year).all():
+                ordinals = np.round(counts).astype(np.int64) * (2 if freq == "2Q" else 1)
+                return [pd.PeriodIndex.from_ordinals(ordinals, freq=freq)]
+    return []

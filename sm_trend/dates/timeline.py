@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import datetime
+from collections.abc import Hashable
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -13,9 +15,15 @@ import pandas as pd
 from .._arguments import is_integer, is_number
 from .._arrays import Array
 from .._pickling import State, portable
-from .calendars import NOWHERE, Calendar, Date, Years
-from .frequency import place_rows_as_saved
-from .parsing import Dates, UnreadableDates, read_text
+from .._typing import Frequency
+from .calendars import NOWHERE, Calendar, Counts, Dates, Years, starts_of
+from .frequency import Placement
+from .parsing import plain_labels, read_dates
+from .placement import place_rows_as_saved
+from .problems import DateError
+from .units import label_unit
+
+_DRAWABLE = np.datetime64("0001-01-01"), np.datetime64("9999-12-31")
 
 
 @portable("period")
@@ -41,8 +49,25 @@ class Timeline:
     periods: Array
     start: int
     nobs: int
-    freq: Any = None  # As the caller gave it.
+    freq: Frequency | None = None  # As the caller gave it.
     is_time: bool = False  # Whether the caller named `labels` as the time.
+    notes: Array | None = None  # As in `Placement`.
+
+    @classmethod
+    def around(
+        cls,
+        observed: Array,
+        placement: Placement,
+        index: pd.Index | None,
+        labels: pd.Index,
+        freq: Frequency | None = None,
+        is_time: bool = False,
+    ) -> Timeline:
+        """From the first of the `observed` rows to the last."""
+        seen = placement.periods[observed]
+        start = int(seen.min())
+        periods, nobs = placement.periods - start, int(seen.max()) + 1 - start
+        return cls(index, labels, placement.calendar, periods, start, nobs, freq, is_time, placement.notes)
 
     def _state(self) -> State:
         names = ("index", "labels", "periods", "start", "nobs", "freq", "is_time")
@@ -50,10 +75,17 @@ class Timeline:
 
     @classmethod
     def _from_state(
-        cls, index: Any, labels: pd.Index, periods: Array, start: int, nobs: int, freq: Any, is_time: bool
+        cls,
+        index: pd.Index | None,
+        labels: pd.Index,
+        periods: Array,
+        start: int,
+        nobs: int,
+        freq: Frequency | None,
+        is_time: bool,
     ) -> Timeline:
-        calendar = place_rows_as_saved(labels, freq, is_time, periods + start).calendar
-        return cls(index, labels, calendar, periods, start, nobs, freq, is_time)
+        found = place_rows_as_saved(labels, freq, is_time, periods + start)
+        return cls(index, labels, found.calendar, periods, start, nobs, freq, is_time, found.notes)
 
     @property
     def index(self) -> pd.Index | None:
@@ -68,10 +100,19 @@ class Timeline:
     def inside(self) -> Array:
         return (self.periods >= 0) & (self.periods < self.nobs)
 
+    @cached_property
+    def dated_rows(self) -> Array:
+        """The positions of all rows but blank ones and notes, in the caller's order."""
+        return np.arange(len(self.periods)) if self.notes is None else np.flatnonzero(~self.notes)
+
+    @property
+    def has_dates(self) -> bool:
+        return self.calendar.stamps(0, 1) is not None
+
     @property
     def continues_in_dates(self) -> bool:
         """Whether the periods after the sample have dates."""
-        return self.calendar.per_year is not None and self.calendar.stamps(1) is not None
+        return self.calendar.per_year is not None and self.has_dates
 
     def to_periods(self, values: Array) -> Array:
         """From the caller's rows to the model's periods, with NaN for absent ones."""
@@ -98,13 +139,15 @@ class Timeline:
         return pd.DataFrame(rows, self.index, name, copy=False)
 
     def period_labels(self, first: int, stop: int) -> pd.Index:
-        return self.calendar.labels(self.start + stop)[self.start + first :]
+        return self.calendar.labels(self.start + first, self.start + stop)
 
     def name(self, period: int) -> str:
         """A period as the caller would write it."""
-        rows = np.flatnonzero(self.periods == period)
+        rows = self.dated_rows[self.periods[self.dated_rows] == period]
         label = self.labels[rows[0]] if len(rows) else self.period_labels(period, period + 1)[0]
-        return str(label).removesuffix(" 00:00:00")
+        return (" ".join(map(str, label)) if isinstance(label, tuple) else str(label)).removesuffix(
+            " 00:00:00"
+        )
 
     def season(self, count: int) -> Array:
         """A running position on the calendar for each of the first `count` periods, rising by one.
@@ -114,31 +157,36 @@ class Timeline:
         ``% 5`` the day of the working week, and for hours ``% 24`` the hour at the start of the sample.
         Without dates it is the period's number.
         """
-        stamps, per_year = self.calendar.stamps(self.start + 1), self.calendar.per_year
-        if stamps is None or per_year is None:
-            return np.arange(count)
-        first, monday = stamps[-1], pd.Timestamp("1969-12-29")
-        if per_year <= 12:
-            position = (12 * (first.year - 1970) + first.month - 1) // round(12 / per_year)
-        elif per_year == 260:
-            position = np.busday_count(monday.date(), first.date())
-        else:
-            position = (first - monday) // pd.Timedelta(days=(365 if per_year > 52 else 364) / per_year)
-        return position + np.arange(count)
+        position = self.calendar.position
+        return np.arange(count) + (0 if position is None else position + self.start)
 
-    def axis(self, count: int) -> Any:
-        """Where to plot the first `count` periods."""
-        try:
-            stamps = self.calendar.stamps(self.start + count)
-        except pd.errors.OutOfBoundsDatetime:
-            stamps = None
-        if (
-            stamps is None
-            or len(stamps) < self.start + count
-            or not 1 < stamps[0].year <= stamps[-1].year < 9000
-        ):
-            return np.asarray(Calendar.labels(self.calendar, self.start + count))[self.start :]
-        return stamps.to_numpy()[self.start :]
+    def axis(self, count: int) -> Array:
+        """Where to plot the first `count` periods: datetime64 from year 1 to 9999, and otherwise numbers."""
+        calendar, span = self.calendar, (self.start, self.start + count)
+        with suppress(pd.errors.OutOfBoundsDatetime):
+            stamps = calendar.stamps(*span)
+            if stamps is not None and len(stamps) == count:
+                days = stamps.to_numpy()[[0, -1]].astype("M8[D]")
+                if _DRAWABLE[0] <= days[0] and days[1] <= _DRAWABLE[1]:
+                    return stamps.to_numpy()
+        labels = calendar.labels(*span) if not self.has_dates or isinstance(calendar, Years) else None
+        return np.arange(*span) if labels is None or labels.dtype.kind == "m" else labels.to_numpy()
+
+    def read_like(self, labels: pd.Index) -> list[Dates]:
+        """The readings of other labels as dates. Where they are written like ours, they mean what ours do."""
+        unit, rows = label_unit(self.calendar.per_year) or "D", self.dated_rows[-12:]
+        ours = self.labels[rows]
+        if ours.nlevels == labels.nlevels and ours.dtype.kind in "iufO" and not isinstance(ours, Dates):
+            both = ours.append(labels).set_names(ours.names)
+            for hint in (unit, "M"):
+                with suppress(DateError):
+                    for dates in read_dates(both, hint):
+                        if np.array_equal(
+                            self.calendar.locate(dates[: len(rows)]), self.periods[rows] + self.start
+                        ):
+                            return [dates[len(rows) :]]
+        readings = read_dates(labels, None if plain_labels(labels).dtype.kind == "O" else unit)
+        return read_dates(labels, unit) if len(readings) > 1 else readings
 
     def find(self, key: Any, argument: str, *, row_first: bool = False) -> range:
         """The model's periods that a key names; they may lie outside the sample.
@@ -152,9 +200,9 @@ class Timeline:
         if is_integer(key) and -n_rows <= key < n_rows and (row_first or not numeric or self.index is None):
             return _one(self.periods[key])
         if is_integer(key) and key >= n_rows and not numeric:
-            if self.calendar.stamps(1) is not None and 1000 <= key <= 9999 and not row_first:
+            if self.has_dates and 1000 <= key <= 9999 and not row_first:
                 return self.find(str(key), argument)
-            return _one(self.periods.max() + 1 + key - n_rows)
+            return _one(int(self.periods.max()) + 1 + int(key) - n_rows)
         is_text = isinstance(key, str | tuple) and not isinstance(self.labels, Dates)
         if is_text or (is_number(key) and numeric):
             rows = np.flatnonzero(
@@ -162,7 +210,7 @@ class Timeline:
             )
             if len(rows) == 1:
                 return _one(self.periods[rows[0]])
-        found = self._count_on(key) if is_number(key) else self._find_date(key)
+        found = self._count_on(key) or self._find_date(key)
         if not found:
             raise ValueError(
                 f"{argument}: {key!r} is not on the calendar of the data, which run from {self.name(0)} to "
@@ -200,7 +248,10 @@ class Timeline:
             ):
                 return (times - self.calendar.first) * (self.calendar.per_year or 1) - self.start
             return times - 1
-        stamps = self.calendar.stamps(self.start + self.nobs + 1)
+        if keys.dtype.kind == "m" and isinstance(self.calendar, Counts) and self.calendar.tick:
+            first, second = self.period_labels(0, 2)
+            return np.asarray((keys - first) / (second - first))
+        stamps = self.calendar.stamps(0, self.start + self.nobs + 1)
         if stamps is None:
             raise ValueError(f"{argument}: the data have no dates, so give times from 1 to {self.nobs}.")
         if isinstance(keys, pd.DatetimeIndex):
@@ -211,50 +262,48 @@ class Timeline:
             )
         return np.array([self._time(key, argument, stamps) for key in keys], dtype=float)
 
-    def _time(self, key: Any, argument: str, stamps: pd.DatetimeIndex) -> float:
-        dates = _read_key(key)
-        if len(dates) == 1 and isinstance(dates[0], pd.Timestamp):
-            return self.times(dates, argument)[0]
-        if len(dates) == 1 and not self.calendar.find(dates[0]):
-            return _interpolate(pd.DatetimeIndex([dates[0].start_time]), stamps)[0] - self.start
+    def _time(self, key: Hashable, argument: str, stamps: pd.DatetimeIndex) -> float:
+        readings = self._read_key(key)
+        if len(readings) == 1 and isinstance(readings[0], pd.DatetimeIndex):
+            return self.times(readings[0], argument)[0]
+        if len(readings) == 1 and not self.calendar.find(readings[0][0]):
+            return _interpolate(starts_of(readings[0]), stamps)[0] - self.start
         return self.find(key, argument)[0]
 
-    def _count_on(self, number: float) -> range:
-        """The calendar's period with a numeric label that no row has."""
-        if self.labels.dtype.kind not in "iuf":
-            return NOWHERE
-        first, second = self.calendar.labels(2)
-        steps = (number - first) / (second - first)
-        taken = np.isfinite(steps) and round(steps) - self.start in self.periods
-        return (
-            _one(round(steps))
-            if np.isfinite(steps) and abs(steps - round(steps)) < 0.01 and not taken
-            else NOWHERE
-        )
+    def _count_on(self, key: Any) -> range:
+        """The calendar's period with a number or a duration as its label."""
+        kind = self.period_labels(0, 1).dtype.kind
+        values = None
+        with suppress(ValueError, OverflowError):
+            if kind == "m" and isinstance(key, str | datetime.timedelta | np.timedelta64):
+                values = pd.TimedeltaIndex([key])
+            elif kind in "iuf" and self.labels.dtype.kind in "iuf" and is_number(key):
+                values = pd.Index([float(key)])
+        found = None if values is None else self.calendar.count_to(values)
+        if found is None or (kind != "m" and found[0] - self.start in self.periods[self.dated_rows]):
+            return NOWHERE  # A row has that period under another number.
+        return _one(int(found[0]))
 
     def _find_date(self, key: Any) -> range:
-        dates = _read_key(key)
-        if len(dates) == 2 and isinstance(dates[0], pd.Period):  # 1959:1 is a month only in monthly data.
-            dates = [dates[self.calendar.per_year == 12]]
-        found = {periods for date in dates if (periods := self.calendar.find(date))}
+        found = {periods for dates in self._read_key(key) if (periods := self.calendar.find(dates[0]))}
         if len(found) > 1:
             raise ValueError(f"The date {key!r} is ambiguous. Write it as year-month-day.")
         return found.pop() if found else NOWHERE
 
+    def _read_key(self, key: Any) -> list[Dates]:
+        if isinstance(key, pd.Period):
+            return [pd.PeriodIndex([key])]
+        if isinstance(key, datetime.date | np.datetime64) and not pd.isna(key):
+            return [pd.DatetimeIndex([key])]
+        is_numeric = is_number(key) and self.labels.dtype.kind in "iuf" and 1600 < key < 1e8
+        with suppress(DateError):
+            if isinstance(key, str | tuple) or (is_numeric and not isinstance(self.calendar, Years)):
+                return self.read_like(pd.Index([key]))
+        return []
+
 
 def _one(period: int) -> range:
     return range(period, period + 1)
-
-
-def _read_key(key: Any) -> list[Date]:
-    if isinstance(key, pd.Period):
-        return [key]
-    if isinstance(key, datetime.date | np.datetime64) and not pd.isna(key):
-        return [pd.Timestamp(key)]
-    try:
-        return [dates[0] for dates in read_text([key])] if isinstance(key, str) else []
-    except UnreadableDates:
-        return []
 
 
 def _interpolate(dates: pd.DatetimeIndex, stamps: pd.DatetimeIndex) -> Array:

@@ -9,10 +9,14 @@ import numpy as np
 import pandas as pd
 
 from .._arrays import Array
-from ..dates.parsing import read_dates
-from ..inputs.frames import column_labels
+from .._warnings import CalendarWarning, warn
+from ..dates.future import periods_after
+from ..dates.problems import DateError
+from ..dates.version1 import version1_dates
+from ..inputs.appending import columns_by_name, labels_of_new_rows
+from ..inputs.foreign import from_polars
 from ..inputs.sample import Sample
-from ..inputs.tables import from_polars, read_table, to_frame
+from ..inputs.tables import read_table, to_frame
 from .formula import Formula
 
 
@@ -37,8 +41,10 @@ def read_future_exog(exog: Any, steps: int, sample: Sample, formula: Formula | N
         if len(exog) == steps:
             exog = exog.iloc[_date_order(exog, sample)]
         if formula is not None:
-            exog = formula.regressors(pd.DataFrame(exog), sample.timeline.start + sample.timeline.nobs)
-    values = read_table(_by_name(exog, names) if isinstance(exog, pd.DataFrame) else exog, "exog").values
+            exog = formula.regressors(pd.DataFrame(exog), _rows_before(formula, sample))
+    values = read_table(
+        columns_by_name(exog, names) if isinstance(exog, pd.DataFrame) else exog, "exog"
+    ).values
     if steps == 1 and values.shape == (len(names), 1):
         values = values.T
     if values.shape != (steps, len(names)) or np.isnan(values).any():
@@ -49,32 +55,24 @@ def read_future_exog(exog: Any, steps: int, sample: Sample, formula: Formula | N
     return values
 
 
-def _by_name(exog: pd.DataFrame, names: list[str]) -> pd.DataFrame:
-    """Columns go by position only where the model's, or these, have no names."""
-    given = [str(name) for name in exog.columns]
-    if set(names) <= set(given):
-        return exog.iloc[:, [given.index(name) for name in names]]
-    numbered = names == [f"x{j + 1}" for j in range(len(names))] and set(names).isdisjoint(given)
-    if not numbered and not isinstance(exog.columns, pd.RangeIndex):
-        raise ValueError(
-            f"exog has the columns {given}, but the model's regressors are {names}. Rename them."
-        )
-    return exog
+def _rows_before(formula: Formula, sample: Sample) -> int:
+    """How many of the formula's rows, which may or may not stand for absent periods too, precede a forecast."""
+    timeline = sample.timeline
+    if len(formula.columns) == len(timeline.periods):
+        return int(np.count_nonzero(timeline.periods < timeline.nobs))
+    return timeline.start + timeline.nobs
 
 
-def _date_order(exog: pd.Series | pd.DataFrame, sample: Sample) -> Any:
-    """Regressors that carry dates, in their index or the model's time column, must carry the right ones."""
-    timeline, labels = sample.timeline, exog.index
-    if isinstance(exog, pd.DataFrame) and sample.time is not None and sample.time.name in exog.columns:
-        labels = column_labels(exog, sample.time.name, "exog")
-    readings = read_dates(labels) if timeline.continues_in_dates else []
-    if not readings:
+def _date_order(exog: pd.Series | pd.DataFrame, sample: Sample) -> Array | slice:
+    """Regressors that carry time, in their index or the model's time column, must carry the right one."""
+    timeline, labels = sample.timeline, labels_of_new_rows(exog, sample)
+    try:
+        periods = periods_after(timeline, labels, "exog", "the sample", next_ones=True)
+    except DateError as error:
+        # What release 0.1.0 did not see as dates, it took in the order given.
+        if timeline.continues_in_dates and version1_dates(timeline.labels, timeline.is_time):
+            if version1_dates(labels) != []:
+                raise
+        warn(CalendarWarning(f"{error} Its rows are taken in the order given."))
         return slice(None)
-    # Where text has two readings, the calendar of the data chooses.
-    periods = [timeline.find(key, "exog")[0] for key in (readings[0] if len(readings) == 1 else labels)]
-    if not np.array_equal(np.sort(periods), timeline.nobs + np.arange(len(exog))):
-        raise ValueError(
-            f"exog starts at {labels[np.argmin(periods)]}, but must cover the {len(exog)} period(s) from "
-            f"{timeline.name(timeline.nobs)}. Correct its dates, or pass its values as an array."
-        )
-    return np.argsort(periods)
+    return slice(None) if periods is None else periods.argsort()

@@ -9,10 +9,15 @@ import numpy as np
 import pandas as pd
 
 from .._arrays import Array
-from .._warnings import PanelWarning, warn
-from ..dates.frequency import settle_dates
-from ..dates.parsing import UnreadableDates, is_named_year, looks_like_years, read_dates
-from .sample import date_order, require_values
+from .._warnings import CalendarWarning, PanelWarning, collect_warnings, warn
+from ..dates.future import InsideSample, periods_after
+from ..dates.problems import DateError, library_of, remedies_for
+from ..dates.timeline import Timeline
+from ..dates.version1 import version1_dates
+from .foreign import from_polars
+from .sample import require_values
+from .shapes import check_shape
+from .spacing import date_order, place_for_sorting
 from .tables import Table, read_table
 
 
@@ -20,7 +25,8 @@ from .tables import Table, read_table
 class Columns:
     """`series` has a series in each row, in date order. It may be a view of the caller's data.
 
-    A series has at least three values, or none at all.
+    A series has at least three values, or none at all. `order` lists the caller's rows in date order, without
+    blank rows and notes; it is None where they need no sorting.
     """
 
     series: Array
@@ -30,7 +36,7 @@ class Columns:
     is_complete: bool
 
     @classmethod
-    def read(cls, x: Any) -> Columns:
+    def read(cls, x: object) -> Columns:
         if (
             type(x) is np.ndarray
             and x.dtype == float
@@ -46,23 +52,29 @@ class Columns:
             raise ValueError("x has no columns. Pass at least one series.")
         if counts.min() < 3:
             _check_short_columns(counts, table)
-        order = date_order(table.index)
+        order = date_order(table.labels, table.values, forgive=table.time is not None)
+        if table.columns is not None and len(counts) > 1:
+            with remedies_for(library_of(x)):
+                check_shape(from_polars(x))
         series = (table.values if order is None else table.values[order]).T
-        return cls(series, table, order, np.ndim(x) == 1, counts.min() == len(table.values))
+        return cls(series, table, order, np.ndim(x) == 1, counts.min() == series.shape[1])
 
     def wrap(self, series: Array, suffix: str) -> Any:
         """Back to the caller's shape, order and labels. A Series is named as statsmodels would name it."""
-        values = series.T if self.order is None else series.T[np.argsort(self.order)]
+        values = series.T
+        if self.order is not None:
+            values = np.full((len(self.table.values), len(series)), np.nan)
+            values[self.order] = series.T
         index, names = self.table.index, self.table.names
         if index is None or names is None:
-            return values[:, 0] if self.is_1d else values
+            return values[:, 0] if self.is_1d else values.T if self.table.is_transposed else values
         if self.is_1d:
             return pd.Series(
                 values[:, 0], index, name=suffix if names[0] is None else f"{names[0]}_{suffix}", copy=False
             )
         return pd.DataFrame(values, index, self.table.columns, copy=False)
 
-    def followed_by(self, forecasts: Any) -> Array:
+    def followed_by(self, forecasts: object) -> Array:
         """The series with the caller's forecasts appended."""
         future, names = read_table(forecasts, "extend"), self.table.names
         values = future.values
@@ -77,30 +89,28 @@ class Columns:
                 f"extend has {values.shape[1]} column(s) and x has {len(self.series)}. Give forecasts for "
                 "each series."
             )
-        return np.hstack([self.series, values[self._order_after(future.index)].T])
+        return np.hstack([self.series, values[self._order_after(future.labels)].T])
 
-    def _order_after(self, future: pd.Index | None) -> Any:
-        """Forecasts that carry dates like those of the series are sorted, and must come after it."""
-        index = self.table.index
-        if index is None or future is None:
+    def _order_after(self, future: pd.Index | None) -> Array | slice:
+        """Forecasts that carry time are sorted, and must come after the last row."""
+        labels = self.table.labels
+        if labels is None or future is None or not len(future):
             return slice(None)
-        if is_named_year(index) and looks_like_years(future):
-            future = future.rename(index.name)
+        with collect_warnings():  # They were given when the series was read.
+            placement = place_for_sorting(labels, self.table.values, forgive=True)
+        dated = np.ones(len(labels), bool) if placement.notes is None else ~placement.notes
+        timeline = Timeline.around(dated, placement, labels, labels)
         try:
-            past, later = read_dates(index), read_dates(future)
-        except UnreadableDates:
+            periods = periods_after(timeline, future, "extend", "x")
+        except DateError as error:
+            ours, theirs = version1_dates(labels), version1_dates(future.rename(labels.name))
+            if isinstance(error, InsideSample) and ours and theirs and ours[0].dtype == theirs[0].dtype:
+                raise
+            warn(CalendarWarning(f"{error} Its rows are appended in the order given."))
             return slice(None)
-        if not past or not later or past[0].dtype != later[0].dtype:
-            return slice(None)
-        if len(past) > 1 or len(later) > 1:  # Together, they may allow only one reading.
-            dates = settle_dates(index.append(future))
-            past, later = [dates[: len(index)]], [dates[len(index) :]]
-        if later[0].min() <= past[0].max():
-            raise ValueError(
-                f"extend starts at {later[0].min()}, inside x. Give only the periods after {past[0].max()}."
-            )
-        date_order(past[0].sort_values()[-3:].append(later[0]))  # Warns if the forecasts skip periods.
-        return later[0].argsort()
+        if periods is not None and periods.max() >= timeline.nobs + len(periods):
+            warn(CalendarWarning("The dates of extend skip periods, but its rows are taken as consecutive."))
+        return slice(None) if periods is None else periods.argsort()
 
 
 def _check_short_columns(counts: Array, table: Table) -> None:

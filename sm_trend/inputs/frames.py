@@ -2,38 +2,59 @@
 
 from __future__ import annotations
 
+from collections.abc import Hashable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from .._arrays import Array
-from ..dates.frequency import settle_dates
-from ..dates.parsing import is_named_year, is_year_and_part, read_dates
+from ..dates.levels import join_levels, year_and_period, year_column
+from ..dates.parsing import read_dates
+from ..dates.placement import settle_dates
+from ..dates.problems import DateError
+from ..dates.words import names_years
+from .shapes import check_shape, index_has_time, share_repeated
 
 
-def default_time(frame: pd.DataFrame) -> Any:
-    """Where the index has no dates: the column named year, with a quarter or month column if years repeat."""
-    year = next((name for name in frame.columns if is_named_year(pd.Index([], name=name))), None)
-    if year is None or isinstance(frame.index, pd.MultiIndex) or read_dates(frame.index):
+@dataclass(frozen=True)
+class Level:
+    """A level of the index, which need not have a name."""
+
+    number: int
+
+
+def listed(keys: Hashable | list[Hashable]) -> list[Hashable]:
+    return [] if keys is None else keys if isinstance(keys, list) else [keys]
+
+
+def default_time(frame: pd.DataFrame, groups: Sequence[pd.Index] = ()) -> list[Hashable] | None:
+    """Where the index has no dates: the column named as the year, with its period if years repeat."""
+    names = list(frame.columns[~frame.columns.duplicated(keep=False)])
+    if names_years(frame.index.name) and not frame.index.is_unique:
+        names.insert(0, frame.index.name)
+    year = next((name for name in names if isinstance(name, str) and names_years(name)), None)
+    if year is None or (year != frame.index.name and index_has_time(frame.index)):
         return None
-    if not column_labels(frame, year, "time").is_unique:
-        for name in frame.columns[~frame.columns.duplicated(keep=False)]:
-            if is_year_and_part([frame[year], frame[name]]) and frame[name].nunique() > 1:
-                return [year, name]
-    return year
+    time = [year]
+    if share_repeated(column_labels(frame, year, "time"), groups):
+        names = [year, *(name for name in names if name not in (year, *(each.name for each in groups)))]
+        time = [names[n] for n in year_and_period([column_labels(frame, n, "time") for n in names])] or time
+    labels = column_labels(frame, time, "time")
+    # In a panel, a few duplicates cost only their own series a result.
+    is_time = share_repeated(labels, groups) <= (0.2 if groups else 0)
+    return time if is_time and (year.strip().lower() == "year" or _are_dates(labels)) else None
 
 
-def column_labels(frame: pd.DataFrame, name: Any, argument: str) -> pd.Index:
-    """A column or an index level; or the dates in a list of two, a year and its quarter or month."""
+def column_labels(frame: pd.DataFrame, name: Hashable | list[Hashable], argument: str) -> pd.Index:
+    """A column or an index level; or the dates in a list of them: a year, its period and perhaps a day."""
     if isinstance(name, list):
         parts = [column_labels(frame, each, argument) for each in name]
-        if not is_year_and_part(parts):
-            raise ValueError(
-                f"{argument}={name!r} must be one column, or two of whole numbers named year and quarter, or "
-                "year and month."
-            )
-        return settle_dates(pd.MultiIndex.from_arrays(parts))
+        return parts[0] if len(parts) == 1 else _joined(parts, f"{argument}={name!r}")
+    if isinstance(name, Level):
+        return frame.index.get_level_values(name.number)
     if name in frame.columns:
         return pd.Index(one_column(frame, name))
     if name in frame.index.names:
@@ -41,7 +62,7 @@ def column_labels(frame: pd.DataFrame, name: Any, argument: str) -> pd.Index:
     raise ValueError(f"{argument}={name!r} is not a column of data. The columns are {list(frame.columns)}.")
 
 
-def one_column(frame: pd.DataFrame, name: Any) -> pd.Series:
+def one_column(frame: pd.DataFrame, name: Hashable) -> pd.Series:
     if frame[name].ndim > 1:
         raise ValueError(f"data has more than one column named {name!r}. Rename or drop the others.")
     return frame[name]
@@ -57,15 +78,35 @@ def subset_rows(frame: pd.DataFrame, subset: Any) -> Array:
         ) from error
 
 
-def time_labels(frame: pd.DataFrame, rows: Array, time: Any) -> pd.Index | None:
-    """The time of one series in these rows, or None if it is the index."""
-    if time is not None:
-        return column_labels(frame, time, "time")[rows]
+def time_labels(
+    frame: pd.DataFrame, rows: Array, time: Hashable | list[Hashable], endog: Sequence[Hashable] = ()
+) -> pd.Index | None:
+    """The time of one series in these rows, or None if it is the index. `endog` are its columns."""
     kept = frame.iloc[rows]
-    if (time := default_time(kept)) is not None:
-        labels = column_labels(kept, time, "time")
-        if labels.is_unique:
-            return labels
+    if time is not None or (time := default_time(kept)) is not None:
+        return column_labels(kept, time, "time")
+    check_shape(kept, endog=endog)
     if len(rows) < len(frame) and isinstance(frame.index, pd.RangeIndex):
-        return frame.index[rows]  # Without dates, the row numbers keep the holes that a subset leaves.
+        return kept.index  # Without dates, the row numbers keep the holes that a subset leaves.
     return None
+
+
+def _are_dates(labels: pd.Index) -> bool:
+    try:
+        return bool(read_dates(labels.dropna().unique()))
+    except DateError:
+        return False
+
+
+def _joined(parts: list[pd.Index], argument: str) -> pd.Index:
+    year = year_column(parts) if len(parts) in (2, 3) else None
+    if year is None:
+        raise ValueError(
+            f"{argument} must be one column, or two such as year and quarter or year and month, or year, "
+            "month and day."
+        )
+    order = year_and_period(parts)
+    labels = join_levels([parts[n] for n in order] if len(order) == len(parts) else [parts.pop(year), *parts])
+    with suppress(DateError):  # The model will say what is wrong with them.
+        return settle_dates(labels)
+    return labels

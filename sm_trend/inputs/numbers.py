@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Callable
+from datetime import date
 from decimal import Decimal
 from numbers import Real
 from typing import Any
@@ -11,25 +13,13 @@ import numpy as np
 import pandas as pd
 
 from .._arrays import Array
+from .._warnings import TrendWarning, warn
+from ..dates.problems import remedy, stray_rows
+from ..dates.spellings import meanings
 
-MISSING = {
-    "",
-    ".",
-    "..",
-    "...",
-    ":",
-    "-",
-    "–",
-    "—",
-    "na",
-    "n/a",
-    "n.a.",
-    "#n/a",
-    "nan",
-    "<na>",
-    "null",
-    "none",
-}
+DASHES = {"-", "–", "—"}
+MISSING = DASHES | {"", ".", "..", "...", "…", ":", "nan", "<na>", "null", "none"}
+MISSING |= {"na", "n/a", "n.a.", "#n/a", "nd", "n.d."}
 
 _PLAIN = re.compile(r"[+-]?((\d+\.?\d*|\.\d+)(e[+-]?\d+)?|inf|infinity)")
 
@@ -40,15 +30,14 @@ def _spelling(point: str, thousands: str) -> re.Pattern[str]:
 
 
 _SPELLINGS = {".": _spelling(".", ","), ",": _spelling(",", ".")}
-_HOW_TO_READ = "Say how numbers are written with the thousands= and decimal= arguments of pandas.read_csv"
 
 
-def label_of(labels: Any, row: int) -> str:
+def label_of(labels: pd.Index | None, row: int) -> str:
     """How an error message names a row."""
     return f"position {row}" if labels is None else f"label {str(labels[row])!r}"
 
 
-def to_floats(column: Any, name: str, labels: Any = None) -> Array:
+def to_floats(column: Array | pd.Series, name: str, labels: pd.Index | None = None) -> Array:
     """A new float64 array from a one-dimensional array or Series. Refuses ±inf."""
     values = _convert(column, name, labels)
     infinite = np.isinf(values)
@@ -68,10 +57,10 @@ def share_of_numbers(column: pd.Series) -> float:
     return sum(any(pattern.fullmatch(text) for pattern in spellings) for text in texts) / max(len(texts), 1)
 
 
-def _convert(column: Any, name: str, labels: Any) -> Array:
+def _convert(column: Array | pd.Series, name: str, labels: pd.Index | None) -> Array:
     kind = column.dtype.kind
     if kind in "mM" or isinstance(column.dtype, pd.PeriodDtype):
-        raise ValueError(f"{name} holds dates, not numbers. Make the dates the index, with set_index.")
+        raise ValueError(_holds_dates(name))
     if kind == "c":
         row = int(np.argmax(np.asarray(column).imag != 0))
         raise ValueError(f"{name} is complex at {label_of(labels, row)}. Pass its real part or its modulus.")
@@ -86,18 +75,26 @@ def _convert(column: Any, name: str, labels: Any) -> Array:
     return np.array(column.to_numpy(dtype=float, na_value=np.nan))
 
 
+def _holds_dates(name: str) -> str:
+    return f"{name} holds dates, not numbers. Instead, {remedy('index')}."
+
+
 def _tidy(text: str) -> str:
     return " ".join(text.replace("−", "-").lower().split())
 
 
-def _read_objects(column: Array, name: str, labels: Any) -> Array:
-    values, texts = np.full(len(column), np.nan), {}
+def _read_objects(column: Array, name: str, labels: pd.Index | None) -> Array:
+    values, texts, dashes = np.full(len(column), np.nan), {}, []
     for row, value in enumerate(column):
         if isinstance(value, str):
             if (text := _tidy(value)) not in MISSING:
                 texts[row] = text
+            elif text in DASHES:
+                dashes.append(row)
         elif isinstance(value, Real | Decimal | np.bool_):
             values[row] = float(value)
+        elif isinstance(value, date) and value is not pd.NaT:
+            raise ValueError(_holds_dates(name))
         elif not (value is np.ma.masked or pd.isna(value) is True):
             raise ValueError(
                 f"{name} is {value!r} at {label_of(labels, row)}. Replace it with a real number or NaN."
@@ -106,32 +103,46 @@ def _read_objects(column: Array, name: str, labels: Any) -> Array:
     def describe(row: int) -> str:
         return f"{column[row]!r} at {label_of(labels, row)}"
 
+    values[list(texts)] = _read_texts(texts, name, describe, len(column))
+    if dashes:
+        warn(
+            TrendWarning(
+                f"{name} has {describe(dashes[0])} and in {len(dashes) - 1} more row(s), which is taken as "
+                "missing. Some agencies, such as Destatis, write zero that way: replace it with 0 or with NaN."
+            )
+        )
+    return values
+
+
+def _read_texts(
+    texts: dict[int, str], name: str, describe: Callable[[int], str], n_rows: int
+) -> list[float | None]:
+    """The one reading of the text in some rows."""
     # Like pandas, take a column such as 1.234, 2.345 to have decimal points.
     if all(_PLAIN.fullmatch(text) for text in texts.values()):
-        values[list(texts)] = [float(text) for text in texts.values()]
-        return values
+        return [float(text) for text in texts.values()]
     readings = [{row: _read(text, point) for row, text in texts.items()} for point in _SPELLINGS]
     valid = [reading for reading in readings if None not in reading.values()]
+    if unread := [row for row in texts if readings[0][row] is None and readings[1][row] is None]:
+        if all(meanings(texts[row]) for row in unread[:20]) and 2 * len(unread) > n_rows:
+            raise ValueError(_holds_dates(name))
+        raise ValueError(
+            f"{name} has {describe(unread[0])}, which is not a number.{stray_rows(unread, n_rows)} If it "
+            f"marks a missing value, {remedy('missing')}; otherwise {remedy('numbers')}."
+        )
     if not valid:
-        for row in texts:
-            if readings[0][row] is None and readings[1][row] is None:
-                raise ValueError(
-                    f"{name} has {describe(row)}, which is not a number. {_HOW_TO_READ}, or list it in "
-                    "na_values=."
-                )
         first, second = (next(row for row in texts if reading[row] is None) for reading in readings)
         raise ValueError(
-            f"{name} mixes two ways to write numbers: {describe(first)} and {describe(second)}. "
-            f"{_HOW_TO_READ}."
+            f"{name} mixes two ways to write numbers: {describe(first)} and {describe(second)}. Use one, "
+            f"and {remedy('numbers')}."
         )
     for row in texts:
         if valid[0][row] != valid[-1][row]:
             raise ValueError(
-                f"{name} has {describe(row)}, which may be {valid[0][row]} or {valid[1][row]}. "
-                f"{_HOW_TO_READ}."
+                f"{name} has {describe(row)}, which may be {valid[0][row]} or {valid[1][row]}. To settle "
+                f"it, {remedy('numbers')}."
             )
-    values[list(texts)] = list(valid[0].values())
-    return values
+    return list(valid[0].values())
 
 
 def _read(text: str, point: str) -> float | None:

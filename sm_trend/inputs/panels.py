@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Hashable
 from contextlib import suppress
 from dataclasses import dataclass
-from itertools import permutations
 from typing import Any
 
 import numpy as np
@@ -13,13 +12,17 @@ import pandas as pd
 
 from .._arrays import Array
 from .._pickling import portable
-from .._warnings import PanelWarning, warn
-from ..dates.frequency import settle_dates
-from ..dates.parsing import is_named_year, is_year_and_part, looks_like_years, read_dates
-from .frames import column_labels, default_time
+from .._warnings import CalendarWarning, PanelWarning, warn
+from ..dates.levels import looks_like_years, year_and_period
+from ..dates.parsing import date_rank
+from ..dates.placement import settle_dates
+from ..dates.problems import library_of, remedies_for
+from ..dates.words import names_time
+from .frames import Level, column_labels, default_time, listed
 from .numbers import to_floats
 from .sample import Timed
-from .tables import to_frame
+from .shapes import check_shape
+from .tables import column_by_column, to_frame
 
 
 @portable("panel-data")
@@ -32,39 +35,48 @@ class Panel:
     values: list[pd.Series]
     time: pd.Index
     time_is_named: bool
-    places: dict[Hashable, tuple[Any, int]]
+    places: dict[Hashable, tuple[Array | slice, int]]
+    library: str = "pandas"  # As in `Timed`.
 
     def series(self, name: Hashable, periods: Array | None = None) -> pd.Series | Timed:
         """`periods` are those that an earlier fit gave its rows."""
         rows, column = self.places[name]
         values, time = self.values[column].array[rows], self.time[rows]
         series = pd.Series(values, time, name=name)
-        if periods is None and not self.time_is_named:
+        if periods is None and not self.time_is_named and self.library != "polars":
             return series
-        return Timed(series, time if self.time_is_named else None, periods)
+        return Timed(series, time if self.time_is_named else None, periods, self.library)
 
     def blank(self) -> Array:
         return np.full((len(self.index), len(self.values)), np.nan, order="F")
 
-    def wrap(self, values: Array, name: str) -> Any:
+    def wrap(self, values: Array, name: str) -> pd.Series | pd.DataFrame:
         if self.columns is None:
             return pd.Series(values[:, 0], self.index, name=name)
         return pd.DataFrame(values, self.index, self.columns)
 
 
-def read_panel(data: Any, endog: Any, group: Any, time: Any) -> Panel:
+def read_panel(data: object, endog: Any, group: Any, time: Any) -> Panel:
+    """`endog`, `group` and `time` are each None, a label or a list of labels."""
+    with remedies_for(library_of(data)):
+        return _read_panel(data, endog, group, time)
+
+
+def _read_panel(data: object, endog: Any, group: Any, time: Any) -> Panel:
     frame = to_frame(data, "data")
     if isinstance(frame.index, pd.MultiIndex):
         group, time = _levels(frame, group, time)
-    if time is None and (year := default_time(frame)) is not None:
-        time = year if group is not None or column_labels(frame, year, "time").is_unique else None
-    keys = _listed(group)
-    groups = [_labels(frame, key, "group") for key in keys]
-    labels = frame.index if time is None else _labels(frame, time, "time")
+    keys = listed(group)
+    groups = [column_labels(frame, key, "group") for key in keys]
+    if time is None:
+        time = default_time(frame, groups)
+    if time is None:
+        check_shape(frame, groups, listed(endog))
+    labels = frame.index if time is None else column_labels(frame, time, "time")
 
-    names = [name for name in frame.columns if name not in (*keys, *_listed(time))]
+    names = [name for name in frame.columns if name not in (*keys, *listed(time))]
     if endog is not None:
-        names = _listed(endog)
+        names = listed(endog)
     for name in names:
         if name not in frame.columns or not isinstance(frame.columns.get_loc(name), int):
             raise ValueError(
@@ -88,67 +100,46 @@ def read_panel(data: Any, endog: Any, group: Any, time: Any) -> Panel:
     with suppress(ValueError):
         labels = settle_dates(labels)
     is_time = time is not None
-    if groups and not is_time and labels.dtype.kind in "iu" and not is_named_year(labels):
-        is_time = not labels.is_unique  # Numbers that groups share count periods; others only count rows.
-        if not is_time:
-            by_group = pd.Series(0, frame.index).groupby(groups, dropna=False, observed=True)
-            labels = pd.Index(by_group.cumcount().to_numpy())
-    values = [_numbers(frame[name]) for name in names]
+    if groups and labels.dtype.kind in "iu" and not labels.is_unique:
+        is_time = True  # Numbers that the groups share count periods.
+        labels = labels.rename("year") if labels.name is None and looks_like_years(labels) else labels
+    elif groups and not is_time and labels.dtype.kind in "iu" and not names_time(labels.name):
+        by_group = pd.Series(0, frame.index).groupby(groups, dropna=False, observed=True)
+        labels = pd.Index(by_group.cumcount().to_numpy()) if date_rank(labels) < 2 else labels
+    with column_by_column():
+        values = [_numbers(frame[name], name) for name in names]
     columns = None if one_column else frame.columns[[frame.columns.get_loc(name) for name in names]]
-    return Panel(frame.index.view(), columns, values, labels.view(), is_time, places)
-
-
-@dataclass(frozen=True)
-class _Level:
-    """A level of the index, which need not have a name."""
-
-    number: int
-
-
-def _listed(keys: Any) -> list[Any]:
-    return [] if keys is None else keys if isinstance(keys, list) else [keys]
-
-
-def _labels(frame: pd.DataFrame, key: Any, argument: str) -> pd.Index:
-    return (
-        frame.index.get_level_values(key.number)
-        if isinstance(key, _Level)
-        else column_labels(frame, key, argument)
-    )
+    return Panel(frame.index.view(), columns, values, labels.view(), is_time, places, library_of(data))
 
 
 def _levels(frame: pd.DataFrame, group: Any, time: Any) -> tuple[Any, Any]:
     """Fill in the time, and then the group, from the levels that the caller has not named."""
-    names, taken = frame.index.names, [*_listed(time), *_listed(group)]
+    names, taken = frame.index.names, [*listed(time), *listed(group)]
     free = [n for n, name in enumerate(names) if name is None or name not in taken]
     if time is None and free:
-        chosen = _time_levels({n: frame.index.unique(n) for n in free})
-        time = _Level(chosen[0]) if len(chosen) == 1 else [names[n] for n in chosen]
+        chosen = [free[n] for n in _time_levels([frame.index.unique(n) for n in free])]
+        time = [Level(n) for n in chosen]
         free = [n for n in free if n not in chosen]
     if group is None and free:
-        group = [_Level(n) for n in free]
+        group = [Level(n) for n in free]
     return group, time
 
 
-def _time_levels(levels: dict[int, pd.Index]) -> tuple[int, ...]:
-    """The year with its quarter or month, or else the last of the levels most like dates."""
-    for pair in permutations(levels, 2):
-        if is_year_and_part([levels[n] for n in pair]):
-            return pair
-    return (max(reversed(levels), key=lambda n: _date_rank(levels[n])),)
+def _time_levels(levels: list[pd.Index]) -> list[int]:
+    """The year with its period, or else the last of the levels most like dates."""
+    if chosen := year_and_period(levels):
+        return chosen
+    if perhaps := year_and_period(levels, unnamed=True):
+        warn(
+            CalendarWarning(
+                f"A level of the index without a name holds {levels[perhaps[1]][:4].tolist()}, which are taken "
+                'as series. If they are periods of the year, give the level a name such as "quarter".'
+            )
+        )
+    return [max(reversed(range(len(levels))), key=lambda n: date_rank(levels[n]))]
 
 
-def _date_rank(labels: pd.Index) -> int:
-    """2 for what says that it is dates, 1 for what could be, and 0 for the rest."""
-    if isinstance(labels, pd.PeriodIndex | pd.DatetimeIndex) or is_named_year(labels):
-        return 2
-    try:
-        return int(bool(read_dates(labels)) or looks_like_years(labels))
-    except ValueError:
-        return 0
-
-
-def _rows_by_group(groups: list[pd.Index]) -> dict[Any, Any]:
+def _rows_by_group(groups: list[pd.Index]) -> dict[Hashable, Array]:
     keys = pd.DataFrame(dict(enumerate(groups)))
     nameless = int(keys.isna().any(axis=1).sum())
     if nameless:
@@ -160,8 +151,9 @@ def _rows_by_group(groups: list[pd.Index]) -> dict[Any, Any]:
     return {name if len(groups) > 1 else name[0]: part for name, part in zip(names, parts)}
 
 
-def _numbers(column: pd.Series) -> pd.Series:
+def _numbers(column: pd.Series, name: Hashable) -> pd.Series:
+    """A column that cannot be read is left for each series to answer for."""
     try:
-        return pd.Series(to_floats(column, "endog"))
+        return pd.Series(to_floats(column, f"The column {name!r}", column.index))
     except ValueError:
         return column.copy()

@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Hashable
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -12,23 +11,26 @@ import pandas as pd
 from .._arguments import choice
 from .._arrays import Array
 from .._pickling import portable
-from .._warnings import CalendarWarning, warn
-from ..dates.frequency import Placement, UnevenDates, place_rows, place_rows_as_saved
-from ..dates.parsing import AS_ROWS, UnreadableDates, is_named_year, looks_like_years
+from .._typing import Frequency
+from ..dates.placement import place_rows_as_saved
+from ..dates.problems import library_of, remedies_for
 from ..dates.timeline import Timeline
 from .numbers import label_of
-from .tables import Table, read_series, read_table
-
-LONGEST_CALENDAR = 100  # Periods for each row.
+from .spacing import place_on_calendar
+from .tables import Table, read_one_column, read_series, read_table
 
 
 @dataclass(frozen=True, eq=False)
 class Timed:
-    """A series whose time comes from a column, or whose rows go in the `periods` that were saved with it."""
+    """A series whose time comes from a column, or whose rows go in the `periods` that were saved with it.
 
-    series: Any
+    `library` is the one that the caller's data came from, in whose terms remedies are given.
+    """
+
+    series: pd.Series | Table | Array
     time: pd.Index | None
     periods: Array | None = None
+    library: str = "pandas"
 
 
 @portable("sample")
@@ -52,48 +54,29 @@ class Sample:
 
 
 def read_sample(
-    endog: Any, exog: Any = None, weights: Any = None, freq: Any = None, missing: str = "keep"
+    endog: object,
+    exog: object = None,
+    weights: object = None,
+    freq: Frequency | None = None,
+    missing: str = "keep",
 ) -> Sample:
     choice(missing, "missing", ("keep", "raise"))
-    time = endog.time if isinstance(endog, Timed) else None
-    values, index, name = read_series(endog.series if isinstance(endog, Timed) else endog, "endog")
-    observed = ~np.isnan(values)
-    require_values(int(observed.sum()), "endog")
-    labels = time if time is not None else index if index is not None else pd.RangeIndex(len(values))
-    if missing == "raise" and not observed.all():
-        raise ValueError(
-            f'endog is missing at {label_of(index, int(observed.argmin()))}. Pass missing="keep" to '
-            "estimate the trend there."
-        )
-    if isinstance(endog, Timed) and endog.periods is not None:
-        placement = place_rows_as_saved(labels, freq, time is not None, endog.periods)
-    else:
-        placement = place_on_calendar(labels, freq, missing, is_time=time is not None)
-    seen = placement.periods[observed]
-    start = int(seen.min())
-    periods, nobs = placement.periods - start, int(seen.max()) + 1 - start
-    timeline = Timeline(index, labels, placement.calendar, periods, start, nobs, freq, time is not None)
+    given = endog if isinstance(endog, Timed) else Timed(endog, None, None, library_of(endog))
+    with remedies_for(given.library):
+        series = read_one_column(given.series, "endog")
+        timeline = _timeline(series, given, freq, missing)
+    values, name = series.values[:, 0], series.names[0] if series.names else None
 
     regressors, names = np.zeros((len(values), 0)), []
     if exog is not None:
-        table = _beside_endog(exog, "exog", index, observed)
+        table = read_beside(exog, "exog", series)
         regressors = table.values
         given = table.names or [None] * regressors.shape[1]
         names = [f"x{j + 1}" if key is None else str(key) for j, key in enumerate(given)]
         if len(set(names)) < len(names):
             raise ValueError(f"exog has columns of the same name: {names}. Rename or drop them.")
-    return Sample(values, regressors, _read_weights(weights, index, observed), name, names, timeline, time)
-
-
-def place_on_calendar(
-    labels: pd.Index, freq: Any = None, missing: str = "keep", *, is_time: bool = False
-) -> Placement:
-    """`place_rows`, with a word about any periods that have no row."""
-    placement = place_rows(labels, freq, is_time=is_time)
-    _check_absent_rows(placement, labels, missing)
-    if placement.dates is None and not is_time and freq != "rows":
-        _check_row_numbers(labels)
-    return placement
+    time = timeline.labels if timeline.is_time else None
+    return Sample(values, regressors, read_weights(weights, series), name, names, timeline, time)
 
 
 def require_values(count: int, name: str) -> None:
@@ -103,71 +86,31 @@ def require_values(count: int, name: str) -> None:
         )
 
 
-def date_order(index: pd.Index | None) -> Array | None:
-    """For functions that take rows as consecutive: the order that sorts them, or None if they are sorted."""
-    if index is None or (isinstance(index, pd.RangeIndex) and index.step > 0 and not is_named_year(index)):
-        return None
-    try:
-        placement = place_rows(index)
-        problem = f"The dates skip {placement.absent} period(s)" if placement.absent else ""
-    except (UnevenDates, UnreadableDates) as error:
-        placement = place_rows(index, "rows")
-        problem = (
-            "The dates are not evenly spaced"
-            if isinstance(error, UnevenDates)
-            else "The index cannot be read as dates"
+def _timeline(series: Table, given: Timed, freq: Frequency | None, missing: str) -> Timeline:
+    observed = ~np.isnan(series.values[:, 0])
+    require_values(int(observed.sum()), "endog")
+    is_named = given.time is not None
+    labels = given.time if is_named else series.labels
+    labels = pd.RangeIndex(len(observed)) if labels is None else labels
+    if given.periods is not None:
+        placement = place_rows_as_saved(labels, freq, is_named, given.periods)
+    else:
+        placement = place_on_calendar(
+            labels, freq, missing, is_time=is_named, empty=~observed, forgive=series.time is not None
         )
-    if placement.dates is None and looks_like_years(index):
-        _check_row_numbers(index)
-    if problem:
-        warn(
-            CalendarWarning(
-                f"{problem}, but the rows are taken as consecutive. HPModel keeps absent periods as gaps."
-            )
-        )
-    return None if (np.diff(placement.periods) > 0).all() else np.argsort(placement.periods)
-
-
-def _check_absent_rows(placement: Placement, labels: pd.Index, missing: str) -> None:
-    absent = placement.absent
-    if not absent:
-        return
-    order = np.argsort(placement.periods)
-    steps = np.diff(placement.periods[order])
-    if absent + len(labels) > LONGEST_CALENDAR * len(labels):
+    lacking = ~observed if placement.notes is None else ~observed & ~placement.notes
+    if missing == "raise" and lacking.any():
         raise ValueError(
-            f"The dates span {absent + len(labels):,} periods for {len(labels):,} rows; the limit is "
-            f"{LONGEST_CALENDAR} times the rows. Check the date after {labels[order[steps.argmax()]]}, "
-            f"resample, or {AS_ROWS}."
+            f'endog is missing at {label_of(series.index, int(lacking.argmax()))}. Pass missing="keep" to '
+            "estimate the trend there."
         )
-    before = labels[order[np.argmax(steps > 1)]]
-    problem = f"{absent} period(s) of the calendar have no row, the first after {before}"
-    if missing == "raise":
-        raise ValueError(f'{problem}. Pass missing="keep" to treat them as missing values, or {AS_ROWS}.')
-    warn(CalendarWarning(f"{problem}. They count as missing values; you can instead {AS_ROWS}."))
+    is_time = is_named or series.time is not None
+    return Timeline.around(observed, placement, series.index, labels, freq, is_time)
 
 
-def _check_row_numbers(labels: pd.Index) -> None:
-    """A numeric index with holes is what `dropna` leaves. It may also be years under another name."""
-    counts_up = isinstance(labels, pd.RangeIndex) and labels.step > 0
-    if counts_up or labels.dtype.kind not in "iuf" or labels.hasnans:
-        return
-    steps = np.diff(labels.to_numpy(dtype=float))
-    uneven = ~np.isclose(steps, np.median(steps), rtol=0.2)
-    if uneven.any() or (steps[0] < 0 and looks_like_years(labels)):
-        problem = (
-            f"is not evenly spaced at {labels[uneven.argmax() + 1]}" if uneven.any() else "runs backwards"
-        )
-        warn(
-            CalendarWarning(
-                f"The index {problem}, but holds no dates, so the rows are taken as consecutive. Give it "
-                'dates or the name "year", or confirm with freq="rows".'
-            )
-        )
-
-
-def _beside_endog(data: Any, name: str, index: pd.Index | None, observed: Array) -> Table:
+def read_beside(data: object, name: str, endog: Table) -> Table:
     """Read data with a row for each of endog's, matched by label where both have labels."""
+    index, observed = endog.index, ~np.isnan(endog.values[:, 0])
     if index is not None and isinstance(data, pd.Series | pd.DataFrame) and not data.index.equals(index):
         lacking = ~index.isin(data.index)
         if lacking.any() or not data.index.is_unique:
@@ -179,6 +122,9 @@ def _beside_endog(data: Any, name: str, index: pd.Index | None, observed: Array)
             raise ValueError(f"The index of {name} {problem}. Give it the index of endog, or pass an array.")
         data = data.reindex(index)
     table = read_table(data, name)
+    if table.time is not None and endog.labels is not None and table.time.is_unique:
+        rows = table.time.get_indexer(endog.labels)
+        table = replace(table, values=table.values[rows]) if rows.min() >= 0 else table
     if len(table.values) != len(observed):
         raise ValueError(
             f"{name} has {len(table.values)} rows and endog has {len(observed)}. Give one for each of "
@@ -194,13 +140,13 @@ def _beside_endog(data: Any, name: str, index: pd.Index | None, observed: Array)
     return table
 
 
-def _read_weights(weights: Any, index: pd.Index | None, observed: Array) -> Array | None:
+def read_weights(weights: object, endog: Table) -> Array | None:
     if weights is None:
         return None
-    values = read_series(_beside_endog(weights, "weights", index, observed).values, "weights")[0]
+    values = read_series(read_beside(weights, "weights", endog).values, "weights")[0]
     if (values < 0).any():
         raise ValueError(
-            f"weights is negative at {label_of(index, int(np.argmax(values < 0)))}. Weights are inverse "
+            f"weights is negative at {label_of(endog.index, int(np.argmax(values < 0)))}. Weights are inverse "
             "variances; use 0 to leave an observation out."
         )
     return values

@@ -2,82 +2,114 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Mapping
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Hashable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
 from .._arrays import Array
+from .._warnings import collect_warnings, warn, warn_once_each
+from ..dates.problems import library_of, remedies_for, remedy
+from .foreign import from_polars, from_xarray, is_xarray
 from .numbers import to_floats
+from .shapes import dates_in_columns
 
 
 @dataclass(frozen=True, eq=False)
 class Table:
-    """A copy of the data, a series in each column. `index` and `columns` are None for arrays."""
+    """A copy of the data, a series in each column. `index` and `columns` are None for arrays.
+
+    An xarray object counts as an array with a `time` coordinate. It `is_transposed` if time ran across it.
+    """
 
     values: Array
     index: pd.Index | None
     columns: pd.Index | list[Hashable] | None
+    time: pd.Index | None = None
+    is_transposed: bool = False
 
     @property
     def names(self) -> list[Hashable] | None:
         return None if self.columns is None else list(self.columns)
 
-
-def from_polars(data: Any) -> Any:
-    """Turn a polars or Arrow object into the pandas one, without needing pyarrow. Pass all else through."""
-    library = type(data).__module__.partition(".")[0]
-    if library == "pyarrow":
-        return data.to_pandas()
-    if library != "polars":
-        return data
-    if hasattr(data, "collect"):
-        data = data.collect()
-    if hasattr(data, "get_columns"):
-        return pd.DataFrame({column.name: from_polars(column) for column in data.get_columns()})
-    return pd.Series(data.to_numpy() if data.dtype.is_numeric() else data.to_list(), name=data.name or None)
+    @property
+    def labels(self) -> pd.Index | None:
+        """What may tell the time of each row."""
+        return self.index if self.time is None else self.time
 
 
-def to_frame(data: Any, name: str) -> pd.DataFrame:
-    data = from_polars(data)
+def to_frame(data: object, name: str) -> pd.DataFrame:
+    data = from_xarray(data, name)[0] if is_xarray(data) else from_polars(data)
     if isinstance(data, pd.DataFrame | pd.Series | Mapping) or (isinstance(data, np.ndarray) and data.size):
         return pd.DataFrame(data)
     raise ValueError(f"{name} must be a DataFrame or a dict of columns, not {type(data).__name__}.")
 
 
-def read_table(data: Any, name: str) -> Table:
+def read_table(data: object, name: str) -> Table:
     if isinstance(data, Table):
         return data
-    converted = from_polars(data)
-    if isinstance(converted, pd.Series | pd.DataFrame):
-        table = _read_pandas(converted, name)
-        return table if converted is data else Table(table.values, None, table.names)
+    if isinstance(data, pd.Series | pd.DataFrame):
+        return _read_pandas(data, name)
+    with remedies_for(library_of(data)):
+        if is_xarray(data):
+            labelled, is_transposed = from_xarray(data, name)
+            return Table(_read_pandas(labelled, name).values, None, None, labelled.index, is_transposed)
+        if (converted := from_polars(data)) is not data:
+            table = _read_pandas(converted, name)
+            return replace(table, index=None, columns=table.names)
+        return _read_array(data, name)
+
+
+def read_series(data: object, name: str) -> tuple[Array, pd.Index | None, Hashable]:
+    """The values, index and name of one series."""
+    table = read_one_column(data, name)
+    return table.values[:, 0], table.index, table.names[0] if table.names else None
+
+
+def read_one_column(data: object, name: str) -> Table:
+    table = read_table(data, name)
+    count = table.values.shape[1]
+    if count == 1:
+        return table
+    with remedies_for(library_of(data)):
+        if not count:
+            raise ValueError(
+                f"{name} has no columns. If it was read from a file, check {remedy('separator')}."
+            )
+        across = table.columns is not None and dates_in_columns(pd.Index(table.columns))
+        raise ValueError(
+            f"{name} must be one series, but it has {count} columns. "
+            + (across or f"Select one, or use fit_panel for many. If one holds the time, {remedy('index')}.")
+        )
+
+
+@contextmanager
+def column_by_column() -> Iterator[None]:
+    """What many columns warn of is said once."""
+    with collect_warnings() as caught:
+        yield
+    if len(caught) == 1:
+        warn(caught[0])
+    else:
+        warn_once_each(caught, "columns")
+
+
+def _read_array(data: object, name: str) -> Table:
     try:
-        array = data if np.ma.isMaskedArray(data) else np.asarray(data)
+        array = data if isinstance(data, np.ma.MaskedArray) else np.asarray(data)
     except ValueError as error:
         raise ValueError(f"{name} has rows of different lengths. Fill the short ones with NaN.") from error
     if array.ndim not in (1, 2):
         raise ValueError(
             f"{name} must be a series or a table of series in columns; it has {array.ndim} dimensions."
         )
-    array = array[:, None] if array.ndim == 1 else array
-    columns = [to_floats(array[:, j], _column_name(name, j, array.shape[1])) for j in range(array.shape[1])]
+    if array.ndim == 1:
+        return Table(to_floats(array, name)[:, None], None, None)
+    with column_by_column():
+        columns = [to_floats(each, _column_name(name, j, array.shape[1])) for j, each in enumerate(array.T)]
     return Table(_side_by_side(columns, len(array)), None, None)
-
-
-def read_series(data: Any, name: str) -> tuple[Array, pd.Index | None, Hashable]:
-    """The values, index and name of one series."""
-    table = read_table(data, name)
-    if not table.values.shape[1]:
-        raise ValueError(f"{name} has no columns. If it was read from a file, check the sep= of read_csv.")
-    if table.values.shape[1] != 1:
-        raise ValueError(
-            f"{name} must be one series, but it has {table.values.shape[1]} columns. Select one (with the "
-            "dates as its index), or use fit_panel for many."
-        )
-    return table.values[:, 0], table.index, table.names[0] if table.names else None
 
 
 def _read_pandas(data: pd.Series | pd.DataFrame, name: str) -> Table:
@@ -86,9 +118,16 @@ def _read_pandas(data: pd.Series | pd.DataFrame, name: str) -> Table:
         return Table(to_floats(data, name, data.index)[:, None], index, [data.name])
     if all(dtype == np.float64 for dtype in set(data.dtypes)) and not np.isinf(data.to_numpy(float)).any():
         return Table(np.array(data, dtype=float), index, data.columns.view())
-    columns = [
-        to_floats(column, _column_name(name, key, data.shape[1]), data.index) for key, column in data.items()
-    ]
+    try:
+        with column_by_column():
+            columns = [
+                to_floats(column, _column_name(name, key, data.shape[1]), data.index)
+                for key, column in data.items()
+            ]
+    except ValueError as error:
+        if across := dates_in_columns(data.columns):
+            raise ValueError(f"{error} {across}") from None
+        raise
     return Table(_side_by_side(columns, len(data)), index, data.columns.view())
 
 

@@ -1,0 +1,132 @@
+"""The ways to write one date as text, and what a label may therefore mean."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from functools import lru_cache
+from typing import NamedTuple
+
+from .words import translate
+
+# A spelling lists the numbers and words of a label in order; punctuation, case and language do not count.
+# Beside it are the units that it may be in, of which a word for the unit picks its own.
+SPELLINGS = {
+    "year": "Y",  # 2020, FY2020, 1995JJ00, 1960 [YR1960]
+    "year next": "Y",  # 2009/10
+    "yy unit part": "HQMW",  # 2020Q1, 2020-T1, 1995KW01, 2020M01, 2020-W53, 20Q1
+    "unit part yy": "HQMW",  # Q1 2020, T1-2020, KW 7/2020
+    "part unit yy": "HQMW",  # 1Q20, 1. Quartal 2020, 1º trimestre de 2020, III trim. 2020
+    "year part unit": "HQMW",  # 2020 1e kwartaal
+    "year next unit part": "HQ",  # 2009-10 Q1
+    "unit part year next": "HQ",  # Q1 2009/10
+    "year part": "QMHW",  # 1959:1, 2020-03, 202003, 2020 IV
+    "part year": "QMHW",  # 03/2020
+    "name yy": "M",  # Mar-20, März 2020
+    "year name": "M",  # 2020 JAN
+    "other name yy": "M",  # Jan-Mar 2020
+    "other other name yy": "M",  # jan-fev-mar 2020
+    "year name other": "M",  # 2020 Jan-Mar
+    "year month day": "D",  # 2020-03-31, 20200331
+    "year unit month unit day": "D",  # 2020M03D31
+    "year name day": "D",  # 2020 Mar 31
+    "day name yy": "D",  # 31mar2020, 31 de marzo de 2020
+    "name day yy": "D",  # March 31st, 2020
+    "day month yy": "D",  # 31.03.2020
+    "month day yy": "D",  # 3/31/20
+}
+# What may stand for each field: a number of so many digits, or a kind of word.
+_FIELDS: dict[str, tuple[int | str, ...]] = {
+    "year": (4,),
+    "yy": (2, 4),
+    "next": (2, 4),
+    "part": (1, 2),
+    "month": (1, 2),
+    "day": (1, 2),
+    "unit": ("unit",),
+    "name": ("month",),
+    "other": ("month",),
+}
+PARTS = {"Y": 1, "H": 2, "Q": 4, "M": 12, "W": 53, "D": 12}
+
+_REWRITES = [
+    (re.compile(pattern), replacement)
+    for pattern, replacement in (
+        (r"(?<=\S) *\[.*\]", ""),  # A note or a code in brackets.
+        (r"^((?:1[6-9]|2[0-2])\d\d)(\d\d)(\d\d)?(?=\D*$)", r"\1 \2 \3"),  # 202003, 20200331
+        (r"^((?:1[6-9]|2[01])\d\d)([1-4])$", r"\1 q\2"),  # 20201
+        (r"(?<![a-z])([tq])(i{1,3}|iv)\b", r"\1 \2"),  # 2020TIV
+    )
+]
+_TIME = re.compile(r"[ t,]+(\d\d?:\d\d(?::\d\d(?:\.\d+)?)?(?: ?[ap]m)?)$")
+_TOKEN = re.compile(r"([0-9]+)|([^\W0-9_]+)")
+_FOOTNOTES = str.maketrans("", "", "⁰¹²³⁴⁵⁶⁷⁸⁹ºª")
+
+
+class Meaning(NamedTuple):
+    """`part` counts units within the year, or months if the unit is days."""
+
+    year: int
+    part: int
+    day: int
+    time: str
+    has_century: bool
+    is_guess: bool  # A bare number such as the 01 of 2020-01 is more often a month than this unit.
+
+
+def meanings(label: str) -> dict[tuple[str, str], Meaning]:
+    """What a label may mean, under each spelling and unit that it fits."""
+    shape, values, time = _tokens(label)
+    found = {}
+    for spelling in _spellings_of(shape):
+        fields = dict(zip(spelling.split(), values))
+        year = fields.get("year") or fields["yy"]
+        part = fields.get("part") or fields.get("month") or fields.get("name") or "1"
+        if "next" in fields and (int(year) + 1 - int(fields["next"])) % 10 ** len(fields["next"]):
+            continue
+        is_bare = "part" in fields and "unit" not in fields
+        for unit in SPELLINGS[spelling]:
+            if (
+                unit in fields.get("unit", unit)
+                and 1 <= int(part) <= PARTS[unit]
+                and (unit == "D" or not time)
+            ):
+                is_guess = is_bare and (unit in "HW" or (unit == "Q" and len(part) == 2))
+                day = int(fields.get("day", 1))
+                found[spelling, unit] = Meaning(int(year), int(part), day, time, len(year) == 4, is_guess)
+    return found
+
+
+def mentions_time(label: str) -> bool:
+    """Whether a label has a digit, a month, or a word of some length for a period or its number."""
+    words = _TOKEN.findall(label.lower())
+    return any(
+        digits or (len(word) > 1 and translate(word)[0] not in ("unknown", "filler"))
+        for digits, word in words
+    )
+
+
+def _tokens(label: str) -> tuple[tuple[int | str, ...], list[str], str]:
+    """The kind and the value of each number or word that counts, and the time of day."""
+    text = label if label.isascii() else unicodedata.normalize("NFKC", label.translate(_FOOTNOTES))
+    text, time = " ".join(text.lower().split()), ""
+    if ":" in text and (found := _TIME.search(text)):
+        text, time = text[: found.start()], found[1]
+    for pattern, replacement in _REWRITES:
+        text = pattern.sub(replacement, text)
+    tokens = [("number", digits) if digits else translate(word) for digits, word in _TOKEN.findall(text)]
+    if len(tokens) == 3 and tokens[1] == ("unit", "Y") and tokens[2][1] in ("00", "01", "1"):
+        del tokens[2]  # The only year of the year, as in 2020-A1.
+    tokens = [token for token in tokens if token[0] != "filler" and token != ("unit", "Y")]
+    shape = tuple(len(value) if kind == "number" else kind for kind, value in tokens)
+    return shape, [value for _, value in tokens], time
+
+
+@lru_cache(maxsize=256)
+def _spellings_of(shape: tuple[int | str, ...]) -> list[str]:
+    return [
+        spelling
+        for spelling in SPELLINGS
+        if len(fields := spelling.split()) == len(shape)
+        and all(kind in _FIELDS[field] for kind, field in zip(shape, fields))
+    ]

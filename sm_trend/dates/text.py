@@ -1,0 +1,148 @@
+"""A column of text to dates. It may allow several readings; `placement` chooses between them."""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from contextlib import suppress
+from datetime import date
+
+import numpy as np
+import pandas as pd
+
+from .._arrays import Array
+from .calendars import Dates
+from .clocks import read_instants
+from .problems import AS_ROWS, UnreadableDates, remedy, stray_rows
+from .spellings import PARTS, Meaning, meanings
+
+_Label = dict[tuple[str, str], Meaning]
+_MENTIONS_A_YEAR = re.compile(r"(?<!\d)(1[6-9]|2[01])\d\d(?!\d)|\d+[-/.]\d+[-/.]\d+")
+_ISO_INSTANT = re.compile(r"\s*\d{4}-\d\d-\d\d[ tT]\d")
+_STATA_WEEK = re.compile(r"\d{4}w[1-9]\d?")
+_UNIT_NAMES = {"Y": "years", "H": "half-years", "Q": "quarters", "M": "months", "W": "weeks", "D": "days"}
+
+
+def read_text(texts: Sequence[str], unit: str | None = None) -> list[Dates]:
+    """Every distinct reading, or only those in `unit` if there are any. None if the text is not dates."""
+    labels = [meanings(text) for text in texts]
+    columns = _in_one_spelling(labels) or _in_one_unit(labels)
+    columns = (
+        [(own, column) for own, column in columns if own == unit]
+        or [(own, column) for own, column in columns if own == "Y" and len(column) > 1]  # 2001/02, 2002/03
+        or [(own, column) for own, column in columns if _is_credible(column, own)]
+    )
+    readings: list[Dates] = []
+    for own, column in columns:
+        with suppress(ValueError):  # A 31st of April, or a 53rd week in a year of 52.
+            dates = _assemble(column, "w" if own == "W" and _are_stata_weeks(texts, column) else own)
+            if not any(dates.equals(other) for other in readings):
+                readings.append(dates)
+    if not readings and len(texts) and all(map(_ISO_INSTANT.match, texts)):
+        with suppress(ValueError):
+            return [read_instants(texts)]
+    return readings
+
+
+def refuse_if_meant_as_dates(texts: Sequence[str]) -> None:
+    """For text that has no reading: say why, if it is dates all the same."""
+    labels = [meanings(text) for text in texts]
+    dated = sum(bool(label or _MENTIONS_A_YEAR.search(text)) for label, text in zip(labels, texts))
+    if 2 * dated <= len(texts):
+        return
+    units = [{unit for (_, unit), meaning in label.items() if not meaning.is_guess} for label in labels]
+    counts = Counter(unit for own in units for unit in sorted(own))
+    usual = max(counts, key=counts.__getitem__, default="")
+    misfits = [row for row, text in enumerate(texts) if usual not in units[row] or not read_text([text])]
+    others = [row for row in misfits if units[row] - {usual}]
+    unread = [row for row in misfits if not units[row] - {usual}]
+    if others:
+        like = next(text for text, own in zip(texts, units) if usual in own)
+        problem = (
+            f"The labels mix {_UNIT_NAMES[usual]}, such as {like!r}, and "
+            f"{_UNIT_NAMES[min(units[others[0]])]}, such as {texts[others[0]]!r}. Keep the rows of one "
+            "frequency."
+        )
+    else:
+        mend = " like the others. Correct or drop that row" if counts else ". Write it like 2020Q1 or 2020-03"
+        problem = (
+            f"The label {texts[unread[0] if unread else 0]!r} cannot be read as a date{mend}, "
+            f"{remedy('dates')}, or {AS_ROWS}."
+        )
+    raise UnreadableDates(problem + stray_rows(unread, len(texts)))
+
+
+def _in_one_spelling(labels: list[_Label]) -> list[tuple[str, list[Meaning]]]:
+    shared = [key for key in (labels[0] if labels else ()) if all(key in label for label in labels)]
+    return [(key[1], [label[key] for label in labels]) for key in shared]
+
+
+def _in_one_unit(labels: list[_Label]) -> list[tuple[str, list[Meaning]]]:
+    """Spellings may be mixed, as long as that leaves each label one meaning."""
+    columns = []
+    for unit in PARTS if labels else ():
+        options = [
+            {meaning for (_, own), meaning in label.items() if own == unit and not meaning.is_guess}
+            for label in labels
+        ]
+        if all(len(each) == 1 for each in options):
+            columns.append((unit, [each.pop() for each in options]))
+    return columns
+
+
+def _is_credible(column: list[Meaning], unit: str) -> bool:
+    """A guess at the unit must be borne out: every part of the year occurs, and then the count restarts."""
+    if not any(meaning.is_guess for meaning in column):
+        return True
+    parts, years = {meaning.part for meaning in column}, {meaning.year for meaning in column}
+    return len(years) > 1 and len(parts) >= min(PARTS[unit], 52)
+
+
+def _are_stata_weeks(texts: Sequence[str], column: list[Meaning]) -> bool:
+    """Stata counts 52 weeks from each 1 January, where others follow ISO 8601."""
+    parts = [meaning.part for meaning in column]
+    return min(parts) < 10 and max(parts) < 53 and all(map(_STATA_WEEK.fullmatch, texts))
+
+
+def _assemble(column: list[Meaning], unit: str) -> Dates:
+    """The unit "w" is Stata's week."""
+    years, parts, days, times, has_century, _ = map(np.array, zip(*column))
+    if not has_century.all():
+        years = _add_century(years)
+    if unit == "W":
+        mondays = [date.fromisocalendar(year, week, 1) for year, week in zip(years, parts)]
+        return _instants(np.array(mondays, "M8[D]")).to_period("W")
+    if unit == "w":
+        return _instants((years - 1970).astype("M8[Y]") + (7 * (parts - 1)).astype("m8[D]"))
+    ordinals = (years - 1970) * PARTS[unit] + parts - 1
+    if unit == "H":
+        return _instants((6 * ordinals).astype("M8[M]"))
+    if unit == "D":
+        dates = _instants(ordinals.astype("M8[M]") + (days - 1).astype("m8[D]"))
+        if (dates.day != days).any():
+            raise ValueError("day out of range")
+        return dates + _times_of_day(times) if any(times) else dates
+    # Months become timestamps unless some are consecutive, so that 2020-03, 2020-06 is quarterly.
+    if unit == "M" and len(column) > 1 and 1 not in np.diff(np.sort(ordinals)):
+        return _instants(ordinals.astype("M8[M]"))
+    return pd.PeriodIndex.from_ordinals(ordinals, freq=unit)
+
+
+def _instants(values: Array) -> pd.DatetimeIndex:
+    return pd.DatetimeIndex(values.astype("M8[us]"))
+
+
+def _times_of_day(times: Array) -> Array:
+    distinct, codes = np.unique(times, return_inverse=True)
+    stamps = pd.DatetimeIndex([pd.Timestamp(f"2000-01-01 {time}") for time in distinct]).as_unit("us")
+    return (stamps - stamps.normalize()).to_numpy()[codes]
+
+
+def _add_century(years: Array) -> Array:
+    """Two-digit years: the longest run of years that never occur is where the century must turn."""
+    seen = np.unique(years)
+    if seen[-1] > 99:
+        raise ValueError("years with and without their century")
+    first = np.roll(seen, -1)[np.diff(seen, append=seen[0] + 100).argmax()]
+    return (years - first) % 100 + first + (1900 if first >= 30 else 2000)

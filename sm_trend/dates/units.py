@@ -1,0 +1,81 @@
+"""A frequency as so many of a unit, and dates as running counts of that unit."""
+
+from __future__ import annotations
+
+import re
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+from pandas.tseries.frequencies import to_offset
+
+from .._arrays import Array
+from .._typing import Frequency
+
+PER_YEAR = {"Y": 1, "Q": 4, "M": 12, "W": 52, "B": 260, "D": 365, "h": 8760, "min": 525_600, "s": 31_536_000}
+_ALIAS = re.compile(r"(\d*)(?:(C?B|C)?([YAQM])([SE])?|(W|B|C|D|h|H|min|T|s|S))(?:-\w+)?")
+_OLD_ALIASES = {"A": "Y", "H": "h", "T": "min", "S": "s", "C": "B"}
+_MONDAY = np.datetime64("1969-12-29")
+
+
+class Step(NamedTuple):
+    """`count` times a unit of `PER_YEAR`. `offset` says more where there is more, or all if `unit` is empty."""
+
+    unit: str
+    count: int = 1  # type: ignore[assignment]
+    offset: pd.offsets.BaseOffset | None = None
+
+    @property
+    def months(self) -> int:
+        """Its length in months, or 0 if it is not made of them."""
+        return self.count * 12 // PER_YEAR[self.unit] if self.unit in ("Y", "Q", "M") else 0
+
+    @property
+    def per_year(self) -> float | None:
+        if not self.unit:
+            dates = pd.date_range("2001-01-01", periods=49, freq=self.offset, unit="us")
+            return round(48 * pd.Timedelta(days=365.25) / (dates[-1] - dates[0])) or None
+        if self.unit == "B":
+            return 52 * sum(self.business_days.weekmask.tolist()) / self.count
+        return (364 if self.unit == "D" and self.count % 7 == 0 else PER_YEAR[self.unit]) / self.count
+
+    @property
+    def business_days(self) -> np.busdaycalendar:
+        return getattr(self.offset, "calendar", None) or np.busdaycalendar()
+
+    def ordinals(self, dates: pd.DatetimeIndex) -> Array:
+        """In the unit, from January 1970 or from the Monday before it."""
+        if PER_YEAR[self.unit] > 365:
+            return (dates.values.astype(f"M8[{self.unit.removesuffix('in')}]") - _MONDAY).astype(np.int64)
+        days = dates.tz_localize(None).to_numpy().astype("M8[D]")
+        if self.months:
+            return days.astype("M8[M]").astype(np.int64) // (12 // PER_YEAR[self.unit])
+        if self.unit == "B":
+            before = days < _MONDAY  # Counted backwards, numpy leaves out the other end.
+            return np.busday_count(_MONDAY - before, days - before, busdaycal=self.business_days)
+        return (days - _MONDAY).astype(np.int64) // (7 if self.unit == "W" else 1)
+
+
+def read_freq(freq: Frequency) -> Step:
+    """A pandas offset, or its alias in any version."""
+    offset = freq if isinstance(freq, pd.offsets.BaseOffset) else None
+    found = _ALIAS.fullmatch(str(getattr(freq, "freqstr", freq)))
+    if found and (count := int(found[1] or 1)):
+        if offset is None and found[2]:
+            offset = to_offset(f"{count}B{_OLD_ALIASES.get(found[3], found[3])}{found[4] or 'E'}")
+        unit = found[3] or found[5]
+        return Step(_OLD_ALIASES.get(unit, unit), count, offset)
+    try:
+        offset, start = to_offset(freq), pd.Timestamp("2001-01-01")
+        if start + offset > start and offset.n > 0:
+            return Step("", 1, offset)
+    except (ValueError, TypeError):
+        pass
+    raise ValueError(
+        f'freq must be "rows" or a pandas frequency such as "Y", "Q", "M", "W", "B" or "D", not {freq!r}.'
+    )
+
+
+def label_unit(per_year: float | None) -> str | None:
+    """The unit, as `spellings` has it, of which there are so many in a year."""
+    return {1: "Y", 2: "H", 4: "Q", 12: "M", 52: "W"}.get(per_year)  # type: ignore[arg-type]

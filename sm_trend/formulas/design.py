@@ -1,0 +1,82 @@
+"""Terms to matrices by patsy, with every row kept in its place."""
+
+from __future__ import annotations
+
+import ast
+import math
+from collections.abc import Iterator, Mapping
+
+import numpy as np
+import pandas as pd
+import patsy
+
+from .transforms import TRANSFORMS, KeepRows
+
+MOST_CATEGORY_COLUMNS = 1000
+Terms = list[patsy.Term]
+
+
+def parse(text: str) -> patsy.ModelDesc:
+    if not isinstance(text, str):
+        raise TypeError(f'formula must be a string such as "y ~ x", not {type(text).__name__}.')
+    try:
+        terms = patsy.ModelDesc.from_formula(text)
+        return terms if "~" in text else patsy.ModelDesc.from_formula(f"{text} ~ 1")
+    except patsy.PatsyError as error:
+        raise ValueError(f"The formula cannot be parsed: {error}") from error
+
+
+def nodes(terms: Terms) -> Iterator[tuple[str, ast.AST]]:
+    """Each node of the terms' Python code, with the code it is part of."""
+    for code in (factor.code for term in terms for factor in term.factors):
+        try:
+            yield from ((code, node) for node in ast.walk(ast.parse(code, mode="eval")))
+        except SyntaxError as error:
+            raise ValueError(
+                f'The formula cannot be parsed at {code!r}. Write a name with spaces as Q("my name").'
+            ) from error
+
+
+def with_intercept(terms: Terms) -> Terms:
+    """The trend carries an intercept, so categories always lose a level."""
+    return [patsy.INTERCEPT, *(term for term in terms if term != patsy.INTERCEPT)]
+
+
+def evaluate(terms: Terms, columns: pd.DataFrame, names: Mapping[str, object]) -> pd.DataFrame:
+    keep, scope = KeepRows(), patsy.EvalEnvironment([dict(names), TRANSFORMS])
+    _limit_categories(terms, columns, scope)
+    return keep.blank(patsy.dmatrix(patsy.ModelDesc([], terms), columns, scope, keep, "dataframe"))
+
+
+def _limit_categories(terms: Terms, columns: pd.DataFrame, scope: patsy.EvalEnvironment) -> None:
+    """Count before patsy builds anything, since its table of contrasts is square in the levels."""
+    factors = {factor for term in terms for factor in term.factors}
+    levels = {factor: _levels(factor, columns, scope) for factor in factors}
+    widths = {
+        term.name(): math.prod(max(levels[factor] - 1, 1) for factor in term.factors)
+        for term in terms
+        if any(levels[factor] for factor in term.factors)
+    }
+    if sum(widths.values()) > MOST_CATEGORY_COLUMNS:
+        raise ValueError(
+            f"The categories of the formula need at least {sum(widths.values()):,} columns, most of them for "
+            f"{max(widths, key=widths.__getitem__)}; the limit is {MOST_CATEGORY_COLUMNS:,}. Group the values, "
+            "or enter a continuous column as a number, without C()."
+        )
+
+
+def _levels(factor: patsy.EvalFactor, columns: pd.DataFrame, scope: patsy.EvalEnvironment) -> int:
+    """The number of a factor's categories, or 0 if it is numeric."""
+    state: dict[str, object] = {}
+    for each in range(factor.memorize_passes_needed(state, scope)):
+        factor.memorize_chunk(state, each, columns)
+        factor.memorize_finish(state, each)
+    value = factor.eval(state, columns)
+    is_marked = hasattr(value, "contrast") and hasattr(value, "levels")  # By C().
+    if is_marked and value.levels is not None:
+        return len(value.levels)
+    values = value.data if is_marked else value
+    if isinstance(getattr(values, "dtype", None), pd.CategoricalDtype):
+        return len(values.dtype.categories)
+    values = np.ravel(values)
+    return pd.Series(values).nunique() if is_marked or values.dtype.kind not in "iufc" else 0

@@ -1,0 +1,153 @@
+"""Place the caller's rows in time, and tell the caller whatever is doubtful about that.
+
+Labels that release 0.1.0 accepted are never refused: where they cannot be placed, they get a warning.
+"""
+
+from __future__ import annotations
+
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from .._arrays import Array
+from .._typing import Frequency
+from .._warnings import CalendarWarning, FrequencyWarning, warn
+from ..dates.calendars import LONGEST_CALENDAR, Calendar, Years
+from ..dates.frequency import Placement
+from ..dates.placement import doubt_about, place_as_given, place_rows
+from ..dates.problems import AS_ROWS, DateError, UnevenDates, UnreadableDates, remedy
+from ..dates.version1 import version1_dates
+
+
+def place_on_calendar(
+    labels: pd.Index,
+    freq: Frequency | None = None,
+    missing: str = "keep",
+    *,
+    is_time: bool = False,
+    empty: Array | None = None,
+    forgive: bool = False,
+) -> Placement:
+    """`place_rows` for a model, which keeps absent periods as gaps. With `forgive`, nothing is refused."""
+
+    def is_forgiven() -> bool:
+        return forgive or version1_dates(labels, is_time) == []
+
+    try:
+        placement = _within_limit(place_rows(labels, freq, is_time=is_time, empty=empty), labels)
+    except DateError as error:
+        if not is_forgiven():
+            raise
+        if not is_time:
+            return _as_consecutive(labels, freq, empty, error)
+        try:
+            placement = _within_limit(place_as_given(labels, freq, is_time=True), labels)
+        except DateError:
+            raise error from None
+        warn(CalendarWarning(f"{error} Meanwhile the numbers are taken to count periods."))
+    if placement.absent:
+        order = np.argsort(placement.periods)
+        before = labels[order[np.argmax(np.diff(placement.periods[order]) > 1)]]
+        problem = f"{placement.absent} period(s) of the calendar have no row, the first after {before}"
+        if missing == "raise" and (is_time or not is_forgiven()):
+            raise DateError(f'{problem}. Pass missing="keep" to treat them as missing values, or {AS_ROWS}.')
+        warn(CalendarWarning(f"{problem}. They count as missing values; you can instead {AS_ROWS}."))
+    if freq is None and _has_guessed_years(placement):
+        warn(FrequencyWarning(_GUESSED_YEARS))
+    if not (isinstance(freq, str) and freq == "rows"):
+        _check_unread(placement, labels)
+    return placement
+
+
+def date_order(labels: pd.Index | None, values: Array, *, forgive: bool = False) -> Array | None:
+    """For functions that take rows as consecutive: the rows in time order, or None if they are so already."""
+    if labels is None or _is_regular(labels):
+        return None
+    placement = place_for_sorting(labels, values, forgive=forgive)
+    if placement.notes is not None:
+        return np.argsort(placement.periods)[: np.count_nonzero(~placement.notes)]
+    if (np.diff(placement.periods) > 0).all():
+        return None
+    if _has_guessed_years(placement):
+        warn(CalendarWarning(_GUESSED_YEARS))
+    return np.argsort(placement.periods)
+
+
+def place_for_sorting(labels: pd.Index, values: Array, *, forgive: bool = False) -> Placement:
+    """`place_rows` for a function. `values` has a series in each column."""
+    empty = np.isnan(values).all(axis=1)
+    try:
+        placement = place_rows(labels, empty=empty)
+    except DateError as error:
+        if not (forgive or isinstance(error, UnevenDates | UnreadableDates)) and version1_dates(labels):
+            raise
+        return _as_consecutive(labels, None, empty, error)
+    if placement.absent:
+        warn(
+            CalendarWarning(
+                f"The dates skip {placement.absent} period(s), but the rows are taken as consecutive. HPModel "
+                "keeps absent periods as gaps."
+            )
+        )
+    _check_unread(placement, labels)
+    return placement
+
+
+_GUESSED_YEARS = (
+    'The numbers in the index are taken as years. Give it the name "year" to confirm that, or pass the bare '
+    "values if they only number the rows."
+)
+
+
+def _has_guessed_years(placement: Placement) -> bool:
+    """Whole numbers without a name may also be rows from the middle of a long table."""
+    calendar = placement.calendar
+    return isinstance(calendar, Years) and calendar.name is None and calendar.per_year == 1
+
+
+def _is_regular(labels: pd.Index) -> bool:
+    if isinstance(labels, pd.PeriodIndex):
+        return bool((np.diff(labels.asi8) == labels.freq.n).all())
+    if isinstance(labels, pd.RangeIndex):
+        return labels.step == 1 or (labels.step > 0 and labels.name is None)
+    return isinstance(labels, pd.DatetimeIndex) and labels.freq is not None and labels.freq.n > 0
+
+
+def _within_limit(placement: Placement, labels: pd.Index) -> Placement:
+    length = placement.absent + len(labels)
+    if length > LONGEST_CALENDAR * len(labels):
+        order = np.argsort(placement.periods)
+        raise DateError(
+            f"The dates span {length:,} periods for {len(labels):,} rows; the limit is {LONGEST_CALENDAR} times "
+            f"the rows. Check the date after {labels[order[np.diff(placement.periods[order]).argmax()]]}, "
+            f"resample, or {AS_ROWS}."
+        )
+    return placement
+
+
+def _as_consecutive(
+    labels: pd.Index, freq: Frequency | None, empty: Array | None, error: DateError
+) -> Placement:
+    """For labels that fit no calendar: one row after another, sorted if the labels allow it."""
+    placement = place_as_given(labels, freq)
+    with suppress(DateError):
+        ordered = place_rows(labels, "rows", empty=empty)
+        placement = ordered if freq is None else replace(ordered, calendar=placement.calendar)
+    is_sorted = placement.dates is not None or (np.diff(placement.periods) < 0).any()
+    summary = "not evenly spaced" if isinstance(error, UnevenDates) else "not read as a calendar"
+    how = "in time order" if is_sorted else "in the order given"
+    warn(CalendarWarning(f"The labels are {summary}, so the rows are taken as consecutive, {how}. {error}"))
+    return placement
+
+
+def _check_unread(placement: Placement, labels: pd.Index) -> None:
+    if type(placement.calendar) is Calendar and (doubt := doubt_about(labels)):
+        mend = 'give the index the name "year" or "time"' if labels.dtype.kind in "iuf" else remedy("dates")
+        warn(
+            CalendarWarning(
+                f"The index {doubt}. The rows are taken as consecutive, in the order given. If the labels are "
+                f"times, {mend}; if the rows are right as they are, {AS_ROWS}."
+            )
+        )
