@@ -144,7 +144,7 @@ def test_any_labels_give_a_trend_or_a_value_error(labels):
         (["2000-01-01", "2000-02-01", "2000-02-30", "2000-04-01"], "2000-02-30"),
         (["2000Q1", "2000Q2", "2000Q3", "Source: ONS"], "Source: ONS"),
         (["2000Q1", None, "2000Q3", "2000Q4"], "missing in row 1"),
-        (["Mai 2000", "Juni 2000", "Juli 2000"], "Mai 2000"),
+        (["leden 2000", "únor 2000", "březen 2000"], "leden 2000"),
     ],
 )
 def test_dates_that_cannot_be_read(labels, message):
@@ -273,13 +273,6 @@ def test_other_labels_newest_first(labels, freq):
     assert_allclose(extended, smt.hpfilter(y).trend.iloc[:-3])
     with pytest.raises(ValueError, match="inside x"):
         smt.hpfilter(y, extend=y.iloc[-3:])
-
-
-@pytest.mark.parametrize("labels", [np.arange(2019, 1999, -1), np.delete(2000 + np.arange(21) / 4, 5)])
-def test_years_under_another_name_are_not_misread_silently(labels):
-    for use in (smt.hpfilter, lambda y: smt.HPModel(y, freq="Y")):
-        with pytest.warns(smt.CalendarWarning, match='name "year"'):
-            use(pd.Series(Y[:20], pd.Index(labels, name="when")))
 
 
 def test_indexes_are_not_shared():

@@ -1,5 +1,8 @@
 """from_formula, and statsmodels' tools on the results."""
 
+import pickle
+from types import SimpleNamespace
+
 import numpy as np
 import pandas as pd
 import polars as pl
@@ -200,3 +203,38 @@ def test_future_regressors_are_matched_by_date_and_name(data):
         assert res.forecast(1, exog=row).equals(res.forecast(1, exog=[9.6]))
     with pytest.raises(ValueError, match="Rename"):
         smt.HPModel(data["y"][:-2], data[["unemp"]]).fit().forecast(2, exog=data[["infl"]][-2:])
+
+
+@pytest.mark.parametrize(
+    "term", ["np.gradient(unemp)", "np.roll(unemp, 1)", "I(unemp.values[::-1])", "extra['x']"]
+)
+def test_any_function_sees_the_rows_in_time_order(data, term):
+    params = []
+    for frame in (data, data.sample(frac=1, random_state=0)):
+        extra = {"x": frame["infl"].to_numpy()}  # noqa: F841
+        params.append(smt.HPModel.from_formula(f"np.cumsum(y) ~ {term}", frame).fit().params)
+    assert_allclose(*params)
+
+
+def test_any_function_carries_on_into_forecasts(data):
+    res = smt.HPModel.from_formula("y ~ np.cumsum(unemp)", data[-3::-1]).fit()
+    assert_allclose(res.forecast(2, exog=data[-2:]), res.forecast(2, exog=data["unemp"].cumsum().array[-2:]))
+
+
+def test_a_variable_that_cannot_be_sorted_stays_with_its_rows(data):
+    other = SimpleNamespace(x=data["unemp"].to_numpy()[::-1])  # noqa: F841
+    with pytest.warns(smt.CalendarWarning, match="'other' cannot be sorted"):
+        res = smt.HPModel.from_formula("y ~ other.x", data[::-1]).fit()
+    assert_allclose(res.params, smt.HPModel(data["y"], data["unemp"]).fit().params)
+
+
+@pytest.mark.parametrize("term", ["C(x)", "x.astype(str)", "C(x // 50):C(x % 50)"])
+def test_too_many_categories(term):
+    frame = pd.DataFrame({"y": np.sin(np.arange(50_000)), "x": np.arange(50_000)})
+    with pytest.raises(ValueError, match="the limit is 1,000"):
+        smt.HPModel.from_formula(f"y ~ {term}", frame)
+
+
+def test_each_term_knows_its_columns(data):
+    model = pickle.loads(pickle.dumps(smt.HPModel.from_formula("y ~ unemp + C(season)", data)))
+    assert model._formula.term_slices == {"C(season)": slice(0, 3), "unemp": slice(3, 4)}

@@ -13,6 +13,7 @@ from .calendars import Dates
 from .clocks import read_instants
 from .levels import looks_like_years, one_level
 from .problems import AS_ROWS, DateError, UnreadableDates, remedy
+from .spellings import meanings
 from .text import read_text, refuse_if_meant_as_dates
 from .words import named_unit, names_time, names_years
 
@@ -92,11 +93,8 @@ def as_numbers(labels: pd.Index) -> pd.Index:
     return pd.Index([float(text.replace(",", ".")) for text in labels], name=labels.name)
 
 
-def as_text(labels: pd.Index) -> list[str]:
-    """Plain labels as they would be written. A number has lost the last zero of October in 2020.10."""
-    if labels.dtype.kind not in "iuf":
-        return list(map(str, labels))
-    numbers = labels.to_numpy(dtype=float)
+def _as_text(numbers: Array) -> list[str]:
+    """A number has lost the last zero of October in 2020.10."""
     digits = 0 if _are_whole(numbers) else 1 if _are_whole(10 * numbers) and max(numbers % 1) < 0.45 else 2
     return [f"{number:.{digits}f}" for number in numbers]
 
@@ -127,12 +125,12 @@ def _read_numbers(labels: pd.Index, unit: str | None) -> list[Dates]:
     if not np.isfinite(numbers).all():
         return []
     is_whole = not (numbers % 1).any()
-    if is_whole and numbers.min() > 16000 and read_text(as_text(labels[:1]), unit or "W"):
-        if readings := read_text(as_text(labels), unit):
-            return readings
-    if looks_like_years(labels) and not is_whole and _are_whole(100 * numbers):
-        if readings := read_text(as_text(labels), unit):
-            return readings
+    if is_whole:
+        is_code = numbers.min() > 16000 and bool(meanings(f"{numbers[0]:.0f}"))
+    else:
+        is_code = looks_like_years(labels) and _are_whole(100 * numbers)
+    if is_code and (readings := read_text(_as_text(numbers), unit)):
+        return readings
     if names_years(labels.name) or (looks_like_years(labels) and _may_be_years(numbers, is_whole, unit)):
         if readings := _decimal_years(numbers):
             return readings

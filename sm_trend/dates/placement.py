@@ -43,7 +43,7 @@ def place_rows(
 
 def place_as_given(labels: pd.Index, freq: Frequency | None = None, *, is_time: bool = False) -> Placement:
     """Without reading dates: as counts of periods with `is_time`, and otherwise one row after another."""
-    per_year = None if freq is None or _is_rows(freq) else read_freq(freq).per_year
+    per_year = None if freq is None or is_rows(freq) else read_freq(freq).per_year
     if is_time:
         return _counted(labels, per_year)
     rows = np.arange(len(labels))
@@ -113,7 +113,7 @@ def doubt_about(labels: pd.Index) -> str | None:
     return "runs backwards" if (steps < 0).any() else None
 
 
-def _is_rows(freq: Frequency | None) -> bool:
+def is_rows(freq: Frequency | None) -> bool:
     return isinstance(freq, str) and freq == "rows"
 
 
@@ -125,7 +125,7 @@ def _are_whole(labels: pd.Index) -> bool:
 
 
 def _place(labels: pd.Index, freq: Frequency | None, is_time: bool) -> Placement:
-    if _is_rows(freq):
+    if is_rows(freq):
         return _in_date_order(labels, is_time)
     step, plain = None if freq is None else read_freq(freq), plain_labels(labels)
     per_year = step and step.per_year

@@ -31,8 +31,10 @@ def read_text(texts: Sequence[str], unit: str | None = None) -> list[Dates]:
     columns = (
         [(own, column) for own, column in columns if own == unit]
         or [(own, column) for own, column in columns if own == "Y" and len(column) > 1]  # 2001/02, 2002/03
-        or [(own, column) for own, column in columns if _is_credible(column, own)]
+        or [(own, column) for own, column in columns if _is_credible(column, own, may_guess=unit != "D")]
     )
+    if len(columns) > 1 and len(texts) > 2:  # S1 and KW01 are weeks only where nothing else fits.
+        columns = [(own, column) for own, column in columns if own != "W"] or columns
     readings: list[Dates] = []
     for own, column in columns:
         with suppress(ValueError):  # A 31st of April, or a 53rd week in a year of 52.
@@ -91,12 +93,12 @@ def _in_one_unit(labels: list[_Label]) -> list[tuple[str, list[Meaning]]]:
     return columns
 
 
-def _is_credible(column: list[Meaning], unit: str) -> bool:
+def _is_credible(column: list[Meaning], unit: str, may_guess: bool) -> bool:
     """A guess at the unit must be borne out: every part of the year occurs, and then the count restarts."""
     if not any(meaning.is_guess for meaning in column):
         return True
     parts, years = {meaning.part for meaning in column}, {meaning.year for meaning in column}
-    return len(years) > 1 and len(parts) >= min(PARTS[unit], 52)
+    return may_guess and len(years) > 1 and len(parts) >= min(PARTS[unit], 52)
 
 
 def _are_stata_weeks(texts: Sequence[str], column: list[Meaning]) -> bool:

@@ -46,7 +46,8 @@ class Step(NamedTuple):
     def ordinals(self, dates: pd.DatetimeIndex) -> Array:
         """In the unit, from January 1970 or from the Monday before it."""
         if PER_YEAR[self.unit] > 365:
-            return (dates.values.astype(f"M8[{self.unit.removesuffix('in')}]") - _MONDAY).astype(np.int64)
+            instants = dates.asi8.astype(f"M8[{dates.unit}]")
+            return (instants.astype(f"M8[{self.unit.removesuffix('in')}]") - _MONDAY).astype(np.int64)
         days = dates.tz_localize(None).to_numpy().astype("M8[D]")
         if self.months:
             return days.astype("M8[M]").astype(np.int64) // (12 // PER_YEAR[self.unit])

@@ -198,7 +198,7 @@ def _place(dates: pd.Index, freq: Frequency | None) -> Array:
 
 def _ordinals(dates: pd.DatetimeIndex, unit: str) -> Array:
     if unit in "hms":
-        return dates.values.astype(f"M8[{unit}]").astype(np.int64)
+        return dates.asi8.astype(f"M8[{dates.unit}]").astype(f"M8[{unit}]").astype(np.int64)
     days = dates.tz_localize(None).to_numpy().astype("M8[D]")
     if unit in "YQM":
         return days.astype("M8[M]").astype(np.int64) // {"Y": 12, "Q": 3, "M": 1}[unit]

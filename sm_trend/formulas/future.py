@@ -69,10 +69,10 @@ def _date_order(exog: pd.Series | pd.DataFrame, sample: Sample) -> Array | slice
     try:
         periods = periods_after(timeline, labels, "exog", "the sample", next_ones=True)
     except DateError as error:
-        # What release 0.1.0 did not see as dates, it took in the order given.
-        if timeline.continues_in_dates and version1_dates(timeline.labels, timeline.is_time):
-            if version1_dates(labels) != []:
-                raise
+        # Labels in which release 0.1.0 saw no dates are not refused, since it accepted them.
+        were_dates = version1_dates(timeline.labels, timeline.is_time) and version1_dates(labels) != []
+        if timeline.continues_in_dates and were_dates:
+            raise
         warn(CalendarWarning(f"{error} Its rows are taken in the order given."))
         return slice(None)
     return slice(None) if periods is None else periods.argsort()

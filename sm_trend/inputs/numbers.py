@@ -125,7 +125,7 @@ def _read_texts(
     valid = [reading for reading in readings if None not in reading.values()]
     if unread := [row for row in texts if readings[0][row] is None and readings[1][row] is None]:
         if all(meanings(texts[row]) for row in unread[:20]) and 2 * len(unread) > n_rows:
-            raise ValueError(_holds_dates(name))
+            raise ValueError(_holds_dates(f"{name}, with {describe(unread[0])},"))
         raise ValueError(
             f"{name} has {describe(unread[0])}, which is not a number.{stray_rows(unread, n_rows)} If it "
             f"marks a missing value, {remedy('missing')}; otherwise {remedy('numbers')}."

@@ -16,7 +16,7 @@ from .._typing import Frequency
 from .._warnings import CalendarWarning, FrequencyWarning, warn
 from ..dates.calendars import LONGEST_CALENDAR, Calendar, Years
 from ..dates.frequency import Placement
-from ..dates.placement import doubt_about, place_as_given, place_rows
+from ..dates.placement import doubt_about, is_rows, place_as_given, place_rows
 from ..dates.problems import AS_ROWS, DateError, UnevenDates, UnreadableDates, remedy
 from ..dates.version1 import version1_dates
 
@@ -31,16 +31,17 @@ def place_on_calendar(
     forgive: bool = False,
 ) -> Placement:
     """`place_rows` for a model, which keeps absent periods as gaps. With `forgive`, nothing is refused."""
+    as_rows = is_rows(freq)
 
     def is_forgiven() -> bool:
-        return forgive or version1_dates(labels, is_time) == []
+        return forgive or (not version1_dates(labels) if as_rows else version1_dates(labels, is_time) == [])
 
     try:
         placement = _within_limit(place_rows(labels, freq, is_time=is_time, empty=empty), labels)
     except DateError as error:
         if not is_forgiven():
             raise
-        if not is_time:
+        if as_rows or not is_time:
             return _as_consecutive(labels, freq, empty, error)
         try:
             placement = _within_limit(place_as_given(labels, freq, is_time=True), labels)
@@ -56,7 +57,7 @@ def place_on_calendar(
         warn(CalendarWarning(f"{problem}. They count as missing values; you can instead {AS_ROWS}."))
     if freq is None and _has_guessed_years(placement):
         warn(FrequencyWarning(_GUESSED_YEARS))
-    if not (isinstance(freq, str) and freq == "rows"):
+    if not as_rows:
         _check_unread(placement, labels)
     return placement
 
