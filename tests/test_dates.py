@@ -220,7 +220,8 @@ def test_numbers_in_text_are_read_right_or_refused(thousands, point, numbers, di
 @given(st.lists(st.text("0123456789,.-e '_", max_size=8), min_size=1, max_size=3))
 def test_any_text_gives_numbers_or_names_the_value(texts):
     try:
-        assert len(to_floats(np.array(texts), "x")) == len(texts)
+        with collect_warnings():
+            assert len(to_floats(np.array(texts), "x")) == len(texts)
     except ValueError as error:
         assert "position" in str(error)
 

@@ -237,4 +237,4 @@ def test_too_many_categories(term):
 
 def test_each_term_knows_its_columns(data):
     model = pickle.loads(pickle.dumps(smt.HPModel.from_formula("y ~ unemp + C(season)", data)))
-    assert model._formula.term_slices == {"C(season)": slice(0, 3), "unemp": slice(3, 4)}
+    assert model._spec.formula.term_slices == {"C(season)": slice(0, 3), "unemp": slice(3, 4)}

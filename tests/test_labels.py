@@ -36,7 +36,7 @@ WORDS = {
     "span": ["Jan-Mar", "Apr-Jun", "Jul-Sep", "Oct-Dec"],
 }
 SPELLINGS = {
-    1: "{y}JJ00|{y}-A1|FY{y}|{y}*|X{y}|{y} (p)|{y}/{next}|Año {y}|{y}年",
+    1: "{y}JJ00|{y}-A1|FY{y}|{y}*|X{y}|{y} (p)|{y}/{next}|Año {y}",
     2: "{y}-S{p}|{y}H{p}|H{p} {y}|{p}. Halbjahr {y}|{p}.Hj. {y}|{y}-B{p}|{ieme} semestre {y}|{y}HJ0{p}|{y}-{p}",
     4: "{y}-T{p}|{y}K{p}|{y}KW0{p}|{y}Á{p}|{y}Q0{p}|{y}Q{p}*|{y}Q{p} [{y}Q{p}]|T{p}-{y}|{p}T{yy}|Q{p}'{yy}|"
     "{p}. Quartal {y}|{p}.Vj. {y}|{y} {p}e kwartaal|{p}º trimestre {y}|{p}° trimestre {y}|{ieme} trim. {y}|"
@@ -47,7 +47,7 @@ SPELLINGS = {
 }
 # These carry time too, but in ways that are not read.
 STRANGE = {
-    1: "FY{yy}|R{n}|{n}-й|t={n}",
+    1: "FY{yy}|{y}年|R{n}|{n}-й|t={n}",
     4: "{yy}{p}|{p}. čtvrtletí {y}|{y}年第{p}季度|{n}|Y{yy}-P{p}|{roman} кв. {yy}|{yy}.{p}",
     12: "{cs} {y}|{cs} {yy}|{yy}-{en}|{p:02}{y}|{yy}{p:02}|{p:02}/{yy}|{de}|Heisei {yy}/{p}|25{yy}_{p}",
 }

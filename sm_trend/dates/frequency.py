@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
@@ -45,8 +45,10 @@ def place_dates(dates: Dates, labels: pd.Index, step: Step | None) -> Placement:
             calendar = Periods(per_year / own.count, origin, own.count, position, dates.freq)
             return Placement(calendar, (dates.asi8 - origin) // own.count, dates)
         dates = starts_of(dates)
-    if dates.freq is not None and dates.freq.n > 0 and (step is None or step.offset == dates.freq):
-        return _with_own_freq(dates)
+    if dates.freq is not None and (step is None or step.offset == dates.freq):
+        order = slice(None, None, 1 if dates.freq.n > 0 else -1)
+        found = _with_own_freq(dates[order])
+        return Placement(found.calendar, found.periods[order], dates)
     step = step or _guess_step(dates.sort_values())
     return _on_grid(dates, labels, step) if step.unit else _on_offset(dates, labels, step)
 

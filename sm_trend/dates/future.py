@@ -10,7 +10,7 @@ import pandas as pd
 
 from .._arrays import Array
 from .calendars import Counts, Years
-from .levels import looks_like_years
+from .levels import as_written, looks_like_years
 from .placement import doubt_about
 from .problems import DateError
 from .timeline import Timeline
@@ -41,15 +41,13 @@ def periods_after(
     mend = "Correct its dates, or pass its values as an array."
     if periods is None:
         raise DateError(
-            f"{argument} has labels such as {str(labels[0])!r}, which are not each a period of the calendar of "
+            f"{argument} has labels such as {as_written(labels[0])!r}, which are not each a period of the calendar of "
             f"{sample}; they must {wanted}. {mend}"
         )
-    first = labels[int(periods.argmin())]
+    first, final = (as_written(labels[row]) for row in (periods.argmin(), periods.argmax()))
     if periods.min() < nobs:
         raise InsideSample(f"{argument} starts at {first}, inside {sample}, but must {wanted}. {mend}")
-    raise DateError(
-        f"{argument} runs from {first} to {labels[int(periods.argmax())]}, but must {wanted}. {mend}"
-    )
+    raise DateError(f"{argument} runs from {first} to {final}, but must {wanted}. {mend}")
 
 
 def labels_like(timeline: Timeline, periods: Array) -> Iterator[pd.Index]:

@@ -19,9 +19,20 @@ def looks_like_years(labels: pd.Index) -> bool:
     )
 
 
+def levels_of(index: pd.Index) -> list[pd.Index]:
+    """By position, even where the names are numbers, as they are in a file without a header."""
+    nameless = index.set_names([None] * index.nlevels)
+    return [nameless.get_level_values(n).rename(name) for n, name in enumerate(index.names)]
+
+
+def as_written(label: object) -> str:
+    """A label for a message."""
+    return " ".join(map(str, label if isinstance(label, tuple) else [label])).removesuffix(" 00:00:00")
+
+
 def one_level(labels: pd.MultiIndex) -> pd.Index:
     """The time of one series: the only level that varies, or a year and its period written as one."""
-    levels = [labels.get_level_values(level) for level in range(labels.nlevels)]
+    levels = levels_of(labels)
     varying = [n for n, level in enumerate(levels) if level.nunique() > 1]
     chosen = year_and_period(levels, unnamed=True)
     if chosen and set(varying) <= set(chosen) and (chosen[-1] in varying or not varying):

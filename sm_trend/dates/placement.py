@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -55,22 +57,25 @@ def place_as_given(labels: pd.Index, freq: Frequency | None = None, *, is_time: 
 
 def place_rows_as_saved(labels: pd.Index, freq: Frequency | None, is_time: bool, periods: Array) -> Placement:
     """Keep the `periods` that a saved result gave its rows, even where the labels are now read otherwise."""
-    periods = np.asarray(periods)
-
-    def agrees(placement: Placement) -> bool:
-        return np.array_equal(placement.periods, periods)
-
-    with suppress(ValueError):
-        if agrees(found := place_rows(labels, freq, is_time=is_time, empty=np.ones(len(labels), bool))):
-            return found
-    with suppress(ValueError):
-        if agrees(found := place_as_given(labels, freq, is_time=is_time)):
-            return found
-    for other in ("Q", "M", "W", "D", "rows"):
+    anywhere = np.ones(len(labels), bool)
+    attempts: list[Callable[[], Placement]] = [
+        partial(place_rows, labels, freq, is_time=is_time, empty=anywhere),
+        partial(place_as_given, labels, freq, is_time=is_time),
+        *(partial(_in_unit, labels, unit) for unit in ("Q", "M", "W", "D", "h", None)),
+        partial(place_rows, labels, "rows", is_time=is_time),
+    ]
+    for attempt in attempts:
         with suppress(ValueError):
-            if agrees(found := place_rows(labels, other, is_time=is_time)):
+            if np.array_equal((found := attempt()).periods, periods):
                 return found
-    return Placement(place_as_given(pd.RangeIndex(len(labels)), freq).calendar, periods)
+    return Placement(place_as_given(pd.RangeIndex(len(labels)), freq).calendar, np.asarray(periods))
+
+
+def _in_unit(labels: pd.Index, unit: str | None) -> Placement:
+    """Dates at their face value, without regard to working weeks or changes of clocks."""
+    if not (readings := read_dates(labels, unit)):
+        raise UnreadableDates("The labels are not dates.")
+    return _labelled_by_years(_choose(readings, labels, Step(unit) if unit else None), labels)
 
 
 def settle_dates(labels: pd.Index) -> pd.Index:

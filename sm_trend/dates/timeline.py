@@ -18,6 +18,7 @@ from .._pickling import State, portable
 from .._typing import Frequency
 from .calendars import NOWHERE, Calendar, Counts, Dates, Years, starts_of
 from .frequency import Placement
+from .levels import as_written
 from .parsing import plain_labels, read_dates
 from .placement import place_rows_as_saved
 from .problems import DateError
@@ -145,9 +146,7 @@ class Timeline:
         """A period as the caller would write it."""
         rows = self.dated_rows[self.periods[self.dated_rows] == period]
         label = self.labels[rows[0]] if len(rows) else self.period_labels(period, period + 1)[0]
-        return (" ".join(map(str, label)) if isinstance(label, tuple) else str(label)).removesuffix(
-            " 00:00:00"
-        )
+        return as_written(label)
 
     def season(self, count: int) -> Array:
         """A running position on the calendar for each of the first `count` periods, rising by one.

@@ -96,12 +96,13 @@ LANGUAGES = {
         "time": "perioden tijd",
         "filler": "ste",
         "ordinals": "eerste tweede derde vierde",
-        "months": "januari februari maart/mrt april mei juni juli augustus september oktober november december",
+        "months": "januari februari maart/mrt april mei juni juli augustus september oktober november "
+        "december",
     },
     "Swedish": {
         "Y": "år",
-        "H": "halvår",
-        "Q": "kvartal kv kvt",
+        "H": "halvår halvåret",
+        "Q": "kvartal kvartalet kv kvt",
         "M": "månad",
         "W": "vecka v",
         "time": "tid",

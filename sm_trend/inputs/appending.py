@@ -140,9 +140,9 @@ def _joined_labels(
     for new in options:
         with suppress(ValueError, TypeError):
             joined = old.append(new).set_names(old.names)
-            if getattr(old, "freq", None) is not None and isinstance(joined, pd.DatetimeIndex):
+            if isinstance(timeline.labels, pd.DatetimeIndex) and timeline.labels.freq is not None:
                 with suppress(ValueError):
-                    joined = pd.DatetimeIndex(joined, freq=old.freq)
+                    joined = pd.DatetimeIndex(joined, freq=timeline.labels.freq)
             placed = place_rows(joined, timeline.freq, is_time=timeline.is_time)
             if joined.inferred_type == old.inferred_type and np.array_equal(placed.periods, all_periods):
                 return joined

@@ -103,7 +103,8 @@ class Columns:
         try:
             periods = periods_after(timeline, future, "extend", "x")
         except DateError as error:
-            ours, theirs = version1_dates(labels), version1_dates(future.rename(labels.name))
+            future = future.rename(labels.name) if future.nlevels == 1 else future
+            ours, theirs = version1_dates(labels), version1_dates(future)
             if isinstance(error, InsideSample) and ours and theirs and ours[0].dtype == theirs[0].dtype:
                 raise
             warn(CalendarWarning(f"{error} Its rows are appended in the order given."))

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from .._arrays import Array
-from ..dates.levels import join_levels, year_and_period, year_column
+from ..dates.levels import join_levels, levels_of, year_and_period, year_column
 from ..dates.parsing import read_dates
 from ..dates.placement import settle_dates
 from ..dates.problems import DateError
@@ -54,7 +54,7 @@ def column_labels(frame: pd.DataFrame, name: Hashable | list[Hashable], argument
         parts = [column_labels(frame, each, argument) for each in name]
         return parts[0] if len(parts) == 1 else _joined(parts, f"{argument}={name!r}")
     if isinstance(name, Level):
-        return frame.index.get_level_values(name.number)
+        return levels_of(frame.index)[name.number]
     if name in frame.columns:
         return pd.Index(one_column(frame, name))
     if name in frame.index.names:

@@ -7,7 +7,6 @@ from collections.abc import Callable
 from datetime import date
 from decimal import Decimal
 from numbers import Real
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -107,8 +106,8 @@ def _read_objects(column: Array, name: str, labels: pd.Index | None) -> Array:
     if dashes:
         warn(
             TrendWarning(
-                f"{name} has {describe(dashes[0])} and in {len(dashes) - 1} more row(s), which is taken as "
-                "missing. Some agencies, such as Destatis, write zero that way: replace it with 0 or with NaN."
+                f"{name} has {len(dashes)} dash(es), first {describe(dashes[0])}, which count as missing. "
+                "Some agencies, such as Destatis, write zero that way: replace them with 0 or with NaN."
             )
         )
     return values

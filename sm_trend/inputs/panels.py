@@ -13,7 +13,7 @@ import pandas as pd
 from .._arrays import Array
 from .._pickling import portable
 from .._warnings import CalendarWarning, PanelWarning, warn
-from ..dates.levels import looks_like_years, year_and_period
+from ..dates.levels import levels_of, looks_like_years, year_and_period
 from ..dates.parsing import date_rank
 from ..dates.placement import settle_dates
 from ..dates.problems import library_of, remedies_for
@@ -117,7 +117,8 @@ def _levels(frame: pd.DataFrame, group: Any, time: Any) -> tuple[Any, Any]:
     names, taken = frame.index.names, [*listed(time), *listed(group)]
     free = [n for n, name in enumerate(names) if name is None or name not in taken]
     if time is None and free:
-        chosen = [free[n] for n in _time_levels([frame.index.unique(n) for n in free])]
+        levels = levels_of(frame.index)
+        chosen = [free[n] for n in _time_levels([levels[n].unique() for n in free])]
         time = [Level(n) for n in chosen]
         free = [n for n in free if n not in chosen]
     if group is None and free:

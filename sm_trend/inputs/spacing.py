@@ -16,6 +16,7 @@ from .._typing import Frequency
 from .._warnings import CalendarWarning, FrequencyWarning, warn
 from ..dates.calendars import LONGEST_CALENDAR, Calendar, Years
 from ..dates.frequency import Placement
+from ..dates.levels import as_written
 from ..dates.placement import doubt_about, is_rows, place_as_given, place_rows
 from ..dates.problems import AS_ROWS, DateError, UnevenDates, UnreadableDates, remedy
 from ..dates.version1 import version1_dates
@@ -51,7 +52,9 @@ def place_on_calendar(
     if placement.absent:
         order = np.argsort(placement.periods)
         before = labels[order[np.argmax(np.diff(placement.periods[order]) > 1)]]
-        problem = f"{placement.absent} period(s) of the calendar have no row, the first after {before}"
+        problem = (
+            f"{placement.absent} period(s) of the calendar have no row, the first after {as_written(before)}"
+        )
         if missing == "raise" and (is_time or not is_forgiven()):
             raise DateError(f'{problem}. Pass missing="keep" to treat them as missing values, or {AS_ROWS}.')
         warn(CalendarWarning(f"{problem}. They count as missing values; you can instead {AS_ROWS}."))
