@@ -71,9 +71,12 @@ class Problem:
         return spline, False
 
     def certain_kinks(self) -> Spline:
-        """The penalty cannot change a bend of the data by more than 16λ, so larger ones stay."""
+        """The penalty cannot change a bend of the data by more than 16λ, so larger ones stay.
+
+        Every fifth is enough to start from. A dense run of them would be dropped one at a time.
+        """
         bends = np.diff(np.diff(self.values) / np.diff(self.times))
-        inner = np.flatnonzero(np.abs(bends) > 16 * self.lamb)
+        inner = np.flatnonzero(np.abs(bends) > 16 * self.lamb)[::5]
         knots = np.r_[0, inner + 1, len(self.times) - 1]
         return Spline(knots, np.pad(np.sign(bends[inner]), 1), self.values[knots])
 
