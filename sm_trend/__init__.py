@@ -13,6 +13,7 @@ from .analysis.comparison import compare
 from .analysis.panel import fit_panel
 from .analysis.revisions import revisions
 from .analysis.simulation import simulate
+from .estimation.prior import Prior
 from .filters import *  # noqa: F403
 from .models import *  # noqa: F403
 from .results.results import TrendResults
@@ -23,6 +24,7 @@ __all__ = [
     "EstimationWarning",
     "FrequencyWarning",
     "PanelWarning",
+    "Prior",
     "TrendResults",
     "TrendWarning",
     "__version__",

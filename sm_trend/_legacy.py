@@ -27,7 +27,7 @@ from .formulas.formula import Formula
 from .models.base import TrendModel
 from .results.curve import Curve
 from .results.saving import describe_sample, load
-from .storage.migrations import fit_from_version1
+from .storage.migrations import MODEL_ADDITIONS, fit_from_version1
 
 
 class Attributes:
@@ -99,6 +99,7 @@ def _model(cls: type, old: State) -> Any:
     formula = old["_formula"]
     saved = {
         **describe_sample(_sample(old["_sample"], old["_freq"])),
+        **MODEL_ADDITIONS,
         "options": old["_options"],
         "formula": formula and (formula.text, formula.columns, formula.names),
     }

@@ -9,7 +9,8 @@ import numpy as np
 from .._arguments import integer, number
 from .._arrays import Array
 from .._pickling import portable
-from ..core.autoregression import ar_coefficients, innovation_share, partial_autocorrelations
+from ..core.autoregression import partial_autocorrelations
+from ..inference.simulation import stationary_cycle
 
 
 @portable("simulation")
@@ -53,8 +54,6 @@ def simulate(
     >>> smt.simulate(200, 1600, 1, ar_params=(1.2, -0.4), size=5, rng=0).endog.shape
     (200, 5)
     """
-    from scipy.signal import lfilter
-
     shape = (integer(nobs, "nobs", 3), 1 if size is None else integer(size, "size", 1))
     scales = np.sqrt([number(sigma2_u, "sigma2_u"), number(sigma2_v, "sigma2_v")])
     coef = np.array(ar_params, dtype=float).ravel()
@@ -67,15 +66,5 @@ def simulate(
     noise, shocks = np.random.default_rng(rng).standard_normal((2, *shape))
     shocks[:2] = 0.0
     trend = scales[1] * shocks.cumsum(axis=0).cumsum(axis=0)
-
-    # The first values come from the shorter autoregressions of a stationary start. The innovations are then
-    # set so that the full recursion, run from rest, reproduces them.
-    start = np.zeros((min(len(coef), nobs), shape[1]))
-    innovations = np.sqrt(innovation_share(pacf)) * noise
-    for t in range(len(start)):
-        start[t] = (
-            ar_coefficients(pacf[:t]) @ start[:t][::-1] + np.sqrt(innovation_share(pacf[:t])) * noise[t]
-        )
-        innovations[t] = start[t] - coef[:t] @ start[:t][::-1]
-    endog = trend + scales[0] * lfilter([1.0], np.append(1.0, -coef), innovations, axis=0)
+    endog = trend + scales[0] * stationary_cycle(pacf, noise)
     return Simulation(endog[:, 0], trend[:, 0]) if size is None else Simulation(endog, trend)

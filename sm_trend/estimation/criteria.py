@@ -14,6 +14,7 @@ from ..core.plan import finite_penalty
 from ..core.smoother import Smoother
 from ..core.system import NO_RESTRICTIONS, NOTHING, System
 from .methods import GCV, Method
+from .prior import Prior, log_density
 
 
 def detrended(system: System) -> tuple[System, float]:
@@ -43,12 +44,13 @@ def rounding_error(system: System) -> float:
 class Criterion:
     """A log-likelihood with the cycle's variance concentrated out, up to a constant; or minus log GCV.
 
-    The λ it takes multiplies the system's penalty, so that is all ones unless the user gave one per knot.
+    A `prior` adds its log density. The λ it takes multiplies the system's penalty, so that is all ones unless
+    the user gave one per knot.
     """
 
-    def __init__(self, system: System, method: Method) -> None:
+    def __init__(self, system: System, method: Method, prior: Prior | None = None) -> None:
         self.system, self.scale = detrended(system)
-        self.method, self.order = method, len(system.pacf)
+        self.method, self.prior, self.order = method, prior, len(system.pacf)
         self.dof = (
             system.n_observed - (0 if method.is_full else system.n_diffuse) + (2 if method.schlicht else 0)
         )
@@ -64,6 +66,8 @@ class Criterion:
         value = -0.5 * (sums.logdet + self.dof * np.log(sums.rss))
         if self.method.schlicht:
             value += self.method.schlicht * np.log(finite_penalty(lambs, keep_zero=False))
+        if self.prior:
+            value += log_density(self.prior, lambs, pacfs)
         return value, sums.rss
 
     def gcv(self, lamb: float) -> float:

@@ -2,18 +2,42 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from .._arrays import Array
 from .._warnings import EstimationWarning, warn
 from ..core.system import System
+from ..spectral.asymptotic import asymptotic_lamb
 from ..spectral.cutoff import bare_filter, half_gain_lamb, ideal_lamb
 from ..spectral.ramp import Ramp, best_ramp
 from .criteria import Criterion, ddr
+from .cutoff import search_cutoff
 from .methods import DDR
 from .request import Cutoff, Given, Request, Target
-from .search import Maximum, search_ar_given, search_jointly, search_lamb
+from .search import Maximum, search_ar_given, search_jointly, search_lamb, search_posterior
+
+NO_FIXED_POINT = (
+    "No λ gives cutoff={:g} together with its own best AR terms, which jump there from one maximum to "
+    'another. The cut-off is met, with the AR terms of one side. For steadier terms use method="map".'
+)
+SOLVERS: dict[Target, Callable[[System, float], float]] = {
+    Target.HALF_GAIN: half_gain_lamb,
+    Target.IDEAL_GAIN: ideal_lamb,
+    Target.ASYMPTOTIC: asymptotic_lamb,
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Held:
+    """What a fit would estimate from its own data, but takes from an earlier fit."""
+
+    sigma2: float
+    exog_coef: Array  # Without the seasonal terms.
+    params_cov: Array
+    earlier_llf: float = 0.0  # Of the rows that the results do not show.
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,6 +49,7 @@ class Estimate:
     ramp: Ramp = field(default_factory=Ramp)
     problem: str = ""  # Why the search is not to be trusted.
     other_maxima: int = 0
+    held: Held | None = None
 
 
 def estimate_parameters(system: System, request: Request) -> Estimate:
@@ -33,8 +58,7 @@ def estimate_parameters(system: System, request: Request) -> Estimate:
     if request.method or len(system.pacf):
         estimate = _search(system, request)
     elif isinstance(rule, Cutoff):
-        solve = ideal_lamb if rule.target is Target.IDEAL_GAIN else half_gain_lamb
-        estimate = Estimate(solve(bare_filter(system, 1.0), rule.period) * system.mean_weight)
+        estimate = Estimate(SOLVERS[rule.target](bare_filter(system, 1.0), rule.period) * system.mean_weight)
     elif isinstance(rule, Given):
         estimate = Estimate(rule.lamb)
     if estimate.problem:
@@ -49,7 +73,7 @@ def _search(system: System, request: Request) -> Estimate:
     rule, order = request.rule, len(system.pacf)
     if request.per_knot is not None:
         system = system.at(request.per_knot)
-    criterion = Criterion(system, request.method or request.ar_method)
+    criterion = Criterion(system, request.method or request.ar_method, request.prior)
     if not criterion.scale:
         unknown = "λ is" if request.method else "the AR terms are"
         problem = f"The data lie exactly on the unpenalised part of the trend, so {unknown} not identified."
@@ -59,19 +83,17 @@ def _search(system: System, request: Request) -> Estimate:
         problem = f'The DDR estimate of λ is negative ({lamb:.3g}) and was clipped to 0. Try method="reml".'
         return Estimate(max(lamb, 0.0), problem=problem if lamb < 0 else "")
     if isinstance(rule, Cutoff):
-        best = search_ar_given(criterion, _half_gain_with_ar(criterion, rule.period))
+        best, is_joint = search_cutoff(criterion, rule.period)
+        if not is_joint:
+            return Estimate(best.lamb, tuple(best.pacf), problem=NO_FIXED_POINT.format(rule.period))
     elif isinstance(rule, Given):
         best = search_ar_given(criterion, rule.lamb if rule.per_knot is None else 1.0)
         best = replace(best, lamb=rule.lamb)
+    elif request.prior:
+        best = search_posterior(criterion)
     else:
         best = search_jointly(criterion) if order else search_lamb(criterion)
     return Estimate(best.lamb, tuple(best.pacf), problem=_problem(best, order), other_maxima=best.others)
-
-
-def _half_gain_with_ar(criterion: Criterion, period: float) -> float:
-    weight = criterion.system.mean_weight
-    bare = bare_filter(criterion.system, 1.0)
-    return weight * half_gain_lamb(bare, period, lambda lamb: search_ar_given(criterion, lamb * weight).pacf)
 
 
 def _problem(best: Maximum, order: int) -> str:

@@ -11,11 +11,11 @@ from .._arrays import Array
 from ..core.likelihood import Likelihood
 from ..core.realtime import Filtered, filter_forward, filter_with_moving_ramp, ramp_penalty
 from ..core.smoother import Smoother, Variances, log_weights
-from ..core.system import EXACT_WEIGHT, SMALLEST_PENALTY, System
+from ..core.system import EXACT_WEIGHT, NOTHING, SMALLEST_PENALTY, System
 from ..spectral.cutoff import bare_filter
 from .criteria import Criterion, detrended, rounding_error
 from .estimate import Estimate
-from .methods import ML, REML, SCHLICHT_ML, Method
+from .methods import MAP, ML, REML, SCHLICHT_ML, Method
 from .request import Request
 
 
@@ -30,25 +30,38 @@ class Fit:
         penalty, ramp = request.per_knot, estimate.ramp
         if penalty is None:
             penalty = ramp_penalty(model_system.basis.n_penalties, estimate.lamb, ramp.length, ramp.slope)
-        self.system = system = replace(model_system, penalty=penalty, pacf=np.array(estimate.pacf))
-        self.unjudged = Smoother(system)
-        if not self.unjudged.identified:
-            raise ValueError(
-                "With λ = 0 the data do not determine every basis function. Use a positive lamb, or fewer "
-                "of them."
-            )
+        self.penalty, self._whole = (
+            penalty,
+            replace(model_system, penalty=penalty, pacf=np.array(estimate.pacf)),
+        )
+        # The regressors whose coefficients are held come off the data.
+        held = estimate.held.exog_coef if estimate.held else NOTHING
+        self.n_held, self.unjudged = len(held), _determined(less_regressors(self._whole, held))
+        self.system = system = self.unjudged.system
         self.smoother = Smoother(self.judged(system)) if len(restrictions) else self.unjudged
         self.trend = self.smoother.estimates.trend[: self.nobs]
         self._check_judgement()
 
-        restricted = request.rule is REML or (estimate.pacf and request.ar_method is REML)
-        self.restricted_dof = system.n_observed - system.n_diffuse
-        self.cycle = cycle = system.values - self.trend - system.exog @ self.smoother.estimates.exog_coef
+        coef = self.smoother.estimates.exog_coef
+        self.exog_coef, self.cycle = np.append(held, coef), system.values - self.trend
+        if len(coef):
+            self.cycle -= system.exog @ coef
+        self.restricted_dof = system.n_observed - self._whole.n_diffuse
         # A cycle that is all rounding error becomes zero, and so do the variances if the data are a
         # polynomial.
-        self.has_cycle = bool(np.abs(cycle[system.weights > 0]).max() > rounding_error(system))
+        self.has_cycle = bool(np.abs(self.cycle[system.weights > 0]).max() > rounding_error(system))
         rss = self.unjudged.rss if self.has_cycle or detrended(system)[1] else 0.0
-        self.sigma2 = rss / (self.restricted_dof if restricted else system.n_observed)
+        self.sigma2 = estimate.held.sigma2 if estimate.held else rss / self._divisor()
+
+    def _divisor(self) -> int:
+        """Schlicht's is the count of observations. With regressors or breaks, λ = ∞ is least squares."""
+        request, system = self.request, self.system
+        if request.rule in (ML, SCHLICHT_ML) or request.ar_method is ML:
+            return system.n_observed
+        n_free = system.n_fixed if request.per_knot is None else system.n_diffuse  # A λ of 0 is a break.
+        has_terms = request.is_corrected and n_free > system.basis.degree + 1
+        is_restricted = request.rule in (REML, MAP) or self.estimate.pacf or has_terms
+        return self.restricted_dof if is_restricted else system.n_observed
 
     def judged(self, system: System, nobs: int = 0, lamb: float | None = None) -> System:
         """Add the judgement to a system, and extend it to the last date judged, or to `nobs` periods."""
@@ -74,7 +87,8 @@ class Fit:
     def criterion_of(self, method: Method) -> Criterion:
         """In it, λ is a multiple of the caller's vector where there is one."""
         per_knot = self.request.per_knot
-        return Criterion(self.system.at(1.0 if per_knot is None else per_knot), method)
+        prior = self.request.prior if method is MAP else None
+        return Criterion(self.system.at(1.0 if per_knot is None else per_knot), method, prior)
 
     @cached_property
     def criterion(self) -> Criterion:
@@ -114,18 +128,42 @@ class Fit:
 
     @cached_property
     def llf(self) -> float:
-        system, logdet = self.system, self.unjudged.logdet
-        if self.sigma2 == 0:
-            return np.inf
+        system = self.system
+        logdet = Smoother(self._whole).logdet if self.n_held else self.unjudged.logdet
         if self.request.rule is SCHLICHT_ML:
             # His (50) makes the random part orthogonal to X, which leaves X′V⁻¹X = X′WX.
-            logdet -= Smoother(system.at(np.inf)).logdet + log_weights(system)
+            logdet -= Smoother(self._whole.at(np.inf)).logdet + log_weights(system)
         elif self.is_full_likelihood:
             logdet = Likelihood(system, full=True)(np.ones(1), system.pacf[None]).logdet[0]
         dof = system.n_observed if self.is_full_likelihood else self.restricted_dof
-        return float(
-            -0.5 * (dof * np.log(2 * np.pi * self.sigma2) + logdet + self.unjudged.rss / self.sigma2)
+        return gaussian_llf(dof, self.sigma2, logdet, self.unjudged.rss)
+
+    @cached_property
+    def comparable_llf(self) -> float:
+        """The likelihood of the information criteria, which is maximised over the regressors and breaks.
+
+        The restricted likelihood integrates them out, and so depends on their units.
+        """
+        system = self.system
+        bare = replace(
+            system, basis=replace(system.basis, level_breaks=(), slope_breaks=()), exog=system.exog[:, :0]
         )
+        if self.is_full_likelihood or self._whole.n_fixed == bare.n_fixed or not self.request.is_corrected:
+            return self.llf
+        return gaussian_llf(
+            system.n_observed - bare.n_diffuse, self.sigma2, Smoother(bare).logdet, self.unjudged.rss
+        )
+
+    @property
+    def n_diffuse(self) -> int:
+        return self._whole.n_diffuse
+
+    @cached_property
+    def fitted_variance(self) -> Array:
+        """Of the trend plus the regressors' effect, and so of the cycle, in units of `sigma2`."""
+        if not self.system.exog.shape[1]:
+            return self.variances.periods[0, : self.nobs]
+        return self.smoother.variances(3).periods[2, : self.nobs]
 
     @cached_property
     def innovations(self) -> Array:
@@ -147,3 +185,27 @@ class Fit:
                     f"The judgement is contradictory at λ = {self.estimate.lamb:g}: so stiff a trend cannot "
                     "meet all of it. Use a smaller lamb, or make some of it soft with (value, weight)."
                 )
+
+
+def less_regressors(system: System, coef: Array) -> System:
+    """Take the first regressors, with these coefficients, off the data."""
+    if not len(coef):
+        return system
+    values = np.where(system.weights > 0, system.values - system.exog[:, : len(coef)] @ coef, 0.0)
+    return replace(system, values=values, exog=system.exog[:, len(coef) :])
+
+
+def gaussian_llf(dof: int, sigma2: float, logdet: float, rss: float) -> float:
+    return float(-0.5 * (dof * np.log(2 * np.pi * sigma2) + logdet + rss / sigma2)) if sigma2 else np.inf
+
+
+def _determined(system: System) -> Smoother:
+    """Where knots without a penalty face a gap, the trend is the limit as their λ falls to 0."""
+    smoother = Smoother(system)
+    if smoother.identified:
+        return smoother
+    if not system.basis.has_every_knot(system.nobs):
+        raise ValueError(
+            "With λ = 0 the data do not determine every basis function. Use a positive lamb, or fewer."
+        )
+    return Smoother(system.at(np.maximum(system.penalty, SMALLEST_PENALTY)))

@@ -20,7 +20,8 @@ REML = Method("reml", "REML", "Restricted log-likelihood")
 ML = Method("ml", "ML", "Log-likelihood", is_full=True)
 MOMENTS = Method("moments", "moments", "Moments criterion / 2", schlicht=1)
 SCHLICHT_ML = Method("schlicht-ml", "ML", "Schlicht's likelihood criterion / 2", schlicht=2)
+MAP = Method("map", "MAP", "Log posterior")
 GCV = Method("gcv", "GCV", "GCV score", is_likelihood=False)
 DDR = Method("ddr", "DDR", None, is_likelihood=False)
 
-METHODS = {method.key: method for method in (REML, ML, MOMENTS, SCHLICHT_ML, GCV, DDR)}
+METHODS = {method.key: method for method in (REML, MAP, ML, MOMENTS, SCHLICHT_ML, GCV, DDR)}

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
 from .._arrays import Array
 
 Surface = Callable[[Array], Array]
-STEP = 1e-3
+STEP, LONGEST_STEP, MOST_ITERATIONS = 1e-3, 2.0, 300
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,44 +23,74 @@ class Maxima:
 
 def derivatives(surface: Surface, points: Array, free: Array) -> tuple[Array, Array, Array]:
     """Values, and finite-difference gradients and Hessians in the coordinates `free`, at each point."""
-    count = len(free)
-    unit, (first, second) = STEP * np.eye(points.shape[1])[free], np.triu_indices(count, 1)
-    stencil = np.vstack([np.zeros(points.shape[1]), unit, -unit, unit[first] + unit[second]])
-    values = surface((points[:, None] + stencil).reshape(-1, points.shape[1])).reshape(len(points), -1)
-    centre, up, down, both = np.split(values, [1, 1 + count, 1 + 2 * count], axis=1)
-    hessians = np.empty((len(points), count, count))
-    hessians[:, np.arange(count), np.arange(count)] = up - 2 * centre + down
-    hessians[:, first, second] = hessians[:, second, first] = both - up[:, first] - up[:, second] + centre
-    return centre[:, 0], (up - down) / (2 * STEP), hessians / STEP**2
+    count, size = len(free), points.shape[1]
+    stencil, first, second = _stencil(size, tuple(free))
+    values = surface((points[:, None] + stencil).reshape(-1, size)).reshape(len(points), -1)
+    centre, changes = values[:, 0], values[:, 1:] - values[:, :1]
+    up, down, both = changes[:, :count], changes[:, count : 2 * count], changes[:, 2 * count :]
+    hessians = (up + down)[:, :, None] * np.eye(count)
+    hessians[:, first, second] = hessians[:, second, first] = both - up[:, first] - up[:, second]
+    return centre, (up - down) / (2 * STEP), hessians / STEP**2
 
 
-def climb(surface: Surface, starts: Array, free: Array, bounds: Array, tolerance: float) -> Maxima:
-    """Maximise from each start until a step promises less than `tolerance`. `bounds` is (2, free)."""
-    points, values = starts.copy(), np.empty(len(starts))
-    active = np.arange(len(starts))
-    for _ in range(200):
+def climb(
+    surface: Surface, starts: Array, free: Array, bounds: Array, tolerance: float, compete: bool = False
+) -> Maxima:
+    """Maximise from each start until a step promises less than `tolerance`. `bounds` is (2, free).
+
+    With `compete` only the highest is wanted exactly. A point that meets a higher one stops, with the value
+    −∞, and one that lags is content with less. An infinite coordinate stays as it is.
+    """
+    points, (values, gradients, hessians) = starts.copy(), derivatives(surface, starts, free)
+    active, radius = np.arange(len(starts)), np.full(len(starts), LONGEST_STEP)
+    for _ in range(MOST_ITERATIONS):
+        trials = points[active]
+        here = trials[:, free]
+        steps, length, promise = _steps(here, gradients[active], hessians[active], bounds, radius[active])
+        trials[:, free] = np.where(np.isinf(here), here, np.clip(here + steps, bounds[0], bounds[1]))
+        lag = values.max() - values[active] if compete else 0.0
+        unfinished = promise > np.maximum(tolerance, 1e-3 * lag)
+        # The last step needs no derivatives.
+        reached, *slopes = derivatives(surface, trials, free) if unfinished.any() else (surface(trials),)
+        better = reached > values[active]
+        taken = active[better]
+        points[taken], values[taken] = trials[better], reached[better]
+        if slopes:
+            gradients[taken], hessians[taken] = slopes[0][better], slopes[1][better]
+        radius[active] = np.where(better, np.minimum(2 * radius[active], LONGEST_STEP), 0.3 * length)
+        active = active[unfinished & (radius[active] > 1e-6)]  # If no step helps, the slope is rounding.
+        if compete and len(active):
+            met = _meets_a_higher(points, values, active)
+            values[active[met]], active = -np.inf, active[~met]
         if not len(active):
             break
-        values[active], gradients, hessians = derivatives(surface, points[active], free)
-        here = points[active][:, free]
-        moving = ~(((here <= bounds[0]) & (gradients < 0)) | ((here >= bounds[1]) & (gradients > 0)))
-        gradients, hessians = gradients * moving, hessians * moving[:, None] * moving[:, :, None]
-        # Taking the size of each curvature gives an uphill step at saddles too.
-        curvature, axes = np.linalg.eigh(hessians)
-        slopes = np.einsum("bij,bi->bj", axes, gradients)
-        steps = np.einsum("bij,bj->bi", axes, np.clip(slopes / np.maximum(np.abs(curvature), 1e-8), -2, 2))
-        unfinished = np.einsum("bi,bi->b", steps, gradients) > 2 * tolerance
+    converged = np.ones(len(starts), bool)
+    converged[active] = False
+    return Maxima(points, values, converged)
 
-        waiting = np.arange(len(active))
-        for shrink in 0.3 ** np.arange(8):
-            trials = points[active[waiting]]
-            trials[:, free] = np.clip(here[waiting] + shrink * steps[waiting], *bounds)
-            reached = surface(trials)
-            better = reached > values[active[waiting]]
-            points[active[waiting[better]]], values[active[waiting[better]]] = trials[better], reached[better]
-            waiting = waiting[~better & unfinished[waiting]]
-            if not len(waiting):
-                break
-        unfinished[waiting] = False  # No step helps: the slope is rounding error.
-        active = active[unfinished]
-    return Maxima(points, values, ~np.isin(np.arange(len(starts)), active))
+
+@lru_cache
+def _stencil(size: int, free: tuple[int, ...]) -> tuple[Array, Array, Array]:
+    unit, (first, second) = STEP * np.eye(size)[list(free)], np.triu_indices(len(free), 1)
+    return np.vstack([np.zeros(size), unit, -unit, unit[first] + unit[second]]), first, second
+
+
+def _steps(
+    here: Array, gradients: Array, hessians: Array, bounds: Array, radius: Array
+) -> tuple[Array, Array, Array]:
+    """Newton's steps, cut to `radius` on each axis of curvature; their length; and the uncut step's rise."""
+    moving = np.where(gradients < 0, here > bounds[0], here < bounds[1])
+    if not moving.all():
+        gradients, hessians = gradients * moving, hessians * moving[:, None] * moving[:, :, None]
+    # Taking the size of each curvature gives an uphill step at saddles too.
+    curvature, axes = np.linalg.eigh(hessians)
+    slopes = (gradients[:, None] @ axes)[:, 0]
+    lengths = slopes / np.maximum(np.abs(curvature), np.maximum(np.abs(slopes) / LONGEST_STEP, 1e-8))
+    cut = np.clip(lengths, -radius[:, None], radius[:, None])
+    return (axes @ cut[:, :, None])[:, :, 0], np.abs(cut).max(axis=1), (slopes * lengths).sum(axis=1) / 2
+
+
+def _meets_a_higher(points: Array, values: Array, active: Array) -> Array:
+    finite = np.minimum(points, 1e9)
+    is_near = np.abs(finite[active, None] - finite).max(axis=2) < 0.25
+    return (is_near & (values > values[active, None])).any(axis=1)

@@ -8,6 +8,7 @@ from enum import Enum
 from .._arrays import Array
 from ..spectral.ramp import Ramp
 from .methods import REML, Method
+from .prior import Prior
 
 
 class Origin(Enum):
@@ -23,6 +24,7 @@ class Target(Enum):
 
     HALF_GAIN = "half-gain"
     IDEAL_GAIN = "ideal-gain"
+    ASYMPTOTIC = "asymptotic"
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,6 +49,9 @@ class Request:
     rule: Given | Cutoff | Method
     ar_method: Method = REML
     ramp: Ramp | None = field(default_factory=Ramp)
+    prior: Prior | None = None  # Complete, and only for the posterior mode.
+    # False for results of release 0.1.0, which keep their σ²ᵤ and AIC under regressors and breaks.
+    is_corrected: bool = True
 
     @property
     def method(self) -> Method | None:

@@ -16,6 +16,7 @@ from .newton import Maxima, Surface, climb
 AR_BOUND = 7.0
 # Two values of a log-likelihood that differ by less are a tie, which the simpler answer wins.
 TIE = 1e-6
+FIRST_STARTS = (-0.6, 0.2, 1.2, 2.5)  # For artanh of the first partial autocorrelation.
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,7 +63,10 @@ def search_ar(
     """For each first coordinate, the best AR terms, climbed to from the `keep` best of a spread of starts."""
     shapes = _ar_starts(order)
     trials = np.column_stack([np.repeat(log_lambs, len(shapes)), np.tile(shapes, (len(log_lambs), 1))])
-    ranks = np.argsort(-surface(trials).reshape(len(log_lambs), -1), axis=1)[:, :keep]
+    values = surface(trials).reshape(len(log_lambs), len(FIRST_STARTS), -1)
+    # Maxima differ in persistence, so no two starts share their first partial autocorrelation.
+    values[np.arange(values.shape[2]) != values.argmax(axis=2)[:, :, None]] = -np.inf
+    ranks = np.argsort(-values.reshape(len(log_lambs), -1), axis=1)[:, :keep]
     starts = trials.reshape(len(log_lambs), len(shapes), -1)[np.arange(len(log_lambs))[:, None], ranks]
     found = climb_ar(surface, starts.reshape(-1, order + 1), tolerance)
     best = found.values.reshape(len(log_lambs), -1).argmax(axis=1) + ranks.shape[1] * np.arange(
@@ -73,9 +77,7 @@ def search_ar(
 
 def climb_ar(surface: Surface, starts: Array, tolerance: float) -> Maxima:
     order = starts.shape[1] - 1
-    return climb(
-        surface, starts, np.arange(1, order + 1), np.outer([-AR_BOUND, AR_BOUND], np.ones(order)), tolerance
-    )
+    return climb(surface, starts, np.arange(1, order + 1), _ar_bounds(order), tolerance)
 
 
 def search_ar_given(criterion: Criterion, lamb: float) -> Maximum:
@@ -84,31 +86,71 @@ def search_ar_given(criterion: Criterion, lamb: float) -> Maximum:
 
 
 def search_jointly(criterion: Criterion) -> Maximum:
-    """Profile the AR terms out along a grid of λ, then climb from each peak, and compare with λ = ∞."""
+    """Scan a grid of λ and the AR terms, climb from the best for each persistence, and compare with λ = ∞.
+
+    The maxima differ in who holds the persistence: a rough trend, or a cycle near a unit root.
+    """
     surface, order = criterion.at_innovation_points, criterion.order
     low, high = criterion.system.log_lamb_range()
-    logs = _profile_grid(criterion)
-    profile = search_ar(surface, order, logs, 0.02, keep=1 if order <= 2 else 2)
-    values = np.pad(profile.values, 1, constant_values=-np.inf)
-    peaks = np.flatnonzero((values[1:-1] > values[:-2]) & (values[1:-1] >= values[2:]))
-    # A peak of the grid may hide a maximum on either side, or on another branch of the AR terms.
-    chosen = np.union1d(
-        peaks[profile.values[peaks] > profile.values.max() - 6], np.argsort(-profile.values)[:3]
-    )
-    bounds = np.column_stack([(low, high), np.outer([-AR_BOUND, AR_BOUND], np.ones(order))])
-    found = climb(surface, profile.points[chosen], np.arange(order + 1), bounds, 1e-10)
-    stiff = climb_ar(surface, np.column_stack([[np.inf], profile.points[-1:, 1:]]), 1e-10)
+    bounds = np.column_stack([(low, high), _ar_bounds(order)])
+    found = climb(surface, _joint_starts(criterion), np.arange(order + 1), bounds, 1e-10, compete=True)
 
-    points, heights = np.vstack([found.points, stiff.points]), np.append(found.values, stiff.values + TIE)
+    points, heights = found.points, found.values + TIE * np.isinf(found.points[:, 0])
     points = _onto_flat_bounds(surface, points, heights)
-    converged, at_zero = np.append(found.converged, stiff.converged), points[:, 0] < low + 1
+    converged, at_zero = found.converged, points[:, 0] < low + 1
     if _unbounded_at_zero(criterion):
         heights[at_zero] = -np.inf
     best = int(heights.argmax())
     lambs, pacfs = from_innovation_points(points)
-    maxima = found.values[(found.points[:, 0] < high - 5) & np.isfinite(heights[:-1])]
+    maxima = found.values[(found.points[:, 0] < high - 5) & np.isfinite(heights)]
     others = len(np.unique(np.round(maxima[maxima < heights[best] - 1e-3], 2)))
-    return Maximum(0.0 if at_zero[best] else float(lambs[best]), pacfs[best], bool(converged[best]), others)
+    return Maximum(
+        0.0 if at_zero[best] else float(lambs[best]),
+        pacfs[best],
+        bool(converged[heights > heights[best] - 1e-4].any()),
+        others,
+    )
+
+
+def _joint_starts(criterion: Criterion) -> Array:
+    logs, shapes = np.append(_profile_grid(criterion), np.inf), _ar_starts(criterion.order)
+    trials = np.column_stack([np.repeat(logs, len(shapes)), np.tile(shapes, (len(logs), 1))])
+    # By λ, by the first partial autocorrelation, and by the others:
+    values = criterion.at_innovation_points(trials).reshape(len(logs), len(FIRST_STARTS), -1)
+    rows = np.arange(len(trials)).reshape(values.shape)
+    rows = np.take_along_axis(rows, values.argmax(axis=2)[:, :, None], axis=2)[:, :, 0]
+    values = values.max(axis=2)
+    for_each = rows[values[:-1].argmax(axis=0), np.arange(len(FIRST_STARTS))]
+    return trials[np.append(for_each, rows[-1, values[-1].argmax()])]
+
+
+def search_posterior(criterion: Criterion, start: Array | None = None) -> Maximum:
+    """The prior confines the search: climb from the best of a spread of points about its centre."""
+    prior, order = criterion.prior, criterion.order
+    assert prior is not None and prior.lamb and prior.lamb_spread
+    low, high = criterion.system.log_lamb_range()
+    centre = np.log(prior.lamb)
+    bounds = np.column_stack([(min(low, centre - 9), max(high, centre + 9)), _ar_bounds(order)])
+    if start is None:
+        logs = centre + min(prior.lamb_spread, 1.5) * np.array([-8.0, -4, -2, 0, 2, 4])
+        shapes = np.arctanh(prior.pacf) + np.outer([0, -1.2, 0.8], np.arange(order) == 0)
+        trials = np.column_stack([np.repeat(logs, len(shapes)), np.tile(shapes, (len(logs), 1))])
+        values = criterion.at_points(trials).reshape(len(logs), -1)
+        # The best for a rough trend, and the best for a smooth one.
+        start = trials[[values[:2].argmax(), values[:2].size + values[2:].argmax()]]
+    found = climb(
+        criterion.at_points, np.clip(start, *bounds), np.arange(order + 1), bounds, 1e-10, compete=True
+    )
+    best = int(found.values.argmax())
+    point, others = (
+        found.points[best],
+        int(np.sum(np.isfinite(found.values) & (found.values < found.values[best] - 0.01))),
+    )
+    return Maximum(float(np.exp(point[0])), np.tanh(point[1:]), bool(found.converged[best]), others)
+
+
+def _ar_bounds(order: int) -> Array:
+    return np.outer([-AR_BOUND, AR_BOUND], np.ones(order))
 
 
 def _onto_flat_bounds(surface: Surface, points: Array, heights: Array) -> Array:
@@ -134,7 +176,9 @@ def _profile_grid(criterion: Criterion) -> Array:
 def _ar_starts(order: int) -> Array:
     """From alternating to persistent at lag 1, alone or with a strong term at one later lag."""
     later = np.vstack([np.zeros(order), 0.6 * np.eye(order)[1:], -0.6 * np.eye(order)[1:]])
-    return np.vstack([later + first * np.eye(order)[0] for first in (-0.6, 0.2, 1.2, 2.5)])
+    if order > 2:  # Seasons that were left in the data make a maximum near the roots −1 and ±i.
+        later = np.vstack([later, -2 * np.isin(np.arange(order), (1, 2))])
+    return np.vstack([later + first * np.eye(order)[0] for first in FIRST_STARTS])
 
 
 def _unbounded_at_zero(criterion: Criterion) -> bool:

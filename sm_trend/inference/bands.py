@@ -1,4 +1,7 @@
-"""Pointwise bands for the trend, as two columns over the model's periods."""
+"""Pointwise bands, as two columns over the model's periods.
+
+They are for the trend, or `with_regressors` for the trend plus their effect, whose error is the cycle's.
+"""
 
 import numpy as np
 from scipy import special
@@ -6,22 +9,25 @@ from scipy import special
 from .._arrays import Array
 from ..core.smoother import Smoother
 from ..estimation.fit import Fit
-from ..estimation.methods import REML
+from ..estimation.methods import MAP, REML
 from .posterior import posterior_nodes
 
 
-def plug_in_band(fit: Fit, alpha: float) -> Array:
-    error = np.sqrt(fit.sigma2 * fit.variances.periods[0, : fit.nobs])
-    return fit.trend[:, None] + np.outer(error, special.ndtri([alpha / 2, 1 - alpha / 2]))
+def plug_in_band(fit: Fit, alpha: float, with_regressors: bool = False) -> Array:
+    variance = fit.fitted_variance if with_regressors else fit.variances.periods[0, : fit.nobs]
+    reach = np.outer(np.sqrt(fit.sigma2 * variance), special.ndtri([alpha / 2, 1 - alpha / 2]))
+    return _mean(fit.smoother, fit.nobs, with_regressors)[:, None] + reach
 
 
-def integrated_band(fit: Fit, alpha: float) -> Array:
+def integrated_band(fit: Fit, alpha: float, with_regressors: bool = False) -> Array:
     """Quantiles of the mixture of the trend's distributions at nodes of the parameters' posterior."""
     estimate, dof, estimated = fit.estimate, fit.restricted_dof, fit.request.method is not None
-    criterion = fit.criterion_of(REML)
+    criterion = fit.criterion_of(MAP if fit.request.prior else REML)
+    if estimate.held:
+        raise ValueError("Integrated bands need parameters from these data. Update with refit=True.")
     if not criterion.scale:
-        return plug_in_band(fit, alpha)
-    nodes = posterior_nodes(criterion, None if estimated else fit.point[0])
+        return plug_in_band(fit, alpha, with_regressors)
+    nodes = posterior_nodes(criterion, fit.point, estimated)
     # With σ² integrated out each part is Student's t. A normal with the same quantile stands in for it.
     levels = np.array([alpha / 2, 1 - alpha / 2])
     widen = special.stdtrit(dof, levels[1]) / special.ndtri(levels[1])
@@ -37,10 +43,17 @@ def integrated_band(fit: Fit, alpha: float) -> Array:
             if len(fit.restrictions)
             else unjudged
         )
-        means[node] = smoother.estimates.trend[: fit.nobs]
-        errors[node] = widen * np.sqrt(unjudged.rss / dof * smoother.variances(1).periods[0, : fit.nobs])
+        means[node], row = _mean(smoother, fit.nobs, with_regressors), 2 if with_regressors else 0
+        errors[node] = widen * np.sqrt(
+            unjudged.rss / dof * smoother.variances(row + 1).periods[row, : fit.nobs]
+        )
     errors = np.maximum(errors, 1e-15 * criterion.scale)
     return np.column_stack([_mixture_quantile(means, errors, nodes.weights, level) for level in levels])
+
+
+def _mean(smoother: Smoother, nobs: int, with_regressors: bool) -> Array:
+    estimates = smoother.estimates
+    return (estimates.trend + (smoother.system.exog @ estimates.exog_coef if with_regressors else 0.0))[:nobs]
 
 
 def _mixture_quantile(means: Array, errors: Array, weights: Array, level: float) -> Array:

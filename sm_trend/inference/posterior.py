@@ -1,8 +1,9 @@
 """A deterministic sample from the posterior of λ and the AR terms, for integrated bands.
 
-The likelihood is the restricted one, with σ² integrated out. The priors are flat in the partial
-autocorrelations and half-Cauchy in λ^−¼, the HP filter's cut-off frequency. That is flat wherever λ is well
-above 1, and yet proper. A prior flat in λ^−½ favours rough trends, whose bands miss under a persistent cycle.
+The likelihood is the restricted one, with σ² integrated out. A posterior mode keeps its prior. For other
+fits the priors are flat in the partial autocorrelations and half-Cauchy in λ^−¼, the HP filter's cut-off
+frequency. That is flat wherever λ is well above 1, and yet proper. A prior flat in λ^−½ favours rough trends,
+whose bands miss under a persistent cycle.
 """
 
 from __future__ import annotations
@@ -17,7 +18,7 @@ from ..estimation.criteria import Criterion
 from ..estimation.newton import Surface, derivatives
 from ..estimation.search import AR_BOUND, climb_ar, log_lamb_grid, search_ar
 
-LAMB_NODES, AR_NODES, KEPT = 28, 48, 160
+LAMB_NODES, AR_NODES, MODE_NODES, KEPT = 28, 48, 768, 160
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,8 +28,28 @@ class Nodes:
     weights: Array
 
 
-def posterior_nodes(criterion: Criterion, log_lamb: float | None) -> Nodes:
-    """Importance sampling on a Halton sequence, thinned systematically. `log_lamb` holds λ fixed."""
+def posterior_nodes(criterion: Criterion, point: Array, with_lamb: bool) -> Nodes:
+    """Importance sampling on a Halton sequence, thinned systematically.
+
+    `point` is the estimate, whose λ is held fixed unless `with_lamb`.
+    """
+    if criterion.prior:
+        free = np.arange(0 if with_lamb else 1, len(point))
+        points, proposal = _around(criterion.at_points, point[None], free, MODE_NODES)
+        log_weights = criterion.at_points(points) - proposal
+    else:
+        points, log_weights = _under_vague_priors(criterion, None if with_lamb else point[0])
+    weights = special.softmax(log_weights)
+    if len(points) > KEPT:
+        rows, counts = np.unique(
+            np.cumsum(weights).searchsorted((np.arange(KEPT) + 0.5) / KEPT), return_counts=True
+        )
+        points, weights = points[rows], counts / KEPT
+    return Nodes(np.exp(points[:, 0]), np.tanh(points[:, 1:]), weights)
+
+
+def _under_vague_priors(criterion: Criterion, log_lamb: float | None) -> tuple[Array, Array]:
+    """Points and their log weights. The posterior is a long ridge, so they follow a grid of λ."""
     order, shift = criterion.order, np.log(criterion.system.mean_weight)
 
     def density(points: Array) -> Array:
@@ -50,27 +71,23 @@ def posterior_nodes(criterion: Criterion, log_lamb: float | None) -> Nodes:
         if np.count_nonzero(log_weights > log_weights.max() - 8) > LAMB_NODES // 3:
             break
     if order:
-        points, proposal = _around(density, points, AR_NODES * (1 if log_lamb is None else 16))
-        log_weights = density(points) - proposal
-    weights = special.softmax(log_weights)
-    if len(points) > KEPT:
-        rows, counts = np.unique(
-            np.cumsum(weights).searchsorted((np.arange(KEPT) + 0.5) / KEPT), return_counts=True
+        points, proposal = _around(
+            density, points, np.arange(1, order + 1), AR_NODES * (1 if log_lamb is None else 16)
         )
-        points, weights = points[rows], counts / KEPT
-    return Nodes(np.exp(points[:, 0]), np.tanh(points[:, 1:]), weights)
+        log_weights = density(points) - proposal
+    return points, log_weights
 
 
-def _around(density: Surface, modes: Array, count: int) -> tuple[Array, Array]:
+def _around(density: Surface, modes: Array, free: Array, count: int) -> tuple[Array, Array]:
     """Points from a heavy-tailed distribution fitted to each mode, and their log density."""
-    order = modes.shape[1] - 1
-    curvature, axes = np.linalg.eigh(-derivatives(density, modes, np.arange(1, order + 1))[2])
+    order = len(free)
+    curvature, axes = np.linalg.eigh(-derivatives(density, modes, free)[2])
     spread = 1.2 / np.sqrt(np.maximum(curvature, 1.0))
     uniform = stats.qmc.Halton(order, scramble=False).random(len(modes) * count + 1)[1:]
     draws = special.logit(uniform).reshape(len(modes), count, order) / 1.6
     draws = np.take_along_axis(draws, np.argsort(draws[:, :, :1], axis=1), axis=1)  # Order aids the thinning.
     points = np.repeat(modes[:, None], count, axis=1)
-    points[:, :, 1:] += np.einsum("bij,bnj->bni", axes, draws * spread[:, None])
+    points[:, :, free] += np.einsum("bij,bnj->bni", axes, draws * spread[:, None])
     proposal = -2 * np.log(np.cosh(0.8 * draws)).sum(axis=2) - np.log(spread).sum(axis=1)[:, None]
-    inside = np.abs(points[:, :, 1:]).max(axis=2) < AR_BOUND + 2
+    inside = np.abs(points[:, :, 1:]).max(axis=2, initial=0) < AR_BOUND + 2
     return points[inside], proposal[inside]

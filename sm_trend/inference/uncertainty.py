@@ -5,14 +5,14 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import optimize, stats
+from scipy import linalg, optimize, stats
 
 from .._arrays import Array
 from ..core.autoregression import ar_coefficients, innovation_share
 from ..estimation.criteria import Criterion
 from ..estimation.estimate import Estimate
 from ..estimation.fit import Fit
-from ..estimation.methods import REML
+from ..estimation.methods import MAP, REML
 from ..estimation.newton import STEP, derivatives
 from ..estimation.search import AR_BOUND, climb_ar, log_lamb_grid, search_ar
 
@@ -24,7 +24,14 @@ def at_unit_root(estimate: Estimate) -> bool:
     return bool(np.abs(np.arctanh(estimate.pacf)).max(initial=0) > NEAR_UNIT_ROOT)
 
 
-def variance_cov(fit: Fit) -> Array:
+def params_cov(fit: Fit, n_regressors: int) -> Array:
+    if fit.estimate.held:
+        return fit.estimate.held.params_cov
+    coefficients = fit.sigma2 * fit.variances.exog_cov[:n_regressors, :n_regressors]
+    return linalg.block_diag(coefficients, _variance_cov(fit))
+
+
+def _variance_cov(fit: Fit) -> Array:
     """The covariance of (σ²ᵤ, σ²ᵥ, AR terms), by the delta method from the curvature of the criterion.
 
     What was not estimated by a likelihood, or lies on a boundary, is held fixed.
@@ -84,7 +91,13 @@ class Profile:
     def scan(cls, criterion: Criterion, own: Array, step: float) -> Profile:
         """`own` is the point of the estimate."""
         logs = log_lamb_grid(criterion, step)
-        if np.isfinite(own[0]):
+        prior = criterion.prior
+        if prior and prior.lamb_spread:  # The posterior may be far narrower than the grid, or lie beyond it.
+            logs = own[0] + min(prior.lamb_spread, 2.0) * step * np.arange(
+                -(count := round(6 / step)), count + 1
+            )
+            logs = np.union1d(logs, np.log(prior.lamb or 1) + prior.lamb_spread * np.arange(-3, 4))
+        elif np.isfinite(own[0]):
             logs = np.union1d(logs, own[0] + step * np.arange(-2, 3) / 2)
         height = criterion.at_points(own[None])[0]
         if not criterion.order:
@@ -111,7 +124,7 @@ def lamb_interval(fit: Fit, alpha: float) -> tuple[float, float]:
     profile = Profile.scan(criterion, fit.point, 2.0 if criterion.order else 1.0)
     logs, floor = profile.points[:, 0], -stats.chi2.isf(alpha, 1) / 2
     accepted = profile.values > floor
-    if criterion.method is REML or not accepted.any():
+    if criterion.method in (REML, MAP) or not accepted.any():
         first, last = np.flatnonzero(accepted if accepted.any() else profile.values == profile.values.max())[
             [0, -1]
         ]

@@ -12,13 +12,16 @@ from numpy.typing import ArrayLike
 from .._arguments import choice, cutoff_period, integer, number, smoothing_parameter
 from .._warnings import FrequencyWarning, warn
 from ..core.system import System
-from ..estimation.methods import DDR, ML, REML, Method
+from ..estimation.methods import DDR, MAP, ML, REML, Method
+from ..estimation.prior import Prior, complete_prior, typical_weight
 from ..estimation.request import Cutoff, Given, Origin, Request, Target
+from ..inputs.sample import Sample
 from ..results.specification import Specification
+from ..spectral.asymptotic import conventional_lamb
 from ..spectral.ramp import Ramp
 
 RampLike: TypeAlias = Literal["auto"] | tuple[int, float] | None
-TARGETS = {"ideal-gain": Target.IDEAL_GAIN}
+TARGETS = {"ideal-gain": Target.IDEAL_GAIN, "asymptotic": Target.ASYMPTOTIC}
 
 
 def read_request(
@@ -28,6 +31,7 @@ def read_request(
     method: str | None,
     cutoff: float | None,
     ramp: RampLike,
+    prior: Prior | None = None,
 ) -> Request:
     """`methods` are the model's estimators, under their public names."""
     system, has_ar = spec.system, len(spec.system.pacf) > 0
@@ -39,6 +43,11 @@ def read_request(
         )
     if method in TARGETS and cutoff is None:
         raise ValueError(f'method="{method}" needs a period: fit(cutoff=32, method="{method}").')
+    if method == "asymptotic" and not system.basis.has_every_knot(system.nobs):
+        raise ValueError(
+            'method="asymptotic" needs a knot at every period, as in HPModel. For this basis use '
+            "fit(cutoff=...) alone."
+        )
     given = "lamb" if lamb is not None else "cutoff" if cutoff is not None else None
     if given and method in methods and not has_ar:
         raise ValueError(
@@ -58,6 +67,10 @@ def read_request(
         _check_estimable(system, rule)
     # With λ given, a method can only say what the AR terms maximise.
     request = Request(rule, methods[method or "reml"] if has_ar else REML)
+    if method == "map":
+        request = replace(request, prior=_prior(spec, prior, with_lamb=given is None))
+    elif prior is not None:
+        raise ValueError('A prior is for the posterior mode. Use fit(method="map", prior=...).')
     return request if ramp is None else _with_ramp(request, ramp, system.basis.n_penalties)
 
 
@@ -66,10 +79,13 @@ def _check_method(methods: Mapping[str, Method], method: str, has_ar: bool) -> N
         raise ValueError(
             f'method={method!r} is for HPModel and FlexiblePenaltyHP. Use "reml", "ml" or "gcv".'
         )
+    if method == "map" and method not in methods:
+        raise ValueError('method="map" is for HPModel and the spline classes. Use HPModel, or method="reml".')
     choice(method, "method", [*methods, *TARGETS])
-    if has_ar and methods.get(method) not in (REML, ML):
+    if has_ar and methods.get(method) not in (REML, ML, MAP):
         raise ValueError(
-            f'method={method!r} assumes a white-noise cycle. With ar_order > 0, use method="reml".'
+            f'method={method!r} assumes a white-noise cycle. With ar_order > 0, use method="map" or "reml", '
+            "or give lamb or cutoff alone."
         )
 
 
@@ -93,17 +109,32 @@ def _given(system: System, lamb: ArrayLike) -> Given:
 
 
 def _by_frequency(spec: Specification) -> Given:
-    """Ravn and Uhlig's rule."""
-    per_year = spec.sample.timeline.calendar.per_year
-    if per_year:
-        return Given(1600 * (per_year / 4) ** 4, origin=Origin.FREQUENCY)
-    warn(
-        FrequencyWarning(
-            "The data have no known frequency, so λ = 1600, the value for quarters. Pass lamb= or freq=, or "
-            "index by date."
-        )
-    )
-    return Given(1600.0, origin=Origin.DEFAULT)
+    """Ravn and Uhlig's rule, or the λ with the same cut-off at another order."""
+    system, known = spec.system, spec.sample.timeline.calendar.per_year
+    per_year = periods_a_year(spec.sample, "λ = 1600, the value for quarters", "lamb=")
+    lamb = conventional_lamb(per_year) ** ((system.basis.degree + 1) / 2)
+    return Given(lamb * typical_weight(system), origin=Origin.FREQUENCY if known else Origin.DEFAULT)
+
+
+def periods_a_year(sample: Sample, consequence: str, argument: str) -> float:
+    """Data without a frequency count as quarters, with a warning."""
+    per_year = sample.timeline.calendar.per_year
+    if not per_year:
+        remedy = f"Pass {argument} or freq=, or index by date."
+        warn(FrequencyWarning(f"The data have no known frequency, so {consequence}. {remedy}"))
+    return per_year or 4
+
+
+def _prior(spec: Specification, prior: Prior | None, with_lamb: bool) -> Prior:
+    if prior is None:
+        prior = Prior()
+    if not isinstance(prior, Prior):
+        raise TypeError(f"prior must be a Prior, such as sm_trend.Prior(lamb=1600), not {prior!r}.")
+    needs_lamb = with_lamb and not (prior.lamb or prior.cutoff)
+    per_year = spec.sample.timeline.calendar.per_year or 4
+    if needs_lamb or (len(spec.system.pacf) and not prior.pacf):
+        per_year = periods_a_year(spec.sample, "the prior is that for quarters", "prior=")
+    return complete_prior(prior, spec.system, per_year, with_lamb)
 
 
 def _check_estimable(system: System, method: Method) -> None:
@@ -112,8 +143,12 @@ def _check_estimable(system: System, method: Method) -> None:
             f"endog has too few observations to estimate λ: {system.n_observed}, where this model needs "
             f"{system.n_fixed + 3}. Fix it with fit(lamb=...)."
         )
+    if (method is DDR or method.schlicht) and system.basis.discrete:
+        raise ValueError(f'{method.label} is derived for second differences. Use order=2, or method="reml".')
     if method is DDR and (system.n_fixed > 2 or np.ptp(system.weights[system.weights > 0]) > 0):
-        raise ValueError('method="ddr" allows no regressors, breaks or unequal weights. Use method="reml".')
+        raise ValueError(
+            'method="ddr" allows no regressors, seasons, breaks or unequal weights. Use method="reml".'
+        )
 
 
 def _with_ramp(request: Request, ramp: RampLike, n_knots: int) -> Request:

@@ -9,38 +9,43 @@ from typing import Any, ClassVar, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
-from statsmodels.tsa.base.tsa_model import TimeSeriesModel
 
 from .._arguments import integer
 from .._arrays import Array
 from .._pickling import State, portable
-from .._warnings import collect_warnings
+from .._typing import DatesLike
+from .._warnings import EstimationWarning, collect_warnings, warn
 from ..core.system import NO_RESTRICTIONS, Basis, System
+from ..dates.timeline import AtPeriod
 from ..estimation.estimate import Estimate, estimate_parameters
 from ..estimation.fit import Fit
-from ..estimation.methods import GCV, ML, REML, Method
+from ..estimation.methods import GCV, MAP, ML, REML, Method
+from ..estimation.outliers import without
+from ..estimation.prior import Prior
 from ..estimation.request import Request
 from ..formulas.formula import Formula, read_formula
+from ..inference.degeneracy import degeneracy
 from ..inputs.sample import Sample
 from ..results.results import TrendResults
 from ..results.saving import LOADERS, describe_model, restore_fit, sample_arguments
 from ..results.specification import Specification
+from ..spectral.seasonal import Seasonal
 from .arguments import RampLike, read_request
 from .checks import check_identified
+from .data import OWN_ATTRIBUTES, DataHolder
+from .likelihood import ParametricLikelihood
+from .outliers import is_auto, read_outliers
+from .seasonal import SeasonalLike, read_seasonal
 
-# What statsmodels' constructor sets.
-INHERITED = (
-    *("data", "endog", "exog", "k_constant", "_data_attr", "_init_keys", "_index", "_index_generated"),
-    *("_index_none", "_index_int64", "_index_dates", "_index_freq", "_index_inferred_freq"),
-)
+HIGHEST_AR_ORDER = 100
 
 
 @portable("model")
-class TrendModel(TimeSeriesModel):
+class TrendModel(ParametricLikelihood, DataHolder):
     """A subclass reads its sample and its own keywords, and passes the basis that they describe."""
 
     _title: ClassVar[str]
-    _methods: ClassVar[dict[str, Method]] = {"reml": REML, "ml": ML, "gcv": GCV}
+    _methods: ClassVar[dict[str, Method]] = {"reml": REML, "map": MAP, "ml": ML, "gcv": GCV}
     _is_hp: ClassVar[bool] = False
     _public: ClassVar[type[TrendModel]]  # The class of ours that a caller's subclass derives from.
 
@@ -56,34 +61,46 @@ class TrendModel(TimeSeriesModel):
         options: State,
         *,
         ar_order: int = 0,
+        outliers: DatesLike | None = None,
+        seasonal: SeasonalLike = None,
         restrictions: Array = NO_RESTRICTIONS,
     ) -> None:
         """`options` are the subclass's keywords, in a form that can be saved and passed again."""
-        weights, exog = sample_weights(sample), sample.timeline.to_periods(sample.exog)
-        system = System(
-            basis=basis,
-            values=np.where(weights > 0, sample.timeline.to_periods(sample.endog), 0.0),
-            weights=weights,
-            exog=np.where(np.isnan(exog), 0.0, exog),
-            penalty=np.broadcast_to(1.0, basis.n_penalties),
-            pacf=np.zeros(integer(ar_order, "ar_order", 0)),
-            restrictions=NO_RESTRICTIONS,
-        )
+        pattern = read_seasonal(seasonal, sample.timeline)
+        system = _system(sample, basis, pattern, ar_order)
         check_identified(system, sample)
-        name = self._public.__name__
-        self._spec = Specification(name, self._title, self._is_hp, sample, system, restrictions, options)
-        # statsmodels gets bare copies: its own handling of dates lets gaps and reversals through.
-        super().__init__(
-            sample.endog.copy(), sample.exog.copy() if sample.exog_names else None, hasconst=False
+        periods = read_outliers(outliers, sample, system)
+        if len(periods):
+            system = without(system, periods)
+            check_identified(system, sample)
+        options = {
+            **options,
+            "outliers": [AtPeriod(int(each)) for each in periods],
+            "seasonal": dict(pattern.terms),
+        }
+        name, searched = self._public.__name__, is_auto(outliers)
+        self._spec = Specification(
+            name, self._title, self._is_hp, sample, system, restrictions, options, pattern, periods, searched
         )
-        self.data.ynames, self.data.xnames = sample.title, sample.exog_names
-        self.data.param_names = self._spec.param_names
+        self._hold_data(sample, self._spec.param_names)
 
     def _fit(
-        self, lamb: ArrayLike | None, method: str | None, cutoff: float | None, ramp: RampLike = None
+        self,
+        lamb: ArrayLike | None,
+        method: str | None,
+        cutoff: float | None,
+        ramp: RampLike = None,
+        prior: Prior | None = None,
     ) -> TrendResults:
-        request = read_request(self._spec, self._methods, lamb, method, cutoff, ramp)
-        return self._results(request, estimate_parameters(self._spec.system, request))
+        request = read_request(self._spec, self._methods, lamb, method, cutoff, ramp, prior)
+        return self._estimated(request)
+
+    def _estimated(self, request: Request) -> TrendResults:
+        spec, per_year = self._spec, self._spec.sample.timeline.calendar.per_year
+        fit = Fit(spec.system, spec.restrictions, request, estimate_parameters(spec.system, request))
+        if fault := degeneracy(fit, per_year):
+            warn(EstimationWarning(fault))
+        return TrendResults(self, spec, fit)
 
     def _results(self, request: Request, estimate: Estimate) -> TrendResults:
         spec = self._spec
@@ -96,7 +113,7 @@ class TrendModel(TimeSeriesModel):
         formula, saved = self._spec.formula, describe_model(self._spec)
         if formula:  # A pickle can keep more of the caller's objects than a file.
             saved["formula"] = tuple(formula._state().values())
-        attributes = {name: value for name, value in vars(self).items() if name not in ("_spec", *INHERITED)}
+        attributes = {name: value for name, value in vars(self).items() if name not in OWN_ATTRIBUTES}
         return {"model": type(self), "saved": saved, "attributes": attributes}
 
     @staticmethod
@@ -105,9 +122,12 @@ class TrendModel(TimeSeriesModel):
         self: Any = object.__new__(model)
         with collect_warnings():  # They were given when the model was first built.
             model._public.__init__(self, **sample_arguments(saved), **saved["options"])
+        self._spec = replace(
+            self._spec, outliers_searched=saved["outliers_searched"], first_row=saved["first_row"]
+        )
         if saved["formula"]:
             self._use_formula(Formula(*saved["formula"]))
-        vars(self).update({name: value for name, value in attributes.items() if name not in INHERITED})
+        vars(self).update({name: value for name, value in attributes.items() if name not in OWN_ATTRIBUTES})
         return self
 
     @classmethod
@@ -157,6 +177,27 @@ class TrendModel(TimeSeriesModel):
         model = cls(endog, exog, weights=weights, **kwargs)  # type: ignore[call-arg, arg-type]
         model._use_formula(recipe)
         return model
+
+
+def _system(sample: Sample, basis: Basis, seasonal: Seasonal, ar_order: int) -> System:
+    if integer(ar_order, "ar_order", 0) > HIGHEST_AR_ORDER:
+        raise ValueError(
+            f"ar_order={ar_order} is above the limit, {HIGHEST_AR_ORDER}. A cycle seldom needs more than 4; "
+            "take seasons with seasonal=."
+        )
+    timeline, weights = sample.timeline, sample_weights(sample)
+    exog = (
+        np.nan_to_num(timeline.to_periods(sample.exog)) if sample.exog_names else np.zeros((timeline.nobs, 0))
+    )
+    return System(
+        basis=basis,
+        values=np.where(weights > 0, timeline.to_periods(sample.endog), 0.0),
+        weights=weights,
+        exog=np.hstack([exog, seasonal.design(timeline.nobs)]) if seasonal else exog,
+        penalty=np.broadcast_to(1.0, basis.n_penalties),
+        pacf=np.zeros(ar_order),
+        restrictions=NO_RESTRICTIONS,
+    )
 
 
 def sample_weights(sample: Sample) -> Array:

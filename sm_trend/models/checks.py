@@ -11,8 +11,8 @@ def check_identified(system: System, sample: Sample) -> None:
     if spare < 1:
         raise ValueError(
             f"endog has too few observations: {system.n_observed} with a positive weight, for "
-            f"{system.n_fixed} unpenalised terms (the polynomial, breaks and regressors). Use more data or "
-            "a simpler model."
+            f"{system.n_fixed} unpenalised terms (the polynomial, breaks, regressors and seasons). Use more "
+            "data or a simpler model."
         )
     if spare <= 3 * order:
         raise ValueError(
@@ -39,6 +39,11 @@ def _check_rank(system: System, sample: Sample) -> None:
         period = (*basis.level_breaks, *basis.slope_breaks)[column]
         raise ValueError(
             f"There is too little data between the break at {name(period)} and another. Move or drop one."
+        )
+    if column - basis.n_breaks >= len(sample.exog_names):
+        raise ValueError(
+            "The data do not determine the seasonal pattern: a season has no observation, or the regressors "
+            "hold seasons too. Use fewer harmonics, as in seasonal={12: 2}, or drop those regressors."
         )
     raise ValueError(
         f"exog: {sample.exog_names[column - basis.n_breaks]!r} is collinear with the trend or with the "

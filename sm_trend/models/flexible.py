@@ -4,12 +4,14 @@ from __future__ import annotations
 
 from numpy.typing import ArrayLike
 
+from .._habits import habits
 from .._typing import Data, DatesLike, Frequency
 from ..inputs.sample import read_sample
 from ..results.results import TrendResults
 from .arguments import RampLike
 from .events import Judgement
 from .hp import HPBase
+from .seasonal import SeasonalLike
 
 
 class FlexiblePenaltyHP(HPBase, public=True):
@@ -20,7 +22,7 @@ class FlexiblePenaltyHP(HPBase, public=True):
 
     Parameters
     ----------
-    endog, exog, weights, freq, missing, level_breaks, slope_breaks, level, growth
+    endog, exog, weights, freq, missing, level_breaks, slope_breaks, level, growth, outliers, seasonal
         As in `HPModel`.
 
     Examples
@@ -33,6 +35,7 @@ class FlexiblePenaltyHP(HPBase, public=True):
 
     _title = "Flexible-Penalty HP Trend"
 
+    @habits
     def __init__(
         self,
         endog: Data,
@@ -45,10 +48,13 @@ class FlexiblePenaltyHP(HPBase, public=True):
         slope_breaks: DatesLike | None = None,
         level: Judgement | None = None,
         growth: Judgement | None = None,
+        outliers: DatesLike | None = None,
+        seasonal: SeasonalLike = None,
     ) -> None:
         sample = read_sample(endog, exog, weights, freq, missing)
-        super().__init__(sample, level_breaks, slope_breaks, level, growth)
+        super().__init__(sample, level_breaks, slope_breaks, level, growth, outliers, seasonal)
 
+    @habits
     def fit(
         self,
         lamb: ArrayLike | None = None,

@@ -6,11 +6,18 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._arguments import band, integer, number
-from .._typing import Data, Frequency
+from .._habits import habits
+from .._typing import Data, DatesLike, Frequency
+from .._warnings import EstimationWarning, warn
 from ..core.system import Basis
+from ..estimation.prior import Prior
 from ..inputs.sample import read_sample
 from ..results.results import TrendResults
+from ..spectral.asymptotic import frequency_step
 from .base import TrendModel
+from .seasonal import SeasonalLike
+
+MOST_FREQUENCIES = 2000
 
 
 class FourierSplineModel(TrendModel, public=True):
@@ -20,7 +27,7 @@ class FourierSplineModel(TrendModel, public=True):
 
     Parameters
     ----------
-    endog, exog, weights, freq, missing, ar_order
+    endog, exog, weights, freq, missing, ar_order, outliers, seasonal
         As in `HPModel`.
     periods : (float, float)
         The shortest and the longest period in the trend, in observations.
@@ -40,6 +47,7 @@ class FourierSplineModel(TrendModel, public=True):
 
     _title = "Fourier Spline Trend"
 
+    @habits
     def __init__(
         self,
         endog: Data,
@@ -52,16 +60,37 @@ class FourierSplineModel(TrendModel, public=True):
         n_freq: int = 40,
         penalty_power: float = 2,
         ar_order: int = 0,
+        outliers: DatesLike | None = None,
+        seasonal: SeasonalLike = None,
     ) -> None:
         sample = read_sample(endog, exog, weights, freq, missing)
         (shortest, longest), count = band(periods), integer(n_freq, "n_freq", 1)
+        if count > MOST_FREQUENCIES:
+            raise ValueError(
+                f"n_freq={count} is above the limit, {MOST_FREQUENCIES}. For so long a series, raise the "
+                "shortest of periods, or use TPSplineModel."
+            )
         frequencies = np.linspace(1 / longest, 1 / shortest, count + (longest == np.inf))[-count:]
         basis = Basis(frequencies=frequencies, penalty_power=number(penalty_power, "penalty_power"))
+        _check_span(basis, sample.timeline.nobs)
         options = {"periods": (shortest, longest), "n_freq": n_freq, "penalty_power": penalty_power}
-        super().__init__(sample, basis, {**options, "ar_order": ar_order}, ar_order=ar_order)
+        super().__init__(
+            sample,
+            basis,
+            {**options, "ar_order": ar_order},
+            ar_order=ar_order,
+            outliers=outliers,
+            seasonal=seasonal,
+        )
 
+    @habits
     def fit(
-        self, lamb: ArrayLike | None = None, *, method: str | None = None, cutoff: float | None = None
+        self,
+        lamb: ArrayLike | None = None,
+        *,
+        method: str | None = None,
+        cutoff: float | None = None,
+        prior: Prior | None = None,
     ) -> TrendResults:
         """Estimate the trend, by default with λ from REML.
 
@@ -69,11 +98,23 @@ class FourierSplineModel(TrendModel, public=True):
         ----------
         lamb : float or array_like, optional
             λ, above 0 and up to ``inf``; or one value for each frequency, from the lowest.
-        method, cutoff
+        method, cutoff, prior
             As in `TPSplineModel.fit`.
 
         Returns
         -------
         TrendResults
         """
-        return self._fit(lamb, method, cutoff)
+        return self._fit(lamb, method, cutoff, prior=prior)
+
+
+def _check_span(basis: Basis, nobs: int) -> None:
+    count, span = len(basis.frequencies), 1 / frequency_step(basis)
+    if count > 1 and nobs > span * (1 + 1e-9):
+        warn(
+            EstimationWarning(
+                f"With n_freq={count} the trend must repeat its shape after {span:.0f} periods, and the "
+                f"sample has {nobs}, so slow movements end up in the cycle. Use "
+                f"n_freq={int(1.5 * count * nobs / span) + 1}, or a longer shortest period."
+            )
+        )

@@ -7,14 +7,18 @@ from typing import Any, ClassVar
 
 from numpy.typing import ArrayLike
 
+from .._arguments import is_integer
+from .._habits import habits
 from .._typing import Data, DatesLike, Frequency
 from ..core.system import Basis
 from ..dates.timeline import AtPeriod
-from ..estimation.methods import DDR, GCV, MOMENTS, REML, SCHLICHT_ML, Method
+from ..estimation.methods import DDR, GCV, MAP, MOMENTS, REML, SCHLICHT_ML, Method
+from ..estimation.prior import Prior
 from ..inputs.sample import Sample, read_sample
 from ..results.results import TrendResults
 from .base import TrendModel, sample_weights
 from .events import Judgement, independent_restrictions, read_breaks, read_judgement
+from .seasonal import SeasonalLike
 
 
 class HPBase(TrendModel):
@@ -36,11 +40,13 @@ class HPBase(TrendModel):
         slope_breaks: DatesLike | None,
         level: Judgement | None,
         growth: Judgement | None,
+        outliers: DatesLike | None,
+        seasonal: SeasonalLike,
         **options: Any,
     ) -> None:
         timeline, observed = sample.timeline, sample_weights(sample) > 0
         basis = replace(
-            Basis.every_period(timeline.nobs),
+            Basis.differences(timeline.nobs, read_order(options.get("order", 2))),
             level_breaks=read_breaks(level_breaks, "level_breaks", timeline, observed),
             slope_breaks=read_breaks(slope_breaks, "slope_breaks", timeline, observed),
         )
@@ -51,15 +57,29 @@ class HPBase(TrendModel):
             options[name] = {AtPeriod(int(row[0])): tuple(row[2:]) for row in rows if row[1] == is_growth}
         restrictions = independent_restrictions(rows, timeline)
         super().__init__(
-            sample, basis, options, ar_order=options.get("ar_order", 0), restrictions=restrictions
+            sample,
+            basis,
+            options,
+            ar_order=options.get("ar_order", 0),
+            outliers=outliers,
+            seasonal=seasonal,
+            restrictions=restrictions,
         )
+
+
+def read_order(order: int) -> int:
+    if not is_integer(order) or not 1 <= order <= 4:
+        raise ValueError(f"order must be 1, 2, 3 or 4, not {order!r}. The HP filter has order=2.")
+    return int(order)
 
 
 class HPModel(HPBase, public=True):
     """The Hodrick-Prescott trend, with standard errors and an estimated λ (Schlicht 2004).
 
-    The model is ``endog = trend + exog @ β + cycle``. The trend's second differences are independent with
-    variance σ²ᵥ, the cycle has variance σ²ᵤ, and λ = σ²ᵤ/σ²ᵥ.
+    The model is ``endog = trend + seasonal + exog @ β + cycle``. The trend's second differences are
+    independent with variance σ²ᵥ, the cycle has variance σ²ᵤ, and λ = σ²ᵤ/σ²ᵥ.
+
+    For a business cycle, use ``HPModel(y, ar_order=2, outliers="auto").fit(method="map")``.
 
     Parameters
     ----------
@@ -80,6 +100,15 @@ class HPModel(HPBase, public=True):
     level, growth : dict, optional
         Judgement on the trend or on its first difference: ``{date: value}`` holds exactly, and
         ``{date: (value, weight)}`` counts like `weight` observations. Dates may lie in the future.
+    outliers : "auto", date or list of dates, optional
+        Periods that get the weight 0, so that they bend neither the trend nor the estimates. Their cycle is
+        still reported. ``"auto"`` finds those that an AR(2) cycle cannot explain, up to a tenth of the data.
+    seasonal : bool, float or dict, optional
+        A fixed pattern that sums to zero, estimated with the trend: True for that of the calendar, a period,
+        or ``{period: harmonics}``, such as ``{7: 3, 365.25: 4}`` for days.
+    order : {1, 2, 3, 4}
+        The order of the trend's differences that λ penalises (Whittaker-Henderson). 1 is the local level
+        model.
 
     Examples
     --------
@@ -92,7 +121,9 @@ class HPModel(HPBase, public=True):
     """
 
     _title = "Hodrick-Prescott Trend"
+    _methods: ClassVar[dict[str, Method]] = {**HPBase._methods, "map": MAP}
 
+    @habits
     def __init__(
         self,
         endog: Data,
@@ -106,28 +137,50 @@ class HPModel(HPBase, public=True):
         slope_breaks: DatesLike | None = None,
         level: Judgement | None = None,
         growth: Judgement | None = None,
+        outliers: DatesLike | None = None,
+        seasonal: SeasonalLike = None,
+        order: int = 2,
     ) -> None:
         sample = read_sample(endog, exog, weights, freq, missing)
-        super().__init__(sample, level_breaks, slope_breaks, level, growth, ar_order=ar_order)
+        super().__init__(
+            sample,
+            level_breaks,
+            slope_breaks,
+            level,
+            growth,
+            outliers,
+            seasonal,
+            ar_order=ar_order,
+            order=order,
+        )
 
+    @habits
     def fit(
-        self, lamb: ArrayLike | None = None, *, method: str | None = None, cutoff: float | None = None
+        self,
+        lamb: ArrayLike | None = None,
+        *,
+        method: str | None = None,
+        cutoff: float | None = None,
+        prior: Prior | None = None,
     ) -> TrendResults:
         """Estimate the trend. With no arguments λ follows from the frequency, or from REML with an AR cycle.
 
         Parameters
         ----------
         lamb : float or array_like, optional
-            λ, from 0 to ``inf``; or one value for each of the T − 2 interior periods.
-        method : {"reml", "ml", "moments", "gcv", "ddr", "ideal-gain"}, optional
-            How to estimate λ. ``"ml"`` and ``"moments"`` are Schlicht's (85) and (112). An AR cycle takes
-            only ``"reml"``. ``"ideal-gain"`` goes with `cutoff`, and brings the gain nearest the ideal
-            low-pass.
+            λ, from 0 to ``inf``; or one value for each of the T − `order` differences.
+        method : {"map", "reml", "ml", "moments", "gcv", "ddr", "ideal-gain", "asymptotic"}, optional
+            How to estimate λ. ``"map"`` is the posterior mode of λ and the AR terms. ``"ml"`` and
+            ``"moments"`` are Schlicht's (85) and (112). An AR cycle takes only ``"map"`` and ``"reml"``,
+            which estimate its terms alone if λ is given. The last two go with `cutoff`: the gain comes
+            nearest the ideal low-pass, or is ½ in an endless sample, as the OECD and EViews set it.
         cutoff : float, optional
             The period, in observations, at which the mid-sample gain is to be ½.
+        prior : Prior, optional
+            For ``"map"``. The default follows from the frequency, and describes a business cycle.
 
         Returns
         -------
         TrendResults
         """
-        return self._fit(lamb, method, cutoff)
+        return self._fit(lamb, method, cutoff, prior=prior)

@@ -6,13 +6,16 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._arguments import integer
+from .._habits import habits
 from .._typing import Data, DatesLike, Frequency
 from ..core.system import Basis
+from ..estimation.prior import Prior
 from ..inputs.sample import read_sample
 from ..results.results import TrendResults
 from .arguments import RampLike
 from .base import TrendModel
 from .events import read_knots
+from .seasonal import SeasonalLike
 
 HIGHEST_DEGREE = 5
 
@@ -25,7 +28,7 @@ class TPSplineModel(TrendModel, public=True):
 
     Parameters
     ----------
-    endog, exog, weights, freq, missing, ar_order
+    endog, exog, weights, freq, missing, ar_order, outliers, seasonal
         As in `HPModel`.
     degree : int
         The degree d, from 1 to 5.
@@ -44,6 +47,7 @@ class TPSplineModel(TrendModel, public=True):
 
     _title = "Penalised Spline Trend"
 
+    @habits
     def __init__(
         self,
         endog: Data,
@@ -55,6 +59,8 @@ class TPSplineModel(TrendModel, public=True):
         degree: int = 1,
         knots: int | DatesLike | ArrayLike | None = None,
         ar_order: int = 0,
+        outliers: DatesLike | None = None,
+        seasonal: SeasonalLike = None,
     ) -> None:
         sample = read_sample(endog, exog, weights, freq, missing)
         if integer(degree, "degree", 1) > HIGHEST_DEGREE:
@@ -67,6 +73,7 @@ class TPSplineModel(TrendModel, public=True):
             sample, basis, {"degree": degree, "knots": saved, "ar_order": ar_order}, ar_order=ar_order
         )
 
+    @habits
     def fit(
         self,
         lamb: ArrayLike | None = None,
@@ -74,6 +81,7 @@ class TPSplineModel(TrendModel, public=True):
         method: str | None = None,
         cutoff: float | None = None,
         ramp: RampLike = None,
+        prior: Prior | None = None,
     ) -> TrendResults:
         """Estimate the trend, by default with λ from REML.
 
@@ -81,16 +89,18 @@ class TPSplineModel(TrendModel, public=True):
         ----------
         lamb : float or array_like, optional
             λ, from 0 to ``inf``; or one value for each interior knot, in time order.
-        method : {"reml", "ml", "gcv", "ideal-gain"}, optional
-            How to estimate λ; ``"ideal-gain"`` goes with `cutoff`. With an AR cycle and a given λ, ``"reml"``
-            or ``"ml"`` says how to estimate the AR terms.
+        method : {"map", "reml", "ml", "gcv", "ideal-gain", "asymptotic"}, optional
+            As in `HPModel.fit`, but ``"ml"`` is the mixed model's likelihood. With an AR cycle and a given λ,
+            the first three say how to estimate the AR terms.
         cutoff : float, optional
             The period, in observations, at which the mid-sample gain is to be ½.
         ramp : "auto" or (int, float), optional
             Raise λ towards both ends, as in `FlexiblePenaltyHP.fit`. The length counts knots.
+        prior : Prior, optional
+            For ``"map"``. The default centres λ on the cut-off period of the conventional HP filter.
 
         Returns
         -------
         TrendResults
         """
-        return self._fit(lamb, method, cutoff, ramp)
+        return self._fit(lamb, method, cutoff, ramp, prior)

@@ -19,7 +19,7 @@ class ResultsBase(TimeSeriesModelResults):
     def __init__(self, model: TimeSeriesModel, spec: Specification, fit: Fit) -> None:
         self.model, self.data = model, model.data
         self._spec, self._fit = spec, fit
-        self._sample, self._timeline = spec.sample, spec.sample.timeline
+        self._sample, self._timeline = spec.shown, spec.shown.timeline
 
     def _by_row(self, values: Array, name: Hashable | list[str]) -> SeriesLike:
         """From the model's periods to the caller's rows and labels."""
@@ -30,12 +30,18 @@ class ResultsBase(TimeSeriesModelResults):
 
     @cached_property
     def _exog_effect(self) -> Array:
-        """In the caller's rows, like the two below."""
-        return self._sample.exog @ self._fit.smoother.estimates.exog_coef
+        """In the caller's rows, like the three below."""
+        return self._sample.exog @ self._fit.exog_coef[: len(self._sample.exog_names)]
+
+    @cached_property
+    def _seasonal(self) -> Array:
+        k = len(self._sample.exog_names)
+        return self._timeline.to_rows(self._spec.system.exog[:, k:] @ self._fit.exog_coef[k:])
 
     @cached_property
     def _fitted(self) -> Array:
-        return self._timeline.to_rows(self._fit.trend) + self._exog_effect
+        fitted = self._timeline.to_rows(self._fit.trend) + self._exog_effect
+        return fitted + self._seasonal if self._spec.seasonal else fitted
 
     @cached_property
     def _cycle(self) -> Array:

@@ -10,7 +10,9 @@ import pandas as pd
 from .._arguments import choice, refuse_dense, significance
 from .._arrays import Array
 from .._typing import FrameLike, SeriesLike
+from ..core.interventions import shifts
 from ..inference.bands import integrated_band, plug_in_band
+from ..inference.revision import revision_variance
 from .base import ResultsBase
 from .curve import Curve, basis_coefficients, fitted_curve
 
@@ -23,8 +25,13 @@ class Decomposition(ResultsBase):
 
     @cached_property
     def cycle(self) -> SeriesLike:
-        """``endog - trend - exog_effect``."""
+        """``endog - trend - seasonal - exog_effect``, also at outliers."""
         return self._timeline.wrap(self._cycle.copy(), "cycle")
+
+    @cached_property
+    def seasonal(self) -> SeriesLike:
+        """The seasonal pattern, which sums to zero over its period; zero if the model has none."""
+        return self._timeline.wrap(self._seasonal.copy(), "seasonal")
 
     @cached_property
     def exog_effect(self) -> SeriesLike:
@@ -33,7 +40,7 @@ class Decomposition(ResultsBase):
 
     @cached_property
     def fittedvalues(self) -> SeriesLike:
-        """``trend + exog_effect``."""
+        """``trend + seasonal + exog_effect``."""
         return self._timeline.wrap(self._fitted.copy(), "fittedvalues")
 
     @cached_property
@@ -45,6 +52,24 @@ class Decomposition(ResultsBase):
     def trend_se(self) -> SeriesLike:
         """The standard error of the trend, given λ and the AR terms."""
         return self._by_row(np.sqrt(self._fit.sigma2 * self._fit.variances.periods[0]), "trend_se")
+
+    @cached_property
+    def revision_se(self) -> SeriesLike:
+        """The standard deviation of the change that future data will make to each date's cycle.
+
+        It takes the parameters as known and the regressors as staying at their last values, and leaves out
+        revisions of the data themselves.
+        """
+        n_seasonal = self._spec.system.exog.shape[1] - len(self._sample.exog_names)
+        return self._by_row(np.sqrt(revision_variance(self._fit, n_seasonal)), "revision_se")
+
+    @property
+    def outliers(self) -> pd.Index:
+        """The labels of the rows that were set aside, in time order; for an array, their positions."""
+        timeline = self._timeline
+        rows = np.flatnonzero(np.isin(timeline.periods, self._spec.outliers))
+        rows = rows[np.argsort(timeline.periods[rows])]
+        return pd.Index(rows) if timeline.index is None else timeline.index[rows]
 
     @cached_property
     def growth(self) -> SeriesLike:
@@ -69,12 +94,13 @@ class Decomposition(ResultsBase):
         Returns
         -------
         DataFrame
-            The columns are ``endog``, ``trend``, ``cycle``, ``exog_effect`` if there are regressors,
-            ``trend_se``, ``growth`` and ``growth_se``.
+            The columns are ``endog``, ``trend``, ``cycle``, ``seasonal`` and ``exog_effect`` if the model has
+            them, ``trend_se``, ``growth`` and ``growth_se``.
         """
         names = [
             "trend",
             "cycle",
+            *(["seasonal"] if self._spec.seasonal else []),
             *(["exog_effect"] if self._sample.exog_names else []),
             "trend_se",
             "growth",
@@ -109,7 +135,8 @@ class Decomposition(ResultsBase):
             One less the coverage.
         method : {"plug-in", "integrated"}
             ``"plug-in"`` takes the estimated parameters as known. ``"integrated"`` averages over the
-            posterior of the cycle's variance, the AR terms and, if it was estimated, λ. It is deterministic.
+            posterior of the cycle's variance, the AR terms and, if it was estimated, λ, under the prior of
+            a posterior mode or else a vague one. It is deterministic.
 
         Returns
         -------
@@ -130,8 +157,36 @@ class Decomposition(ResultsBase):
             The columns ``trend`` and ``cycle``; NaN while the data so far do not determine them.
         """
         filtered, to_rows = self._fit.one_sided(), self._timeline.to_rows
-        columns = {"trend": to_rows(filtered.trend), "cycle": self._sample.endog - to_rows(filtered.fitted)}
+        endog = self._sample.endog - (self._exog_effect if self._fit.n_held else 0.0)
+        columns = {"trend": to_rows(filtered.trend), "cycle": endog - to_rows(filtered.fitted)}
         return pd.DataFrame(columns, self._timeline.index)
+
+    def break_scan(self) -> pd.DataFrame:
+        """For each date, the t-statistic of an outlier or a break there (de Jong and Penzer 1998).
+
+        Each is that of one more regressor, at the fitted parameters and without the judgement. The scan looks
+        at every date, so distrust values below about 4; and under a white-noise cycle, distrust them all.
+
+        Returns
+        -------
+        DataFrame
+            The columns ``outlier``, ``level`` and ``slope``. The dates are as `level_breaks` and
+            `slope_breaks` take them. NaN where there is no observation to tell, or the model has that term.
+
+        Examples
+        --------
+        >>> import numpy as np, sm_trend as smt
+        >>> gdp = 100 * np.log(smt.datasets.us_macro()["realgdp"])
+        >>> gdp["1990Q1":] += 6
+        >>> smt.HPModel(gdp, ar_order=2).fit(method="map").break_scan()["level"].abs().idxmax()
+        Period('1990Q1', 'Q-DEC')
+        """
+        found = shifts(self._fit.system)
+        variance = self._fit.sigma2 * found.information
+        statistics = found.score / np.sqrt(np.where(variance > 0, variance, np.nan))
+        return pd.DataFrame(
+            self._timeline.to_rows(statistics.T), self._timeline.index, ["outlier", "level", "slope"]
+        )
 
     def trend_curve(self, kind: str = "natural") -> Curve:
         """The trend in continuous time.
@@ -160,6 +215,14 @@ class Decomposition(ResultsBase):
             )
         return fitted_curve(self._fit, kind if self._spec.is_hp else None, self._timeline)
 
-    def _band(self, alpha: float, method: str) -> Array:
+    def _band(self, alpha: float, method: str, with_regressors: bool = False) -> Array:
         integrated = choice(method, "method", ("plug-in", "integrated")) == "integrated"
-        return (integrated_band if integrated else plug_in_band)(self._fit, significance(alpha))
+        return (integrated_band if integrated else plug_in_band)(
+            self._fit, significance(alpha), with_regressors
+        )
+
+    def _cycle_band(self, alpha: float, method: str) -> Array:
+        """Over the model's periods. Unlike the trend's, it does not depend on the regressors' zero."""
+        endog = self._sample.endog - (self._exog_effect if self._fit.n_held else 0.0)
+        has_regressors = self._fit.system.exog.shape[1] > 0
+        return self._timeline.to_periods(endog)[:, None] - self._band(alpha, method, has_regressors)[:, ::-1]

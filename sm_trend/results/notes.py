@@ -1,69 +1,134 @@
-"""The notes under a summary: what to distrust in a fit."""
+"""The notes under a summary: what to distrust in a fit, and what its figures mean."""
 
 from __future__ import annotations
+
+from collections.abc import Iterator
 
 import numpy as np
 
 from ..estimation.fit import Fit
+from ..estimation.methods import ML, SCHLICHT_ML
+from ..estimation.prior import typical_weight
 from ..estimation.request import Given, Origin
+from ..inference.degeneracy import degeneracy, too_stiff
 from ..inference.diagnostics import Diagnostics
 from ..inference.uncertainty import at_unit_root
 from ..spectral.ramp import LOG_RISE_BOUND
-from .parameters import Parameters
 from .specification import Specification
+from .tables import figure
+
+EXTREME = 5  # Standard deviations of a prediction error.
 
 
-def notes(res: Parameters, spec: Specification, fit: Fit, tests: Diagnostics) -> list[str]:
-    estimate, system, notes = fit.estimate, fit.system, []
-    if estimate.problem:
-        notes.append(estimate.problem.replace("λ", "lambda"))
-    elif fit.request.method and res.lamb in (0, np.inf):
-        meaning = "the trend is not penalised" if res.lamb == 0 else "the trend is a polynomial"
-        notes.append(
-            f"The estimate of lambda lies on the boundary: {meaning}. Standard errors take it as known."
-        )
+def notes(spec: Specification, fit: Fit, tests: Diagnostics, is_flat: bool) -> list[str]:
+    """`is_flat` says that the criterion's curvature gave no standard errors."""
+    topics = (
+        _on_the_estimate(spec, fit, is_flat),
+        _on_the_residuals(spec, fit, tests),
+        _on_the_ramp(fit),
+        _on_the_terms(spec, fit),
+        _on_the_method(fit),
+    )
+    return [note.replace("λ", "lambda") for topic in topics for note in topic if note]
+
+
+def _on_the_estimate(spec: Specification, fit: Fit, is_flat: bool) -> Iterator[str]:
+    estimate, per_year = fit.estimate, spec.sample.timeline.calendar.per_year
+    if estimate.held:
+        yield "The parameters and their standard errors are those of an earlier fit, to other data."
+        return
+    yield from (estimate.problem, degeneracy(fit, per_year), too_stiff(fit, per_year))
+    if fit.request.method and estimate.lamb in (0, np.inf) and not estimate.problem:
+        meaning = "the trend is not penalised" if estimate.lamb == 0 else "the trend is a polynomial"
+        yield f"The estimate of λ lies on the boundary: {meaning}. Standard errors take it as known."
     if at_unit_root(estimate):
-        notes.append(
-            "The AR terms lie on the boundary of the stationary region. The cycle is then hard to tell from "
-            "the trend, whose level is poorly determined. That boundary sets sigma2.cycle, and standard "
-            "errors take it as known. Consider a fixed lambda or a cutoff."
-        )
-    elif (
-        estimate.pacf
-        and res.sigma2_u > 20 * np.mean(fit.cycle[system.weights > 0] ** 2) * system.mean_weight > 0
-    ):
-        notes.append("The cycle is so persistent that the level of the trend is poorly determined.")
-    if np.isnan(np.asarray(res.bse)[len(spec.sample.exog_names)]):
-        notes.append("The likelihood is flat in some direction, so the variances have no standard errors.")
+        yield "The boundary of the stationary region sets sigma2.cycle, so it and the AR terms have no tests."
+    if is_flat:
+        yield "The likelihood is flat in some direction, so the variances have no standard errors."
     if estimate.other_maxima:
-        notes.append(
+        yield (
             f"The criterion has {estimate.other_maxima + 1} local maxima; this is the highest. See "
             "plot_criterion()."
         )
-    if tests.ljung_box.pvalue < 0.05:
-        remedy = "a higher ar_order" if estimate.pacf else "an AR cycle, such as ar_order=2"
+
+
+def _on_the_residuals(spec: Specification, fit: Fit, tests: Diagnostics) -> Iterator[str]:
+    timeline, sizes = spec.sample.timeline, np.nan_to_num(np.abs(fit.innovations))
+    if len(spec.outliers):
+        names = ", ".join(timeline.name(period) for period in spec.outliers[:60])
+        more = f" and {len(spec.outliers) - 60} more" if len(spec.outliers) > 60 else ""
+        yield f"Outliers, which have the weight 0 but keep their cycle: {names}{more}."
+    if sizes.max() > EXTREME and not spec.outliers_searched:
+        yield (
+            f"The prediction error at {timeline.name(int(sizes.argmax()))} is {sizes.max():.1f} standard "
+            'deviations, which bends the trend. Try outliers="auto", and see break_scan().'
+        )
+    if tests.ljung_box.pvalue < 0.05 and fit.estimate.pacf:
+        yield "The residuals are autocorrelated, so the bands may be too narrow. Try a higher ar_order."
+    elif tests.ljung_box.pvalue < 0.05:
         where = " in HPModel" if spec.name == "FlexiblePenaltyHP" else ""
-        notes.append(f"The residuals are autocorrelated, so the bands are too narrow. Try {remedy}{where}.")
-    if estimate.pacf:
-        notes.append(
-            'Plug-in bands take the parameters as known; trend_conf_int(method="integrated") does not.'
+        yield (
+            "The residuals are autocorrelated, so the bands are too narrow. Try an AR cycle, such as "
+            f'ar_order=2{where} with fit(method="map").'
         )
-    knots = system.basis.n_penalties
-    if res.ramp_length and knots - 2 * res.ramp_length <= max(knots / 5, 4):
-        notes.append(
-            f"The two ramps reach the middle of this short sample: they cover {2 * res.ramp_length} of "
-            f"{knots} knots."
+
+
+def _on_the_ramp(fit: Fit) -> Iterator[str]:
+    ramp, knots = fit.estimate.ramp, fit.system.basis.n_penalties
+    if ramp.length and knots - 2 * ramp.length <= max(knots / 5, 4):
+        yield (
+            f"The two ramps reach the middle of this short sample: they cover {2 * ramp.length} of {knots} "
+            "knots."
         )
-    if fit.request.ramp is None and res.ramp_length * res.ramp_slope > res.lamb * np.exp(LOG_RISE_BOUND - 4):
-        notes.append("The ramp's slope is as good as infinite: the trend is straight wherever it acts.")
-    if fit.request.ramp is None and not res.ramp_length:
-        notes.append("No ramp lowers the loss at this lambda, so there is none.")
-    if fit.request.method and not fit.request.method.is_likelihood:
-        notes.append(
-            "Standard errors take lambda as known. Its interval is that of the restricted likelihood."
+    if fit.request.ramp is None and ramp.length * ramp.slope > fit.estimate.lamb * np.exp(LOG_RISE_BOUND - 4):
+        yield "The ramp's slope is as good as infinite: the trend is straight wherever it acts."
+    if fit.request.ramp is None and not ramp.length:
+        yield "No ramp lowers the loss at this λ, so there is none."
+
+
+def _on_the_terms(spec: Specification, fit: Fit) -> Iterator[str]:
+    system, k = spec.system, len(spec.sample.exog_names)
+    observed = system.weights > 0
+    if k:
+        offset = np.mean(system.exog[observed, :k] @ fit.exog_coef[:k])
+        if abs(offset) > np.std(fit.cycle[observed]):
+            yield (
+                "The trend is that of the series with every regressor at 0, so it lies "
+                f"{figure(abs(offset), 3)} {'below' if offset > 0 else 'above'} the data on average. To keep "
+                "it at their level, centre the regressors, as in center(x), and take seasons with seasonal=."
+            )
+    if system.n_fixed > system.basis.degree + 1 and not fit.is_full_likelihood and fit.sigma2:
+        yield (
+            "The restricted likelihood depends on the regressors' units, and cannot compare models with "
+            "different regressors, breaks or seasons."
+            + (" AIC and BIC can: they maximise over those." if fit.request.is_corrected else "")
         )
-    if isinstance(fit.request.rule, Given) and fit.request.rule.origin is Origin.DEFAULT:
-        notes.append("The data have no known frequency, so lambda is the value for quarterly data.")
+    if (unit := typical_weight(system)) != 1:
+        yield (
+            f"λ is in the units of the weights, whose median is {figure(unit, 4)}: it smooths as "
+            f"{figure(fit.estimate.lamb / unit, 4)} does with weights of 1."
+        )
     if len(fit.restrictions):
-        notes.append("The variances and the likelihood are estimated without the judgement.")
-    return notes
+        yield "The variances and the likelihood are estimated without the judgement."
+
+
+def _on_the_method(fit: Fit) -> Iterator[str]:
+    request, rule = fit.request, fit.request.rule
+    if request.prior:
+        yield "Standard errors and intervals are the posterior's; the log-likelihood leaves the prior out."
+    if fit.estimate.pacf:
+        yield 'Plug-in bands take the parameters as known; trend_conf_int(method="integrated") does not.'
+    if rule is SCHLICHT_ML:
+        yield (
+            "ML is Schlicht's likelihood, whose random trend is orthogonal to the line. The spline classes "
+            "use the mixed model's, which gives another λ. REML is the same in both."
+        )
+    if rule is ML:
+        yield (
+            "ML is the mixed model's likelihood, whose random trend starts at zero. HPModel uses Schlicht's, "
+            "which gives another λ. REML is the same in both."
+        )
+    if request.method and not request.method.is_likelihood:
+        yield "Standard errors take λ as known. Its interval is that of the restricted likelihood."
+    if isinstance(rule, Given) and rule.origin is Origin.DEFAULT:
+        yield "The data have no known frequency, so λ is the value for quarterly data."

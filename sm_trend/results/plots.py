@@ -12,14 +12,14 @@ from ..graphics.canvas import GREY, canvas, legend, literal, time_axis, zero_lin
 from ..inference.diagnostics import autocorrelations
 from ..inference.uncertainty import Profile
 from .decomposition import Decomposition
-from .parameters import Parameters
 from .tables import figure
+from .testing import Testing
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
-class Plots(Decomposition, Parameters):
+class Plots(Decomposition, Testing):
     def plot(
         self, alpha: float = 0.05, method: str = "plug-in", *, fig: Any = None, ax: Any = None
     ) -> Figure:
@@ -46,7 +46,7 @@ class Plots(Decomposition, Parameters):
         name = "Data less regressors" if self._sample.exog_names else "Data"
         top.plot(
             times,
-            timeline.to_periods(self._sample.endog - self._exog_effect),
+            timeline.to_periods(self._sample.endog - self._exog_effect - self._seasonal),
             color=GREY,
             linewidth=0.9,
             label=name,
@@ -65,7 +65,9 @@ class Plots(Decomposition, Parameters):
         legend(top, 3 if len(fit.restrictions) or fit.system.basis.n_breaks else 4)
         for bottom in axes[1:2]:
             bottom.plot(times, cycle, color="C1", linewidth=1.1, label="Cycle")
-            bottom.fill_between(times, *(cycle + fit.trend - band.T), color="C1", alpha=0.22, linewidth=0)
+            bottom.fill_between(
+                times, *(self._cycle_band(alpha, method) + 0 * band).T, color="C1", alpha=0.22, linewidth=0
+            )
             bottom.set_ylabel("Cycle")
             zero_line(bottom)
         time_axis(axes[:2][-1], times)

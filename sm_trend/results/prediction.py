@@ -1,22 +1,29 @@
-"""Fitted values and forecasts, with their intervals."""
+"""Fitted values, forecasts and simulations."""
 
 from __future__ import annotations
 
-from dataclasses import replace
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from statsmodels.tsa.base.prediction import PredictionResults
 
 from .._arguments import choice, integer, is_integer, is_number
 from .._arrays import Array
-from .._typing import Data, DateLike, SeriesLike
-from ..core.smoother import Smoother
+from .._habits import habits
+from .._typing import Data, DateLike, FrameLike, SeriesLike
 from ..formulas.future import read_future_exog
+from ..inference.forecasts import Forecaster, Undetermined
+from ..inference.simulation import simulate_series
 from .base import ResultsBase
+
+LONGEST_HORIZON, MOST_DRAWS = 1_000_000, 100_000_000
 
 
 class Prediction(ResultsBase):
+    @habits
     def get_prediction(
         self,
         start: DateLike | None = None,
@@ -24,6 +31,7 @@ class Prediction(ResultsBase):
         *,
         exog: Data | None = None,
         which: str = "endog",
+        dynamic: bool | DateLike = False,
     ) -> PredictionResults:
         """Predictions with their variances, in the sample and after it.
 
@@ -41,6 +49,9 @@ class Prediction(ResultsBase):
             frame with the columns that the formula uses.
         which : {"endog", "trend"}
             Predict the series, or its trend alone.
+        dynamic : bool, int or date
+            From this date on, or this many periods after `start`, forecast from the earlier data alone. True
+            means from `start`.
 
         Returns
         -------
@@ -48,24 +59,27 @@ class Prediction(ResultsBase):
             With ``predicted_mean``, ``se_mean``, ``conf_int()`` and ``summary_frame()``.
         """
         timeline = self._timeline
+        first = int(timeline.periods.min()) if start is None else self._find(start, "start")[0]
+        if isinstance(dynamic, bool | np.bool_):
+            origin = first if dynamic else timeline.nobs
+        else:
+            origin = first + dynamic if is_integer(dynamic) else self._find(dynamic, "dynamic")[0]  # type: ignore[operator, assignment]
         if start is None and end is None:
-            mean, variance = self._predict(timeline.nobs, exog, which)
-            return PredictionResults(
-                timeline.to_rows(mean), timeline.to_rows(variance), row_labels=timeline.index
-            )
-        first = -timeline.start if start is None else self._find(start, "start")[0]
+            mean, variance = map(timeline.to_rows, self._predict(timeline.nobs, exog, which, origin))
+            return PredictionResults(mean, variance, row_labels=timeline.index)
         last = max(first, timeline.nobs - 1) if end is None else self._find(end, "end")[-1]
-        return self._between(first, last, exog, which)
+        return self._between(first, last, exog, which, origin)
 
+    @habits
     def get_forecast(
-        self, steps: int | DateLike = 1, *, exog: Data | None = None, which: str = "endog"
+        self, steps: DateLike = 1, *, exog: Data | None = None, which: str = "endog"
     ) -> PredictionResults:
         """Forecasts with their variances, from the period after the last observation.
 
         Parameters
         ----------
         steps : int or date
-            The number of periods, or the last one.
+            The number of periods, up to a million; or the last one.
         exog, which
             As in `get_prediction`.
 
@@ -75,8 +89,9 @@ class Prediction(ResultsBase):
         """
         first = self._timeline.nobs
         last = first + integer(steps, "steps", 1) - 1 if is_number(steps) else self._find(steps, "steps")[-1]
-        return self._between(first, last, exog, which)
+        return self._between(first, last, exog, which, first)
 
+    @habits
     def predict(
         self,
         start: DateLike | None = None,
@@ -84,6 +99,7 @@ class Prediction(ResultsBase):
         *,
         exog: Data | None = None,
         which: str = "endog",
+        dynamic: bool | DateLike = False,
     ) -> SeriesLike:
         """The ``predicted_mean`` of `get_prediction`, whose arguments it takes.
 
@@ -91,11 +107,10 @@ class Prediction(ResultsBase):
         -------
         Series or ndarray
         """
-        return self.get_prediction(start, end, exog=exog, which=which).predicted_mean
+        return self.get_prediction(start, end, exog=exog, which=which, dynamic=dynamic).predicted_mean
 
-    def forecast(
-        self, steps: int | DateLike = 1, *, exog: Data | None = None, which: str = "endog"
-    ) -> SeriesLike:
+    @habits
+    def forecast(self, steps: DateLike = 1, *, exog: Data | None = None, which: str = "endog") -> SeriesLike:
         """The ``predicted_mean`` of `get_forecast`, whose arguments it takes.
 
         Returns
@@ -104,19 +119,76 @@ class Prediction(ResultsBase):
         """
         return self.get_forecast(steps, exog=exog, which=which).predicted_mean
 
-    def _find(self, key: Any, argument: str) -> range:
-        periods = np.sort(self._timeline.periods)
-        is_label = (
-            self._timeline.labels.dtype.kind in "iuf"
-            and is_number(key)
-            and key >= self._timeline.labels.min() >= len(periods)
+    @habits
+    def simulate(
+        self,
+        nsimulations: int,
+        *,
+        anchor: DateLike | None = None,
+        repetitions: int | None = None,
+        exog: Data | None = None,
+        rng: int | np.random.Generator | np.random.RandomState | None = None,
+        random_state: int | np.random.Generator | np.random.RandomState | None = None,
+    ) -> SeriesLike | FrameLike:
+        """Draw the series from the fitted model, as statsmodels' state-space results do.
+
+        Parameters
+        ----------
+        nsimulations : int
+            The number of periods.
+        anchor : "start", "end", int or date, optional
+            The first period. Draws are conditional on the data before it, so from ``"end"`` they have the
+            mean and the variance of `get_forecast`. From ``"start"``, the default, they begin on the fitted
+            trend's first polynomial.
+        repetitions : int, optional
+            The number of paths.
+        exog : array_like, optional
+            The regressors for each period after the last observation.
+        rng, random_state : int or numpy.random.Generator, optional
+            The source of randomness, under the name of statsmodels 0.15 or of 0.14.
+
+        Returns
+        -------
+        Series, DataFrame or ndarray
+            With `repetitions`, a column for each path; an array then has the shape (periods, 1, paths).
+        """
+        timeline, steps = self._timeline, integer(nsimulations, "nsimulations", 1)
+        count = 1 if repetitions is None else integer(repetitions, "repetitions", 1)
+        named = {None: max(int(timeline.periods.min()), 0), "start": max(int(timeline.periods.min()), 0)}
+        origin = {**named, "end": timeline.nobs}.get(anchor)  # type: ignore[arg-type]
+        origin = self._find(anchor, "anchor")[0] if origin is None else origin
+        if not 0 <= origin <= timeline.nobs:
+            raise ValueError(f'anchor={anchor!r} is outside the sample. Use a date in it, or "end".')
+        stop = max(origin + steps, timeline.nobs)
+        self._check_horizon(stop)
+        if stop * count > MOST_DRAWS:
+            raise ValueError(
+                f"That takes {stop * count:,} draws; the limit is {MOST_DRAWS:,}. Ask for fewer."
+            )
+        seed = random_state if rng is None else rng
+        generator = np.random.default_rng(
+            seed.randint(2**31) if isinstance(seed, np.random.RandomState) else seed
         )
+        with self._needs_earlier_data("anchor", origin):
+            draws = simulate_series(self._fit, self._design(stop, exog), origin, count, generator)[:steps]
+        if timeline.index is None:
+            return draws[:, 0] if repetitions is None else draws[:, None]
+        index, name = timeline.period_labels(origin, origin + steps), self._sample.title
+        if repetitions is None:
+            return pd.Series(draws[:, 0], index, name=name)
+        return pd.DataFrame(draws, index, pd.MultiIndex.from_product([[name], range(count)]))
+
+    def _find(self, key: Any, argument: str) -> range:
+        periods, labels = np.sort(self._timeline.periods), self._timeline.labels
+        is_label = labels.dtype.kind in "iuf" and is_number(key) and key >= labels.min() >= len(periods)
         if not is_integer(key) or is_label or key < -len(periods):
             return self._timeline.find(key, argument)
-        period = periods[key] if key < len(periods) else periods[-1] + 1 + key - len(periods)
+        period = int(periods[key]) if key < len(periods) else int(periods[-1]) + 1 + key - len(periods)
         return range(period, period + 1)
 
-    def _between(self, first: int, last: int, exog: Data | None, which: str) -> PredictionResults:
+    def _between(
+        self, first: int, last: int, exog: Data | None, which: str, origin: int
+    ) -> PredictionResults:
         timeline = self._timeline
         if not -timeline.start <= first <= last:
             raise ValueError(
@@ -124,36 +196,47 @@ class Prediction(ResultsBase):
                 f"The sample runs from {timeline.name(0)} to {timeline.name(timeline.nobs - 1)}, and "
                 "forecasts start after it."
             )
+        self._check_horizon(last + 1)
+        wanted = slice(timeline.start + first, timeline.start + last + 1)
         mean, variance = (
-            np.append(np.full(timeline.start, np.nan), each)[
-                timeline.start + first : timeline.start + last + 1
-            ]
-            for each in self._predict(max(last + 1, timeline.nobs), exog, which)
+            np.append(np.full(timeline.start, np.nan), each)[wanted]
+            for each in self._predict(max(last + 1, timeline.nobs), exog, which, origin)
         )
         labels = None if timeline.index is None else timeline.period_labels(first, last + 1)
         return PredictionResults(mean, variance, row_labels=labels)
 
-    def _predict(self, stop: int, exog: Data | None, which: str) -> tuple[Array, Array]:
+    def _predict(self, stop: int, exog: Data | None, which: str, origin: int) -> Array:
         """The mean and the variance of each period before `stop`."""
-        fit, nobs = self._fit, self._fit.nobs
-        system = fit.judged(fit.system, stop)
-        if choice(which, "which", ("endog", "trend")) == "trend":
-            smoother = Smoother(system)
-            return smoother.estimates.trend[:stop], fit.sigma2 * smoother.variances(1).periods[0, :stop]
-        # A period without data has the mean weight, and the engine gives it the weight 1.
-        unit = 1.0 if fit.system.interpolates else fit.system.mean_weight
-        system = system.reweighted(unit)
-        future = read_future_exog(exog, stop - nobs, self._sample, self._spec.formula)
-        regressors = np.vstack([self._timeline.to_periods(self._sample.exog), future])
-        smoother = Smoother(
-            replace(system, exog=np.pad(np.nan_to_num(regressors), ((0, system.nobs - stop), (0, 0))))
-        )
-        mean = smoother.estimates.trend[:stop] + regressors @ smoother.estimates.exog_coef
-        cycle_variance = 1 / np.where(system.weights > 0, system.weights, 1.0)[:stop]
-        if len(system.pacf) and stop > nobs:
-            mean[nobs:] += smoother.estimates.gap_cycle[nobs - system.nobs :][: stop - nobs]
-            cycle_variance[nobs:] = 0.0
-        variance = (
-            fit.sigma2 / unit * (smoother.variances(3, horizon=nobs).periods[2, :stop] + cycle_variance)
-        )
-        return mean, np.where(np.isnan(mean), np.nan, variance)
+        nobs, is_trend = self._fit.nobs, choice(which, "which", ("endog", "trend")) == "trend"
+        design = self._spec.design(np.zeros((stop - nobs, len(self._sample.exog_names))))
+        design = design if is_trend else self._design(stop, exog)
+
+        def moments(origin: int) -> Array:
+            forecaster = Forecaster.of(self._fit, design, origin)
+            return np.array(forecaster.trend() if is_trend else forecaster.series())
+
+        if origin >= nobs:
+            return moments(nobs)
+        with self._needs_earlier_data("dynamic", origin):
+            return np.where(np.arange(stop) < origin, moments(nobs), moments(origin))
+
+    def _design(self, stop: int, exog: Data | None) -> Array:
+        spec = self._spec
+        return spec.design(read_future_exog(exog, stop - self._fit.nobs, spec.sample, spec.formula))
+
+    def _check_horizon(self, stop: int) -> None:
+        if (horizon := stop - self._fit.nobs) > LONGEST_HORIZON:
+            raise ValueError(
+                f"That is {horizon:,} periods after the sample; the limit is {LONGEST_HORIZON:,}. If a date "
+                'is meant, write it as text, such as "2030-12-31".'
+            )
+
+    @contextmanager
+    def _needs_earlier_data(self, argument: str, origin: int) -> Iterator[None]:
+        try:
+            yield
+        except Undetermined:
+            raise ValueError(
+                f"{argument}: the data before {self._timeline.name(max(origin, 0))} do not determine the "
+                "trend, its breaks and the regressors. Use a later date."
+            ) from None

@@ -16,7 +16,7 @@ from .summary import Summarised
 
 
 class TrendResults(Plots, FilterPlots, Prediction, Summarised):
-    """The result of `fit` for every model: ``endog = trend + exog_effect + cycle``.
+    """The result of `fit` for every model: ``endog = trend + seasonal + exog_effect + cycle``.
 
     Series come back on the caller's index and in the caller's order; arrays give arrays. Members are computed
     when first used. Instances come from ``fit`` and `load`, and are not built directly.

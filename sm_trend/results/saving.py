@@ -10,8 +10,9 @@ import pandas as pd
 from .._pickling import State
 from .._typing import File
 from .._warnings import collect_warnings
-from ..estimation.estimate import Estimate
+from ..estimation.estimate import Estimate, Held
 from ..estimation.methods import METHODS, Method
+from ..estimation.prior import Prior
 from ..estimation.request import Cutoff, Given, Origin, Request, Target
 from ..inputs.sample import Sample, Timed
 from ..inputs.tables import Table
@@ -80,6 +81,8 @@ def describe_model(spec: Specification) -> State:
     return {
         "model": spec.name,
         "options": spec.options,
+        "outliers_searched": spec.outliers_searched,
+        "first_row": spec.first_row,
         "formula": formula and (formula.text, formula.columns, names),
         **describe_sample(spec.sample),
     }
@@ -92,11 +95,14 @@ def describe_fit(request: Request, estimate: Estimate) -> State:
         "per_knot": request.per_knot,
         "ar_method": request.ar_method.key,
         "ramp_searched": request.ramp is None,
+        "prior": request.prior and vars(request.prior),
+        "is_corrected": request.is_corrected,
         "lamb": estimate.lamb,
         "pacf": estimate.pacf,
         "ramp": (estimate.ramp.length, estimate.ramp.slope),
         "problem": estimate.problem,
         "other_maxima": estimate.other_maxima,
+        "held": estimate.held and vars(estimate.held),
     }
 
 
@@ -110,8 +116,21 @@ def restore_fit(saved: State) -> tuple[Request, Estimate]:
     else:
         rule = Given(saved["lamb"], saved["per_knot"], Origin(key))
     return (
-        Request(rule, METHODS[saved["ar_method"]], None if saved["ramp_searched"] else ramp),
-        Estimate(saved["lamb"], saved["pacf"], ramp, saved["problem"], saved["other_maxima"]),
+        Request(
+            rule,
+            METHODS[saved["ar_method"]],
+            None if saved["ramp_searched"] else ramp,
+            saved["prior"] and Prior(**saved["prior"]),
+            saved["is_corrected"],
+        ),
+        Estimate(
+            saved["lamb"],
+            saved["pacf"],
+            ramp,
+            saved["problem"],
+            saved["other_maxima"],
+            saved["held"] and Held(**saved["held"]),
+        ),
     )
 
 

@@ -2,13 +2,17 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
+
+import numpy as np
 
 from .._arrays import Array
 from ..core.system import System
 from ..formulas.formula import Formula
 from ..inputs.sample import Sample
+from ..spectral.seasonal import Seasonal
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,12 +23,36 @@ class Specification:
     title: str
     is_hp: bool
     sample: Sample
-    system: System  # With a unit penalty, zeros for the AR terms, and no restrictions.
+    # With a unit penalty, zeros for the AR terms, and no restrictions. The seasonal terms follow the
+    # regressors.
+    system: System
     restrictions: Array  # The judgement.
     options: dict[str, Any]  # The constructor's keywords, in a form that can be saved and passed again.
+    seasonal: Seasonal
+    outliers: Array  # Periods, which have the weight 0 in `system`.
+    outliers_searched: bool = False
     formula: Formula | None = None
+    first_row: int = 0  # The rows before it inform the results, which do not show them.
 
-    @property
+    @cached_property
     def param_names(self) -> list[str]:
-        lags = (f"ar.L{k + 1}" for k in range(len(self.system.pacf)))
-        return [*self.sample.exog_names, "sigma2.cycle", "sigma2.trend", *lags]
+        """A regressor that bears the name of another parameter gets a prefix."""
+        own = ["sigma2.cycle", "sigma2.trend", *(f"ar.L{k + 1}" for k in range(len(self.system.pacf)))]
+        return [*(f"exog.{name}" if name in own else name for name in self.sample.exog_names), *own]
+
+    @cached_property
+    def shown(self) -> Sample:
+        """The rows that the results are on."""
+        sample, timeline, rows = self.sample, self.sample.timeline, slice(self.first_row, None)
+        if not self.first_row:
+            return sample
+        index = None if timeline.index is None else timeline.index[rows]
+        timeline = replace(
+            timeline, _index=index, labels=timeline.labels[rows], periods=timeline.periods[rows]
+        )
+        return replace(sample, endog=sample.endog[rows], exog=sample.exog[rows], timeline=timeline)
+
+    def design(self, future: Array) -> Array:
+        """The regressors and the seasonal terms of each period, given the regressors after the sample."""
+        regressors = np.vstack([self.sample.timeline.to_periods(self.sample.exog), future])
+        return np.hstack([regressors, self.seasonal.design(len(regressors))])

@@ -10,17 +10,18 @@ from .._arguments import significance
 from ..core.system import EXACT_WEIGHT
 from ..dates.timeline import Timeline
 from ..estimation.fit import Fit
+from ..estimation.prior import Prior
 from ..estimation.request import Cutoff, Given, Request, Target
 from ..inference.diagnostics import Diagnostics, diagnose
 from ..spectral.ramp import total_losses
 from .curve import break_names
 from .notes import notes
-from .parameters import Parameters
 from .specification import Specification
 from .tables import Block, TextSummary, figure
+from .testing import Testing
 
 
-class Summarised(Parameters):
+class Summarised(Testing):
     def summary(self, alpha: float = 0.05) -> Summary:
         """How λ was chosen, the parameters, the likelihood, residual tests, and notes on what to distrust.
 
@@ -37,11 +38,18 @@ class Summarised(Parameters):
         spec, fit, alpha = self._spec, self._fit, significance(alpha)
         tests = diagnose(fit.innovations, len(self.ar_params))
         blocks = [_overview(self, spec, fit, alpha), _coefficients(self, spec, fit, alpha)]
+        if fit.request.prior:
+            blocks.append(_prior(fit.request.prior, fit, alpha))
+        if spec.seasonal:
+            blocks.append(_seasons(spec, fit))
         if self.ramp_length:
             blocks.append(_ramp(fit))
         if len(fit.restrictions):
             blocks.append(_judgement(fit, self._timeline))
-        return TextSummary(spec.title, [*blocks, _tests(tests)], notes(self, spec, fit, tests))
+        is_flat = bool(
+            np.isnan(self.normalized_cov_params[-len(self.ar_params) - 2, -len(self.ar_params) - 2])
+        )
+        return TextSummary(spec.title, [*blocks, _tests(tests)], notes(spec, fit, tests, is_flat))
 
 
 def _source(request: Request) -> str:
@@ -54,7 +62,7 @@ def _source(request: Request) -> str:
     return rule.label
 
 
-def _overview(res: Parameters, spec: Specification, fit: Fit, alpha: float) -> Block:
+def _overview(res: Testing, spec: Specification, fit: Fit, alpha: float) -> Block:
     estimate, timeline, basis = fit.estimate, spec.sample.timeline, fit.system.basis
     left = [
         ("Dep. Variable:", spec.sample.title),
@@ -70,11 +78,15 @@ def _overview(res: Parameters, spec: Specification, fit: Fit, alpha: float) -> B
         left.append(("Basis:", f"{len(basis.frequencies)} frequencies"))
     elif not spec.is_hp:
         left.append(("Basis:", f"degree {basis.degree}, {len(basis.knots)} knots"))
+    elif basis.discrete:
+        left.append(("Order:", str(basis.degree + 1)))
+    if spec.seasonal:
+        left.append(("Seasonal period:", str(spec.seasonal)))
     left += [
         ("Lambda:", figure(res.lamb)),
         ("Lambda from:", _source(fit.request)),
     ]
-    if fit.request.method:
+    if fit.request.method and not estimate.held:
         left.append(
             (
                 f"Lambda {100 * (1 - alpha):g}% CI:",
@@ -83,7 +95,8 @@ def _overview(res: Parameters, spec: Specification, fit: Fit, alpha: float) -> B
         )
     right = [
         ("No. Observations:", str(res.nobs)),
-        ("Missing periods:", str(timeline.nobs - res.nobs)),
+        ("Missing periods:", str(timeline.nobs - fit.system.n_observed - len(spec.outliers))),
+        *([("Outliers:", str(len(spec.outliers)))] if spec.outliers_searched or len(spec.outliers) else []),
         ("Log Likelihood:", f"{res.llf:.3f}"),
         ("Likelihood:", "full" if fit.is_full_likelihood else "restricted"),
         ("AIC:", f"{res.aic:.3f}"),
@@ -94,19 +107,60 @@ def _overview(res: Parameters, spec: Specification, fit: Fit, alpha: float) -> B
     return Block.of_pairs(left, right)
 
 
-def _coefficients(res: Parameters, spec: Specification, fit: Fit, alpha: float) -> Block:
-    names = [*break_names(fit.system.basis, spec.sample.timeline), *spec.param_names]
-    values = np.append(fit.smoother.estimates.break_coef, res.params)
-    errors = np.append(np.sqrt(fit.sigma2 * fit.variances.breaks), res.bse)
-    reach, rows = stats.norm.isf(alpha / 2), []
-    for name, value, error in zip(names, values, errors):
-        inference = [""] * 5
-        if error > 0:
-            z = value / error
-            inference = [figure(error, 4), f"{z:.3f}", f"{2 * stats.norm.sf(abs(z)):.3f}"]
-            inference += [figure(value - reach * error, 4), figure(value + reach * error, 4)]
-        rows.append([name, figure(value), *inference])
+def _coefficients(res: Testing, spec: Specification, fit: Fit, alpha: float) -> Block:
+    breaks, errors = fit.smoother.estimates.break_coef, np.sqrt(fit.sigma2 * fit.variances.breaks)
+    errors[errors == 0] = np.nan
+    limits = breaks[:, None] + np.outer(errors, stats.norm.isf(alpha / 2) * np.array([-1, 1]))
+    table = np.vstack([
+        np.column_stack([breaks, errors, breaks / errors, limits]),
+        np.column_stack([res.params, res.bse, res.tvalues, res.conf_int(alpha)]),
+    ])  # fmt: skip
+    rows = []
+    for name, (value, error, z, *ends) in zip(
+        [*break_names(fit.system.basis, spec.sample.timeline), *spec.param_names], table
+    ):
+        test = [f"{z:.3f}", f"{2 * stats.norm.sf(abs(z)):.3f}", *(figure(end, 4) for end in ends)]
+        rows.append(
+            [
+                name,
+                figure(value),
+                "" if np.isnan(error) else figure(error, 4),
+                *([""] * 4 if np.isnan(z) else test),
+            ]
+        )
     return Block(rows, ["", "coef", "std err", "z", "P>|z|", f"[{alpha / 2:g}", f"{1 - alpha / 2:g}]"])
+
+
+def _prior(prior: Prior, fit: Fit, alpha: float) -> Block:
+    reach = stats.norm.isf(alpha / 2) * np.array([0, -1, 1])
+    rows = [
+        [
+            f"partial autocorr. {lag}",
+            *(f"{each:.3f}" for each in (*np.tanh(np.arctanh(centre) + spread * reach), mode)),
+        ]
+        for lag, (centre, spread, mode) in enumerate(zip(prior.pacf, prior.pacf_spread, fit.estimate.pacf), 1)
+    ]
+    if prior.lamb:
+        limits = prior.lamb * np.exp(np.minimum(prior.lamb_spread * reach, 200))
+        rows.insert(0, ["lambda", *(figure(each, 4) for each in (*limits, fit.estimate.lamb))])
+    return Block(rows, ["Prior", "centre", f"[{alpha / 2:g}", f"{1 - alpha / 2:g}]", "posterior mode"])
+
+
+def _seasons(spec: Specification, fit: Fit) -> Block:
+    """A test of the whole pattern, and the effect of each season if they are few."""
+    k, period = len(spec.sample.exog_names), spec.seasonal.terms[-1][0]
+    coef, cov = fit.exog_coef[k:], fit.sigma2 * fit.variances.exog_cov[k - fit.n_held :, k - fit.n_held :]
+    wald = coef @ np.linalg.solve(cov, coef) if fit.sigma2 else np.nan
+    rows = [[f"all zero: chi2({len(coef)}), p", f"{wald:.2f}", f"{stats.chi2.sf(wald, len(coef)):.3f}"]]
+    if len(spec.seasonal.terms) == 1 and period.is_integer() and period <= 12:
+        design = spec.seasonal.design(int(period))[
+            np.argsort(spec.sample.timeline.season(int(period)) % period)
+        ]
+        effects = zip(design @ coef, np.sqrt(np.sum(design @ cov * design, axis=1)))
+        rows[:0] = [
+            [f"season {n}", figure(value), figure(error, 4)] for n, (value, error) in enumerate(effects, 1)
+        ]
+    return Block(rows, ["Seasonal", "effect", "std err"])
 
 
 def _ramp(fit: Fit) -> Block:

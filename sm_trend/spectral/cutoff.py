@@ -5,7 +5,6 @@ These describe the filter and not the data, so they use a complete sample withou
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from dataclasses import replace
 from math import factorial
 
@@ -15,7 +14,7 @@ from scipy.interpolate import CubicSpline
 
 from .._arrays import Array
 from .._progress import progress_bar
-from ..core.system import Basis, System
+from ..core.system import System
 from .response import Grid, Loss, ideal_gain, loss_grid, middle, middle_gain, middle_weights, transfer
 
 
@@ -30,13 +29,14 @@ def shortened(bare: System, period: float) -> System:
     nobs = max(5 * (bare.basis.degree + 1) * period, 200)
     if nobs >= bare.nobs or len(bare.pacf) or not bare.basis.has_every_knot(bare.nobs):
         return bare
-    return System.complete(Basis.every_period(int(nobs), bare.basis.degree), int(nobs), bare.penalty[0])
+    return System.complete(bare.basis.resized(int(nobs)), int(nobs), bare.penalty[0])
 
 
 def settled(bare: System) -> System:
     """`shortened`, at the cut-off that the filter has in an infinite sample."""
     degree = bare.basis.degree
-    return shortened(bare, 2 * np.pi * (bare.penalty[0] / factorial(degree) ** 2) ** (0.5 / (degree + 1)))
+    unit = 1 if bare.basis.discrete else factorial(degree)
+    return shortened(bare, 2 * np.pi * (bare.penalty[0] / unit**2) ** (0.5 / (degree + 1)))
 
 
 def half_gain_period(bare: System) -> float:
@@ -64,16 +64,12 @@ def target_loss(bare: System, ideal: float | None, nobs: int = 0, grid: Grid | N
     return Loss(nobs or bare.nobs, grid, target)
 
 
-def half_gain_lamb(bare: System, period: float, pacf_at: Callable[[float], Array] | None = None) -> float:
-    """The λ whose mid-sample gain is ½ at `period`. `pacf_at` gives the AR terms that go with a λ."""
+def half_gain_lamb(bare: System, period: float) -> float:
+    """The λ whose mid-sample gain is ½ at `period`."""
     bare = shortened(bare, period)
 
     def excess(log_lamb: float) -> float:
-        lamb = np.exp(log_lamb)
-        return (
-            middle_gain(bare.at(lamb, pacf_at(lamb) if pacf_at else None), np.array([2 * np.pi / period]))[0]
-            - 0.5
-        )
+        return middle_gain(bare.at(np.exp(log_lamb)), np.array([2 * np.pi / period]))[0] - 0.5
 
     low, high = bare.log_lamb_range()
     if excess(high) > 0:

@@ -7,6 +7,8 @@ import pandas as pd
 from .._pickling import State
 from ..dates.version1 import version1_periods
 
+MODEL_ADDITIONS = {"outliers_searched": False, "first_row": 0}  # Of version 2.
+
 
 def upgrade(content: State, version: int) -> State:
     return _from_version1(content) if version == 1 else content
@@ -15,7 +17,8 @@ def upgrade(content: State, version: int) -> State:
 def fit_from_version1(estimate: State, ramp: tuple[int, float]) -> State:
     """Version 1 kept the request and the estimate in one record."""
     renamed = {"source": "rule", "rivals": "other_maxima"}
-    return {**{renamed.get(key, key): value for key, value in estimate.items()}, "ramp": ramp}
+    added = {"ramp": ramp, "prior": None, "is_corrected": False, "held": None}
+    return {**{renamed.get(key, key): value for key, value in estimate.items()}, **added}
 
 
 def _from_version1(content: State) -> State:
@@ -24,4 +27,9 @@ def _from_version1(content: State) -> State:
         time if time is not None else index if index is not None else pd.RangeIndex(len(content["endog"]))
     )
     fit = fit_from_version1(content.pop("estimate"), content.pop("ramp"))
-    return {**content, "fit": fit, "periods": version1_periods(labels, content["freq"], time is not None)}
+    return {
+        **content,
+        **MODEL_ADDITIONS,
+        "fit": fit,
+        "periods": version1_periods(labels, content["freq"], time is not None),
+    }

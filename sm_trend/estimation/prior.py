@@ -1,0 +1,129 @@
+"""What is believed about λ and the AR terms before the data are seen."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, fields
+
+import numpy as np
+
+from .._arguments import cutoff_period, number
+from .._arrays import Array
+from ..core.system import System
+from ..spectral.asymptotic import asymptotic_lamb, conventional_cutoff, lamb_elasticity
+
+# For quarters. The centres of the partial autocorrelations are on the scale of their artanh.
+LAMB_SPREAD = 0.5
+FIRST_PACF, SECOND_PACF = 1.4, -0.4
+PACF_SPREADS = (0.3, 0.15, 0.15)  # At lag 1, at lag 2, and at all later lags.
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Prior:
+    """Independent normal priors for log λ and the artanh of each partial autocorrelation of the cycle.
+
+    Pass it to ``fit(method="map", prior=...)``. What is left out comes from the frequency of the data, and
+    describes a business cycle. The summary states the whole prior.
+
+    Parameters
+    ----------
+    lamb : float, optional
+        The centre (the median) of λ.
+    cutoff : float, optional
+        The same as a period: the centre is the λ that gives this cut-off under a white-noise cycle. A
+        persistent cycle takes longer waves too, so the fit's own ``cutoff`` will be longer.
+    lamb_spread : float, optional
+        The standard deviation of log λ. At 0.5, λ is within a factor of 2.7 of its centre, with 95%.
+    pacf : sequence of float, optional
+        The centres of the partial autocorrelations from lag 1 on, each between −1 and 1.
+    pacf_spread : sequence of float, optional
+        The standard deviations of their artanh, from lag 1 on.
+
+    Examples
+    --------
+    >>> import sm_trend as smt
+    >>> smt.Prior(lamb=6400, pacf=[0.9, -0.3])
+    Prior(lamb=6400.0, pacf=(0.9, -0.3))
+    """
+
+    lamb: float | None = None
+    cutoff: float | None = None
+    lamb_spread: float | None = None
+    pacf: Sequence[float] = ()
+    pacf_spread: Sequence[float] = ()
+
+    def __post_init__(self) -> None:
+        if self.lamb is not None and self.cutoff is not None:
+            raise ValueError("lamb and cutoff both set the centre of λ. Pass one: Prior(cutoff=40).")
+        pacf, spreads = (np.ravel(() if each is None else each) for each in (self.pacf, self.pacf_spread))
+        checked = {
+            "lamb": None if self.lamb is None else _positive(self.lamb, "lamb"),
+            "cutoff": None if self.cutoff is None else cutoff_period(self.cutoff),
+            "lamb_spread": None if self.lamb_spread is None else _positive(self.lamb_spread, "lamb_spread"),
+            "pacf": tuple(_correlation(each) for each in pacf),
+            "pacf_spread": tuple(_positive(each, "pacf_spread") for each in spreads),
+        }
+        vars(self).update(checked)
+
+    def __repr__(self) -> str:
+        given = ((field.name, getattr(self, field.name)) for field in fields(self))
+        return f"Prior({', '.join(f'{name}={value!r}' for name, value in given if value)})"
+
+
+def complete_prior(prior: Prior, system: System, per_year: float, with_lamb: bool = True) -> Prior:
+    """Fill in what `prior` leaves out. Without `with_lamb` it is a prior for the AR terms alone."""
+    order, speed = len(system.pacf), per_year / 4
+    if max(len(prior.pacf), len(prior.pacf_spread)) > order:
+        raise ValueError(
+            f"{prior} has more partial autocorrelations than the model's ar_order={order}. Drop some, or "
+            "raise ar_order."
+        )
+    centres = np.tanh([FIRST_PACF + 0.7 * np.log(speed), SECOND_PACF, *[0.0] * order])[:order]
+    spreads = [*PACF_SPREADS, *[PACF_SPREADS[-1]] * order][:order]
+    pacf = (*prior.pacf, *centres[len(prior.pacf) :])
+    pacf_spread = (*prior.pacf_spread, *spreads[len(prior.pacf_spread) :])
+    if not with_lamb:
+        if prior.lamb or prior.cutoff or prior.lamb_spread:
+            raise ValueError(
+                'λ is given, so it takes no prior. Use fit(method="map", prior=...) without lamb and cutoff, '
+                "or keep only pacf and pacf_spread in the prior."
+            )
+        return Prior(pacf=pacf, pacf_spread=pacf_spread)
+    lamb = prior.lamb
+    if lamb is None:
+        lamb = asymptotic_lamb(system, prior.cutoff or conventional_cutoff(per_year)) * typical_weight(system)
+        if order and not prior.cutoff:
+            # Sampled more often, a persistent cycle gains power at each period, and white noise does not.
+            lamb /= speed
+    spread = prior.lamb_spread or LAMB_SPREAD * lamb_elasticity(system.basis) / 4
+    return Prior(lamb=lamb, lamb_spread=spread, pacf=pacf, pacf_spread=pacf_spread)
+
+
+def log_density(prior: Prior, lambs: Array, pacfs: Array) -> Array:
+    """Of a complete prior, in log λ and the artanh of the partial autocorrelations, up to a constant."""
+    total = np.square((np.arctanh(pacfs) - np.arctanh(prior.pacf)) / prior.pacf_spread).sum(axis=-1)
+    if prior.lamb:
+        with np.errstate(divide="ignore"):
+            total = total + np.square(np.log(lambs / prior.lamb) / prior.lamb_spread)
+    return -total / 2
+
+
+def typical_weight(system: System) -> float:
+    """The unit of a conventional λ. Unlike the mean, it ignores a few rows that were weighted down."""
+    weights = system.weights
+    return float(weights[0] if weights.min() == weights.max() else np.median(weights[weights > 0]))
+
+
+def _positive(value: float, name: str) -> float:
+    if number(value, f"The prior's {name}", -np.inf) <= 0:
+        raise ValueError(f"The prior's {name} must be above 0, not {value}.")
+    return float(value)
+
+
+def _correlation(value: float) -> float:
+    if not abs(number(value, "The prior's pacf", -np.inf)) < 1:
+        raise ValueError(
+            f"The prior's pacf must lie between −1 and 1, not {value}. Give partial autocorrelations, and "
+            "not AR coefficients."
+        )
+    return float(value)

@@ -1,0 +1,75 @@
+"""The `seasonal` keyword."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import TypeAlias
+
+import numpy as np
+
+from .._arguments import integer, is_number, number
+from ..dates.timeline import Timeline
+from ..spectral.seasonal import Seasonal
+
+SeasonalLike: TypeAlias = bool | float | Mapping[float, int] | None
+# A whole period up to this length gets a free value for each season. Any other gets this many harmonics.
+LONGEST_FREE_PERIOD, DEFAULT_HARMONICS = 100, 10
+MOST_HARMONICS = 200
+WEEKS_A_YEAR = 365.25 / 7
+
+
+def read_seasonal(seasonal: SeasonalLike, timeline: Timeline) -> Seasonal:
+    given: Mapping[float, int | None]
+    if seasonal is None or (isinstance(seasonal, bool | np.bool_) and not seasonal):
+        return Seasonal()
+    if isinstance(seasonal, bool | np.bool_):
+        given = dict.fromkeys(_calendar_periods(timeline))
+    elif isinstance(seasonal, Mapping):
+        given = seasonal
+    elif is_number(seasonal):
+        given = {seasonal: None}
+    else:
+        raise ValueError(
+            f"seasonal must be True, a period such as 12, or a dict such as {{365.25: 3}} from periods to "
+            f"numbers of harmonics, not {seasonal!r}."
+        )
+    terms = tuple(sorted(_term(period, harmonics, timeline.nobs) for period, harmonics in given.items()))
+    if (total := sum(harmonics for _, harmonics in terms)) > MOST_HARMONICS:
+        raise ValueError(f"seasonal has {total:,} harmonics; the limit is {MOST_HARMONICS}. Use fewer.")
+    return Seasonal(terms)
+
+
+def _term(period: float, harmonics: int | None, nobs: int) -> tuple[float, int]:
+    period = number(period, "A seasonal period", 2)
+    if period >= nobs:
+        raise ValueError(
+            f"The seasonal period {period:g} does not repeat in {nobs} periods, so it cannot be told from "
+            "the trend. Use a longer series, or leave it out of seasonal."
+        )
+    most = int(period // 2)
+    if harmonics is None:
+        is_free = period.is_integer() and period <= LONGEST_FREE_PERIOD
+        return period, most if is_free else min(most, DEFAULT_HARMONICS)
+    if integer(harmonics, "A number of seasonal harmonics", 1) > most:
+        raise ValueError(f"The seasonal period {period:g} has only {most} harmonics. Use at most that many.")
+    return period, int(harmonics)
+
+
+def _calendar_periods(timeline: Timeline) -> list[float]:
+    """The year; for days also the week; for hours and less, the day and the week. The longer must repeat."""
+    per_year = timeline.calendar.per_year
+    if not per_year or per_year < 2:
+        reason = "are annual or sparser, and have no seasons" if per_year else "have no known frequency"
+        raise ValueError(
+            f"seasonal=True follows the calendar, but the data {reason}. Give a period: seasonal=4."
+        )
+    if per_year > 365:
+        periods = [per_year / 365, 7 * per_year / 365]
+    elif per_year == 365:
+        periods = [7, 365.25]
+    elif per_year % 13 == 0:  # Weeks, or the working days of each.
+        periods = [per_year / 52, WEEKS_A_YEAR * per_year / 52]
+    else:
+        periods = [per_year]
+    shortest, *longer = (round(period, 6) for period in periods if period >= 2)
+    return [shortest, *(period for period in longer if 2 * period <= timeline.nobs)]

@@ -1,0 +1,230 @@
+"""Standard errors, intervals and tests for the parameters."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import cached_property
+from math import comb
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy import stats
+from statsmodels.base.model import LikelihoodModelResults
+from statsmodels.stats.contrast import ContrastResults, WaldTestResults
+
+from .._arguments import significance
+from .._arrays import Array
+from .._typing import Float64Array, FrameLike, SeriesLike
+from ..inference.uncertainty import at_unit_root, lamb_interval, params_cov
+from .parameters import Parameters
+from .residual_tests import ResidualTests
+
+
+class Testing(ResidualTests, Parameters):
+    use_t = False
+    scale = 1.0
+
+    @cached_property
+    def bse(self) -> SeriesLike:
+        """The standard errors of `params`. One on a boundary is taken as known, and has NaN."""
+        variances = np.diag(self.normalized_cov_params)
+        return self._named(np.sqrt(np.where(variances > 0, variances, np.nan)), self._spec.param_names)
+
+    @cached_property
+    def tvalues(self) -> SeriesLike:
+        """`params` over `bse`; NaN on a boundary, where that ratio is not normal."""
+        return self._named(
+            np.where(self._has_no_test, np.nan, self.params / self.bse), self._spec.param_names
+        )
+
+    @cached_property
+    def pvalues(self) -> SeriesLike:
+        """Two-sided normal p-values of `tvalues`."""
+        return self._named(2 * stats.norm.sf(np.abs(self.tvalues)), self._spec.param_names)
+
+    @cached_property
+    def normalized_cov_params(self) -> Float64Array:
+        """The covariance of `params`, as an array."""
+        return params_cov(self._fit, len(self._sample.exog_names))
+
+    def cov_params(self, *args: Any, **kwargs: Any) -> FrameLike:
+        """The covariance matrix of `params`. Takes the arguments of statsmodels' ``cov_params``.
+
+        Returns
+        -------
+        DataFrame or ndarray
+        """
+        if args or kwargs:
+            return self._plain.cov_params(*args, **kwargs)
+        cov, names = self.normalized_cov_params.copy(), self._spec.param_names
+        return cov if self._timeline.index is None else pd.DataFrame(cov, names, names)
+
+    def conf_int(self, alpha: float = 0.05) -> FrameLike:
+        """Normal confidence intervals for `params`, cut to the values that each can take.
+
+        Parameters
+        ----------
+        alpha : float
+            One less the coverage.
+
+        Returns
+        -------
+        DataFrame or ndarray
+            The lower and the upper limits.
+        """
+        reach = stats.norm.isf(significance(alpha) / 2) * np.where(self._has_no_test, np.nan, self.bse)
+        limits = np.asarray(self.params)[:, None] + np.outer(reach, [-1, 1])
+        k, order = len(self._sample.exog_names), len(self.ar_params)
+        limits[k : k + 2] = np.maximum(limits[k : k + 2], 0.0)
+        for lag in range(1, order + 1):  # No stationary cycle has larger terms.
+            limits[k + 1 + lag] = np.clip(limits[k + 1 + lag], -comb(order, lag), comb(order, lag))
+        return limits if self._timeline.index is None else pd.DataFrame(limits, self._spec.param_names)
+
+    def lamb_conf_int(self, alpha: float = 0.05) -> tuple[float, float]:
+        """The profile-likelihood interval for an estimated λ.
+
+        It uses the fit's own criterion, with the prior after ``"map"``; or the restricted likelihood after
+        ``"gcv"``, ``"ddr"`` or a search that found no maximum.
+
+        Parameters
+        ----------
+        alpha : float
+            One less the coverage.
+
+        Returns
+        -------
+        lower, upper : float
+            These may be 0 and ``inf``.
+        """
+        if not self._fit.request.method or self._fit.estimate.held:
+            raise ValueError(
+                'λ was not estimated here, so it has no confidence interval. Use fit(method="reml").'
+            )
+        return lamb_interval(self._fit, significance(alpha))
+
+    def t_test(self, r_matrix: Any, *args: Any, **kwargs: Any) -> ContrastResults:
+        """Test linear restrictions on `params` one by one, as in statsmodels. On a boundary they give NaN.
+
+        Parameters
+        ----------
+        r_matrix : str, array_like or tuple
+            Such as ``"unemp = -2"``.
+
+        Returns
+        -------
+        ContrastResults
+        """
+        test, untested = self._plain.t_test(r_matrix, *args, **kwargs), self._touches_a_boundary(r_matrix)
+        if untested.any():
+            for name in ("sd", "tvalue", "statistic", "pvalue"):
+                shape = np.shape(getattr(test, name))
+                setattr(test, name, np.where(untested.reshape(shape), np.nan, getattr(test, name))[()])
+        return test
+
+    def wald_test(self, r_matrix: Any, *args: Any, **kwargs: Any) -> ContrastResults:
+        """Test linear restrictions on `params` jointly, as in statsmodels. On a boundary they give NaN.
+
+        Parameters
+        ----------
+        r_matrix : str, array_like or tuple
+            Such as ``"ar.L1 = 0, ar.L2 = 0"``.
+
+        Returns
+        -------
+        ContrastResults
+        """
+        untested = self._touches_a_boundary(r_matrix)
+        if untested.any():
+            return ContrastResults(
+                statistic=np.nan, df_denom=len(untested), distribution="chi2", dist_args=(len(untested),)
+            )
+        return self._plain.wald_test(r_matrix, *args, **{"scalar": True, **kwargs})
+
+    def wald_test_terms(
+        self,
+        skip_single: bool = False,
+        extra_constraints: Sequence[tuple[str, Any]] | None = None,
+        combine_terms: Sequence[str] | None = None,
+        scalar: bool | None = True,
+    ) -> WaldTestResults:
+        """Test each term of the formula as a whole, or without a formula each regressor, as in statsmodels.
+
+        Parameters
+        ----------
+        skip_single : bool
+            Whether to leave out the terms with one column.
+        extra_constraints : list of (name, restrictions), optional
+            Further joint tests.
+        combine_terms : list of str, optional
+            For each, one test of all the terms whose names contain it.
+        scalar : bool
+            As in ``wald_test``.
+
+        Returns
+        -------
+        WaldTestResults
+        """
+        formula, names, unit = self._spec.formula, self._sample.exog_names, np.eye(len(self.params))
+        columns = formula.term_slices if formula and names else {name: [j] for j, name in enumerate(names)}
+        terms = {name: unit[rows] for name, rows in columns.items()}
+        tests = [(name, rows) for name, rows in terms.items() if len(rows) > 1 or not skip_single]
+        for part in combine_terms or ():
+            if not any(part in name for name in terms):
+                raise ValueError(f"combine_terms: {part!r} is in none of the terms, {list(terms)}.")
+            tests.append((part, np.vstack([rows for name, rows in terms.items() if part in name])))
+        tests += extra_constraints or ()
+        results = [self.wald_test(rows, scalar=scalar is not False) for _, rows in tests]
+        table = pd.DataFrame(
+            [(each.statistic, each.pvalue, int(each.df_denom)) for each in results],
+            [name for name, _ in tests],
+            ["statistic", "pvalue", "df_constraint"],
+        )
+        return WaldTestResults(None, "chi2", None, table=table)
+
+    def f_test(self, r_matrix: Any, *args: Any, **kwargs: Any) -> ContrastResults:
+        """`wald_test` with the F distribution, as in statsmodels.
+
+        Parameters
+        ----------
+        r_matrix : str, array_like or tuple
+
+        Returns
+        -------
+        ContrastResults
+        """
+        return self.wald_test(r_matrix, *args, use_f=True, **kwargs)
+
+    @cached_property
+    def _has_no_test(self) -> Array:
+        """Parameters on a boundary, or without a variance. At a unit root no AR term is normal."""
+        untested, k = ~(np.diag(self.normalized_cov_params) > 0), len(self._sample.exog_names)
+        if at_unit_root(self._fit.estimate):
+            untested[k], untested[k + 2 :] = True, True
+        return untested
+
+    def _touches_a_boundary(self, r_matrix: Any) -> Array:
+        """For each restriction, whether it involves a parameter that has no test."""
+        from patsy import DesignInfo
+
+        rows = DesignInfo(self._spec.param_names).linear_constraint(r_matrix).coefs
+        return (rows[:, self._has_no_test] != 0).any(axis=1)
+
+    @cached_property
+    def _plain(self) -> LikelihoodModelResults:
+        """statsmodels' tests want bare arrays, and would spread one undefined variance to every contrast."""
+        params, cov = (
+            np.where(np.isfinite(each), each, 0.0) for each in (self.params, self.normalized_cov_params)
+        )
+        plain = LikelihoodModelResults(self.model, params, cov)
+        plain.df_resid = self.df_resid
+        return plain
+
+    def _innovations(self) -> tuple[Array, int]:
+        errors = self._fit.innovations
+        if np.count_nonzero(~np.isnan(errors)) < 3:
+            raise ValueError(
+                "The fit leaves no residuals to test. Use a longer series that is not an exact line."
+            )
+        estimated = len(self.ar_params) + bool(self._fit.request.method)
+        return errors[np.isnan(errors).argmin() :], estimated
