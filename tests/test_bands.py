@@ -44,6 +44,7 @@ def test_with_nothing_but_the_variance_unknown_it_is_students_interval(gdp):
     assert_allclose(res.trend_conf_int(method="integrated")["upper"], res.trend + reach)
 
 
+@pytest.mark.filterwarnings("ignore::sm_trend.EstimationWarning")  # It ends at a unit root.
 def test_respects_exact_judgement(gdp):
     res = smt.HPModel(gdp, ar_order=1, level={"2000Q1": 930}).fit()
     assert_allclose(res.trend_conf_int(method="integrated").loc["2000Q1"], 930, atol=1e-5)

@@ -23,7 +23,13 @@ MODELS = {
     "flexible": (smt.FlexiblePenaltyHP, {}, {"ramp": (5, 100)}),
     "spline": (smt.TPSplineModel, {"degree": 2, "knots": 8}, {}),
     "fourier": (smt.FourierSplineModel, {"periods": (12, np.inf), "n_freq": 6}, {}),
+    "map": (smt.HPModel, {"ar_order": 2, "outliers": "auto"}, {"method": "map"}),
+    "order": (smt.HPModel, {"order": 3}, {}),
+    "seasonal": (smt.HPModel, {"seasonal": 4}, {}),
+    "asymptotic": (smt.HPModel, {}, {"cutoff": 16, "method": "asymptotic", "lamb": None}),
 }
+# These inputs are small, and some of their fits degenerate. test_degenerate.py tests the warnings.
+pytestmark = pytest.mark.filterwarnings("ignore::sm_trend.EstimationWarning")
 
 
 @pytest.fixture(params=MODELS)
@@ -31,7 +37,7 @@ def fit(request):
     model, options, arguments = MODELS[request.param]
 
     def fit(endog, exog=None, how=None, **keywords):
-        return model(endog, exog, **options, **keywords).fit(**(how or {"lamb": 40}), **arguments)
+        return model(endog, exog, **options, **keywords).fit(**{**(how or {"lamb": 40}), **arguments})
 
     return fit
 

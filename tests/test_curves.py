@@ -57,6 +57,7 @@ def test_dates_between_observations(y):
     assert curve(["1960Q1", pd.Timestamp("1960-04-01")]).tolist() == curve([5, 6]).tolist()
 
 
+@pytest.mark.filterwarnings("ignore::sm_trend.EstimationWarning")  # The basis is kept small.
 def test_a_spline_models_curve_is_its_spline(y):
     knots = np.array([3.5, 3.7, 20, 31.25])
     res = smt.TPSplineModel(y, degree=3, knots=knots).fit(10)

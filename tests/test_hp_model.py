@@ -154,7 +154,8 @@ def test_no_interior_maximum_gives_the_boundary_and_a_warning(method):
 
 def test_reml_takes_either_boundary_as_an_answer():
     stiff = smt.HPModel(np.arange(30.0) + (-1.0) ** np.arange(30)).fit(method="reml")
-    loose = smt.HPModel(np.sin(np.arange(50) / 4)).fit(method="reml")
+    with pytest.warns(smt.EstimationWarning, match="cycle is zero"):
+        loose = smt.HPModel(np.sin(np.arange(50) / 4)).fit(method="reml")
     assert (stiff.lamb, stiff.converged, stiff.lamb_conf_int()[1]) == (np.inf, True, np.inf)
     assert (loose.lamb, loose.converged, loose.lamb_conf_int()[0]) == (0, True, 0)
     assert "boundary" in str(stiff.summary()) and "boundary" in str(loose.summary())

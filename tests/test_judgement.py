@@ -47,6 +47,7 @@ def test_agrees_with_constrained_least_squares(gdp, model):
     )
 
 
+@pytest.mark.filterwarnings("ignore::sm_trend.EstimationWarning")  # It ends at a unit root.
 def test_parameters_are_estimated_without_the_judgement(gdp):
     plain, judged = (smt.HPModel(gdp, ar_order=1, level=level).fit() for level in (None, {"2012Q1": 970}))
     assert_allclose([*judged.params, judged.llf], [*plain.params, plain.llf], rtol=1e-12)

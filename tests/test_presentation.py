@@ -25,6 +25,7 @@ def test_summary_says_how_lamb_was_chosen_and_when_bands_are_too_narrow(gdp):
     assert "too narrow" not in str(smt.TPSplineModel(gdp, knots=40, ar_order=2).fit().summary())
 
 
+@pytest.mark.filterwarnings("ignore::sm_trend.EstimationWarning")  # See test_degenerate.py.
 def test_summary_reports_a_unit_root(macro):
     res = smt.TPSplineModel(100 * np.log(macro["cpi"]), knots=40, ar_order=2).fit()
     assert "boundary of the stationary region" in " ".join(str(res.summary()).split())
@@ -84,6 +85,7 @@ def test_plots_of_the_analyses(gdp, macro):
         assert_allclose(figure.axes[0].lines[1].get_ydata(), table["unemp"])
 
 
+@pytest.mark.filterwarnings("ignore::sm_trend.EstimationWarning")  # See test_degenerate.py.
 def test_a_band_too_wide_to_draw_is_stated(macro):
     top = smt.HPModel(100 * np.log(macro["cpi"]), ar_order=2).fit().plot().axes[0]
     assert "not drawn" in top.get_legend().get_texts()[-1].get_text()

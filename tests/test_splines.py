@@ -56,6 +56,7 @@ def draw(messy):
 @pytest.mark.parametrize("messy", [False, True])
 @pytest.mark.parametrize("order", range(5))
 @pytest.mark.parametrize("case", CASES)
+@pytest.mark.filterwarnings("ignore::sm_trend.EstimationWarning")  # Degenerate fits must agree too.
 def test_agrees_with_the_dense_mixed_model(case, order, messy):
     (model, options, basis), (y, exog, weights) = CASES[case], draw(messy)
     res = model(y, exog, weights=weights, ar_order=order, **options).fit(method="reml")
@@ -185,6 +186,7 @@ BEST_KNOWN = {("realcons", "ml"): -205.03, ("unemp", "reml"): -14.22, ("unemp", 
 
 
 @pytest.mark.parametrize("peer", list(NLME.itertuples()), ids=lambda peer: f"{peer.series}-{peer.method}")
+@pytest.mark.filterwarnings("ignore::sm_trend.EstimationWarning")  # Some end at a unit root.
 def test_no_worse_than_nlme_on_any_us_series(peer):
     res = smt.TPSplineModel(macro_series()[peer.series], knots=40, ar_order=2).fit(method=peer.method)
     assert res.converged and res.llf >= peer.llf - 1e-3
@@ -269,6 +271,7 @@ def test_only_the_ratios_of_weights_matter(gdp, rng, scale):
 
 
 @pytest.mark.parametrize(("name", "order"), [("cpi", 2), ("realgdp", 1), ("m1", 1)])
+@pytest.mark.filterwarnings("ignore::sm_trend.EstimationWarning")  # See test_degenerate.py.
 def test_a_flat_ridge_to_a_unit_root_is_reported(macro, name, order):
     res = smt.HPModel(100 * np.log(macro[name]), ar_order=order).fit()
     assert "boundary of the stationary region" in " ".join(str(res.summary()).split())
