@@ -23,10 +23,14 @@ MODELS = {
     "flexible": (smt.FlexiblePenaltyHP, {}, {"ramp": (5, 100)}),
     "spline": (smt.TPSplineModel, {"degree": 2, "knots": 8}, {}),
     "fourier": (smt.FourierSplineModel, {"periods": (12, np.inf), "n_freq": 6}, {}),
-    "map": (smt.HPModel, {"ar_order": 2, "outliers": "auto"}, {"method": "map"}),
+    "map": (
+        smt.HPModel,
+        {"ar_order": 2},
+        {"how": {"lamb": 40, "method": "map", "prior": smt.Prior(pacf=[0.5])}},
+    ),
     "order": (smt.HPModel, {"order": 3}, {}),
     "seasonal": (smt.HPModel, {"seasonal": 4}, {}),
-    "asymptotic": (smt.HPModel, {}, {"cutoff": 16, "method": "asymptotic", "lamb": None}),
+    "asymptotic": (smt.HPModel, {}, {"how": {"cutoff": 16, "method": "asymptotic"}}),
 }
 # These inputs are small, and some of their fits degenerate. test_degenerate.py tests the warnings.
 pytestmark = pytest.mark.filterwarnings("ignore::sm_trend.EstimationWarning")
@@ -35,9 +39,10 @@ pytestmark = pytest.mark.filterwarnings("ignore::sm_trend.EstimationWarning")
 @pytest.fixture(params=MODELS)
 def fit(request):
     model, options, arguments = MODELS[request.param]
+    usual, arguments = arguments.get("how", {"lamb": 40}), {k: v for k, v in arguments.items() if k != "how"}
 
     def fit(endog, exog=None, how=None, **keywords):
-        return model(endog, exog, **options, **keywords).fit(**{**(how or {"lamb": 40}), **arguments})
+        return model(endog, exog, **options, **keywords).fit(**(how or usual), **arguments)
 
     return fit
 
@@ -50,7 +55,7 @@ def y():
 def test_is_a_statsmodels_model_whose_parts_add_up(fit, y, rng):
     res = fit(y, pd.Series(rng.standard_normal(NOBS), y.index, name="x"), {"method": "reml"})
     assert isinstance(res.model, TimeSeriesModel) and isinstance(res, TimeSeriesModelResults)
-    assert_allclose(res.trend + res.exog_effect + res.cycle, y)
+    assert_allclose(res.trend + res.seasonal + res.exog_effect + res.cycle, y)
     assert_allclose(res.predict(), res.fittedvalues)
     assert_allclose(res.predict("1991Q1", "1991Q4"), (y - res.resid)["1991"])
     for part in (res.trend_se, res.growth_se, res.loss(), res.one_sided(), res.to_frame(), res.cov_trend()):
@@ -86,7 +91,7 @@ def test_every_kind_of_missing_value_keeps_its_period(fit, y):
         assert_allclose(fit(same).trend, res.trend)
     weighted = fit(y, weights=~holes)
     assert_allclose(weighted.trend, res.trend)
-    assert_allclose(weighted.cycle, y - res.trend)
+    assert_allclose(weighted.cycle, y - res.trend - res.seasonal)
     with pytest.raises(ValueError, match="1992Q3"):
         fit(y.mask(holes), missing="raise")
 

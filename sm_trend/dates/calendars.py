@@ -170,8 +170,9 @@ class Instants(Calendar):
 class Stamps(Instants):
     """The `dates` fall in `periods`, and other periods lie whole `offset`s from `anchor`.
 
-    `anchor` is where the last date would be if no holiday had moved it. `spans` is the same calendar as months,
-    quarters or years, through which 2001Q2 finds any day in it. With `is_local`, the caller gave no zone.
+    `anchor` is where the last date would be if no holiday had moved it. `spans` is the same calendar as
+    months, quarters or years, through which 2001Q2 finds any day in it. With `is_local`, the caller gave no
+    zone.
     """
 
     periods: Array

@@ -41,8 +41,8 @@ def periods_after(
     mend = "Correct its dates, or pass its values as an array."
     if periods is None:
         raise DateError(
-            f"{argument} has labels such as {as_written(labels[0])!r}, which are not each a period of the calendar of "
-            f"{sample}; they must {wanted}. {mend}"
+            f"{argument} has labels such as {as_written(labels[0])!r}, which are not each a period of the "
+            f"calendar of {sample}; they must {wanted}. {mend}"
         )
     first, final = (as_written(labels[row]) for row in (periods.argmin(), periods.argmax()))
     if periods.min() < nobs:

@@ -60,8 +60,8 @@ def _limit_categories(terms: Terms, columns: pd.DataFrame, scope: patsy.EvalEnvi
     if sum(widths.values()) > MOST_CATEGORY_COLUMNS:
         raise ValueError(
             f"The categories of the formula need at least {sum(widths.values()):,} columns, most of them for "
-            f"{max(widths, key=widths.__getitem__)}; the limit is {MOST_CATEGORY_COLUMNS:,}. Group the values, "
-            "or enter a continuous column as a number, without C()."
+            f"{max(widths, key=widths.__getitem__)}; the limit is {MOST_CATEGORY_COLUMNS:,}. Group the "
+            "values, or enter a continuous column as a number, without C()."
         )
 
 

@@ -126,7 +126,8 @@ def read_formula(
         endog = side(terms.lhs_termlist, is_endog=True)[0]
         if endog.shape[1] != 1:
             raise ValueError(
-                f"The left side of {text!r} must be one numeric series, but it gives {list(endog.columns)[:4]}."
+                f"The left side of {text!r} must be one numeric series, but it gives "
+                f"{list(endog.columns)[:4]}."
             )
         exog, formula = side(with_intercept(terms.rhs_termlist), is_endog=False)
     series, exog = endog.iloc[:, 0], exog.drop(columns="Intercept")

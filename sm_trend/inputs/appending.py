@@ -117,7 +117,8 @@ def _time_columns(frame: pd.DataFrame, sample: Sample) -> list[Hashable]:
 def _check_skipped(skipped: int, timeline: Timeline, count: int) -> None:
     if skipped > LONGEST_CALENDAR * (len(timeline.periods) + count):
         raise ValueError(
-            f"endog skips {skipped:,} periods; the limit is {LONGEST_CALENDAR} times the rows. Check its dates."
+            f"endog skips {skipped:,} periods; the limit is {LONGEST_CALENDAR} times the rows. Check its "
+            "dates."
         )
     if skipped > 0:
         last = timeline.name(timeline.nobs - 1)

@@ -33,8 +33,8 @@ def from_xarray(data: Any, name: str) -> tuple[pd.Series | pd.DataFrame, bool]:
     is_dataset, dims = hasattr(data, "data_vars"), list(data.dims)
     if len(dims) not in ((1,) if is_dataset else (1, 2)):
         raise ValueError(
-            f"{name} has the dimensions {tuple(dims)}. Pass a DataArray with time and at most one other: pick a "
-            "variable by its name, select with .sel(), or join dimensions with .stack()."
+            f"{name} has the dimensions {tuple(dims)}. Pass a DataArray with time and at most one other: "
+            "pick a variable by its name, select with .sel(), or join dimensions with .stack()."
         )
     axes = [
         (n, pd.RangeIndex(data.sizes[dim], name=dim)) for n, dim in enumerate(dims) if dim not in data.coords
@@ -49,8 +49,8 @@ def from_xarray(data: Any, name: str) -> tuple[pd.Series | pd.DataFrame, bool]:
     if len(dims) == 2 and not max(ranks)[0]:
         warn(
             CalendarWarning(
-                f"Neither dimension of {name} looks like time, so it is taken to run along {dims[0]!r}. Rename "
-                'the right one to "time", with .rename().'
+                f"Neither dimension of {name} looks like time, so it is taken to run along {dims[0]!r}. "
+                'Rename the right one to "time", with .rename().'
             )
         )
     if is_dataset:

@@ -133,8 +133,8 @@ def _time_levels(levels: list[pd.Index]) -> list[int]:
     if perhaps := year_and_period(levels, unnamed=True):
         warn(
             CalendarWarning(
-                f"A level of the index without a name holds {levels[perhaps[1]][:4].tolist()}, which are taken "
-                'as series. If they are periods of the year, give the level a name such as "quarter".'
+                f"A level of the index without a name holds {levels[perhaps[1]][:4].tolist()}, which are "
+                'taken as series. If they are periods of the year, give the level a name such as "quarter".'
             )
         )
     return [max(reversed(range(len(levels))), key=lambda n: date_rank(levels[n]))]

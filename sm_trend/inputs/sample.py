@@ -146,7 +146,7 @@ def read_weights(weights: object, endog: Table) -> Array | None:
     values = read_series(read_beside(weights, "weights", endog).values, "weights")[0]
     if (values < 0).any():
         raise ValueError(
-            f"weights is negative at {label_of(endog.index, int(np.argmax(values < 0)))}. Weights are inverse "
-            "variances; use 0 to leave an observation out."
+            f"weights is negative at {label_of(endog.index, int(np.argmax(values < 0)))}. Weights are "
+            "inverse variances; use 0 to leave an observation out."
         )
     return values

@@ -51,8 +51,8 @@ def dates_in_columns(columns: pd.Index) -> str:
     if len(last) < 2 or not _is_dated(last):
         return ""
     return (
-        f"The columns are dates, such as {last[-1]}, but time is taken to run down the rows. If it runs across, "
-        f"{remedy('transpose')}."
+        f"The columns are dates, such as {last[-1]}, but time is taken to run down the rows. If it runs "
+        f"across, {remedy('transpose')}."
     )
 
 
@@ -108,8 +108,8 @@ def _unused_time(frame: pd.DataFrame, groups: Sequence[pd.Index], endog: Sequenc
     if not suspects:
         return ""
     return (
-        f"The column {suspects[0]!r} looks like the time, and by it the rows are not consecutive, but they are "
-        f"taken so. Pass time={suspects[0]!r} to from_formula or fit_panel, or else {remedy('index')}."
+        f"The column {suspects[0]!r} looks like the time, and by it the rows are not consecutive, but they "
+        f"are taken so. Pass time={suspects[0]!r} to from_formula or fit_panel, or else {remedy('index')}."
     )
 
 

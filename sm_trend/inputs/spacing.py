@@ -91,8 +91,8 @@ def place_for_sorting(labels: pd.Index, values: Array, *, forgive: bool = False)
     if placement.absent:
         warn(
             CalendarWarning(
-                f"The dates skip {placement.absent} period(s), but the rows are taken as consecutive. HPModel "
-                "keeps absent periods as gaps."
+                f"The dates skip {placement.absent} period(s), but the rows are taken as consecutive. "
+                "HPModel keeps absent periods as gaps."
             )
         )
     _check_unread(placement, labels)
@@ -124,9 +124,9 @@ def _within_limit(placement: Placement, labels: pd.Index) -> Placement:
     if length > LONGEST_CALENDAR * len(labels):
         order = np.argsort(placement.periods)
         raise DateError(
-            f"The dates span {length:,} periods for {len(labels):,} rows; the limit is {LONGEST_CALENDAR} times "
-            f"the rows. Check the date after {labels[order[np.diff(placement.periods[order]).argmax()]]}, "
-            f"resample, or {AS_ROWS}."
+            f"The dates span {length:,} periods for {len(labels):,} rows; the limit is {LONGEST_CALENDAR} "
+            "times the rows. Check the date after "
+            f"{labels[order[np.diff(placement.periods[order]).argmax()]]}, resample, or {AS_ROWS}."
         )
     return placement
 
@@ -151,7 +151,7 @@ def _check_unread(placement: Placement, labels: pd.Index) -> None:
         mend = 'give the index the name "year" or "time"' if labels.dtype.kind in "iuf" else remedy("dates")
         warn(
             CalendarWarning(
-                f"The index {doubt}. The rows are taken as consecutive, in the order given. If the labels are "
-                f"times, {mend}; if the rows are right as they are, {AS_ROWS}."
+                f"The index {doubt}. The rows are taken as consecutive, in the order given. If the labels "
+                f"are times, {mend}; if the rows are right as they are, {AS_ROWS}."
             )
         )

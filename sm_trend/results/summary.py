@@ -124,7 +124,7 @@ def _coefficients(res: Testing, spec: Specification, fit: Fit, alpha: float) -> 
             [
                 name,
                 figure(value),
-                "" if np.isnan(error) else figure(error, 4),
+                figure(error, 4) if error > 0 else "",
                 *([""] * 4 if np.isnan(z) else test),
             ]
         )

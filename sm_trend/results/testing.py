@@ -27,16 +27,13 @@ class Testing(ResidualTests, Parameters):
 
     @cached_property
     def bse(self) -> SeriesLike:
-        """The standard errors of `params`. One on a boundary is taken as known, and has NaN."""
-        variances = np.diag(self.normalized_cov_params)
-        return self._named(np.sqrt(np.where(variances > 0, variances, np.nan)), self._spec.param_names)
+        """The standard errors of `params`. One on a boundary is taken as known, and has 0."""
+        return self._named(np.sqrt(np.diag(self.normalized_cov_params)), self._spec.param_names)
 
     @cached_property
     def tvalues(self) -> SeriesLike:
         """`params` over `bse`; NaN on a boundary, where that ratio is not normal."""
-        return self._named(
-            np.where(self._has_no_test, np.nan, self.params / self.bse), self._spec.param_names
-        )
+        return self.params / np.where(self._has_no_test, np.nan, self.bse)
 
     @cached_property
     def pvalues(self) -> SeriesLike:
