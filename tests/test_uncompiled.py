@@ -3,7 +3,7 @@
 import importlib
 import importlib.util
 import sys
-from dataclasses import astuple
+from dataclasses import astuple, replace
 from pathlib import Path
 
 import numpy as np
@@ -13,10 +13,11 @@ from systems import SYSTEMS
 
 import sm_trend as smt
 from sm_trend import core
-from sm_trend.core import interventions, kernels
+from sm_trend.core import hp, interventions, kernels
+from sm_trend.core.likelihood import Likelihood
 
 # Each comes after those that it imports.
-KERNELS = ("factor", "information_filter", "state_smoother", "disturbance_smoother", "hp")
+KERNELS = ("factor", "information_filter", "state_smoother", "disturbance_smoother", "hp", "hp_likelihood")
 
 
 def use_the_source(monkeypatch):
@@ -52,6 +53,11 @@ def everything():
     ):
         parts += [res.to_frame(), res.cov_trend(), res.one_sided(), res.loss(), res.llf, res.spline_coef]
         parts.append(res.get_forecast(2, exog=[0, 1] if res.model.exog_names else None).se_mean)
+    panel, pacfs = np.outer(np.arange(1, 11), y), np.array([[0.9, -0.3], [0.2, 0.5], [0, 0]])
+    parts += astuple(hp.likelihood_sums(panel, np.array([0.01, 1600])))
+    for name in ("gaps", "ar"):
+        system = replace(SYSTEMS[name].at(1.0), pacf=pacfs[0])
+        parts += astuple(Likelihood(system)(np.array([1, 1e3, np.inf]), pacfs))
     parts += [*astuple(interventions.shifts(SYSTEMS["everything"]))]
     parts += interventions.irregular(SYSTEMS["everything"], 4)
     return np.concatenate([np.ravel(part) for part in parts])

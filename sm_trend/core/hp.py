@@ -1,31 +1,22 @@
-"""The HP cycle of bare arrays, by the fastest loop that covers them."""
+"""The HP filter on bare arrays, by the fastest loop that covers them. A matrix has a series in each row."""
 
 from dataclasses import replace
 
 import numpy as np
 
 from .._arrays import Array
-from .kernels import hp as hp_kernel
+from .likelihood import Sums
 from .realtime import filter_forward
 from .smoother import Smoother
-from .system import SMALLEST_PENALTY, Basis, System
-
-
-def complete_cycles(series: Array, lamb: float, one_sided: bool = False) -> Array:
-    """The cycle of each row of a matrix without NaN."""
-    if lamb < SMALLEST_PENALTY:
-        return 0.0 * series
-    cycles = np.empty(series.shape)
-    gains = np.empty((hp_kernel.settling_time(lamb, series.shape[1]), 2))
-    hp_kernel.cycles(series, lamb, not one_sided, gains, cycles)
-    return cycles
+from .system import NOTHING, Basis, System
+from .two_state import HPRows, complete_cycles, decompose_with_gaps, grid_sums, white_noise_sums
 
 
 def hp_trend(values: Array, lamb: float, one_sided: bool = False, order: int = 2) -> Array:
     """The trend of one series that starts and ends with a value, but may have NaN between."""
     observed = ~np.isnan(values)
-    if order == 2 and observed.all():
-        return values - complete_cycles(values[None], lamb, one_sided)[0]
+    if order == 2:
+        return decompose(values[None], lamb, one_sided, len(values) > 2 and bool(observed.all()))[0][0]
     order = min(order, int(observed.sum()))  # Fewer values lie on a polynomial of lower degree.
     system = System.complete(Basis.differences(len(values), order), len(values), lamb)
     system = replace(system, values=np.where(observed, values, 0.0), weights=observed.astype(float))
@@ -36,9 +27,11 @@ def decompose(
     series: Array, lamb: float, one_sided: bool, is_complete: bool, order: int = 2
 ) -> tuple[Array, Array]:
     """Trends and cycles of the rows of `series`. Both are NaN outside a row's first and last value."""
-    if is_complete and order == 2:
+    if order == 2 and is_complete:
         cycles = complete_cycles(series, lamb, one_sided)
         return series - cycles, cycles
+    if order == 2:
+        return decompose_with_gaps(series, lamb, one_sided)
     trends = np.full(series.shape, np.nan)
     for values, trend in zip(series, trends):
         observed = np.flatnonzero(~np.isnan(values))
@@ -46,3 +39,21 @@ def decompose(
             span = slice(observed[0], observed[-1] + 1)
             trend[span] = hp_trend(values[span], lamb, one_sided, order)
     return trends, series - trends
+
+
+def likelihood_sums(series: Array, lambs: Array) -> Sums:
+    """The restricted likelihood's sums, with a row for each series and a column for each of its λ.
+
+    `lambs` is a grid that all series share, or has a row for each. Each needs two values, and may have NaN.
+    """
+    gaps, each = np.isnan(series), np.broadcast_to(lambs, (len(series), lambs.shape[-1]))
+    if gaps.any():
+        return Sums(*white_noise_sums(np.where(gaps, 0.0, series), 1.0 - gaps, each))
+    if lambs.ndim == 1 and len(series) > 8:  # Enough to repay a call for each λ.
+        return Sums(*grid_sums(series, lambs))
+    return Sums(*white_noise_sums(series, NOTHING, each))
+
+
+def smooth_rows(series: Array, lambs: Array) -> HPRows:
+    """The trend, cycle, rss and logdet of each row at its own λ; and on demand, its variances and edf."""
+    return HPRows(series, lambs)

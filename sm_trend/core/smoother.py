@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -12,7 +13,8 @@ from .autoregression import precision_times
 from .kernels.information_filter import InformationFilter
 from .kernels.state_smoother import smooth_state, smooth_state_cov, solve_transposed
 from .state_space import StateSpace, as_columns
-from .system import System
+from .system import NOTHING, System
+from .two_state import HPRows, SettledHP
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,9 +23,14 @@ class Smoothed:
 
     trend: Array
     exog_coef: Array
-    basis_coef: Array  # Of the knots or the harmonics.
     break_coef: Array
     gap_cycle: Array  # The AR cycle in the periods without data.
+    _basis_coef: Callable[[], Array]
+
+    @cached_property
+    def basis_coef(self) -> Array:
+        """Of the knots or the harmonics."""
+        return self._basis_coef()
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,18 +45,34 @@ class Variances:
 
 
 class Smoother:
-    """A system, factorised and solved for its own values. For `compact`, see `StateSpace.of`."""
+    """A system, factorised and solved for its own values. For `compact`, see `StateSpace.of`.
+
+    The HP trend alone runs on the two-state loop, and on the general kernel only for what that does not give.
+    """
 
     def __init__(self, system: System, compact: bool = False) -> None:
-        self.system, self._model = system, StateSpace.of(system, compact)
-        self._filter = _finished_filter(self._model, system.values)
-        self.rss: float = self._filter.rss
-        self.logdet: float = self._filter.logdet - log_weights(system) - system.basis.log_jacobian
-        self.estimates = _estimates(self._model, self._filter, system.values.shape)
+        self.system, self._compact, self._hp = system, compact, _two_state(system)
+        if self._hp:
+            rss, logdet = self._hp.rss[0], self._hp.logdet[0]
+            self.estimates = Smoothed(
+                self._hp.trend[0], NOTHING, NOTHING, NOTHING, partial(_basis_coef, system)
+            )
+        else:
+            self._filter = _finished_filter(self._model, system.values)
+            rss, logdet = self._filter.rss, self._filter.logdet
+            self.estimates = _estimates(self._model, self._filter, system.values.shape)
+        self.rss = float(rss)
+        self.logdet = float(logdet) - log_weights(system) - system.basis.log_jacobian
+
+    @cached_property
+    def _model(self) -> StateSpace:
+        return StateSpace.of(self.system, self._compact)
 
     @property
     def identified(self) -> bool:
         """Whether the data determine every unpenalised basis function."""
+        if self.system.interpolates or not self.system.n_unpenalised:
+            return bool(np.isfinite(self.logdet))
         penalised = self._model.penalised
         known = np.asarray(self._filter.conditional_precision)[
             penalised[self._model.precision[penalised] == 0]
@@ -58,6 +81,10 @@ class Smoother:
 
     def variances(self, rows: int, horizon: int | None = None) -> Variances:
         """From period `horizon` on, the variance of the fit includes that of the AR cycle's forecast."""
+        if self._hp:
+            periods, degrees = self._hp.errors()
+            periods = periods[:rows, 0] if rows < 3 else periods[[0, 1, 0], 0]
+            return Variances(periods, np.zeros((0, 0)), NOTHING, *degrees[0].tolist())
         system, model, k_exog = self.system, self._model, self.system.exog.shape[1]
         periods, each = np.empty((rows, system.nobs)), np.empty(len(model.variable))
         cov = smooth_state_cov(self._filter, periods, each, system.nobs if horizon is None else horizon)
@@ -94,7 +121,21 @@ def respond(system: System, blocks: Iterable[Array]) -> Iterator[Array]:
 
 
 def log_weights(system: System) -> float:
-    return float(np.log(system.weights[system.weights > 0]).sum())
+    weights = system.weights
+    return 0.0 if system.has_unit_weights else float(np.log(weights[(weights > 0) & (weights != 1)]).sum())
+
+
+def _two_state(system: System) -> HPRows | SettledHP | None:
+    if len(system.pacf) or not system.is_hp_alone or system.common_penalty is None:
+        return None
+    if system.has_unit_weights and SettledHP.covers(system.nobs, system.common_penalty):
+        return SettledHP(system.values[None], system.penalty[:1])
+    return HPRows(system.values[None], system.penalty[:1], system.weights[None])
+
+
+def _basis_coef(system: System) -> Array:
+    model = StateSpace.of(system)
+    return _estimates(model, _finished_filter(model, system.values), system.values.shape).basis_coef
 
 
 def _finished_filter(model: StateSpace, series: Array) -> InformationFilter:
@@ -115,4 +156,6 @@ def _trend(model: StateSpace, finished: InformationFilter, shape: tuple[int, ...
 def _estimates(model: StateSpace, finished: InformationFilter, shape: tuple[int, ...]) -> Smoothed:
     trend, values = _trend(model, finished, shape)
     exog_coef = values[::-1][: model.exog.shape[1]].copy()
-    return Smoothed(trend, exog_coef, values[model.penalised], values[model.breaks], values[model.gaps])
+    return Smoothed(
+        trend, exog_coef, values[model.breaks], values[model.gaps], lambda: values[model.penalised]
+    )

@@ -93,7 +93,7 @@ class StateSpace:
             harmonics, harmonic_precision = _harmonics(basis, nobs, penalty, compact and bool(penalty.all()))
         k_fixed = k_exog + basis.degree + 1
         k_states, n_slots = k_fixed + harmonics.shape[1], _most_at_once(entry, exit)
-        slots = np.tile(np.arange(k_states, k_states + n_slots), len(entry) // n_slots + 1)[: len(entry)]
+        slots = k_states + np.arange(len(entry)) % n_slots
         tolerance = np.full(k_states + n_slots, 1e-11)
         if k_exog:
             tolerance[:k_exog] *= np.abs(system.exog).max(axis=0)
@@ -141,12 +141,11 @@ def _free_selection(basis: Basis, count: int) -> Array:
 
 
 def _most_at_once(entry: Array, exit: Array) -> int:
-    if not len(entry):
-        return 1
-    length = exit[-1] + 2
-    return int(
-        (np.bincount(entry, minlength=length) - np.bincount(exit + 1, minlength=length)).cumsum().max()
-    )
+    """The number of slots for which each shock has left before the next to use its slot enters."""
+    count = 1
+    while (entry[count:] <= exit[:-count]).any():
+        count += 1 + count // 8
+    return count
 
 
 def _harmonics(basis: Basis, nobs: int, penalty: Array, compact: bool) -> tuple[Array, Array]:

@@ -130,18 +130,31 @@ class System:
     def nobs(self) -> int:
         return len(self.values)
 
-    @property
+    @cached_property
+    def has_unit_weights(self) -> bool:
+        return bool((self.weights == 1).all())
+
+    @cached_property
+    def common_penalty(self) -> float | None:
+        """The λ of every knot or frequency, if they share one."""
+        penalty = self.penalty
+        is_common = len(penalty) and (penalty.strides == (0,) or (penalty == penalty[0]).all())
+        return float(penalty[0]) if is_common else None
+
+    @cached_property
     def n_observed(self) -> int:
-        return int(np.count_nonzero(self.weights))
+        return self.nobs if self.has_unit_weights else int(np.count_nonzero(self.weights > 0))
 
     @property
     def n_fixed(self) -> int:
         """The number of terms that are never penalised."""
         return self.basis.degree + 1 + self.basis.n_breaks + self.exog.shape[1]
 
-    @property
+    @cached_property
     def n_unpenalised(self) -> int:
         """The number of basis functions whose λ is zero."""
+        if self.common_penalty:
+            return 0
         return int(np.count_nonzero(self.penalty == 0)) * (2 if len(self.basis.frequencies) else 1)
 
     @property
@@ -154,17 +167,26 @@ class System:
         """The degrees of freedom that the restricted likelihood gives up."""
         return self.n_fixed + (0 if self.interpolates else self.n_unpenalised)
 
+    @cached_property
+    def is_hp_alone(self) -> bool:
+        """Whether this is the HP trend without breaks, regressors or restrictions, for HP's own loops.
+
+        They take gaps and weights, within bounds that keep their products from overflowing.
+        """
+        if self.basis.degree != 1 or self.n_fixed != 2 or len(self.restrictions) or self.n_observed < 3:
+            return False
+        weights = self.weights
+        moderate = self.has_unit_weights or not ((weights > 1e8) | ((weights > 0) & (weights < 1e-8))).any()
+        return moderate and self.basis.has_every_knot(self.nobs)
+
     @property
     def is_plain_hp(self) -> bool:
-        """Whether the two-state loop covers this system, given a constant penalty."""
-        simple = (
-            self.basis.degree == 1 and self.n_fixed == 2 and not (len(self.pacf) or len(self.restrictions))
-        )
-        return simple and self.basis.has_every_knot(self.nobs) and bool((self.weights == 1).all())
+        """Whether, given a constant penalty, this is the HP filter of a complete series."""
+        return not len(self.pacf) and self.is_hp_alone and self.has_unit_weights
 
     @property
     def mean_weight(self) -> float:
-        return float(self.weights.sum() / self.n_observed)
+        return 1.0 if self.has_unit_weights else float(self.weights.sum() / self.n_observed)
 
     def log_lamb_range(self) -> tuple[float, float]:
         """Beyond these, λ acts as 0 and as ∞: they bracket the eigenvalues of Z′Z by a wide margin."""

@@ -9,5 +9,6 @@ The general kernel smooths every model. Equation numbers such as (S6) refer to `
 ``disturbance_smoother``  The backward pass for the statistics of outliers and breaks
 ========================  ================================================================
 
-``hp`` is the kernel for the HP trend alone.
+The other kernel is for the HP trend alone: ``hp`` smooths, and ``hp_likelihood`` evaluates the likelihood for
+many parameter sets at once. ``rows`` and ``lanes`` are the small operations that the loops are written in.
 """

@@ -1,17 +1,17 @@
-# cython: language_level=3, annotation_typing=False
+# cython: language_level=3, annotation_typing=False, auto_pickle=False
 # cython: boundscheck=False, wraparound=False, initializedcheck=False, cdivision=True, cpow=True
-"""Plain HP (one λ, no gaps) as a Kalman smoother on level and slope. Types are in ``hp.pxd``.
+"""The HP trend alone, with one λ and a white-noise cycle, as a Kalman smoother on level and slope.
 
 The first two observations fix the diffuse start exactly. The loops carry the cycle and not the level, so
-their rounding error does not grow with the size of the data. Gains depend on λ alone and soon settle:
-``gains[t]`` holds 1/F and the slope's gain, and its last row serves all later periods.
+their rounding error does not grow with the size of the data. The state's covariance is a `Covariance` (S24):
+`level`, `cross`, `slope` and the determinant `det`, each to be divided by `scale`.
 """
 
 from __future__ import annotations
 
-from typing import Any
-
 import numpy as np
+
+from ..._arrays import Array
 
 try:
     import cython
@@ -19,9 +19,13 @@ except ImportError:
     from . import no_cython as cython  # type: ignore[no-redef]
 
 if not cython.compiled:
+    from collections import namedtuple
     from math import log
+    from math import nan as NAN
 
-    GAP, GROWTH, PRODUCT, SHOCK, SETTLED = range(5)
+    from .rows import check_signals, row_of
+
+    Covariance = namedtuple("Covariance", ["level", "cross", "slope", "det", "scale"])
 
 COMPILED = cython.compiled
 
@@ -32,27 +36,54 @@ def settling_time(lamb: float, nobs: int) -> int:
     return int(periods) if periods < nobs else nobs
 
 
-def _next_covariance(
-    level: float, cross: float, slope: float, det: float, shock: float
-) -> tuple[float, float, float, float, float]:
-    """The filtered covariance one period on, and 1/F. Carrying its determinant avoids subtraction."""
-    det += shock * level
-    slope += shock
-    level += 2.0 * cross + slope
-    cross += slope
-    inverse = 1.0 / (level + 1.0)
-    return level * inverse, cross * inverse, (slope + det) * inverse, det * inverse, inverse
+def _shocked(p: Covariance, shock: float) -> Covariance:
+    """(S24): add the variance `shock` to the slope."""
+    return Covariance(p.level, p.cross, p.slope + shock * p.scale, p.det + shock * p.level, p.scale)
 
 
-def _fill_gains(lamb: float, gains: Any) -> None:
-    level, cross, slope, det = 1.0, 1.0, 2.0, 1.0
+def _moved(p: Covariance) -> Covariance:
+    """(S24): add the slope to the level."""
+    return Covariance((p.level + 2.0 * p.cross) + p.slope, p.cross + p.slope, p.slope, p.det, p.scale)
+
+
+def _observed(p: Covariance, weight: float) -> Covariance:
+    """(S25)."""
+    return Covariance(p.level, p.cross, p.slope + weight * p.det, p.det, p.scale + weight * p.level)
+
+
+def _times(p: Covariance, factor: float) -> Covariance:
+    """The same covariance, written with other numbers."""
+    return Covariance(p.level * factor, p.cross * factor, p.slope * factor, p.det * factor, p.scale * factor)
+
+
+# Without gaps or weights the gains depend on λ alone, and soon settle.
+
+
+def fill_gains(lamb: float, gains: Array) -> None:
+    """Row t gets 1/F and the slope's gain. The last of `settling_time` rows serves all later periods."""
+    p, shock = Covariance(1.0, 1.0, 2.0, 1.0, 1.0), 1.0 / lamb
     for t in range(2, gains.shape[0]):
-        level, cross, slope, det, inverse = _next_covariance(level, cross, slope, det, 1.0 / lamb)
-        gains[t, 0], gains[t, 1] = inverse, cross
+        predicted = _moved(_shocked(p, shock))
+        p = _observed(predicted, 1.0)
+        gains[t, 0], gains[t, 1] = predicted.scale / p.scale, p.cross / p.scale
+        if p.scale > 1e100:
+            p = _times(p, 1.0 / p.scale)
 
 
-def _forward(y: Any, gains: Any, count: int, cycle: Any) -> None:
-    """Write the one-sided cycle. `growth` is updated a period late, which shortens each step's wait."""
+def cycles(series: Array, lamb: float, two_sided: bool, gains: Array, out: Array) -> None:
+    """Write the cycle of each row of `series` to `out`. `gains` is space for `fill_gains`."""
+    with cython.nogil:
+        count = gains.shape[0]
+        fill_gains(lamb, gains)
+        for i in range(series.shape[0]):
+            check_signals(i, 4 * series.shape[1])
+            _forward(series[i], gains, count, out[i])
+            if two_sided:
+                _backward(gains, count, out[i])
+
+
+def _forward(y: Array, gains: Array, count: int, cycle: Array) -> None:
+    """(S26): write the one-sided cycle. Updating `growth` a period late shortens each step's wait."""
     cycle[0] = cycle[1] = error = inverse = gain = 0.0
     growth = y[1] - y[0]
     for t in range(2, y.shape[0]):
@@ -64,8 +95,8 @@ def _forward(y: Any, gains: Any, count: int, cycle: Any) -> None:
             error = growth = 0.0
 
 
-def _backward(gains: Any, count: int, cycle: Any) -> None:
-    """Turn the one-sided cycle into the two-sided one. `slope` too is updated a period late."""
+def _backward(gains: Array, count: int, cycle: Array) -> None:
+    """(S27): turn the one-sided cycle into the two-sided one. `slope` too is updated a period late."""
     level = slope = 0.0
     inverse, gain = gains[count - 1, 0], gains[count - 1, 1]
     for t in range(cycle.shape[0] - 1, 1, -1):
@@ -78,44 +109,144 @@ def _backward(gains: Any, count: int, cycle: Any) -> None:
     cycle[1], cycle[0] = -2.0 * level - slope, level + slope
 
 
-def cycles(series: Any, lamb: float, two_sided: bool, gains: Any, out: Any) -> None:
-    """Write the cycle of each row of `series` to `out`. `gains` is space for `settling_time` rows."""
-    with cython.nogil:
-        count = gains.shape[0]
-        _fill_gains(lamb, gains)
-        for i in range(series.shape[0]):
-            _forward(series[i], gains, count, out[i])
-            if two_sided:
-                _backward(gains, count, out[i])
+# With them, each series has gains of its own.
 
 
-def profile(y: Any, lambs: Any, out: Any) -> None:
-    """Write R and the log-determinant of the restricted likelihood for each λ.
+class WeightedSmoother:
+    """For the rows of `series`, each with its own λ. If `weights` is empty, NaN weighs 0 and the rest 1."""
 
-    All λ advance together, so that the processor can overlap their work.
-    """
-    count, nobs = lambs.shape[0], y.shape[0]
-    cov, state = np.empty((count, 5)), np.empty((count, 5))
-    with cython.nogil:
-        for b in range(count):
-            cov[b, 0], cov[b, 1], cov[b, 2], cov[b, 3] = 1.0, 1.0, 2.0, 1.0
-            state[b, GAP], state[b, GROWTH], state[b, PRODUCT] = 0.0, y[1] - y[0], 1.0
-            state[b, SHOCK], state[b, SETTLED] = 1.0 / lambs[b], settling_time(lambs[b], nobs)
-            out[b, 0] = out[b, 1] = 0.0
-        for t in range(2, nobs):
-            change = y[t] - y[t - 1]
-            for b in range(count):
-                if t < state[b, SETTLED]:
-                    cov[b, 0], cov[b, 1], cov[b, 2], cov[b, 3], cov[b, 4] = _next_covariance(
-                        cov[b, 0], cov[b, 1], cov[b, 2], cov[b, 3], state[b, SHOCK]
+    def __init__(self, series: Array, weights: Array, lambs: Array) -> None:
+        self.series, self.weights, self.lambs = series, weights, lambs
+        self.nobs, self.is_weighted = series.shape[1], len(weights) > 0
+
+    def smooth(self, two_sided: bool, trends: Array, cycles: Array, sums: Array) -> None:
+        """Write each row's trend, its cycle, which is NaN in gaps, and its rss and logdet (S12)."""
+        self.crosses = np.empty(self.nobs)
+        with cython.nogil:
+            for i in range(self.series.shape[0]):
+                check_signals(i, 16 * self.nobs)
+                trend, cycle = row_of(trends, i), row_of(cycles, i)
+                first = self._next_observed(i, 0)
+                second = self._next_observed(i, first + 1)
+                for t in range(min(second, self.nobs)):
+                    trend[t] = cycle[t] = NAN
+                if first < self.nobs:
+                    trend[first], cycle[first] = self.series[i, first], 0.0
+                sums[i, 0] = sums[i, 1] = NAN
+                if second < self.nobs:
+                    sums[i, 0], sums[i, 1] = self._filter(i, first, second, two_sided, trend, cycle)
+                    if two_sided:
+                        self._fill_start(
+                            i, first, second, self._smooth(i, second, trend, cycle), trend, cycle
+                        )
+
+    def variances(self, levels: Array, slopes: Array, degrees: Array) -> None:
+        """(S29): write the error variances of each row's trend and growth, and its edf and residual df."""
+        past = np.empty((self.nobs, 4))
+        with cython.nogil:
+            for i in range(self.series.shape[0]):
+                check_signals(i, 32 * self.nobs)
+                shock, p = 1.0 / self.lambs[i], Covariance(0.0, 0.0, 0.0, 1.0, 0.0)
+                for t in range(self.nobs):
+                    p = _shocked(p, shock)
+                    before = _times(p, 1.0 / p.det)
+                    past[t, 0], past[t, 1] = before.level, before.cross
+                    past[t, 2], past[t, 3] = before.slope, before.scale
+                    p = _moved(_observed(before if p.det > 1e50 else p, self._weight(i, t)))
+                p, edf, residual_df = Covariance(0.0, 0.0, 0.0, 1.0, 0.0), 0.0, 0.0
+                for t in range(self.nobs - 1, -1, -1):
+                    before, weight = (
+                        Covariance(past[t, 0], past[t, 1], past[t, 2], 1.0, past[t, 3]),
+                        self._weight(i, t),
                     )
-                    state[b, PRODUCT] *= cov[b, 4]
-                    if state[b, PRODUCT] < 1e-100:
-                        out[b, 1] -= log(state[b, PRODUCT])
-                        state[b, PRODUCT] = 1.0
-                error = (change + state[b, GAP]) - state[b, GROWTH]
-                state[b, GAP] = error * cov[b, 4]
-                state[b, GROWTH] += error * cov[b, 1]
-                out[b, 0] += error * error * cov[b, 4]
-        for b in range(count):
-            out[b, 1] -= log(state[b, PRODUCT]) + (nobs - state[b, SETTLED]) * log(cov[b, 4])
+                    level = p.level + p.det * before.level
+                    others = p.scale + p.det * before.scale + 2.0 * p.cross * before.cross
+                    others += p.level * before.slope + p.slope * before.level
+                    inverse = 1.0 / (others + weight * level)
+                    levels[i, t] = level * inverse
+                    if t + 1 < self.nobs:
+                        slopes[i, t + 1] = (p.slope + p.det * (before.slope + weight)) * inverse
+                    if weight > 0.0:
+                        edf, residual_df = edf + weight * level * inverse, residual_df + others * inverse
+                    p = _moved(_observed(_shocked(p, shock), weight))
+                    if p.det > 1e50:
+                        p = _times(p, 1.0 / p.det)
+                slopes[i, 0], degrees[i, 0], degrees[i, 1] = levels[i, 0], edf, residual_df
+
+    def _weight(self, i: int, t: int) -> float:
+        if self.is_weighted:
+            return self.weights[i, t]
+        return 1.0 if self.series[i, t] == self.series[i, t] else 0.0
+
+    def _next_observed(self, i: int, t: int) -> int:
+        while t < self.nobs and self._weight(i, t) == 0.0:
+            t += 1
+        return t
+
+    def _filter(
+        self, i: int, first: int, second: int, two_sided: bool, trend: Array, cycle: Array
+    ) -> tuple[float, float]:
+        """(S24) to (S26), from the second observation on. Return the rss and logdet.
+
+        If `_smooth` is to follow, `trend` gets the level's predicted variance, `crosses` its filtered
+        covariance with the slope, and `cycle` is minus the filtered level in gaps.
+        """
+        shock, p = 1.0 / self.lambs[i], Covariance(0.0, 0.0, self._weight(i, first), 1.0, 0.0)
+        for _ in range(first + 1, second):
+            p = _moved(_shocked(p, shock))
+        previous = self.series[i, second]
+        growth = (previous - self.series[i, first]) / (second - first)
+        residual, rss, logdet = growth, 0.0, 0.0  # So that the second observation has no error.
+        inverse = 1e100  # For 1/0: the variance of its prediction is infinite.
+        for t in range(second, self.nobs):
+            predicted, weight = _moved(_shocked(p, shock)), self._weight(i, t)
+            p = _observed(predicted, weight)
+            variance, inverse = p.level * inverse, 1.0 / p.scale
+            if weight > 0.0:
+                error = (self.series[i, t] - previous - growth) + residual
+                residual, growth = (
+                    predicted.scale * inverse * error,
+                    growth + weight * p.cross * inverse * error,
+                )
+                rss += weight * residual * error
+                previous, cycle[t] = self.series[i, t], residual
+            else:
+                residual -= growth
+                cycle[t] = residual - previous if two_sided else NAN
+            trend[t] = variance if two_sided else previous - residual
+            self.crosses[t] = p.cross * inverse
+            if p.scale > 1e100:
+                p, logdet, inverse = _times(p, inverse), logdet - log(inverse), 1.0
+            if t & 127 == 0 and abs(residual) + abs(growth) < 1e-290:
+                residual = growth = 0.0
+        return rss, logdet + log(p.scale)
+
+    def _smooth(self, i: int, second: int, trend: Array, cycle: Array) -> float:
+        """(S27), back to the second observation. Return the sum of the weighted cycle."""
+        level = slope = 0.0
+        for t in range(self.nobs - 1, second - 1, -1):
+            weight, part = self._weight(i, t), cycle[t] - self.crosses[t] * slope
+            keep = 1.0 / (1.0 + weight * trend[t])
+            residual = part - keep * trend[t] * level
+            if weight > 0.0:
+                trend[t], cycle[t] = self.series[i, t] - residual, residual
+                level = keep * level + weight * part  # Adding the weighted residual would cancel after a gap.
+            else:
+                trend[t], cycle[t] = -residual, NAN
+            slope += level
+            if t & 127 == 0 and abs(level) + abs(slope) < 1e-290:
+                level = slope = 0.0
+        return level
+
+    def _fill_start(self, i: int, first: int, second: int, total: float, trend: Array, cycle: Array) -> None:
+        """(S28): the trend before the second observation, given the `total` of the later weighted cycle."""
+        cycle[first] = -total / self._weight(i, first)
+        start, span, bend = (
+            self.series[i, first] - cycle[first],
+            0.0 + second - first,
+            -total / self.lambs[i] / 6.0,
+        )
+        growth = (trend[second] - start) / span
+        for t in range(second):
+            k = 0.0 + t - first
+            trend[t] = start + k * (growth + bend * ((k * k if k > 0.0 else 1.0) - span * span))

@@ -48,6 +48,7 @@ class InformationFilter:
         self.whitener = np.zeros((self.ar_order + 1, self.ar_order + 2))
         self.conditionals = np.zeros((len(model.variable) if store else 0, self.factor.width))
         self.conditional_precision = np.zeros(len(model.variable) if store else 0)
+        self.time = self.n_entered = self.n_eliminated = self.n_restricted = 0
         self._initialize(1.0, model.pacf)
 
     def advance(self, stop: int) -> None:

@@ -1,0 +1,145 @@
+"""The HP trend alone, with one λ for a series, on HP's own kernel. A matrix has a series in each row."""
+
+from __future__ import annotations
+
+from functools import cached_property
+
+import numpy as np
+
+from .._arrays import Array
+from .kernels import hp as hp_kernel
+from .kernels import hp_likelihood
+from .system import NOTHING, SMALLEST_PENALTY, finite_penalty
+
+UNIT_WEIGHTS = np.zeros((0, 0))
+
+
+def complete_cycles(series: Array, lamb: float, one_sided: bool = False) -> Array:
+    """The cycle of each row of a matrix without NaN."""
+    if lamb < SMALLEST_PENALTY:
+        return 0.0 * series
+    cycles = np.empty(series.shape)
+    gains = np.empty((hp_kernel.settling_time(lamb, series.shape[1]), 2))
+    hp_kernel.cycles(series, lamb, not one_sided, gains, cycles)
+    return cycles
+
+
+def decompose_with_gaps(series: Array, lamb: float, one_sided: bool) -> tuple[Array, Array]:
+    """Trends and cycles. Both are NaN outside a row's first and last value."""
+    trends, cycles = np.empty(series.shape), np.empty(series.shape)
+    lambs = finite_penalty(np.full(len(series), lamb), keep_zero=False)
+    kernel = hp_kernel.WeightedSmoother(series, UNIT_WEIGHTS, lambs)
+    kernel.smooth(not one_sided, trends, cycles, np.empty((len(series), 2)))
+    for side in (slice(None), slice(None, None, -1)):
+        rows = np.flatnonzero(np.isnan(series[:, side][:, 0]))
+        outside = np.logical_and.accumulate(np.isnan(series[rows, side]), axis=1)
+        trends[rows, side] = np.where(outside, np.nan, trends[rows, side])
+    return trends, cycles
+
+
+def white_noise_sums(values: Array, weights: Array, lambs: Array) -> tuple[Array, Array]:
+    """The rss and logdet (S12), in the shape of `lambs`, which has a row for each series in `values`."""
+    rss, logdet = np.empty(lambs.size), np.empty(lambs.size)
+    if lambs.size:
+        finite = finite_penalty(lambs.ravel(), keep_zero=False)
+        hp_likelihood.white_noise_sums(values.ravel(), weights.ravel(), values.shape[-1], finite, rss, logdet)
+    return rss.reshape(lambs.shape), logdet.reshape(lambs.shape)
+
+
+def grid_sums(series: Array, lambs: Array) -> tuple[Array, Array]:
+    """The same for complete series that share a grid of λ, and so their gains and their logdet."""
+    rss, values, nobs = np.empty((len(lambs), len(series))), series.ravel(), series.shape[1]
+    for lamb, row in zip(finite_penalty(lambs, keep_zero=False), rss):
+        gains = np.empty((hp_kernel.settling_time(lamb, nobs), 2))
+        hp_kernel.fill_gains(lamb, gains)
+        hp_likelihood.shared_gain_sums(values, nobs, gains, row)
+    return rss.T, np.tile(white_noise_sums(series[0], NOTHING, lambs)[1], (len(series), 1))
+
+
+def ar_sums(values: Array, root_weights: Array, lambs: Array, pacfs: Array) -> tuple[Array, Array]:
+    """The same for one series, at each λ and row of one or two partial autocorrelations."""
+    rss, logdet = np.empty(len(lambs)), np.empty(len(lambs))
+    pairs = pacfs if pacfs.shape[1] == 2 else pacfs * [1.0, 0.0]
+    if len(lambs):
+        finite = finite_penalty(lambs, keep_zero=False)
+        hp_likelihood.ar_sums(values, root_weights, finite, pairs.ravel(), rss, logdet)
+    return rss, logdet
+
+
+class HPRows:
+    """The two-sided estimates for each row of `series`, at that row's entry in `lambs`, from 0 to ``inf``.
+
+    Without `weights`, NaN marks the gaps. Beyond a row's first and last value the trend goes on straight.
+    Variances are in units of the cycle's. A row needs two values.
+
+    Attributes
+    ----------
+    trend, cycle : ndarray
+        In the shape of `series`. The cycle is NaN in gaps.
+    rss, logdet : ndarray
+        For each row, Schlicht's R and log|V| + log|X′V⁻¹X|, the latter plus the sum of the log weights.
+    """
+
+    def __init__(self, series: Array, lambs: Array, weights: Array = UNIT_WEIGHTS) -> None:
+        self._kernel = hp_kernel.WeightedSmoother(series, weights, finite_penalty(lambs, keep_zero=False))
+        self.trend, self.cycle, sums = (
+            np.empty(series.shape),
+            np.empty(series.shape),
+            np.empty((len(series), 2)),
+        )
+        self._kernel.smooth(True, self.trend, self.cycle, sums)
+        self.rss, self.logdet = sums.T
+
+    @property
+    def trend_variance(self) -> Array:
+        return self._errors[0][0]
+
+    @property
+    def growth_variance(self) -> Array:
+        """The first period has no growth, and repeats the trend's variance."""
+        return self._errors[0][1]
+
+    @property
+    def edf(self) -> Array:
+        return self._errors[1][:, 0]
+
+    @property
+    def residual_df(self) -> Array:
+        """The observations less `edf`, free of cancellation when the two are close."""
+        return self._errors[1][:, 1]
+
+    def errors(self) -> tuple[Array, Array]:
+        """New arrays: the two variances stacked, and a column each for `edf` and `residual_df`."""
+        variances, degrees = np.empty((2, *self.trend.shape)), np.empty((len(self.trend), 2))
+        self._kernel.variances(variances[0], variances[1], degrees)
+        return variances, degrees
+
+    @cached_property
+    def _errors(self) -> tuple[Array, Array]:
+        return self.errors()
+
+
+class SettledHP:
+    """What `Smoother` needs of `HPRows`, in half the time, for a complete series whose gains settle early."""
+
+    def __init__(self, series: Array, lambs: Array) -> None:
+        self._lambs = finite_penalty(lambs, keep_zero=False)
+        cycle = complete_cycles(series, self._lambs[0])
+        self.trend = np.subtract(series, cycle, out=cycle)
+        self.rss, self.logdet = white_noise_sums(series, NOTHING, lambs)
+
+    @staticmethod
+    def covers(nobs: int, lamb: float) -> bool:
+        return nobs > 1000 + 4 * hp_kernel.settling_time(lamb, nobs)
+
+    def errors(self) -> tuple[Array, Array]:
+        """Those of a shorter series, whose middle period stands for all that are far from both ends."""
+        nobs = self.trend.shape[1]
+        half = hp_kernel.settling_time(self._lambs[0], nobs)
+        variances, degrees = HPRows(np.zeros((1, 2 * half + 1)), self._lambs).errors()
+        stretched = np.empty((2, 1, nobs))
+        stretched[..., half:] = variances[..., [half]]
+        stretched[..., :half], stretched[..., -half:] = variances[..., :half], variances[..., -half:]
+        # The degrees of freedom grow in a straight line with the length.
+        wider = HPRows(np.zeros((1, 4 * half + 1)), self._lambs).errors()[1]
+        return stretched, degrees + (wider - degrees) * (nobs - 2 * half - 1) / (2 * half)
