@@ -1,65 +1,159 @@
-"""What all plots share. matplotlib is imported only when one is drawn."""
+"""What all plots share. matplotlib is imported only when one is drawn.
+
+Draw a series in time with `line` and `band`, and then call `time_axis`.
+"""
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+import textwrap
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any, TypeAlias, cast
 
 import numpy as np
 
+from .._arrays import Array
+from .timescale import period_frequency, positions, time_zone
+
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-GREY = "0.45"
+    AxesLike: TypeAlias = Axes | Sequence[Axes] | Array
+
+GREY, INK = "0.45", "0.2"
+LONGEST_NAME = 44
+_LETTER = 0.56  # The mean width of a letter, over the size of its font.
 
 
 def canvas(
-    fig: Any, ax: Any, size: tuple[float, float], rows: int = 1, columns: int = 1, **grid: Any
-) -> tuple[Figure, list[Any]]:
+    fig: Figure | None,
+    ax: AxesLike | None,
+    size: tuple[float, float],
+    rows: int = 1,
+    columns: int = 1,
+    **grid: Any,
+) -> tuple[Figure, list[Axes]]:
     """The figure and its axes: the caller's own axes, which may be fewer than the panels, or new ones."""
+    from matplotlib.axes import Axes
+
     if ax is not None:
-        axes = list(np.ravel(ax))
-        return axes[0].figure, axes
+        axes = list(np.ravel(np.asarray(ax, dtype=object)))
+        if not axes or not all(isinstance(panel, Axes) for panel in axes):
+            raise TypeError("ax takes matplotlib Axes, or a sequence of them. Pass a figure as fig=.")
+        return cast("Figure", axes[0].figure), axes
     if fig is None:
         from matplotlib import pyplot
 
         fig = pyplot.figure(figsize=size, layout="constrained")
+    elif not hasattr(fig, "subplots"):
+        raise TypeError("fig takes a matplotlib Figure. Pass axes as ax=.")
     elif not fig.axes and hasattr(fig, "set_layout_engine") and fig.get_layout_engine() is None:
         fig.set_layout_engine("constrained")
     axes = list(fig.subplots(rows, columns, squeeze=False, **grid).flat)
     for panel in axes:
         panel.spines[["top", "right"]].set_visible(False)
+        panel.grid(axis="y", color="0.92", linewidth=0.6)
+        panel.set_axisbelow(True)
     return fig, axes
 
 
-def literal(name: Any) -> str:
-    """A name that matplotlib will neither typeset as mathematics nor hide from a legend."""
-    text = str(name).replace("$", r"\$")
-    return " " + text if text.startswith("_") else text
+def literal(name: object, width: int = LONGEST_NAME, lines: int = 1) -> str:
+    """A name that fits in `lines` of about `width` letters, and that matplotlib shows as it is written.
+
+    A longer one loses its middle, since related series tend to differ at one end.
+    """
+    text, room = " ".join(str(name).split()), width * lines
+    if len(text) > room:
+        text = f"{text[: room * 2 // 3].rstrip()}…{text[1 - room // 3 :].lstrip()}"
+    while len(wrapped := textwrap.wrap(text, width)) > lines:
+        width += 1
+    text = "\n".join(wrapped).replace("$", r"\$")
+    return " " + text if text.startswith("_") else text  # A legend would hide it.
 
 
-def time_axis(ax: Any, times: Any) -> None:
+def name_axis(ax: Axes, name: object) -> None:
+    """Label the y-axis with a name of any length."""
+    size = ax.yaxis.label.get_fontproperties().get_size_in_points()
+    ax.set_ylabel(literal(name, max(int(_points(ax)[1] / (_LETTER * size)), 12), 2))
+
+
+def line(ax: Axes, times: Array, values: Array, **style: Any) -> None:
+    """A line that breaks at NaN, with a dot for each value that has no neighbour to be joined to."""
+    if (alone := _alone(values)).any():
+        style = {"marker": "o", "markersize": 2.5, "markeredgewidth": 0, "markevery": alone, **style}
+    ax.plot(positions(ax, times), values, **style)
+
+
+def band(ax: Axes, times: Array, limits: Array, color: str, label: str | None = None) -> None:
+    """Shade between the two columns of `limits`."""
+    x, alone = positions(ax, times), _alone(limits[:, 0])
+    ax.fill_between(x, *limits.T, color=color, alpha=0.22, linewidth=0, label=label)
+    if alone.any():
+        ax.vlines(x[alone], *limits[alone].T, color=color, alpha=0.22, linewidth=2)
+
+
+def too_wide(limits: Array, cycle: Array) -> str:
+    """What to say in place of a band that would flatten all else, as near a unit root; else nothing."""
+    least = np.fmin.reduce(np.diff(limits), axis=None) / 2
+    if not least > 5 * np.fmax.reduce(np.abs(cycle)) > 0:
+        return ""
+    return f"±{least:.0f}, not drawn" if 10 <= least < 1e8 else f"±{least:.2g}, not drawn"
+
+
+def time_axis(ax: Axes, times: Array, ticks: int = 9) -> None:
+    """Mark the x-axis with at most about `ticks` dates or periods."""
     from matplotlib import dates
 
-    if np.asarray(times).dtype.kind == "M":
-        locator = dates.AutoDateLocator(minticks=4, maxticks=9)
-        ax.xaxis.set_major_locator(locator)
-        ax.xaxis.set_major_formatter(dates.ConciseDateFormatter(locator))
-    else:
-        ax.set_xlabel("Period")
+    x = positions(ax, times)
+    if period_frequency(ax) is not None:  # pandas has set the ticks, and the limits to its own data.
+        left, right = ax.get_xlim()
+        ax.set_xlim(min(left, x[0]), max(right, x[-1]))
+        return
     ax.margins(x=0.01)
+    if x.dtype.kind == "M":
+        zone = time_zone(ax)
+        locator = dates.AutoDateLocator(zone, minticks=min(4, ticks // 2), maxticks=ticks)
+        ax.xaxis.set_major_locator(locator)
+        ax.xaxis.set_major_formatter(dates.ConciseDateFormatter(locator, zone))
+        first, last = dates.date2num(np.array(["0001-01-01", "9999-12-31"], "M8[D]"))
+        left, right = ax.get_xlim()
+        if left < first or right > last:  # The margins have left matplotlib's calendar.
+            ax.set_xlim(max(left, first), min(right, last))
+    elif np.asarray(times).dtype.kind != "M":
+        ax.set_xlabel("Period")
 
 
-def zero_line(ax: Any) -> None:
-    ax.axhline(0, color="0.2", linewidth=0.6, zorder=1)
+def zero_line(ax: Axes) -> None:
+    ax.axhline(0, color=INK, linewidth=0.6, zorder=1)
 
 
-def legend(ax: Any, columns: int = 4) -> None:
-    """Above the axes, where it can cover no data."""
+def legend(ax: Axes, columns: int = 4) -> None:
+    """Above the axes, where it can cover no data, in as many of `columns` as fit their width."""
+    from matplotlib.font_manager import FontProperties
+
+    size = FontProperties(size="small").get_size_in_points()
+    widths = np.array([_LETTER * len(label) + 3 for label in ax.get_legend_handles_labels()[1]]) * size
+    room = 1.1 * _points(ax)[0]  # The layout has yet to take in the margins.
+    while columns > 1 and sum(part.max(initial=0) for part in np.array_split(widths, columns)) > room:
+        columns -= 1
     ax.legend(
         loc="lower left",
         bbox_to_anchor=(0, 1),
         ncols=columns,
         frameon=False,
         borderaxespad=0.2,
-        fontsize="small",
+        handlelength=1.6,
+        handletextpad=0.5,
+        columnspacing=1.2,
+        fontsize=size,
     )
+
+
+def _points(ax: Axes) -> Array:
+    """The width and height of the axes."""
+    return ax.bbox.size * 72 / ax.figure.dpi
+
+
+def _alone(values: Array) -> Array:
+    known = np.pad(np.isfinite(values), 1)
+    return known[1:-1] & ~known[:-2] & ~known[2:]

@@ -1,0 +1,64 @@
+"""Where dates lie on an axis that may have been drawn on before, by pandas or by anyone."""
+
+from __future__ import annotations
+
+import datetime
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+
+from .._arrays import Array
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+def positions(ax: Axes, times: Array) -> Array:
+    """Rising `times` in the units of the x-axis. On a fresh axis, dates stay dates."""
+    times = np.asarray(times)
+    if times.dtype.kind != "M":
+        return times
+    if (freq := period_frequency(ax)) is not None:
+        return _ordinals(times, freq)
+    if (zone := time_zone(ax)) is not None:
+        local = pd.DatetimeIndex(times).tz_localize(zone, np.ones(len(times), bool), "shift_forward")
+        return local.tz_convert(None).to_numpy()
+    if not ax.xaxis.have_units() and ax.has_data():
+        years, (first, last) = _years(times), ax.dataLim.intervalx
+        if first <= years[-1] and years[0] <= last:
+            return years
+    return times
+
+
+def period_frequency(ax: Axes) -> pd.offsets.BaseOffset | None:
+    """pandas draws a regular series at the ordinals of its periods, and notes their frequency on the axes."""
+    for each in ax.get_shared_x_axes().get_siblings(ax):
+        if (freq := getattr(each, "freq", None)) is not None:
+            return pd.tseries.frequencies.to_offset(freq, is_period=True).base
+    return None
+
+
+def time_zone(ax: Axes) -> datetime.tzinfo | None:
+    units = ax.xaxis.get_units()
+    return units if isinstance(units, datetime.tzinfo) else None
+
+
+def _ordinals(times: Array, freq: pd.offsets.BaseOffset) -> Array:
+    """Whole, as pandas would draw them, unless several dates share a period."""
+    if isinstance(freq, pd.offsets.BusinessDay):  # pandas is giving up these periods.
+        starts = np.busday_offset(times.astype("M8[D]"), 0, roll="backward")
+        ordinals, ends = np.busday_count(np.datetime64(0, "D"), starts), np.busday_offset(starts, 1)
+    else:
+        periods = pd.DatetimeIndex(times).to_period(freq)
+        ordinals = periods.asi8
+        starts, ends = (each.asfreq("us", "start").asi8.view("M8[us]") for each in (periods, periods + 1))
+    return ordinals if np.diff(ordinals).all() else ordinals + (times - starts) / (ends - starts)
+
+
+def _years(times: Array) -> Array:
+    """2001.25 is the second quarter."""
+    months = times.astype("M8[M]")
+    ordinals = _ordinals(times, pd.offsets.MonthEnd())
+    years = months.astype("M8[Y]").astype(int)
+    return 1970 + (years if np.diff(years).all() else ordinals / 12)
