@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import statsmodels.api as sm
+from matplotlib.figure import Figure
 from numpy.testing import assert_allclose
 
 import sm_trend as smt
@@ -80,3 +81,32 @@ def test_cross_correlations_never_close_up_time(macro):
         smt.cross_correlations(cycles, "gdp")
     with pytest.raises(ValueError, match=r"limit .* is 10,000"):
         smt.cross_correlations(np.ones((20_000, 2)), 0, 15_000)
+
+
+@pytest.mark.parametrize("plot", ["compare", "revisions", "cross_correlations"])
+def test_plots_keep_their_room_with_long_names_and_can_drop_the_legend(gdp, plot):
+    def drawn(name, **options):
+        y = gdp[:60].rename(name)
+        if plot == "compare":
+            return smt.compare(y, {name: smt.hpfilter(y)}).plot(**options)
+        if plot == "revisions":
+            return smt.revisions(y, smt.hpfilter).plot(**options)
+        return smt.plot_cross_correlations({f"{k} {name}": y.diff(k) for k in range(1, 5)}, y, **options)
+
+    def area(figure):
+        figure.draw_without_rendering()
+        return np.prod(figure.axes[0].get_position().size)
+
+    short = drawn("gdp")
+    assert area(drawn("Gross domestic product, chained volumes, " * 5)) > 0.8 * area(short)
+    assert short.axes[0].get_legend()
+    assert not any(panel.get_legend() for panel in drawn("gdp", legend=False).axes)
+
+
+def test_plots_land_on_the_dates_of_a_pandas_axis_and_show_lone_values(gdp):
+    yearly = pd.DataFrame({str(end + 1): gdp[:end] for end in gdp.index[162::4]})
+    for study in (smt.compare(gdp, {"HP": smt.hpfilter(gdp)}), smt.revisions(yearly, smt.hpfilter)):
+        ax = gdp.plot(ax=Figure().subplots())
+        study.plot(ax=ax)
+        assert_allclose(ax.lines[2].get_xydata()[:, 0], ax.lines[0].get_xydata()[:, 0])
+    assert ax.lines[2].get_markevery().sum() == yearly.shape[1]

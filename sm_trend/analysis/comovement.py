@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Mapping
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
@@ -16,6 +16,8 @@ from ..inputs.tables import read_series, read_table, to_frame
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+    from ..graphics.canvas import AxesLike
 
 MOST_LAGS = 10_000
 
@@ -85,8 +87,8 @@ def plot_cross_correlations(
     reference: Hashable | Data = None,
     lags: int = 4,
     *,
-    fig: Any = None,
-    ax: Any = None,
+    fig: Figure | None = None,
+    ax: AxesLike | None = None,
     legend: bool = True,
 ) -> Figure:
     """Plot cross-correlations against the lag, with a line for each cycle.

@@ -22,6 +22,8 @@ from .benchmarks import benchmark_cycles
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+    from ..graphics.canvas import AxesLike
+
 
 @portable("comparison")
 class Comparison:
@@ -71,7 +73,7 @@ class Comparison:
         notes = [f"corr is the correlation with the cycle of {rows[0][0]}."]
         return TextSummary(f"Cycles of {self._sample.title}", [Block(rows, ["", *self.table.columns])], notes)
 
-    def plot(self, *, fig: Any = None, ax: Any = None, legend: bool = True) -> Figure:
+    def plot(self, *, fig: Figure | None = None, ax: AxesLike | None = None, legend: bool = True) -> Figure:
         """Plot the trends, cycles and autocorrelations, with a column for each method after the first.
 
         Every column repeats the first method, as in Figures 1 to 7 of Kauermann, Krivobokova and Semmler

@@ -22,6 +22,8 @@ from .vintages import Vintage, read_history
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+    from ..graphics.canvas import AxesLike
+
 TrendFilter: TypeAlias = Callable[[Any], object]
 
 
@@ -101,7 +103,7 @@ class Revisions:
             notes.append("At a noise to signal of 1 or more, guessing a cycle of zero would do as well.")
         return TextSummary("Real-Time Against Final Estimates", [Block.of_pairs(left, right)], notes)
 
-    def plot(self, *, fig: Any = None, ax: Any = None, legend: bool = True) -> Figure:
+    def plot(self, *, fig: Figure | None = None, ax: AxesLike | None = None, legend: bool = True) -> Figure:
         """Plot the real-time and the final cycle, and below them the revision.
 
         Parameters

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -21,30 +21,31 @@ def draw_comparison(
     title: str,
     names: Sequence[Hashable],
     *,
-    fig: Any,
-    ax: Any,
+    fig: Figure | None,
+    ax: canvas.AxesLike | None,
     legend: bool,
 ) -> Figure:
     """A row for each of `parts`: the trends, cycles and autocorrelations, with a column for each method."""
     count = max(len(names) - 1, 1)
     fig, axes = canvas.canvas(fig, ax, (1 + 3.1 * count, 7), 3, count, sharey="row")
-    labels = (canvas.literal(title), "Cycle", "Autocorrelation")
+    labels = (title, "Cycle", "Autocorrelation")
     for place, panel in enumerate(axes[: 3 * count]):
         row, column = divmod(place, count)
         x = times if row < 2 else np.arange(len(parts[row]))
         if row == 0:
-            panel.plot(x, series, color=canvas.GREY, linewidth=0.6)
+            canvas.line(panel, x, series, color=canvas.GREY, linewidth=0.6)
         else:
             canvas.zero_line(panel)
         for method in (0, column + 1)[: len(names)]:
             style = {"color": f"C{method}", "linewidth": 1.0 if method else 1.5}
-            panel.plot(x, parts[row][:, method], label=canvas.literal(names[method]), **style)
+            canvas.line(panel, x, parts[row][:, method], label=canvas.literal(names[method], 32), **style)
         if row == 0 and legend:
             canvas.legend(panel, 1)
         if row == 2:
             panel.set_xlabel("Lag")
         else:
-            canvas.time_axis(panel, times)
-        panel.set_ylabel("" if column else labels[row])
+            canvas.time_axis(panel, times, 6)
+        if not column:
+            canvas.name_axis(panel, labels[row])
         panel.tick_params(labelsize="small")
     return fig
