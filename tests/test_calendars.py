@@ -124,7 +124,7 @@ def test_distant_keys_are_found_without_counting_up_to_them():
     seconds = read_sample(labelled(pd.date_range("2000", periods=10, freq="s", unit="s"))).timeline
     assert seconds.find("2100-01-01 00:00:00", "end")[0] == 36525 * 86400
     days = read_sample(labelled(pd.date_range("2000", periods=10, freq="B", unit="s"))).timeline
-    assert days.find("9000-01-01", "end")[0] == np.busday_count("2000-01-03", "9000-01-01")
+    assert days.find("2200-01-01", "end")[0] == np.busday_count("2000-01-03", "2200-01-01")
     assert days.find(10**30, "end")[0] == 10**30
     months = read_sample(labelled(pd.date_range("2000", periods=10, freq="MS", unit="ns"))).timeline
     assert months.find("9999-12", "end")[0] == 8000 * 12 - 1

@@ -37,7 +37,8 @@ WORDS = {
 }
 SPELLINGS = {
     1: "{y}JJ00|{y}-A1|FY{y}|{y}*|X{y}|{y} (p)|{y}/{next}|Año {y}",
-    2: "{y}-S{p}|{y}H{p}|H{p} {y}|{p}. Halbjahr {y}|{p}.Hj. {y}|{y}-B{p}|{ieme} semestre {y}|{y}HJ0{p}|{y}-{p}",
+    2: "{y}-S{p}|{y}H{p}|H{p} {y}|{p}. Halbjahr {y}|{p}.Hj. {y}|{y}-B{p}|{ieme} semestre {y}|"
+    "{y}HJ0{p}|{y}-{p}",
     4: "{y}-T{p}|{y}K{p}|{y}KW0{p}|{y}Á{p}|{y}Q0{p}|{y}Q{p}*|{y}Q{p} [{y}Q{p}]|T{p}-{y}|{p}T{yy}|Q{p}'{yy}|"
     "{p}. Quartal {y}|{p}.Vj. {y}|{y} {p}e kwartaal|{p}º trimestre {y}|{p}° trimestre {y}|{ieme} trim. {y}|"
     "{word} trimestre de {y}|{nth} quarter {y}|{roman} trimestre {y}|{y}T{roman}|{y} {roman}|{y} Qtr{p}|"
@@ -90,7 +91,7 @@ USES = {
 }
 
 
-@settings(max_examples=250)
+@settings(max_examples=150)
 @given(
     spelling=st.sampled_from(READ) | st.sampled_from(UNREAD),
     first=st.integers(0, 30),

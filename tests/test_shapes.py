@@ -50,9 +50,9 @@ def test_stacked_series_are_sent_to_fit_panel():
     ("text", "message"),
     [
         ("date,y\n2001,1\n2002,2\n" + ROWS, "mix quarters, such as '2001 Q1', and years"),
-        ("Title,GDP\nCDID,ABMI\nUnit,m\nNotes,\n" + ROWS, "first 2 row.*skiprows"),
-        ("Title,GDP\nidBank,001739987\n" + ROWS, "'idBank'.*first 1 row.*skiprows"),
-        ("date,y\n" + ROWS + "Source,ONS\n", "last 1 row.*nrows"),
+        ("Title,GDP\nCDID,ABMI\nUnit,m\nNotes,\n" + ROWS, "first rows.*skiprows"),
+        ("Title,GDP\nidBank,001739987\n" + ROWS, "'idBank'.*first rows.*skiprows"),
+        ("date,y\n" + ROWS + "Source,ONS\n", "last rows.*nrows"),
     ],
 )
 def test_rows_that_do_not_belong(text, message):
@@ -71,7 +71,7 @@ def test_blank_rows_and_notes_have_no_period(above, below):
     assert_allclose(smt.hpfilter(table["y"], extend=[1.0]).trend[dated], expected)
     assert_allclose(smt.fit_panel(table).trend["y"][dated], TREND)
     assert_allclose(
-        smt.HPModel.from_formula("y", table.reset_index(), time="date").fit().trend[dated.array], TREND
+        smt.HPModel.from_formula("y", table.reset_index(), time="date").fit().trend[dated.to_numpy()], TREND
     )
 
 
@@ -108,6 +108,13 @@ def test_a_column_of_dates_that_nobody_named(dates):
             smt.HPModel.from_formula("y", rows)
         with pytest.warns(smt.CalendarWarning, match="time='qdate'"):
             smt.fit_panel(rows.assign(geo="a"), endog="y", group="geo", fit_kwargs={"lamb": 1})
+
+
+def test_stacked_rows_under_dates_that_nobody_named():
+    frame = pd.DataFrame({"y": Y, "year": QUARTERS.year, "quarter": QUARTERS.quarter})
+    assert_allclose(smt.hpfilter(frame).trend["y"], TREND)
+    with pytest.warns(smt.CalendarWarning, match=r"time=\['year', 'quarter'\].*several series"):
+        smt.HPModel.from_formula("y", frame.loc[frame.index.repeat(2)].reset_index(drop=True))
 
 
 def test_xarray_has_its_time_in_a_coordinate():

@@ -5,7 +5,10 @@ Labels are either read correctly or reported. They pass through these modules in
 words, spellings   the tables: what a word means, and how one label may be written
 text, levels       a column of text, or a year and its period in two columns, to dates
 parsing            labels of any type to dates, in every reading that they allow
-frequency, clocks  dates to a regular calendar
-placement          any labels, dated or not, to a calendar and each row's period in it
+frequency          dates to one of the `calendars`, with `units`, `clocks` and `continuation`
+undated            counts of periods, durations, and doubts about all other labels
+placement          any labels to a calendar, and each row's period in it
 timeline, future   a model's periods, the keys that name them, and the rows that follow them
+
+`problems` has the errors and their remedies, and `version1` the frozen reader for old files.
 """

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from bisect import bisect_left
 from collections.abc import Hashable
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import TypeAlias
 
@@ -16,14 +17,23 @@ Date: TypeAlias = pd.Period | pd.Timestamp
 Dates: TypeAlias = pd.PeriodIndex | pd.DatetimeIndex
 NOWHERE = range(0)
 LONGEST_CALENDAR = 100  # Periods for each row.
+_USUAL_UNIT = pd.date_range("2000-01-01", periods=1).unit
 _OUT_OF_RANGE = (OverflowError, ValueError, NotImplementedError)  # What pandas raises for too distant dates.
+
+
+def as_timestamps(values: Array) -> pd.DatetimeIndex:
+    """In pandas' usual resolution if they fit it, since pandas 2 finds indexes in two resolutions unequal."""
+    stamps = pd.DatetimeIndex(values.astype("M8[s]"))
+    with suppress(pd.errors.OutOfBoundsDatetime):
+        return stamps.as_unit(_USUAL_UNIT)
+    return stamps
 
 
 def starts_of(periods: pd.PeriodIndex) -> pd.DatetimeIndex:
     """Like `to_timestamp`, which in pandas 2 reaches back only to 1677."""
     if periods.freqstr.endswith(("ms", "us", "ns", "B")):
         return periods.to_timestamp()
-    return pd.DatetimeIndex(periods.asfreq("s", "start").asi8.astype("M8[s]"), name=periods.name)
+    return as_timestamps(periods.asfreq("s", "start").asi8.astype("M8[s]")).rename(periods.name)
 
 
 @dataclass(frozen=True, eq=False)
@@ -171,8 +181,8 @@ class Stamps(Instants):
     """The `dates` fall in `periods`, and other periods lie whole `offset`s from `anchor`.
 
     `anchor` is where the last date would be if no holiday had moved it. `spans` is the same calendar as
-    months, quarters or years, through which 2001Q2 finds any day in it. With `is_local`, the caller gave no
-    zone.
+    months, quarters or years, through which 2001Q2 finds any day in it. With `is_local`, the zone of the
+    dates was inferred, and labels go without it.
     """
 
     periods: Array

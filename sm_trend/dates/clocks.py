@@ -40,7 +40,8 @@ def in_local_zone(dates: pd.Index) -> pd.DatetimeIndex | None:
     if not isinstance(dates, pd.DatetimeIndex) or dates.tz or dates.freq or len(dates) < 3:
         return None
     steps = np.diff(np.sort(dates.to_numpy()))
-    if steps.min() > np.timedelta64(1, "h") or steps.min() == steps.max():
+    hour, shortest = np.timedelta64(1, "h"), steps.min()
+    if shortest > hour or (shortest and shortest + hour not in steps):
         return None
     order = slice(None, None, -1 if dates[0] > dates[-1] else 1)
     forward = dates[order]

@@ -11,11 +11,11 @@ from pandas import offsets
 
 from .._arrays import Array
 from .calendars import LONGEST_CALENDAR, Calendar, Dates, Periods, Stamps, starts_of
+from .continuation import monthly_or_longer, weekly_or_shorter
 from .problems import AS_ROWS, UnevenDates
-from .units import PER_YEAR, Step, read_freq
+from .units import PER_YEAR, Step, days_of, read_freq
 
 _SPANS = {1: "M", 3: "Q", 12: "Y"}
-_MONTH_ANCHORS = (offsets.MonthEnd, offsets.MonthBegin, offsets.BMonthEnd, offsets.BMonthBegin)
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,15 +41,15 @@ def place_dates(dates: Dates, labels: pd.Index, step: Step | None) -> Placement:
         own = read_freq(dates.freq) if re.match(r"\d*([YQMWDhs]|min)(-|$)", dates.freqstr) else None
         if own and (step is None or step[:2] == own[:2]):
             origin, per_year = int(dates.asi8.min()), PER_YEAR[own.unit]
-            position = (origin + 3 * (per_year // 365)) // own.count  # Days are counted from a Monday.
-            calendar = Periods(per_year / own.count, origin, own.count, position, dates.freq)
-            return Placement(calendar, (dates.asi8 - origin) // own.count, dates)
+            position = (origin + 3 * (per_year // 365)) // own.n  # Days are counted from a Monday.
+            calendar = Periods(per_year / own.n, origin, own.n, position, dates.freq)
+            return Placement(calendar, (dates.asi8 - origin) // own.n, dates)
         dates = starts_of(dates)
     if dates.freq is not None and (step is None or step.offset == dates.freq):
         order = slice(None, None, 1 if dates.freq.n > 0 else -1)
         found = _with_own_freq(dates[order])
         return Placement(found.calendar, found.periods[order], dates)
-    step = step or _guess_step(dates.sort_values())
+    step = step or _guess_step(_sorted(dates))
     return _on_grid(dates, labels, step) if step.unit else _on_offset(dates, labels, step)
 
 
@@ -66,14 +66,14 @@ def common_step(ordinals: Array, labels: pd.Index, share: float) -> int:
 def _uneven(labels: pd.Index, row: int) -> UnevenDates:
     return UnevenDates(
         f"The dates fit no regular calendar; see the step from {labels[row - 1]} to {labels[row]}. Resample "
-        f"the data, name their frequency with freq=, or {AS_ROWS}."
+        f"the data, give a model their frequency as freq=, or {AS_ROWS}."
     )
 
 
 def _off_the_grid(labels: pd.Index, bad: Array, step: Step) -> UnevenDates:
     return UnevenDates(
         f"The date {str(labels[int(bad.argmax())])!r} has no period of its own at freq="
-        f"{f'{step.count}{step.unit}' if step.unit else step.offset}. Resample the data, leave freq out, or "
+        f"{f'{step.n}{step.unit}' if step.unit else step.offset}. Resample the data, leave freq out, or "
         f"{AS_ROWS}."
     )
 
@@ -110,7 +110,7 @@ def _stamped(
     like: Calendar | None = None,
 ) -> Placement:
     """`like` lends the position and the spans."""
-    ordered = dates if dates.is_monotonic_increasing else dates.sort_values()
+    ordered = _sorted(dates)
     if anchor is None:
         anchor = ordered[-1] if (per_year or 366) >= 366 else ordered[-1].tz_localize(None)
     calendar = Stamps(
@@ -135,7 +135,7 @@ def _guess_step(dates: pd.DatetimeIndex) -> Step:
     """The coarsest unit in which the sorted dates are distinct and keep their place."""
     months, days = Step("M").ordinals(dates), Step("D").ordinals(dates)
     day, gaps = dates.day.to_numpy(), np.diff(days)
-    if np.diff(months).all() and min(np.ptp(day), np.ptp(dates.days_in_month.to_numpy() - day)) <= 6:
+    if np.diff(months).all() and (np.ptp(day) <= 6 or np.ptp(dates.days_in_month.to_numpy() - day) <= 6):
         return Step("M", common_step(months, dates, 0.25))
     if not gaps.all() or np.ptp((dates - dates.normalize()).to_numpy()) > np.timedelta64(12, "h"):
         if dates.microsecond.any() or dates.nanosecond.any():
@@ -168,7 +168,7 @@ def _working_week(days: Array) -> Step | None:
 
 def _count_steps(days: Array, step: Step) -> Array | None:
     """Periods for sorted days that keep their distance but not their place, as quarters of 13 weeks do."""
-    lengths = np.diff(days) / (step.months * 365.25 / 12 or 7 * step.count)
+    lengths = np.diff(days) / (step.months * 365.25 / 12 or 7 * step.n)
     whole = np.maximum(np.round(lengths), 1)
     if not len(whole) or np.abs(lengths - whole).max() > 0.31 or abs(lengths.sum() / whole.sum() - 1) > 0.05:
         return None
@@ -177,59 +177,28 @@ def _count_steps(days: Array, step: Step) -> Array | None:
 
 def _on_grid(dates: pd.DatetimeIndex, labels: pd.Index, step: Step) -> Placement:
     ordinals = step.ordinals(dates)
-    periods, off_grid = np.divmod(ordinals - ordinals.min(), step.count)
+    periods, off_grid = np.divmod(ordinals - ordinals.min(), step.n)
     bad = (off_grid != 0) | pd.Index(periods).duplicated()
-    wall = dates.tz_localize(None).sort_values()
     if step.unit == "B":
-        days = dates.tz_localize(None).to_numpy().astype("M8[D]")
-        bad |= ~np.is_busday(days, busdaycal=step.business_days)
-    drifts = False
+        bad |= ~np.is_busday(days_of(dates), busdaycal=step.business_days)
+    wall, drifts = _sorted(dates.tz_localize(None) if dates.tz else dates), False
     if (step.months or step.unit == "W") and (bad.any() or periods.max() >= len(dates)):
         counted = _count_steps(Step("D").ordinals(wall), step)
         if counted is not None and (bad.any() or counted[-1] < periods.max()):
             periods, drifts = counted[dates.argsort().argsort()], True
     if bad.any() and not drifts:
         raise _off_the_grid(labels, bad, step)
-
-    if step.months:
-        position = round(np.median(Step("M").ordinals(dates) // step.months - periods))
-        has_spans = step.months in _SPANS and not drifts
-        like = (
-            Periods(step.per_year, position, 1, position, _SPANS[step.months])
-            if has_spans
-            else Calendar(position=position)
-        )
-        offset, anchor = _monthly_offset(wall, step, drifts, is_complete=periods.max() < len(dates))
-        return _stamped(dates, periods, step.per_year, offset, anchor, like)
-    like, anchor = Calendar(position=int(step.ordinals(wall[:1])[0]) // step.count), None
-    if step.unit == "W":
-        offset, usual = offsets.Day(7 * step.count), np.bincount(wall.day_of_week[-9:]).argmax()
-        anchor = wall[-1] + offsets.Day(0 if drifts else int(usual) - wall[-1].day_of_week)
-    elif step.unit == "B" and step.offset:
-        offset = step.offset
-    else:
-        offset = pd.tseries.frequencies.to_offset(f"{step.count}{step.unit}")
+    if not step.months:
+        like = Calendar(position=int(step.ordinals(wall[:1])[0]) // step.n)
+        return _stamped(dates, periods, step.per_year, *weekly_or_shorter(wall, step, drifts), like)
+    # Most dates that drift still fall in their own month, quarter or year.
+    position = int(np.sort(ordinals // step.n - periods)[len(dates) // 2])
+    like = Calendar(position=position)
+    if step.months in _SPANS and not drifts:
+        like = Periods(step.per_year, position, 1, position, _SPANS[step.months])
+    offset, anchor = monthly_or_longer(wall, step, drifts, is_complete=periods.max() < len(dates))
     return _stamped(dates, periods, step.per_year, offset, anchor, like)
 
 
-def _monthly_offset(
-    dates: pd.DatetimeIndex, step: Step, drifts: bool, is_complete: bool
-) -> tuple[offsets.BaseOffset, pd.Timestamp]:
-    """How sorted dates that lie months apart go on, and where the last would be if nothing had moved it."""
-    last, recent = dates[-1], dates[-48:]
-    if step.offset is not None and all(map(step.offset.is_on_offset, recent)):
-        return step.offset, last
-    inferred = pd.DatetimeIndex(dates, freq="infer").freq if is_complete and len(dates) > 2 else None
-    if inferred is not None and not isinstance(inferred, offsets.Day | offsets.BDay):
-        return inferred, last
-    if step.months % 3 == 0 and len(dates) > 3 and dates.day_of_week.nunique() == 1:
-        return offsets.Week(13 * step.months // 3), last
-    if drifts:
-        return pd.DateOffset(months=step.months, day=last.day), last
-    # Holidays move a few of the first or last working days of a month.
-    shares = [np.mean([kind().is_on_offset(date) for date in recent]) for kind in _MONTH_ANCHORS]
-    if max(shares) >= 0.75:
-        kind = _MONTH_ANCHORS[int(np.argmax(shares))]
-        return kind(step.months), kind().rollforward(last.replace(day=1))
-    day = int(np.bincount(recent.day).argmax())
-    return pd.DateOffset(months=step.months, day=day), last + pd.DateOffset(day=day)
+def _sorted(dates: pd.DatetimeIndex) -> pd.DatetimeIndex:
+    return dates if dates.is_monotonic_increasing else dates.sort_values()

@@ -10,10 +10,10 @@ import pandas as pd
 
 from .._arrays import Array
 from .calendars import Counts, Years
-from .levels import as_written, looks_like_years
-from .placement import doubt_about
-from .problems import DateError
+from .levels import looks_like_years
+from .problems import DateError, as_written
 from .timeline import Timeline
+from .undated import doubt_about
 from .words import names_time
 
 
@@ -41,8 +41,8 @@ def periods_after(
     mend = "Correct its dates, or pass its values as an array."
     if periods is None:
         raise DateError(
-            f"{argument} has labels such as {as_written(labels[0])!r}, which are not each a period of the "
-            f"calendar of {sample}; they must {wanted}. {mend}"
+            f"{argument} has labels such as {as_written(labels[0])!r}, which are not each a period of "
+            f"the calendar of {sample}; they must {wanted}. {mend}"
         )
     first, final = (as_written(labels[row]) for row in (periods.argmin(), periods.argmax()))
     if periods.min() < nobs:

@@ -25,11 +25,6 @@ def levels_of(index: pd.Index) -> list[pd.Index]:
     return [nameless.get_level_values(n).rename(name) for n, name in enumerate(index.names)]
 
 
-def as_written(label: object) -> str:
-    """A label for a message."""
-    return " ".join(map(str, label if isinstance(label, tuple) else [label])).removesuffix(" 00:00:00")
-
-
 def one_level(labels: pd.MultiIndex) -> pd.Index:
     """The time of one series: the only level that varies, or a year and its period written as one."""
     levels = levels_of(labels)

@@ -12,12 +12,11 @@ from .._arrays import Array
 from .calendars import Dates
 from .clocks import read_instants
 from .levels import looks_like_years, one_level
-from .problems import AS_ROWS, DateError, UnreadableDates, remedy
+from .problems import AS_ROWS, DateError, UnreadableDates, refuse_missing, remedy
 from .spellings import meanings
 from .text import read_text, refuse_if_meant_as_dates
 from .words import named_unit, names_time, names_years
 
-_DECIMAL = re.compile(r"\s*-?\d+([.,]\d+)?\s*")
 _DECIMAL_YEARS = {1: "Y", 2: "2Q", 4: "Q", 12: "M"}
 
 
@@ -78,17 +77,14 @@ def date_rank(labels: pd.Index) -> int:
     return 2 * names_time(labels.name) + (1 if are_years else 2 if readings else 0)
 
 
-def refuse_missing(labels: pd.Index) -> None:
-    if labels.hasnans:
-        raise DateError(
-            f"The date is missing in row {labels.isna().argmax()} (counting from 0). Fill it in, also where "
-            "a year is written only once, or drop rows that hold notes."
-        )
+def is_decimal(label: object) -> bool:
+    """Whether a label is a number in text."""
+    return isinstance(label, str) and bool(re.fullmatch(r"\s*-?\d+([.,]\d+)?\s*", label))
 
 
 def as_numbers(labels: pd.Index) -> pd.Index:
     """Plain labels, as numbers if they are numbers in text."""
-    if labels.dtype.kind != "O" or not all(isinstance(x, str) and _DECIMAL.fullmatch(x) for x in labels):
+    if labels.dtype.kind != "O" or not all(map(is_decimal, labels)):
         return labels
     return pd.Index([float(text.replace(",", ".")) for text in labels], name=labels.name)
 

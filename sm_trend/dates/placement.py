@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
@@ -13,14 +12,14 @@ import pandas as pd
 
 from .._arrays import Array
 from .._typing import Frequency
-from .calendars import Calendar, Counts, Dates, Instants, Periods, Stamps, Years, starts_of
+from .calendars import Calendar, Dates, Instants, Periods, Stamps, Years, starts_of
 from .clocks import in_local_zone
-from .frequency import Placement, common_step, place_dates
-from .parsing import as_numbers, plain_labels, read_dates, refuse_missing
-from .problems import DateError, UnevenDates, UnreadableDates, remedy
-from .spellings import meanings, mentions_time
-from .units import Step, label_unit, read_freq
-from .words import names_time
+from .frequency import Placement, place_dates
+from .parsing import is_decimal, plain_labels, read_dates
+from .problems import DateError, UnevenDates, UnreadableDates, as_written, refuse_duplicates, remedy
+from .spellings import meanings
+from .undated import as_counts, place_as_given, place_counts
+from .units import Step, is_rows, label_unit, read_freq
 
 
 def place_rows(
@@ -41,18 +40,6 @@ def place_rows(
     periods = found.periods.max() + notes.cumsum()
     periods[~notes] = found.periods
     return replace(found, periods=periods, notes=notes)
-
-
-def place_as_given(labels: pd.Index, freq: Frequency | None = None, *, is_time: bool = False) -> Placement:
-    """Without reading dates: as counts of periods with `is_time`, and otherwise one row after another."""
-    per_year = None if freq is None or is_rows(freq) else read_freq(freq).per_year
-    if is_time:
-        return _counted(labels, per_year)
-    rows = np.arange(len(labels))
-    if isinstance(labels, pd.RangeIndex) and labels.step > 0:
-        return Placement(Calendar(per_year, labels.start, labels.step), rows)
-    ends_in_order = _are_whole(labels) and labels.is_monotonic_increasing
-    return Placement(Calendar(per_year, int(labels[-1]) + 1 - len(labels) if ends_in_order else 0), rows)
 
 
 def place_rows_as_saved(labels: pd.Index, freq: Frequency | None, is_time: bool, periods: Array) -> Placement:
@@ -86,47 +73,7 @@ def settle_dates(labels: pd.Index) -> pd.Index:
     readings = read_dates(distinct)
     if not readings:
         return labels
-    dates = readings[0] if len(readings) == 1 else _choose(readings, distinct, None).dates
-    assert dates is not None
-    return dates.take(distinct.get_indexer(labels), fill_value=pd.NaT)
-
-
-def doubt_about(labels: pd.Index) -> str | None:
-    """Why it may be wrong to take rows as consecutive under these labels, which were not read as time."""
-    if isinstance(labels, pd.RangeIndex) and labels.step > 0:
-        return None
-    labels = plain_labels(labels)
-    if labels.dtype.kind in "iuf":
-        numbers = labels.to_numpy(dtype=float, na_value=np.nan)
-    else:
-        texts = list(map(str, labels.dropna()))
-        if not names_time(labels.name) and 2 * sum(map(mentions_time, texts[:200])) <= len(texts[:200]):
-            return None
-        # Labels that differ only in a number, such as "week 9", are as good as that number.
-        parts = [re.fullmatch(r"(\D*?)(-?\d+)(\D*)", text) for text in texts]
-        if labels.hasnans or not all(parts) or len({part.group(1, 3) for part in parts if part}) > 1:
-            return f"has labels such as {texts[0]!r} that may be times but cannot be read"
-        numbers = np.array([float(part[2]) for part in parts if part])
-    steps = np.diff(numbers)
-    uneven = ~np.isclose(steps, np.median(steps), rtol=1e-3, atol=0) if len(steps) else steps
-    if not labels.is_unique:
-        return (
-            f"repeats the label {labels[labels.duplicated().argmax()]}, as stacked series (see fit_panel) do"
-        )
-    if uneven.any():
-        return f"is not evenly spaced at {labels[uneven.argmax() + 1]}"
-    return "runs backwards" if (steps < 0).any() else None
-
-
-def is_rows(freq: Frequency | None) -> bool:
-    return isinstance(freq, str) and freq == "rows"
-
-
-def _are_whole(labels: pd.Index) -> bool:
-    if labels.dtype.kind not in "iuf" or labels.hasnans:
-        return False
-    numbers = labels.to_numpy(dtype=float)
-    return bool((np.abs(numbers) < 2.0**62).all() and not (numbers % 1).any())
+    return _settled(readings, distinct).take(distinct.get_indexer(labels), fill_value=pd.NaT)
 
 
 def _place(labels: pd.Index, freq: Frequency | None, is_time: bool) -> Placement:
@@ -134,47 +81,20 @@ def _place(labels: pd.Index, freq: Frequency | None, is_time: bool) -> Placement
         return _in_date_order(labels, is_time)
     step, plain = None if freq is None else read_freq(freq), plain_labels(labels)
     per_year = step and step.per_year
-    unit = (label_unit(per_year) or "D") if step else None
+    unit = label_unit(per_year) if step else None
     if is_time and plain.name is None and plain.dtype.kind in "iu" and plain.max() < 16000:
-        return _counted(plain, per_year)  # The numbers of the rows, which may happen to look like years.
+        return place_counts(plain, per_year)  # The numbers of the rows, which may happen to look like years.
     readings = read_dates(plain, unit)
     if not readings and is_time and not isinstance(plain, pd.RangeIndex):
         readings = read_dates(plain.rename("date"), unit)
     if not readings:
-        counts = _counts(plain, is_time)
-        return place_as_given(plain, freq) if counts is None else _counted(counts, per_year)
+        counts = as_counts(plain, is_time)
+        return place_as_given(plain, freq) if counts is None else place_counts(counts, per_year)
     if (zoned := in_local_zone(readings[0])) is not None and len(readings) == 1:
         found = place_dates(zoned, plain, step)
         assert isinstance(found.calendar, Stamps)
         return replace(found, calendar=replace(found.calendar, is_local=True))
     return _labelled_by_years(_choose(readings, plain, step), labels)
-
-
-def _counts(labels: pd.Index, is_time: bool) -> pd.Index | None:
-    """The labels, if they measure time. Other numbers, such as those of the rows, say nothing of it."""
-    if labels.dtype.kind == "m":
-        return labels
-    if not (is_time or names_time(labels.name)):
-        return None
-    numbers = as_numbers(labels)
-    return numbers if is_time or _are_whole(numbers.dropna()) else None
-
-
-def _counted(labels: pd.Index, per_year: float | None) -> Placement:
-    if labels.dtype.kind != "m" and not _are_whole(labels.dropna()):
-        raise UnreadableDates(
-            f"time must name a column of dates or of whole numbers, but {labels.name!r} holds {labels[0]!r}. "
-            f"Name another, or {remedy('dates')}."
-        )
-    refuse_missing(labels)
-    _refuse_duplicates(labels, labels)
-    tick = pd.Timedelta(1, labels.unit).as_unit(labels.unit) if labels.dtype.kind == "m" else None
-    numbers = labels.to_numpy(dtype=np.int64) if tick is None else labels.asi8
-    origin, step = int(numbers.min()), common_step(numbers, labels, 0.25)
-    if tick is not None and per_year is None:
-        days = step * tick / pd.Timedelta(days=1)
-        per_year = round(365.25 / days, 1) if days > 29 else (365 if days % 7 else 364) / days
-    return Placement(Counts(per_year, origin, step, tick=tick), (numbers - origin) // step)
 
 
 def _in_date_order(labels: pd.Index, is_time: bool) -> Placement:
@@ -185,33 +105,22 @@ def _in_date_order(labels: pd.Index, is_time: bool) -> Placement:
     except UnreadableDates:
         readings = []
     if not readings:
-        counts = None if isinstance(labels, pd.MultiIndex) else _counts(labels, is_time)
+        counts = None if isinstance(labels, pd.MultiIndex) else as_counts(labels, is_time)
         if counts is None or counts.dtype.kind not in "iufm" or counts.hasnans or not counts.is_unique:
             return Placement(Calendar(), np.arange(len(labels)))
         return Placement(Calendar(), counts.argsort().argsort())
     in_order = [dates for dates in readings if dates.is_monotonic_increasing or dates.is_monotonic_decreasing]
-    dates = (
-        (in_order or readings)[0] if in_order or len(readings) == 1 else _choose(readings, labels, None).dates
-    )
+    dates = _settled(in_order[:1] or readings, labels)
     stamps = starts_of(dates) if isinstance(dates, pd.PeriodIndex) else dates
     if not stamps.is_unique and (zoned := in_local_zone(stamps)) is not None:
         return Placement(Calendar(), zoned.argsort().argsort(), dates)
-    _refuse_duplicates(stamps, labels)
+    refuse_duplicates(stamps, labels)
     return Placement(Instants(dates=stamps.sort_values()), stamps.argsort().argsort(), dates)
-
-
-def _refuse_duplicates(times: pd.Index, labels: pd.Index) -> None:
-    if not times.is_unique:
-        raise DateError(
-            f"The dates have duplicates, first {str(labels[times.duplicated().argmax()])!r}. Keep one row a "
-            "period, or use fit_panel if the rows belong to several series. If another column holds the "
-            "quarter or month, give the two together as the time."
-        )
 
 
 def _choose(readings: list[Dates], labels: pd.Index, step: Step | None) -> Placement:
     """A reading with no absent period wins; failing that, the only one with more rows than gaps."""
-    _refuse_duplicates(readings[0], labels)
+    refuse_duplicates(readings[0], labels)
     if len(readings) == 1:
         return place_dates(readings[0], labels, step)
     placed = []
@@ -222,12 +131,17 @@ def _choose(readings: list[Dates], labels: pd.Index, step: Step | None) -> Place
     if len(regular) == 1:
         return regular[0]
     row = int(np.argmax(readings[0].astype(str) != readings[1].astype(str)))
-    first, second = (str(dates[row]).removesuffix(" 00:00:00") for dates in readings[:2])
+    first, second = (as_written(dates[row]) for dates in readings[:2])
     raise DateError(
-        f"The dates are ambiguous: {labels[row]!r} may be {first} or {second}, and "
-        f"{'both readings give' if regular else 'neither reading gives'} a regular calendar. Name their "
-        f"frequency with freq=, or {remedy('dates')}."
+        f"The dates are ambiguous: {as_written(labels[row])!r} may be {first} or {second}, and "
+        f"{'both readings give' if regular else 'neither reading gives'} a regular calendar. Give a model "
+        f"their frequency as freq=, or {remedy('dates')}."
     )
+
+
+def _settled(readings: list[Dates], labels: pd.Index) -> Dates:
+    """The only reading, even if it is on no calendar, or else the chosen one."""
+    return readings[0] if len(readings) == 1 else _choose(readings, labels, None).dates
 
 
 def _labelled_by_years(found: Placement, labels: pd.Index) -> Placement:
@@ -247,5 +161,5 @@ def _notes(labels: pd.Index, empty: Array) -> Array:
     notes = empty & labels.isna()
     for row in np.flatnonzero(empty) if labels.dtype.kind == "O" else ():
         label = labels[row]
-        notes[row] |= isinstance(label, str) and not (meanings(label) or label.strip()[:1].isdigit())
+        notes[row] |= isinstance(label, str) and not (meanings(label) or is_decimal(label))
     return notes

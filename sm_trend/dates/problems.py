@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from contextlib import contextmanager
 from contextvars import ContextVar
+
+import pandas as pd
 
 AS_ROWS = 'take the rows as equally spaced, by giving a model freq="rows" or a function the bare values'
 
@@ -66,21 +66,47 @@ def library_of(data: object) -> str:
     return package if package in _LIBRARIES else "other"
 
 
-@contextmanager
-def remedies_for(library: str) -> Iterator[None]:
-    token = _library.set(library)
-    try:
-        yield
-    finally:
-        _library.reset(token)
+class remedies_for:
+    """A context in which remedies are worded for this library. A generator would slow small fits."""
+
+    def __init__(self, library: str) -> None:
+        self._library = library
+
+    def __enter__(self) -> None:
+        self._token = _library.set(self._library)
+
+    def __exit__(self, *_: object) -> None:
+        _library.reset(self._token)
+
+
+def refuse_missing(labels: pd.Index) -> None:
+    if labels.hasnans:
+        raise DateError(
+            f"The date is missing in row {labels.isna().argmax()} (counting from 0). Fill it in, also where "
+            "a year is written only once, or drop rows that hold notes."
+        )
+
+
+def refuse_duplicates(times: pd.Index, labels: pd.Index) -> None:
+    if not times.is_unique:
+        raise DateError(
+            f"The dates have duplicates, first {as_written(labels[times.duplicated().argmax()])!r}. Keep one "
+            "row a period, or use fit_panel if the rows belong to several series. If another column holds "
+            "the quarter or month, give the two together as the time."
+        )
+
+
+def as_written(label: object) -> str:
+    """A label for a message."""
+    return " ".join(map(str, label if isinstance(label, tuple) else [label])).removesuffix(" 00:00:00")
 
 
 def stray_rows(rows: list[int], count: int) -> str:
     """A sentence about titles or notes, if the `rows` that could not be read lie at the ends of `count`."""
-    if not rows or len(rows) == count:
+    if not rows or len(rows) > max(count / 2, 12) or len(rows) == count:
         return ""
     if rows[-1] < min(len(rows) + 6, count - 2):
-        return f" If the first {rows[-1] + 1} row(s) are titles, {remedy('title')}."
+        return f" If the first rows are titles, {remedy('title')}."
     if rows[0] >= count - len(rows) - 6:
-        return f" If the last {count - rows[0]} row(s) are notes, {remedy('footer')}."
+        return f" If the last rows are notes, {remedy('footer')}."
     return ""

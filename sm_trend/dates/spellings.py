@@ -49,17 +49,17 @@ _FIELDS: dict[str, tuple[int | str, ...]] = {
 }
 PARTS = {"Y": 1, "H": 2, "Q": 4, "M": 12, "W": 53, "D": 12}
 
-_REWRITES = [
-    (re.compile(pattern), replacement)
-    for pattern, replacement in (
-        (r"(?<=\S) *\[.*\]", ""),  # A note or a code in brackets.
-        (r"^((?:1[6-9]|2[0-2])\d\d)(\d\d)(\d\d)?(?=\D*$)", r"\1 \2 \3"),  # 202003, 20200331
-        (r"^((?:1[6-9]|2[01])\d\d)([1-4])$", r"\1 q\2"),  # 20201
-        (r"(?<![a-z])([tq])(i{1,3}|iv)\b", r"\1 \2"),  # 2020TIV
-    )
-]
+# Notes and codes in brackets, and the count in 2020-A1 or 2020JJ00 of the year's only period.
+_IDLE = re.compile(r"(?<=\S) *\[.*\]|(?<=\d{4})\W*(?:a|jj|y)0?[01]\W*$")
+# What is run together is set apart: 202003 and 20200331, 20201, and 2020TIV.
+_RUN_TOGETHER = re.compile(r"^(?:1[6-9]|2[0-2])\d{3}|(?<![a-z])[tq]i")
+_SET_APART = (
+    (r"^(\d{4})(\d\d)(\d\d)?(?=\D*$)", r"\1 \2 \3"),
+    (r"^(\d{4})([1-4])$", r"\1 q\2"),
+    (r"(?<![a-z])([tq])(i{1,3}|iv)\b", r"\1 \2"),
+)
 _TIME = re.compile(r"[ t,]+(\d\d?:\d\d(?::\d\d(?:\.\d+)?)?(?: ?[ap]m)?)$")
-_TOKEN = re.compile(r"([0-9]+)|([^\W0-9_]+)")
+_TOKEN = re.compile(r"[0-9]+|[^\W0-9_]+")
 _FOOTNOTES = str.maketrans("", "", "⁰¹²³⁴⁵⁶⁷⁸⁹ºª")
 
 
@@ -78,19 +78,15 @@ def meanings(label: str) -> dict[tuple[str, str], Meaning]:
     """What a label may mean, under each spelling and unit that it fits."""
     shape, values, time = _tokens(label)
     found = {}
-    for spelling in _spellings_of(shape):
-        fields = dict(zip(spelling.split(), values))
+    for spelling, names in _spellings_of(shape):
+        fields = dict(zip(names, values))
         year = fields.get("year") or fields["yy"]
         part = fields.get("part") or fields.get("month") or fields.get("name") or "1"
         if "next" in fields and (int(year) + 1 - int(fields["next"])) % 10 ** len(fields["next"]):
             continue
         is_bare = "part" in fields and "unit" not in fields
-        for unit in SPELLINGS[spelling]:
-            if (
-                unit in fields.get("unit", unit)
-                and 1 <= int(part) <= PARTS[unit]
-                and (unit == "D" or not time)
-            ):
+        for unit in fields.get("unit", SPELLINGS[spelling]):
+            if unit in SPELLINGS[spelling] and 1 <= int(part) <= PARTS[unit] and (unit == "D" or not time):
                 is_guess = is_bare and (unit in "HW" or (unit == "Q" and len(part) == 2))
                 day = int(fields.get("day", 1))
                 found[spelling, unit] = Meaning(int(year), int(part), day, time, len(year) == 4, is_guess)
@@ -98,12 +94,9 @@ def meanings(label: str) -> dict[tuple[str, str], Meaning]:
 
 
 def mentions_time(label: str) -> bool:
-    """Whether a label has a digit, a month, or a word of some length for a period or its number."""
-    words = _TOKEN.findall(label.lower())
-    return any(
-        digits or (len(word) > 1 and translate(word)[0] not in ("unknown", "filler"))
-        for digits, word in words
-    )
+    """Whether a label has a numeral in any script, a month, or a word for a period or its number."""
+    words = [word for word in _TOKEN.findall(label.lower()) if len(word) > 1]
+    return any(map(str.isnumeric, label)) or any(translate(w)[0] not in ("unknown", "filler") for w in words)
 
 
 def _tokens(label: str) -> tuple[tuple[int | str, ...], list[str], str]:
@@ -112,20 +105,23 @@ def _tokens(label: str) -> tuple[tuple[int | str, ...], list[str], str]:
     text, time = " ".join(text.lower().split()), ""
     if ":" in text and (found := _TIME.search(text)):
         text, time = text[: found.start()], found[1]
-    for pattern, replacement in _REWRITES:
-        text = pattern.sub(replacement, text)
-    tokens = [("number", digits) if digits else translate(word) for digits, word in _TOKEN.findall(text)]
-    if len(tokens) == 3 and tokens[1] == ("unit", "Y") and tokens[2][1] in ("00", "01", "1"):
-        del tokens[2]  # The only year of the year, as in 2020-A1.
-    tokens = [token for token in tokens if token[0] != "filler" and token != ("unit", "Y")]
-    shape = tuple(len(value) if kind == "number" else kind for kind, value in tokens)
-    return shape, [value for _, value in tokens], time
+    text = _IDLE.sub("", text)
+    for pattern, replacement in _SET_APART if _RUN_TOGETHER.search(text) else ():
+        text = re.sub(pattern, replacement, text)
+    shape: list[int | str] = []
+    values = []
+    for word in _TOKEN.findall(text):
+        kind, value = ("number", word) if word[0] <= "9" else translate(word)
+        if kind != "filler" and value != "Y":
+            shape.append(len(value) if kind == "number" else kind)
+            values.append(value)
+    return tuple(shape), values, time
 
 
 @lru_cache(maxsize=256)
-def _spellings_of(shape: tuple[int | str, ...]) -> list[str]:
+def _spellings_of(shape: tuple[int | str, ...]) -> list[tuple[str, list[str]]]:
     return [
-        spelling
+        (spelling, fields)
         for spelling in SPELLINGS
         if len(fields := spelling.split()) == len(shape)
         and all(kind in _FIELDS[field] for kind, field in zip(shape, fields))

@@ -12,13 +12,14 @@ import numpy as np
 import pandas as pd
 
 from .._arrays import Array
-from .calendars import Dates
+from .calendars import Dates, as_timestamps
 from .clocks import read_instants
 from .problems import AS_ROWS, UnreadableDates, remedy, stray_rows
 from .spellings import PARTS, Meaning, meanings
 
 _Label = dict[tuple[str, str], Meaning]
 _MENTIONS_A_YEAR = re.compile(r"(?<!\d)(1[6-9]|2[01])\d\d(?!\d)|\d+[-/.]\d+[-/.]\d+")
+_ISO_DAY = re.compile(r"\d{4}-\d\d-\d\d")
 _ISO_INSTANT = re.compile(r"\s*\d{4}-\d\d-\d\d[ tT]\d")
 _STATA_WEEK = re.compile(r"\d{4}w[1-9]\d?")
 _UNIT_NAMES = {"Y": "years", "H": "half-years", "Q": "quarters", "M": "months", "W": "weeks", "D": "days"}
@@ -26,6 +27,9 @@ _UNIT_NAMES = {"Y": "years", "H": "half-years", "Q": "quarters", "M": "months", 
 
 def read_text(texts: Sequence[str], unit: str | None = None) -> list[Dates]:
     """Every distinct reading, or only those in `unit` if there are any. None if the text is not dates."""
+    if len(texts) and all(map(_ISO_DAY.fullmatch, texts)):  # The commonest long files, ten times as fast.
+        with suppress(ValueError):
+            return [as_timestamps(np.array(texts, "M8[D]"))]
     labels = [meanings(text) for text in texts]
     columns = _in_one_spelling(labels) or _in_one_unit(labels)
     columns = (
@@ -114,25 +118,21 @@ def _assemble(column: list[Meaning], unit: str) -> Dates:
         years = _add_century(years)
     if unit == "W":
         mondays = [date.fromisocalendar(year, week, 1) for year, week in zip(years, parts)]
-        return _instants(np.array(mondays, "M8[D]")).to_period("W")
+        return as_timestamps(np.array(mondays, "M8[D]")).to_period("W")
     if unit == "w":
-        return _instants((years - 1970).astype("M8[Y]") + (7 * (parts - 1)).astype("m8[D]"))
+        return as_timestamps((years - 1970).astype("M8[Y]") + (7 * (parts - 1)).astype("m8[D]"))
     ordinals = (years - 1970) * PARTS[unit] + parts - 1
     if unit == "H":
-        return _instants((6 * ordinals).astype("M8[M]"))
+        return as_timestamps((6 * ordinals).astype("M8[M]"))
     if unit == "D":
-        dates = _instants(ordinals.astype("M8[M]") + (days - 1).astype("m8[D]"))
+        dates = as_timestamps(ordinals.astype("M8[M]") + (days - 1).astype("m8[D]"))
         if (dates.day != days).any():
             raise ValueError("day out of range")
         return dates + _times_of_day(times) if any(times) else dates
     # Months become timestamps unless some are consecutive, so that 2020-03, 2020-06 is quarterly.
     if unit == "M" and len(column) > 1 and 1 not in np.diff(np.sort(ordinals)):
-        return _instants(ordinals.astype("M8[M]"))
+        return as_timestamps(ordinals.astype("M8[M]"))
     return pd.PeriodIndex.from_ordinals(ordinals, freq=unit)
-
-
-def _instants(values: Array) -> pd.DatetimeIndex:
-    return pd.DatetimeIndex(values.astype("M8[us]"))
 
 
 def _times_of_day(times: Array) -> Array:

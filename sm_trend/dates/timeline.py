@@ -16,12 +16,11 @@ from .._arguments import is_integer, is_number
 from .._arrays import Array
 from .._pickling import State, portable
 from .._typing import Frequency
-from .calendars import NOWHERE, Calendar, Counts, Dates, Years, starts_of
+from .calendars import LONGEST_CALENDAR, NOWHERE, Calendar, Counts, Dates, Years, starts_of
 from .frequency import Placement
-from .levels import as_written
 from .parsing import plain_labels, read_dates
 from .placement import place_rows_as_saved
-from .problems import DateError
+from .problems import DateError, as_written
 from .units import label_unit
 
 _DRAWABLE = np.datetime64("0001-01-01"), np.datetime64("9999-12-31")
@@ -173,16 +172,15 @@ class Timeline:
 
     def read_like(self, labels: pd.Index) -> list[Dates]:
         """The readings of other labels as dates. Where they are written like ours, they mean what ours do."""
-        unit, rows = label_unit(self.calendar.per_year) or "D", self.dated_rows[-12:]
+        unit, rows = label_unit(self.calendar.per_year), self.dated_rows[-12:]
         ours = self.labels[rows]
         if ours.nlevels == labels.nlevels and ours.dtype.kind in "iufO" and not isinstance(ours, Dates):
-            both = ours.append(labels).set_names(ours.names)
+            both, periods = ours.append(labels).set_names(ours.names), self.periods[rows] + self.start
             for hint in (unit, "M"):
                 with suppress(DateError):
                     for dates in read_dates(both, hint):
-                        if np.array_equal(
-                            self.calendar.locate(dates[: len(rows)]), self.periods[rows] + self.start
-                        ):
+                        located = self.calendar.locate(dates[: len(rows)])
+                        if located is not None and (located == periods).all():
                             return [dates[len(rows) :]]
         readings = read_dates(labels, None if plain_labels(labels).dtype.kind == "O" else unit)
         return read_dates(labels, unit) if len(readings) > 1 else readings
@@ -224,9 +222,9 @@ class Timeline:
             raise ValueError(
                 f"{argument}: {key!r} covers {len(found)} periods. Name one, such as {self.name(0)}."
             )
-        if found[0] < 0 or found[0] >= (100 if future else 1) * self.nobs:
+        if found[0] < 0 or found[0] >= (LONGEST_CALENDAR if future else 1) * self.nobs:
             reach = (
-                "a date from the first observation on, within 100 times the sample"
+                f"a date from the first observation on, within {LONGEST_CALENDAR} times the sample"
                 if future
                 else "a date in it"
             )

@@ -15,20 +15,21 @@ from .._typing import Frequency
 PER_YEAR = {"Y": 1, "Q": 4, "M": 12, "W": 52, "B": 260, "D": 365, "h": 8760, "min": 525_600, "s": 31_536_000}
 _ALIAS = re.compile(r"(\d*)(?:(C?B|C)?([YAQM])([SE])?|(W|B|C|D|h|H|min|T|s|S))(?:-\w+)?")
 _OLD_ALIASES = {"A": "Y", "H": "h", "T": "min", "S": "s", "C": "B"}
+_LABEL_UNITS: dict[float | None, str] = {1: "Y", 2: "H", 4: "Q", 12: "M", 52: "W"}
 _MONDAY = np.datetime64("1969-12-29")
 
 
 class Step(NamedTuple):
-    """`count` times a unit of `PER_YEAR`. `offset` says more where there is more, or all if `unit` is empty."""
+    """`n` times a unit of `PER_YEAR`. `offset` adds holidays and the like, or is all if `unit` is empty."""
 
     unit: str
-    count: int = 1  # type: ignore[assignment]
+    n: int = 1
     offset: pd.offsets.BaseOffset | None = None
 
     @property
     def months(self) -> int:
         """Its length in months, or 0 if it is not made of them."""
-        return self.count * 12 // PER_YEAR[self.unit] if self.unit in ("Y", "Q", "M") else 0
+        return self.n * 12 // PER_YEAR[self.unit] if self.unit in ("Y", "Q", "M") else 0
 
     @property
     def per_year(self) -> float | None:
@@ -36,8 +37,8 @@ class Step(NamedTuple):
             dates = pd.date_range("2001-01-01", periods=49, freq=self.offset, unit="us")
             return round(48 * pd.Timedelta(days=365.25) / (dates[-1] - dates[0])) or None
         if self.unit == "B":
-            return 52 * sum(self.business_days.weekmask.tolist()) / self.count
-        return (364 if self.unit == "D" and self.count % 7 == 0 else PER_YEAR[self.unit]) / self.count
+            return 52 * sum(self.business_days.weekmask.tolist()) / self.n
+        return (364 if self.unit == "D" and self.n % 7 == 0 else PER_YEAR[self.unit]) / self.n
 
     @property
     def business_days(self) -> np.busdaycalendar:
@@ -48,13 +49,22 @@ class Step(NamedTuple):
         if PER_YEAR[self.unit] > 365:
             instants = dates.asi8.astype(f"M8[{dates.unit}]")
             return (instants.astype(f"M8[{self.unit.removesuffix('in')}]") - _MONDAY).astype(np.int64)
-        days = dates.tz_localize(None).to_numpy().astype("M8[D]")
+        days = days_of(dates)
         if self.months:
             return days.astype("M8[M]").astype(np.int64) // (12 // PER_YEAR[self.unit])
         if self.unit == "B":
             before = days < _MONDAY  # Counted backwards, numpy leaves out the other end.
             return np.busday_count(_MONDAY - before, days - before, busdaycal=self.business_days)
         return (days - _MONDAY).astype(np.int64) // (7 if self.unit == "W" else 1)
+
+
+def days_of(dates: pd.DatetimeIndex) -> Array:
+    """By the wall clock."""
+    return (dates.tz_localize(None) if dates.tz else dates).to_numpy().astype("M8[D]")
+
+
+def is_rows(freq: Frequency | None) -> bool:
+    return isinstance(freq, str) and freq == "rows"
 
 
 def read_freq(freq: Frequency) -> Step:
@@ -77,6 +87,6 @@ def read_freq(freq: Frequency) -> Step:
     )
 
 
-def label_unit(per_year: float | None) -> str | None:
-    """The unit, as `spellings` has it, of which there are so many in a year."""
-    return {1: "Y", 2: "H", 4: "Q", 12: "M", 52: "W"}.get(per_year)  # type: ignore[arg-type]
+def label_unit(per_year: float | None) -> str:
+    """The unit, as `spellings` has it, of which there are so many in a year; days if there is none."""
+    return _LABEL_UNITS.get(per_year, "D")

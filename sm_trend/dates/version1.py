@@ -51,8 +51,8 @@ def version1_periods(labels: pd.Index, freq: Frequency | None, is_time: bool) ->
             d for d in map(pd.Index, readings) if d.is_monotonic_increasing or d.is_monotonic_decreasing
         ]
         return np.argsort(np.argsort(in_order[0] if in_order else _choose(readings, None)))
-    if readings := version1_dates(labels, is_time):
-        return _place(_choose(readings, freq), freq)
+    if found := version1_dates(labels, is_time):
+        return _place(_choose(found, freq), freq)
     return _steps(labels.to_numpy(dtype=np.int64)) if is_time else np.arange(len(labels))
 
 

@@ -15,12 +15,12 @@ from functools import lru_cache
 LANGUAGES = {
     "codes": {
         "Y": "y yr fy cy a x",
-        "H": "h s b",
-        "Q": "q t k",
-        "M": "m",
-        "W": "w s",
-        "D": "d",
-        "time": "t ds ts tq tm tw th td ym yq",
+        "H": "h s b hdate",
+        "Q": "q t k qdate tq yq",
+        "M": "m mdate tm ym",
+        "W": "w s wdate tw",
+        "D": "d ddate td",
+        "time": "t ds ts",
         "filler": "p r e f",  # Provisional, revised, estimated, forecast.
         "ordinals": "i ii iii iv",
     },

@@ -64,7 +64,7 @@ class Formula:
         return {name: slice(at.start - 1, at.stop - 1) for name, at in slices.items() if name != "Intercept"}
 
     def regressors(self, future: pd.DataFrame, n_past: int) -> pd.DataFrame:
-        """For the rows that follow the first `n_past` of `columns`, which any function of a column also sees."""
+        """For rows that follow the first `n_past` of `columns`, which lags and the like reach back to."""
         lacking = [name for name in self.columns if name not in future]
         if lacking:
             raise ValueError(f"exog lacks the column {lacking[0]!r}, which the formula {self.text!r} uses.")
@@ -73,7 +73,8 @@ class Formula:
             for name, column in self.columns.items()
             if column.dtype.kind == "f"
         })  # fmt: skip
-        frame = pd.concat([self.columns.iloc[:n_past], frame], ignore_index=True)
+        used = [name for name in frame if name in self.columns or name in self.names]
+        frame = pd.concat([self.columns.iloc[:n_past], frame[used]])
         keep = KeepRows()
         try:
             (matrix,) = patsy.build_design_matrices([self._design], frame, keep, "dataframe")
@@ -82,6 +83,8 @@ class Formula:
                 f"The formula cannot be evaluated on exog: {error.message}. Correct exog, or pass the "
                 "regressors themselves, as an array with the columns of model.exog_names."
             ) from error
+        if len(matrix) != len(frame):
+            raise ValueError(f"exog needs a column for each variable that the formula {self.text!r} uses.")
         return (
             keep.blank(matrix)
             .drop(columns="Intercept")

@@ -56,7 +56,7 @@ def read_future_exog(exog: Any, steps: int, sample: Sample, formula: Formula | N
 
 
 def _rows_before(formula: Formula, sample: Sample) -> int:
-    """How many of the formula's rows, which may or may not stand for absent periods too, precede a forecast."""
+    """How many of the formula's rows, with or without those of absent periods, precede a forecast."""
     timeline = sample.timeline
     if len(formula.columns) == len(timeline.periods):
         return int(np.count_nonzero(timeline.periods < timeline.nobs))

@@ -57,18 +57,14 @@ def join_rows(sample: Sample, endog: object, exog: object = None, weights: objec
         order = date_order(labels, new.values) if count > 2 else None
         periods = end + (np.arange(count) if order is None or len(order) < count else order.argsort())
         labels = None if type(timeline.calendar) is not Calendar else labels
-    _check_skipped(int(periods.max()) + 1 - end - np.count_nonzero(periods >= end), timeline, count)
+    _check_skipped(int(periods.max() + 1 - end - np.count_nonzero(periods >= end)), timeline, count)
 
     kept = timeline.dated_rows[~np.isin(timeline.periods[timeline.dated_rows], periods)]
     all_periods = np.append(timeline.periods[kept], periods) + timeline.start
     time = _joined_labels(timeline, kept, labels, periods, all_periods)
-    index = (
-        None
-        if timeline.index is None
-        else _joined_index(timeline.index[kept], new)
-        if timeline.is_time
-        else time
-    )
+    index = None
+    if timeline.index is not None:
+        index = _joined_index(timeline.index[kept], new) if timeline.is_time else time
     series = Table(np.append(sample.endog[kept], new.values)[:, None], index, [sample.name])
     new_weights = read_weights(weights, new)
     if sample.weights is not None or new_weights is not None:
@@ -90,7 +86,7 @@ def labels_of_new_rows(data: pd.Series | pd.DataFrame, sample: Sample) -> pd.Ind
 
 
 def columns_by_name(exog: pd.DataFrame, names: list[str]) -> pd.DataFrame:
-    """Regressors in the model's order. They go by position only where the model's, or these, have no names."""
+    """In the model's order. Columns go by position only where the model's, or these, have no names."""
     given = [str(name) for name in exog.columns]
     if set(names) <= set(given):
         return exog.iloc[:, [given.index(name) for name in names]]

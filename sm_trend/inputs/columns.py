@@ -9,12 +9,12 @@ import numpy as np
 import pandas as pd
 
 from .._arrays import Array
+from .._typing import Data
 from .._warnings import CalendarWarning, PanelWarning, collect_warnings, warn
 from ..dates.future import InsideSample, periods_after
 from ..dates.problems import DateError, library_of, remedies_for
 from ..dates.timeline import Timeline
 from ..dates.version1 import version1_dates
-from .foreign import from_polars
 from .sample import require_values
 from .shapes import check_shape
 from .spacing import date_order, place_for_sorting
@@ -36,7 +36,7 @@ class Columns:
     is_complete: bool
 
     @classmethod
-    def read(cls, x: object) -> Columns:
+    def read(cls, x: Data) -> Columns:
         if (
             type(x) is np.ndarray
             and x.dtype == float
@@ -55,7 +55,11 @@ class Columns:
         order = date_order(table.labels, table.values, forgive=table.time is not None)
         if table.columns is not None and len(counts) > 1:
             with remedies_for(library_of(x)):
-                check_shape(from_polars(x))
+                check_shape(
+                    x
+                    if isinstance(x, pd.DataFrame)
+                    else pd.DataFrame(table.values, table.index, table.columns)
+                )
         series = (table.values if order is None else table.values[order]).T
         return cls(series, table, order, np.ndim(x) == 1, counts.min() == series.shape[1])
 

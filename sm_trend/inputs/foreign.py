@@ -36,29 +36,32 @@ def from_xarray(data: Any, name: str) -> tuple[pd.Series | pd.DataFrame, bool]:
             f"{name} has the dimensions {tuple(dims)}. Pass a DataArray with time and at most one other: "
             "pick a variable by its name, select with .sel(), or join dimensions with .stack()."
         )
-    axes = [
-        (n, pd.RangeIndex(data.sizes[dim], name=dim)) for n, dim in enumerate(dims) if dim not in data.coords
-    ]
-    axes += [
+    axis, time = _time_coordinate(data, name)
+    if is_dataset:
+        columns = {key: each.values for key, each in data.variables.items() if each.ndim and key != time.name}
+        return pd.DataFrame(columns, time), False
+    if len(dims) == 1:
+        return pd.Series(data.values, time, name=data.name), False
+    values = data.values.T if axis else data.values
+    return pd.DataFrame(values, time, data.get_index(dims[1 - axis])), axis == 1
+
+
+def _time_coordinate(data: Any, name: str) -> tuple[int, pd.Index]:
+    """The axis and the labels that are most like time. The first dimension wins a tie."""
+    dims = list(data.dims)
+    options = [(n, data.get_index(dim).rename(dim)) for n, dim in enumerate(dims) if dim not in data.coords]
+    options += [
         (dims.index(each.dims[0]), data.indexes[key] if key in dims else pd.Index(each.values, name=key))
         for key, each in data.coords.items()
         if each.ndim == 1
     ]
-    ranks = [(date_rank(labels) * labels.is_unique or date_rank(labels) / 9, -n) for n, labels in axes]
-    axis, time = axes[ranks.index(max(ranks))]
-    if len(dims) == 2 and not max(ranks)[0]:
+    axis, time = max(options, key=lambda option: (date_rank(option[1]), option[1].is_unique, -option[0]))
+    if len(dims) == 2 and not date_rank(time):
         warn(
             CalendarWarning(
                 f"Neither dimension of {name} looks like time, so it is taken to run along {dims[0]!r}. "
                 'Rename the right one to "time", with .rename().'
             )
         )
-    if is_dataset:
-        return data.to_dataframe().reset_index(drop=True).drop(columns=time.name, errors="ignore").set_axis(
-            time
-        ), False
-    if len(dims) == 1:
-        return pd.Series(data.values, time, name=data.name), False
-    return pd.DataFrame(
-        data.values.T if axis else data.values, time, data.get_index(dims[1 - axis])
-    ), axis == 1
+        return 0, data.get_index(dims[0])
+    return axis, time

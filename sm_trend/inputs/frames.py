@@ -38,7 +38,7 @@ def default_time(frame: pd.DataFrame, groups: Sequence[pd.Index] = ()) -> list[H
     year = next((name for name in names if isinstance(name, str) and names_years(name)), None)
     if year is None or (year != frame.index.name and index_has_time(frame.index)):
         return None
-    time = [year]
+    time: list[Hashable] = [year]
     if share_repeated(column_labels(frame, year, "time"), groups):
         names = [year, *(name for name in names if name not in (year, *(each.name for each in groups)))]
         time = [names[n] for n in year_and_period([column_labels(frame, n, "time") for n in names])] or time

@@ -13,7 +13,7 @@ import pandas as pd
 
 from .._arrays import Array
 from .._warnings import TrendWarning, warn
-from ..dates.problems import remedy, stray_rows
+from ..dates.problems import as_written, remedy, stray_rows
 from ..dates.spellings import meanings
 
 DASHES = {"-", "–", "—"}
@@ -33,7 +33,7 @@ _SPELLINGS = {".": _spelling(".", ","), ",": _spelling(",", ".")}
 
 def label_of(labels: pd.Index | None, row: int) -> str:
     """How an error message names a row."""
-    return f"position {row}" if labels is None else f"label {str(labels[row])!r}"
+    return f"position {row}" if labels is None else f"label {as_written(labels[row])!r}"
 
 
 def to_floats(column: Array | pd.Series, name: str, labels: pd.Index | None = None) -> Array:
@@ -69,8 +69,10 @@ def _convert(column: Array | pd.Series, name: str, labels: pd.Index | None) -> A
         )
     if kind not in "biuf":
         return _read_objects(np.asarray(column, dtype=object), name, labels)
-    if isinstance(column.dtype, np.dtype):
+    if isinstance(column, np.ndarray):
         return np.array(column, dtype=float)
+    if isinstance(column.dtype, np.dtype):
+        return column.to_numpy().astype(float)
     return np.array(column.to_numpy(dtype=float, na_value=np.nan))
 
 

@@ -71,8 +71,8 @@ def read_sample(
     if exog is not None:
         table = read_beside(exog, "exog", series)
         regressors = table.values
-        given = table.names or [None] * regressors.shape[1]
-        names = [f"x{j + 1}" if key is None else str(key) for j, key in enumerate(given)]
+        keys = table.names or [None] * regressors.shape[1]
+        names = [f"x{j + 1}" if key is None else str(key) for j, key in enumerate(keys)]
         if len(set(names)) < len(names):
             raise ValueError(f"exog has columns of the same name: {names}. Rename or drop them.")
     time = timeline.labels if timeline.is_time else None

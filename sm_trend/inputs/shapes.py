@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Sequence
+from datetime import date
 
 import numpy as np
 import pandas as pd
@@ -10,13 +11,13 @@ import pandas as pd
 from .._arrays import Array
 from .._warnings import CalendarWarning, warn
 from ..dates.calendars import Counts
-from ..dates.levels import fill_a_year
+from ..dates.levels import fill_a_year, join_levels, year_and_period
 from ..dates.parsing import read_dates
 from ..dates.placement import place_rows
-from ..dates.problems import DateError, UnevenDates, remedy
+from ..dates.problems import DateError, UnevenDates, as_written, remedy
 from ..dates.spellings import meanings
 from ..dates.text import read_text
-from ..dates.words import named_unit, names_time
+from ..dates.words import names_time
 
 _SEARCHED = 40  # Files have their time among the first columns.
 
@@ -25,34 +26,28 @@ def check_shape(frame: pd.DataFrame, groups: Sequence[pd.Index] = (), endog: Seq
     """Warn where the rows, taken in the order of the index, may not be the time. `endog` hold values."""
     if isinstance(frame.index, pd.DatetimeIndex | pd.PeriodIndex):
         return
-    columns, has_time = frame.columns, index_has_time(frame.index) and frame.index.nlevels == 1
-    if not endog and 4 <= len(columns) <= 15 and _names_a_period(columns[1]) and fill_a_year(columns):
+    names = frame.columns.tolist()
+    if not endog and 4 <= len(names) <= 15 and _names_a_period(names[1]) and fill_a_year(frame.columns):
         problem = (
             "The columns are periods of the year, but each is taken as a series. For one series, stack them "
             "under their year first."
         )
-    elif has_time:
+    elif frame.index.nlevels == 1 and index_has_time(frame.index):
         return
     else:
-        problem = (not endog and dates_in_columns(columns)) or _unused_time(frame, groups, endog)
+        problem = (not endog and dates_in_columns(names)) or _unused_time(frame, names, groups, endog)
     if problem:
         warn(CalendarWarning(problem))
 
 
-def dates_in_columns(columns: pd.Index) -> str:
+def dates_in_columns(names: Sequence[Hashable]) -> str:
     """What to tell the caller if the last columns are named by dates."""
-    last = columns[-5:]
-    if isinstance(columns, pd.RangeIndex) and columns.start == 0:
-        return ""
-    if last.nlevels == 1 and last.dtype.kind == "O" and not isinstance(last, pd.PeriodIndex):
-        last = pd.Index(
-            [str(name) for name in last if not str(name).startswith("Unnamed")][-3:], dtype=object
-        )
-    if len(last) < 2 or not _is_dated(last):
+    last = [name for name in names[-5:] if not (isinstance(name, str) and name.startswith("Unnamed"))][-3:]
+    if len(last) < 2 or names[-1] == len(names) - 1 or not _are_dates(last):
         return ""
     return (
-        f"The columns are dates, such as {last[-1]}, but time is taken to run down the rows. If it runs "
-        f"across, {remedy('transpose')}."
+        f"The columns are dates, such as {as_written(last[-1])}, but time is taken to run down the rows. If "
+        f"it runs across, {remedy('transpose')}."
     )
 
 
@@ -80,43 +75,46 @@ def _names_a_period(name: Hashable) -> bool:
     )
 
 
-def _is_dated(labels: pd.Index) -> bool:
-    if isinstance(labels[0], str) and not meanings(labels[0]):
-        return False
-    try:
-        return bool(
-            read_dates(pd.Index(labels.tolist(), name=labels.name) if labels.nlevels == 1 else labels)
-        )
-    except DateError:
-        return False
+def _are_dates(labels: Sequence[Hashable]) -> bool:
+    """For a few labels. Of several levels, the last counts."""
+    for label in (each[-1] if isinstance(each, tuple) else each for each in labels):
+        is_other_number = isinstance(label, int) and not (1600 <= label <= 2200 or label > 16_000)
+        if is_other_number or not (isinstance(label, date | pd.Period) or meanings(str(label))):
+            return False
+    return True
 
 
-def _unused_time(frame: pd.DataFrame, groups: Sequence[pd.Index], endog: Sequence[Hashable]) -> str:
+def _unused_time(
+    frame: pd.DataFrame, names: list[Hashable], groups: Sequence[pd.Index], endog: Sequence[Hashable]
+) -> str:
     """Name a column of dates by which the rows are not consecutive, unless by another they are."""
     if frame.index.nlevels > 1 or names_time(frame.index.name):
         return ""
-    suspects, skipped = [], {*endog, *(group.name for group in groups)}
-    for n, (name, dtype) in enumerate(zip(frame.columns[:_SEARCHED], frame.dtypes)):
-        may_be_time = names_time(name) or dtype.kind not in "iufb" or (n == 0 and dtype.kind in "iu")
-        if name in skipped or not may_be_time:
-            continue
-        steps = _steps_in_time(pd.Index(frame.iloc[:, n]), groups)
-        if steps is not None and (steps == 1).all():
-            return ""
-        if steps is not None and not np.isin(steps, (0, 1)).all():
-            suspects.append(name)
-    if not suspects:
+    skipped = {*endog, *(group.name for group in groups)}
+    columns = [
+        pd.Index(frame.iloc[:, n])
+        for n, name, dtype in zip(range(_SEARCHED), names, frame.dtypes.tolist())
+        if name not in skipped
+        and (names_time(name) or dtype.kind not in "iufb" or (n == 0 and dtype.kind in "iu"))
+    ]
+    options = [(column.name, column) for column in columns]
+    if pair := [columns[n] for n in year_and_period(columns)]:
+        options.insert(0, ([column.name for column in pair], join_levels(pair)))
+    found = [(name, _steps_in_time(labels, groups)) for name, labels in options]
+    suspects = [(name, steps) for name, steps in found if steps is not None and steps.any()]
+    if not suspects or any((steps == 1).all() for _, steps in suspects):
         return ""
     return (
-        f"The column {suspects[0]!r} looks like the time, and by it the rows are not consecutive, but they "
-        f"are taken so. Pass time={suspects[0]!r} to from_formula or fit_panel, or else {remedy('index')}."
+        f"{suspects[0][0]!r} looks like the time, and by it the rows are not consecutive, but they are taken "
+        f"so. Pass time={suspects[0][0]!r} to from_formula, or to fit_panel if there are several series, or "
+        "give each period one row, oldest first."
     )
 
 
 def _steps_in_time(labels: pd.Index, groups: Sequence[pd.Index]) -> Array | None:
-    """The periods from each row to the next of its group, if the labels are time; −1 if they are unreadable."""
+    """The periods from each row to the next of its group, if the labels are time; −1 if unreadable."""
     distinct = labels.dropna().unique()
-    if len(distinct) < 3 or not (names_time(labels.name) or _is_dated(distinct[:3])):
+    if len(distinct) < 3 or not (names_time(labels.name) or _are_dates(distinct[:3].tolist())):
         return None
     try:
         try:
@@ -125,9 +123,10 @@ def _steps_in_time(labels: pd.Index, groups: Sequence[pd.Index]) -> Array | None
             placement = place_rows(distinct, "rows")
     except DateError:
         return np.array([-1])
-    is_count = isinstance(placement.calendar, Counts) and not named_unit(labels.name)
+    is_count = isinstance(placement.calendar, Counts)
     if placement.dates is None and not (is_count and not share_repeated(labels, groups)):
         return None
-    periods = pd.Series(placement.periods, distinct).reindex(labels).reset_index(drop=True)
+    rows = distinct.get_indexer(labels)
+    periods = pd.Series(placement.periods[rows]).where(rows >= 0)
     steps = periods.groupby([group.to_numpy() for group in groups]).diff() if groups else periods.diff()
     return steps.dropna().to_numpy()

@@ -16,9 +16,10 @@ from .._typing import Frequency
 from .._warnings import CalendarWarning, FrequencyWarning, warn
 from ..dates.calendars import LONGEST_CALENDAR, Calendar, Years
 from ..dates.frequency import Placement
-from ..dates.levels import as_written
-from ..dates.placement import doubt_about, is_rows, place_as_given, place_rows
-from ..dates.problems import AS_ROWS, DateError, UnevenDates, UnreadableDates, remedy
+from ..dates.placement import place_rows
+from ..dates.problems import AS_ROWS, DateError, UnevenDates, UnreadableDates, as_written, remedy
+from ..dates.undated import doubt_about, place_as_given
+from ..dates.units import is_rows
 from ..dates.version1 import version1_dates
 
 
@@ -81,7 +82,7 @@ def date_order(labels: pd.Index | None, values: Array, *, forgive: bool = False)
 
 def place_for_sorting(labels: pd.Index, values: Array, *, forgive: bool = False) -> Placement:
     """`place_rows` for a function. `values` has a series in each column."""
-    empty = np.isnan(values).all(axis=1)
+    empty = np.asarray(np.isnan(values).all(axis=1))
     try:
         placement = place_rows(labels, empty=empty)
     except DateError as error:
@@ -123,10 +124,10 @@ def _within_limit(placement: Placement, labels: pd.Index) -> Placement:
     length = placement.absent + len(labels)
     if length > LONGEST_CALENDAR * len(labels):
         order = np.argsort(placement.periods)
+        before = as_written(labels[order[np.diff(placement.periods[order]).argmax()]])
         raise DateError(
             f"The dates span {length:,} periods for {len(labels):,} rows; the limit is {LONGEST_CALENDAR} "
-            "times the rows. Check the date after "
-            f"{labels[order[np.diff(placement.periods[order]).argmax()]]}, resample, or {AS_ROWS}."
+            f"times the rows. Check the date after {before}, resample, or {AS_ROWS}."
         )
     return placement
 

@@ -78,7 +78,7 @@ def read_one_column(data: object, name: str) -> Table:
             raise ValueError(
                 f"{name} has no columns. If it was read from a file, check {remedy('separator')}."
             )
-        across = table.columns is not None and dates_in_columns(pd.Index(table.columns))
+        across = dates_in_columns(table.names or [])
         raise ValueError(
             f"{name} must be one series, but it has {count} columns. "
             + (across or f"Select one, or use fit_panel for many. If one holds the time, {remedy('index')}.")
@@ -116,8 +116,9 @@ def _read_pandas(data: pd.Series | pd.DataFrame, name: str) -> Table:
     index = data.index.view()  # Its name can then change without the caller's.
     if isinstance(data, pd.Series):
         return Table(to_floats(data, name, data.index)[:, None], index, [data.name])
-    if all(dtype == np.float64 for dtype in set(data.dtypes)) and not np.isinf(data.to_numpy(float)).any():
-        return Table(np.array(data, dtype=float), index, data.columns.view())
+    values = data.to_numpy()
+    if values.dtype == np.float64 and not np.isinf(values).any():
+        return Table(np.array(values), index, data.columns.view())
     try:
         with column_by_column():
             columns = [
@@ -125,8 +126,8 @@ def _read_pandas(data: pd.Series | pd.DataFrame, name: str) -> Table:
                 for key, column in data.items()
             ]
     except ValueError as error:
-        if across := dates_in_columns(data.columns):
-            raise ValueError(f"{error} {across}") from None
+        if across := dates_in_columns(list(data.columns)):
+            raise ValueError(f"{name} has columns that are not numbers. {across}") from error
         raise
     return Table(_side_by_side(columns, len(data)), index, data.columns.view())
 

@@ -1,0 +1,91 @@
+"""Labels that are not dates: counts of periods, durations, and those that say nothing of time."""
+
+from __future__ import annotations
+
+import re
+
+import numpy as np
+import pandas as pd
+
+from .._typing import Frequency
+from .calendars import Calendar, Counts
+from .frequency import Placement, common_step
+from .parsing import as_numbers, plain_labels
+from .problems import UnreadableDates, refuse_duplicates, refuse_missing, remedy
+from .spellings import mentions_time
+from .units import is_rows, read_freq
+from .words import names_time
+
+
+def place_as_given(labels: pd.Index, freq: Frequency | None = None, *, is_time: bool = False) -> Placement:
+    """Without reading dates: as counts of periods with `is_time`, and otherwise one row after another."""
+    per_year = None if freq is None or is_rows(freq) else read_freq(freq).per_year
+    if is_time:
+        return place_counts(labels, per_year)
+    rows = np.arange(len(labels))
+    if isinstance(labels, pd.RangeIndex) and labels.step > 0:
+        return Placement(Calendar(per_year, labels.start, labels.step), rows)
+    ends_in_order = _are_whole(labels) and labels.is_monotonic_increasing
+    return Placement(Calendar(per_year, int(labels[-1]) + 1 - len(labels) if ends_in_order else 0), rows)
+
+
+def as_counts(labels: pd.Index, is_time: bool) -> pd.Index | None:
+    """The labels, if they measure time. Other numbers, such as those of the rows, say nothing of it."""
+    if labels.dtype.kind == "m":
+        return labels
+    if not (is_time or names_time(labels.name)):
+        return None
+    numbers = as_numbers(labels)
+    return numbers if is_time or _are_whole(numbers.dropna()) else None
+
+
+def place_counts(labels: pd.Index, per_year: float | None) -> Placement:
+    if labels.dtype.kind != "m" and not _are_whole(labels.dropna()):
+        raise UnreadableDates(
+            f"time must name a column of dates or of whole numbers, but {labels.name!r} holds {labels[0]!r}. "
+            f"Name another, or {remedy('dates')}."
+        )
+    refuse_missing(labels)
+    refuse_duplicates(labels, labels)
+    tick = pd.Timedelta(1, labels.unit).as_unit(labels.unit) if labels.dtype.kind == "m" else None
+    numbers = labels.to_numpy(dtype=np.int64) if tick is None else labels.asi8
+    origin, step = int(numbers.min()), common_step(numbers, labels, 0.25)
+    if tick is not None and per_year is None:
+        days = step * tick / pd.Timedelta(days=1)
+        per_year = round(365.25 / days, 1) if days > 29 else (365 if days % 7 else 364) / days
+    return Placement(Counts(per_year, origin, step, tick=tick), (numbers - origin) // step)
+
+
+def doubt_about(labels: pd.Index) -> str | None:
+    """Why it may be wrong to take rows as consecutive under these labels, which were not read as time."""
+    if isinstance(labels, pd.RangeIndex) and labels.step > 0:
+        return None
+    labels = plain_labels(labels)
+    if not labels.is_unique:
+        first = labels[labels.duplicated().argmax()]
+        return f"repeats the label {first}, as if several series were stacked in one (see fit_panel)"
+    if labels.dtype.kind in "iuf":
+        numbers = labels.to_numpy(dtype=float, na_value=np.nan)
+    else:
+        texts = list(map(str, labels.dropna()))
+        if not names_time(labels.name) and 2 * sum(map(mentions_time, texts[:200])) <= len(texts[:200]):
+            return None
+        # Labels that differ only in a number, such as "week 9", are as good as that number.
+        parts = [part for text in texts if (part := re.fullmatch(r"(\D*?)(-?\d+)(\D*)", text))]
+        if len(parts) < len(labels) or len({part.group(1, 3) for part in parts}) > 1:
+            return f"has labels such as {labels[0]!r} that may be times but cannot be read"
+        numbers = np.array([float(part[2]) for part in parts])
+    steps = np.diff(numbers)
+    if not (steps == steps[:1]).all():
+        rounding = 1e-3 if (numbers % 1).any() else 0
+        uneven = ~np.isclose(steps, np.median(steps), rtol=rounding, atol=0)
+        if uneven.any():
+            return f"is not evenly spaced at {labels[uneven.argmax() + 1]}"
+    return "runs backwards" if (steps < 0).any() else None
+
+
+def _are_whole(labels: pd.Index) -> bool:
+    if labels.dtype.kind not in "iuf" or labels.hasnans:
+        return False
+    numbers = labels.to_numpy(dtype=float)
+    return bool((np.abs(numbers) < 2.0**62).all() and not (numbers % 1).any())
