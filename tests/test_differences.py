@@ -109,3 +109,11 @@ def test_beyond_its_range_lambda_acts_as_zero_and_as_infinity(order):
     system = make_system(Basis.differences(NOBS, order))
     low, high = (Smoother(system.at(lamb)).variances(0).edf for lamb in np.exp(system.log_lamb_range()))
     assert NOBS - 0.01 < low < NOBS and order < high < order + 1e-3
+
+
+@every_order
+def test_a_complete_panel(order):
+    panel = np.random.default_rng(0).standard_normal((70, 12))
+    difference = np.diff(np.eye(12), order, axis=0)
+    expected = panel @ np.linalg.inv(np.eye(12) + 20 * difference.T @ difference)
+    assert_allclose(decompose(panel, 20.0, False, True, order), [expected, panel - expected], atol=1e-11)

@@ -7,7 +7,7 @@ import numpy as np
 from .._arrays import Array
 from .likelihood import Sums
 from .realtime import filter_forward
-from .smoother import Smoother
+from .smoother import Smoother, respond
 from .system import NOTHING, Basis, System
 from .two_state import HPRows, complete_cycles, decompose_with_gaps, grid_sums, white_noise_sums
 
@@ -33,6 +33,12 @@ def decompose(
     if order == 2:
         return decompose_with_gaps(series, lamb, one_sided)
     trends = np.full(series.shape, np.nan)
+    if is_complete and not one_sided and series.shape[1] > order:  # The rows share their rotations.
+        system = System.complete(Basis.differences(series.shape[1], order), series.shape[1], lamb)
+        blocks = [slice(first, first + 64) for first in range(0, len(series), 64)]
+        for block, smoothed in zip(blocks, respond(system, (series[block].T for block in blocks))):
+            trends[block] = smoothed.T
+        return trends, series - trends
     for values, trend in zip(series, trends):
         observed = np.flatnonzero(~np.isnan(values))
         if len(observed):

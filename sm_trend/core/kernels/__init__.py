@@ -12,3 +12,10 @@ The general kernel smooths every model. Equation numbers such as (S6) refer to `
 The other kernel is for the HP trend alone: ``hp`` smooths, and ``hp_likelihood`` evaluates the likelihood for
 many parameter sets at once. ``rows`` and ``lanes`` are the small operations that the loops are written in.
 """
+
+from . import disturbance_smoother, factor, hp, hp_likelihood, information_filter, state_smoother
+
+COMPILED = not any(
+    str(module.__file__).endswith(".py")
+    for module in (disturbance_smoother, factor, hp, hp_likelihood, information_filter, state_smoother)
+)

@@ -27,8 +27,6 @@ if not cython.compiled:
 
     Covariance = namedtuple("Covariance", ["level", "cross", "slope", "det", "scale"])
 
-COMPILED = cython.compiled
-
 
 def settling_time(lamb: float, nobs: int) -> int:
     """The number of periods after which the gains change by less than e⁻⁴⁰; they decay at √2·λ^−¼."""

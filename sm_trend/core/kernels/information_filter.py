@@ -23,8 +23,6 @@ if not cython.compiled:
 
     TREND, GROWTH, FITTED = range(3)
 
-COMPILED = cython.compiled
-
 
 class InformationFilter:
     """The filter for one `StateSpace` and a matrix `endog` with a series in each column.
