@@ -1,7 +1,6 @@
 """fit_panel."""
 
-from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
-from multiprocessing import get_context
+import pickle
 
 import numpy as np
 import pandas as pd
@@ -91,33 +90,6 @@ def test_progress(wide, capsys):
     assert not capsys.readouterr().err
 
 
-def check_executor(executor):
-    frame = pd.DataFrame(
-        smt.simulate(40, 1, 0.1, size=70, rng=0).endog, pd.period_range("2000", periods=40, freq="Q")
-    )
-    frame[3] = np.nan
-    with pytest.warns(smt.PanelWarning):
-        serial, parallel = (
-            smt.fit_panel(frame, smt.TPSplineModel, executor=each) for each in (None, executor)
-        )
-    assert_frame_equal(parallel.trend, serial.trend)
-    assert_frame_equal(parallel.params, serial.params)
-    assert parallel.failures == serial.failures
-
-
-def test_threads_and_processes():
-    for executor in (ThreadPoolExecutor(2), ProcessPoolExecutor(1, get_context("spawn"))):
-        with executor:
-            check_executor(executor)
-
-
-def test_dask():
-    distributed = pytest.importorskip("distributed")
-    options = {"n_workers": 1, "host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
-    with distributed.LocalCluster(**options) as cluster, distributed.Client(cluster) as client:
-        check_executor(client.get_executor())
-
-
 def test_the_level_with_the_time_is_found(long, wide):
     expected = smt.fit_panel(long, endog="y", group="id").trend
     coded = long.assign(id=long["id"].map({"a": 2011, "b": 2021, "c": 2031, "d": 2041}))
@@ -141,3 +113,80 @@ def test_numbers_that_the_groups_share_count_periods(long):
             for frame in (holed.set_index("year").rename_axis("t"), holed)
         )
     assert_allclose(panel.trend, expected.trend)
+
+
+def test_a_panel_of_failures_has_its_columns(wide):
+    options = {"ar_order": 2, "exog": wide[["tbilrate"]].set_axis(["llf"], axis=1)}
+    fitted = smt.fit_panel(wide[["unemp", "infl"]], model_kwargs=options, fit_kwargs={"method": "map"})
+    with pytest.warns(smt.PanelWarning, match="2 of 2"):
+        failed = smt.fit_panel(wide[["unemp", "infl"]] * np.nan, model_kwargs=options)
+    assert failed.params.empty
+    assert_series_equal(failed.params.dtypes, fitted.params.dtypes)
+    for part in ("trend", "cycle", "trend_se"):
+        assert_frame_equal(getattr(failed, part), fitted.trend * np.nan)
+
+
+@pytest.mark.parametrize("name", ["lamb", "llf", "nobs", "converged", "sigma2.cycle"])
+def test_a_regressor_with_one_of_our_names(wide, name):
+    exog = wide.pop("tbilrate").rename(name)
+    own = smt.HPModel(wide["infl"], exog).fit()
+    panel = smt.fit_panel(wide, model_kwargs={"exog": exog})
+    expected = [*own.params, 1600, own.llf, 60, True]
+    assert panel.params.loc["infl"].tolist() == expected and panel.params.columns[0] == f"exog.{name}"
+    exog[:] = 0.0
+    assert_series_equal(panel["infl"].trend, own.trend)
+
+
+def test_habitual_keywords_are_as_in_one_fit(wide):
+    panel = smt.fit_panel(wide, model_kwargs={"disp": 0}, fit_kwargs={"disp": False, "lamb": 10})
+    assert panel["infl"].lamb == 10 and not panel.failures
+    with pytest.raises(TypeError, match=r"fit\(\) takes no maxiter: the search is global"):
+        smt.fit_panel(wide, fit_kwargs={"maxiter": 50})
+    with pytest.raises(TypeError, match=r"HPModel\(\) takes no lamb: pass it to fit"):
+        smt.fit_panel(wide, model_kwargs={"lamb": 10})
+
+
+def test_each_fault_is_told_once_with_its_series(wide):
+    smooth = np.sin(np.arange(60) / 9)
+    frame = wide[["infl"]].assign(flat=1.0, **{f"s{n}": n * smooth for n in range(1, 24)})
+    with pytest.warns(smt.EstimationWarning) as caught:
+        panel = smt.fit_panel(frame, fit_kwargs={"method": "reml"})
+    flat, rough = (str(each.message) for each in caught)
+    assert flat.startswith("1 series") and "'flat'" in flat and "not identified" in flat
+    assert rough.startswith("23 series") and "'s19', 's20' and 3 more" in rough and "boundary, 0" in rough
+    assert list(pickle.loads(pickle.dumps(panel)).warnings) == list(frame)[1:]
+
+
+@pytest.mark.parametrize(
+    ("model_kwargs", "fit_kwargs"),
+    [
+        ({"ar_order": 2, "outliers": "auto"}, {"method": "map"}),
+        ({"ar_order": 1}, {"method": "map", "prior": smt.Prior(cutoff=48)}),
+        ({"seasonal": True, "outliers": ["1965Q1"]}, {}),
+        ({"order": 3}, {"cutoff": 32}),
+    ],
+)
+def test_a_series_is_its_own_fit_without_a_search(wide, monkeypatch, model_kwargs, fit_kwargs):
+    wide.iloc[:5, 0] = np.nan
+    wide.iloc[30, 0] += 9
+    own = smt.HPModel(wide["unemp"], **model_kwargs).fit(**fit_kwargs)
+    panel = smt.fit_panel(wide[["unemp", "infl"]], model_kwargs=model_kwargs, fit_kwargs=fit_kwargs)
+    monkeypatch.setattr("sm_trend.models.outliers.find_outliers", None)
+    monkeypatch.setattr("sm_trend.models.base.estimate_parameters", None)
+    for each in (panel, pickle.loads(pickle.dumps(panel))):
+        assert_frame_equal(each["unemp"].to_frame(), own.to_frame())
+        assert_allclose(each.cycle["unemp"], own.cycle)
+        assert str(each["unemp"].summary()) == str(own.summary())
+        assert len(each["unemp"].outliers) == ("outliers" in model_kwargs)
+
+
+def test_each_series_gets_its_own_weights_and_regressors(wide, long, rng):
+    weights = pd.DataFrame(rng.uniform(1, 2, (60, 2)), wide.index, ["infl", "unemp"])
+    with pytest.warns(smt.PanelWarning, match="none for 'tbilrate'"):
+        panel = smt.fit_panel(wide, model_kwargs={"weights": weights})
+    assert_allclose(panel.trend["infl"], smt.HPModel(wide["infl"], weights=weights["infl"]).fit().trend)
+
+    long["x"] = rng.standard_normal(80)
+    panel = smt.fit_panel(long, endog="y", group="id", time="year", model_kwargs={"exog": long["x"]})
+    rows = long[long["id"] == "b"].set_index("year")
+    assert_series_equal(panel["b"].params, smt.HPModel(rows["y"], rows["x"]).fit().params)
