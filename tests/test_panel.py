@@ -22,6 +22,7 @@ def long(rng):
     return frame.assign(y=rng.standard_normal(80), note="x")
 
 
+@pytest.mark.filterwarnings("ignore:.*its boundary, 0")
 def test_columns_that_start_late_equal_their_trimmed_fits(wide):
     wide.iloc[:7, 1] = wide.iloc[:12, 2] = np.nan
     panel = smt.fit_panel(wide, fit_kwargs={"method": "reml"})

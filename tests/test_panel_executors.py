@@ -44,6 +44,7 @@ class Fatal(smt.HPModel):
 
 
 def check_executor(frame, executor):
+    frame = frame.copy()
     frame[3] = np.nan
     for model in (smt.TPSplineModel, smt.HPModel):
         with pytest.warns(smt.PanelWarning):
@@ -68,7 +69,7 @@ def test_threads(frame):
 
 def test_processes_until_one_dies(frame):
     with ProcessPoolExecutor(1, get_context("spawn")) as pool:
-        check_executor(frame.copy(), pool)
+        check_executor(frame, pool)
         check_kept(frame, pool, 10, "BrokenProcessPool", Fatal)
 
 
@@ -76,7 +77,7 @@ def test_dask_until_it_cancels(frame):
     distributed = pytest.importorskip("distributed")
     options = {"n_workers": 1, "host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
     with distributed.LocalCluster(**options) as cluster, distributed.Client(cluster) as client:
-        check_executor(frame.copy(), client.get_executor())
+        check_executor(frame, client.get_executor())
         stalled = client.get_executor(resources={"absent": 1})
         submit = stalled.submit
 
