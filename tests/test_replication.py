@@ -190,8 +190,8 @@ def test_a_warning_from_a_fit_is_printed_with_its_table(monkeypatch, capsys):
 
     monkeypatch.setattr(_kauermann, "FourierSplineModel", model)
     assert _command.main(["kauermann"]) == 0
-    out = capsys.readouterr().out
-    assert out.isascii() and "realcons, Fourier spline: Near a unit root: lambda is not determined." in out
+    out = " ".join(capsys.readouterr().out.split())
+    assert out.isascii() and "tbilrate, Fourier spline: Near a unit root: lambda is not determined." in out
 
 
 def test_the_values_from_nlme_are_its_frozen_output():

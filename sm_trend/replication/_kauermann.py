@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import warnings
+from collections import defaultdict
 from collections.abc import Iterator
 
 import pandas as pd
@@ -38,10 +39,11 @@ def tables() -> Iterator[Table]:
     yield hp_filter()
     data = {name: log_level(name) for name in ("realgdp", "realcons", "realinv")}
     data["tbilrate"] = datasets.us_macro()["tbilrate"]
-    fits, fitted, cycles, doubts = {}, {}, {}, []
+    fits, fitted, cycles, warned = {}, {}, {}, defaultdict(list)
     for name, series in data.items():
-        fits[name], doubted = fit_filters(series)
-        doubts += [in_ascii(f"{name}, {doubt}") for doubt in doubted]
+        fits[name], messages = fit_filters(series)
+        for method, message in messages:
+            warned[message].append(f"{name}, {method}")
         comparison = compare(series, fits[name], periods=(2, 30))
         methods = [*fits[name], BAND_PASS]
         cycles[name] = comparison.cycles[methods]
@@ -63,7 +65,7 @@ def tables() -> Iterator[Table]:
         "frequencies, an AR(2) cycle, and a band of 2 to 30 quarters. std and autocorr describe the cycle; "
         "edf is the trend's degrees of freedom.",
         frame=pd.concat(fitted),
-        footnotes=doubts,
+        footnotes=[in_ascii(f"{'; '.join(cases)}: {message}") for message, cases in warned.items()],
     )
     gdp = cycles.pop("realgdp")
     correlations = {
@@ -77,18 +79,18 @@ def tables() -> Iterator[Table]:
     )
 
 
-def fit_filters(series: pd.Series) -> tuple[dict[str, TrendResults], list[str]]:
+def fit_filters(series: pd.Series) -> tuple[dict[str, TrendResults], list[tuple[str, str]]]:
     """The paper's method is kept even where a fit warns against it, so the warnings belong in the table."""
     models = {
         "Linear spline": TPSplineModel(series, knots=40, ar_order=2),
         "Fourier spline": FourierSplineModel(series, n_freq=40, ar_order=2),
     }
-    fits, doubts = {}, []
+    fits, messages = {}, []
     for method, model in models.items():
         with warnings.catch_warnings(record=True, action="always", category=EstimationWarning) as caught:
             fits[method] = model.fit(method="reml")
-        doubts += [f"{method}: {each.message}" for each in caught]
-    return {**fits, "HP": HPModel(series).fit(1600)}, doubts
+        messages += [(method, str(each.message)) for each in caught]
+    return {**fits, "HP": HPModel(series).fit(1600)}, messages
 
 
 def beside_nlme(name: str, fit: TrendResults) -> list[Figure]:
