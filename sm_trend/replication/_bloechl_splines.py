@@ -4,11 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import replace
+from typing import Literal
 
 import numpy as np
 
 from .. import TPSplineModel, TrendResults
 from .._progress import progress_bar
+from .._typing import SeriesLike
 from ._dense_loss import IDEAL_CUTOFF, Design, Loss
 from ._examples import end_of_sample
 from ._ramps import NOTE, ramp_figures
@@ -92,7 +94,7 @@ def tables() -> Iterator[Table]:
     )
 
 
-def fit(series: object, degree: int, ramp: object) -> TrendResults:
+def fit(series: SeriesLike, degree: int, ramp: Literal["auto"] | tuple[int, float] | None) -> TrendResults:
     return TPSplineModel(series, degree=degree).fit(cutoff=CUTOFF, method="ideal-gain", ramp=ramp)
 
 

@@ -68,17 +68,13 @@ def theorem(series: Float64Array, alpha: float) -> Iterator[Table]:
     natural_weight = continuous.balance_weight(nobs, alpha, strong, "natural")
     natural = continuous.graduate(series, strong, natural_weight)
     printed = continuous.graduate(series, slight, continuous.balance_weight(nobs, alpha, slight, "min-norm"))
+    curve = HPModel(series).fit(alpha).trend_curve("min-norm")
+    dense_printed = dense.minimiser(slight, dense.balance_weight(alpha, slight))
+    dense_natural = dense.minimiser(strong, natural_weight)
     curves = [
-        gap(label, expected(times), ours(times), scale)
-        for label, expected, ours in [
-            ("the curve (3.10)", dense.curve(alpha), HPModel(series).fit(alpha).trend_curve("min-norm")),
-            (
-                "minimiser of (3.2), W from (3.12)",
-                dense.minimiser(slight, dense.balance_weight(alpha, slight)),
-                printed,
-            ),
-            ("minimiser of (3.2), natural W", dense.minimiser(strong, natural_weight), natural),
-        ]
+        gap("the curve (3.10)", dense.curve(alpha)(times), curve(times), scale),
+        gap("minimiser of (3.2), W from (3.12)", dense_printed(times), printed(times), scale),
+        gap("minimiser of (3.2), natural W", dense_natural(times), natural(times), scale),
     ]
     yield Table(
         "Section 3: our curves beside the paper's B-spline formulas",

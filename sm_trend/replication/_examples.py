@@ -20,7 +20,7 @@ def end_of_sample(
 ) -> Table:
     """What the ramp does to the latest estimates, which is the point of Blöchl's examples."""
     last = {
-        name: {"trend": fit.trend.iloc[-1], "growth": fit.growth.iloc[-1], "cycle": fit.cycle.iloc[-1]}
+        name: pd.DataFrame({"trend": fit.trend, "growth": fit.growth, "cycle": fit.cycle}).iloc[-1]
         for name, fit in fits(log_level("realgdp")).items()
     }
     return Table(
