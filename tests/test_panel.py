@@ -191,3 +191,20 @@ def test_each_series_gets_its_own_weights_and_regressors(wide, long, rng):
     panel = smt.fit_panel(long, endog="y", group="id", time="year", model_kwargs={"exog": long["x"]})
     rows = long[long["id"] == "b"].set_index("year")
     assert_series_equal(panel["b"].params, smt.HPModel(rows["y"], rows["x"]).fit().params)
+
+
+def test_small_multiples(wide, long):
+    wide.iloc[:5, 1] = np.nan
+    panel = smt.fit_panel(wide.iloc[::-1])
+    fig = panel.plot()
+    assert [axes.get_title("left") for axes in fig.axes] == list(wide) and fig.legends
+    data, trend = (line for line in fig.axes[1].lines if line.get_label() in ("Data", "Trend"))
+    assert_allclose(data.get_ydata(), wide["infl"].dropna())
+    assert_allclose(trend.get_ydata(), panel.trend["infl"].dropna().sort_index())
+    assert trend.get_xdata()[0] == wide.index[5].start_time
+    assert panel.plot("infl", ax=fig.axes[0]) is fig and not panel.plot(["infl"], legend=False).legends
+    assert len(smt.fit_panel(long, endog="y", group=["id", "note"]).plot(("a", "x")).axes) == 1
+    with pytest.raises(ValueError, match="at most 100 series, not 101"):
+        panel.plot(["infl"] * 101)
+    with pytest.raises(KeyError, match="no series 'gdp'"):
+        panel.plot(["gdp"])

@@ -13,6 +13,7 @@ from .._progress import progress_bar
 from .._warnings import PanelWarning, TrendWarning, warn
 from ..inputs.panels import read_panel
 from ..models.hp import HPModel
+from .panel_batch import batches
 from .panel_recipe import Outcome, Recipe, check_model, read_keywords
 from .panel_results import PanelResults, gather
 from .panel_workers import chunks_of, run
@@ -75,7 +76,10 @@ def fit_panel(
     recipe = Recipe.read(read_panel(data, endog, group, time), model, model_kwargs)
     outcomes: dict[Hashable, Outcome | str] = dict(recipe.lacking)
     names = [name for name in recipe.panel.places if name not in outcomes]
-    chunks = chunks_of(names, min(max(len(names) // 32, 1), LARGEST_CHUNK))
+    size = min(max(len(names) // 32, 1), LARGEST_CHUNK)
+    chunks = list(batches(recipe, fit_kwargs, len(names) if executor is None else size))
+    batched = {name for chunk in chunks for name in chunk.names}
+    chunks += chunks_of([name for name in names if name not in batched], size)
     with (
         progress_bar("Panel", len(names), "series", progress) as bar,
         closing(run(chunks, partial(recipe.work, fit_kwargs=fit_kwargs), executor)) as finished,

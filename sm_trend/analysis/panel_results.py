@@ -2,18 +2,27 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterator, Mapping
+from collections.abc import Hashable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, fields
 from functools import cached_property
+from typing import TYPE_CHECKING
 
+import numpy as np
 import pandas as pd
+from pandas.api.types import is_list_like
 
 from .._arguments import is_integer
 from .._pickling import State, portable
+from ..graphics.panel import MOST_FACETS, Facet, plot_panel
 from ..inputs.panels import Panel
 from ..models.base import HIGHEST_AR_ORDER
 from ..results.results import TrendResults
 from .panel_recipe import PARTS, STATISTICS, Outcome, Recipe, column_name
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+    from ..graphics.canvas import AxesLike
 
 
 @portable("panel")
@@ -46,6 +55,49 @@ class PanelResults:
     def warnings(self) -> dict[Hashable, list[str]]:
         """From the name of each series whose fit gave warnings, as a degenerate one does, to their texts."""
         return {name: list(fit["warnings"]) for name, fit in self._fits.items() if "warnings" in fit}
+
+    def plot(
+        self,
+        names: Hashable | Iterable[Hashable] | None = None,
+        *,
+        legend: bool = True,
+        fig: Figure | None = None,
+        ax: AxesLike | None = None,
+    ) -> Figure:
+        """Plot small multiples: each series with its trend and a 95% band, on scales of its own.
+
+        Parameters
+        ----------
+        names : name or list of names, optional
+            The series to draw, in order; by default all that were fitted. The limit is 100.
+        legend : bool
+            Whether to draw the legend.
+        fig : Figure, optional
+            An empty figure to draw in.
+        ax : Axes or sequence of Axes, optional
+            Axes to draw in. Series beyond those given are left out.
+
+        Returns
+        -------
+        Figure
+        """
+        is_one = not is_list_like(names) or (isinstance(names, tuple) and names in self._panel.places)
+        chosen = list(self if names is None else [names] if is_one else names)  # type: ignore[arg-type]
+        if ax is not None:
+            chosen = chosen[: np.size(ax)]
+        elif len(chosen) > MOST_FACETS:
+            raise ValueError(
+                f"A figure holds at most {MOST_FACETS} series, not {len(chosen)}. Choose some, as in "
+                "plot(list(panel)[:20])."
+            )
+        return plot_panel([self._facet(name) for name in chosen], fig=fig, ax=ax, legend=legend)
+
+    def _facet(self, name: Hashable) -> Facet:
+        """As in the plot of one fit, the data are net of seasons and regressors."""
+        res = self[name]
+        timeline = res._timeline
+        trend, cycle, trend_se = (timeline.to_periods(getattr(res, part).to_numpy()) for part in PARTS)
+        return Facet(name, timeline.axis(timeline.nobs), trend + cycle, trend, trend_se)
 
     @cached_property
     def _recipe(self) -> Recipe:
