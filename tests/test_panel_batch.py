@@ -104,15 +104,24 @@ def test_a_known_lamb(wide, alone, fit_kwargs):
     ids=["reversed", "absent", "undated", "footnote"],
 )
 def test_dates_are_read_as_for_one_series(wide, alone, relabel):
-    agreed(relabel(wide.iloc[:, :8]))
-    assert "a" not in alone
+    frame = relabel(wide.iloc[:, :8])
+    agreed(frame)
+    assert ("a" in alone) == (len(frame) > NOBS)
 
 
-def test_long_frames_with_two_calendars(wide, alone):
-    long = wide.iloc[:, :10].rename_axis("date").reset_index().melt("date")
-    long = long[(long["variable"] < "e") | (long["date"] > QUARTERS[5])].iloc[:-1]
-    agreed(long.sort_values("date"), endog="value", group="variable", time="date", fit_kwargs=REML)
-    assert alone == ["j"]
+@pytest.mark.parametrize(
+    "dates",
+    [QUARTERS, QUARTERS.astype(str), pd.bdate_range("2001-01-03", periods=NOBS), range(1960, 1960 + NOBS)],
+    ids=["periods", "text", "weekdays", "years"],
+)
+def test_long_frames_with_ragged_ends(wide, alone, dates):
+    long = wide.iloc[:, :10].assign(date=list(dates), t=range(NOBS)).melt(["date", "t"])
+    long = long.query("variable < 'c' or t > 6").query("variable != 'd' or t < 40")
+    long = long.query("variable != 'i' or t != 20").query("variable != 'j' or t > 40")
+    for rows in (long, long.sample(frac=1, random_state=0)):
+        panel = agreed(rows, endog="value", group="variable", time="date", fit_kwargs=REML)
+        assert_allclose(panel["d"].trend, panel.trend[rows["variable"] == "d"])
+    assert set(alone) == {"i", "j"}
 
 
 @pytest.mark.parametrize(

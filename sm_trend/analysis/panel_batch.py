@@ -1,11 +1,12 @@
-"""The fast way through a panel: plain HP on series that share their dates, which are read once."""
+"""The fast way through a panel: plain HP on series of one calendar, which is read once."""
 
 from __future__ import annotations
 
 import inspect
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -19,20 +20,21 @@ from ..estimation.estimate import Estimate
 from ..estimation.fit import Fit
 from ..estimation.request import Request
 from ..inference.degeneracy import degeneracy
-from ..inputs.panels import Panel
 from ..models.arguments import read_request
 from ..models.hp import HPModel
 from ..results.saving import describe_fit
 from .panel_recipe import PARTS, Outcome, Recipe
-from .panel_workers import Chunk
+from .panel_workers import Chunk, chunks_of
 
 FEWEST_SERIES = 4  # Fewer are as quick one by one.
-MOST_VALUES = 2**16  # In one batch, whose arrays then stay in the processor's cache.
+MOST_VALUES = 2**15  # In one batch, whose arrays then stay in the processor's cache.
+SHORTEST_RUN = 24  # Of consecutive periods, that leaves no doubt of their calendar.
+ALL = slice(None)
 
 
 @dataclass(frozen=True, eq=False)
 class _Shared:
-    """What a model makes of the dates and the keywords, whatever the values."""
+    """What a model makes of the panel's dates and the keywords, whatever the values."""
 
     timeline: Timeline
     request: Request
@@ -40,33 +42,37 @@ class _Shared:
     warnings: list[TrendWarning]
     warnings_at_zero: list[TrendWarning]  # Where λ is 0.
 
+    @property
+    def is_doubtful(self) -> bool:
+        """The reading of such dates may depend on which of them have values."""
+        return CalendarWarning in map(type, self.warnings)
+
+
+class _Member(NamedTuple):
+    values: Array
+    dates: Array | slice  # The place of each value among the panel's dates.
+
 
 def batches(recipe: Recipe, fit_kwargs: State, most_series: int) -> Iterator[Chunk]:
-    """The series that can be fitted together. Their work leaves any that proves unusual to be fitted alone."""
-    if not _is_plain_hp(recipe, fit_kwargs):
-        return
+    """The series that can be fitted together. The work leaves any that proves unusual to be fitted alone."""
     panel = recipe.panel
-    columns = [column.to_numpy() for column in panel.values]
-    for names in _sharing_dates(panel):
-        if len(names) < FEWEST_SERIES:
-            continue
-        values = np.array([columns[column][rows] for rows, column in map(panel.places.__getitem__, names)])
-        observed = ~np.isnan(values)
-        in_use = observed.any(axis=0)
-        try:
-            shared = _read_once(recipe, fit_kwargs, panel.time[panel.places[names[0]][0]], in_use)
-        except Exception:  # Each series then fails for itself.
-            continue
-        if not batch.covers(shared.request):
-            continue
-        fit = observed.sum(axis=1) >= batch.FEWEST_VALUES
-        # How doubtful labels are read can depend on which rows are empty.
-        if shared.timeline.notes is not None or CalendarWarning in map(type, shared.warnings):
-            fit &= (observed == in_use).all(axis=1)
-        chosen, size = np.flatnonzero(fit), min(most_series, MOST_VALUES // shared.timeline.nobs + 1)
-        for first in range(0, len(chosen), size):
-            some = chosen[first : first + size]
-            yield Chunk([names[n] for n in some], partial(_fit_together, shared, values[some]))
+    if len(panel.places) < FEWEST_SERIES or not _is_plain_hp(recipe, fit_kwargs):
+        return
+    try:
+        codes, dates = panel.time.factorize(use_na_sentinel=False) if recipe.is_long else (None, panel.time)
+        shared = _read_once(recipe, fit_kwargs, dates.set_names(panel.time.names))
+    except Exception:  # Each series then answers for itself.
+        return
+    if not batch.covers(shared.request):
+        return
+    columns, members = [column.values for column in panel.values], {}
+    for name, (rows, column) in panel.places.items():
+        own = ALL if codes is None else _own_dates(codes[rows], shared)
+        if own is not None and columns[column].dtype == float:
+            members[name] = _Member(columns[column][rows], own)
+    size = min(most_series, MOST_VALUES // shared.timeline.nobs + 1)
+    for names, _ in chunks_of(list(members), size):
+        yield Chunk(names, partial(_fit_together, shared, [members[name] for name in names]))
 
 
 def _is_plain_hp(recipe: Recipe, fit_kwargs: State) -> bool:
@@ -80,46 +86,53 @@ def _is_plain_hp(recipe: Recipe, fit_kwargs: State) -> bool:
     )
 
 
-def _sharing_dates(panel: Panel) -> list[list[Hashable]]:
-    """The series of numbers, grouped by the labels of their rows."""
-    groups: dict[bytes, list[Hashable]] = {}
-    is_numeric, codes = [column.dtype == float for column in panel.values], None
-    for name, (rows, column) in panel.places.items():
-        if not isinstance(rows, slice) and codes is None:
-            codes = pd.factorize(panel.time)[0]
-        if is_numeric[column]:
-            groups.setdefault(b"" if codes is None else codes[rows].tobytes(), []).append(name)
-    return list(groups.values())
-
-
-def _read_once(recipe: Recipe, fit_kwargs: State, time: pd.Index, in_use: Array) -> _Shared:
-    """Build the model of a stand-in, which has a value wherever some series has one."""
-    values = pd.Series(np.where(in_use, np.sin(np.arange(len(time))), np.nan))
-    stand_in = replace(recipe.panel, values=[values], time=time, places={None: (slice(None), 0)})
+def _read_once(recipe: Recipe, fit_kwargs: State, dates: pd.Index) -> _Shared:
+    """Build the model of a stand-in, which has a value at every date."""
+    values = pd.Series(np.sin(np.arange(len(dates))))
+    stand_in = replace(recipe.panel, values=[values], time=dates, places={None: (ALL, 0)})
     arguments = {"lamb": None, "method": None, "cutoff": None, "ramp": None, **fit_kwargs}
     with collect_warnings() as caught:
         spec = HPModel(stand_in.series(None), **recipe.model_kwargs)._spec
         request = read_request(spec, HPModel._methods, **arguments)
-    timeline = spec.sample.timeline
-    fault = degeneracy(
-        Fit(spec.system, spec.restrictions, request, Estimate(0.0)), timeline.calendar.per_year
-    )
+    timeline, rough = spec.sample.timeline, Fit(spec.system, spec.restrictions, request, Estimate(0.0))
+    fault = degeneracy(rough, timeline.calendar.per_year)
     at_zero = [*caught, EstimationWarning(fault)] if fault else caught
     return _Shared(timeline, request, spec.param_names, caught, at_zero)
 
 
-def _fit_together(shared: _Shared, values: Array) -> Sequence[Outcome | None]:
+def _own_dates(codes: Array, shared: _Shared) -> Array | slice | None:
+    """Those of a series in a long frame; None unless they are sure to be read alone as they are together."""
+    timeline, count = shared.timeline, len(codes)
+    if count == len(timeline.periods) and (codes == np.arange(count)).all():
+        return ALL
+    # A batch is as wide as the calendar, so a series that fills little of it is quicker alone.
+    if shared.is_doubtful or not timeline.calendar.per_year or count < max(SHORTEST_RUN, timeline.nobs / 20):
+        return None
+    return codes if (np.diff(np.sort(timeline.periods[codes])) == 1).all() else None
+
+
+def _fit_together(shared: _Shared, members: Sequence[_Member]) -> list[Outcome | None]:
     timeline = shared.timeline
-    fits = batch.fit_rows(np.ascontiguousarray(timeline.to_periods(values.T).T), shared.request)
+    values = np.full((len(members), len(timeline.periods)), np.nan)
+    for row, member in zip(values, members):
+        row[member.dates] = member.values
+    fewest = max(values.shape[1] * shared.is_doubtful, batch.FEWEST_VALUES)
+    chosen = np.flatnonzero(np.count_nonzero(~np.isnan(values), axis=1) >= fewest)
+    outcomes: list[Outcome | None] = [None] * len(members)
+    if not len(chosen):
+        return outcomes
+
+    fits = batch.fit_rows(np.ascontiguousarray(timeline.to_periods(values[chosen].T).T), shared.request)
     parts = np.stack([getattr(fits, part) for part in PARTS], axis=1)
     parts = parts if timeline.is_identity else timeline.to_rows(parts.T).T
-    periods = timeline.periods + timeline.start
     names = [*shared.param_names, "lamb", "llf", "nobs"]
     figures = zip(*(each.tolist() for each in (fits.sigma2_u, fits.sigma2_v, fits.lamb, fits.llf, fits.nobs)))
-    outcomes: list[Outcome | None] = []
-    for usual, own, row, others in zip(fits.usual, parts, figures, fits.other_maxima.tolist()):
-        params = dict(zip(names, row), converged=True)
-        fit = describe_fit(shared.request, Estimate(params["lamb"], other_maxima=others))
-        warnings = shared.warnings if params["lamb"] else shared.warnings_at_zero
-        outcomes.append(Outcome(own, params, {**fit, "periods": periods}, warnings) if usual else None)
+    periods, described = timeline.periods + timeline.start, describe_fit(shared.request, Estimate(np.nan))
+    for n, usual, own, numbers, others in zip(chosen, fits.usual, parts, figures, fits.other_maxima.tolist()):
+        if usual:
+            params, dates = dict(zip(names, numbers), converged=True), members[n].dates
+            fit = dict(described, lamb=params["lamb"], other_maxima=others)
+            fit["periods"] = periods if isinstance(dates, slice) else periods[dates] - periods[dates].min()
+            warnings = shared.warnings if params["lamb"] else shared.warnings_at_zero
+            outcomes[n] = Outcome(own[:, dates], params, fit, warnings)
     return outcomes

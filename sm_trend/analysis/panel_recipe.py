@@ -80,6 +80,11 @@ class Recipe:
             return model._results(*restore_fit(fit))
 
     @cached_property
+    def is_long(self) -> bool:
+        """Whether the series have rows of their own."""
+        return not any(isinstance(rows, slice) for rows, _ in self.panel.places.values())
+
+    @cached_property
     def lacking(self) -> dict[Hashable, str]:
         """The series that have no column in a frame that is split by series, with the reason."""
         return {
@@ -112,11 +117,10 @@ class Recipe:
     @cached_property
     def _split_by_row(self) -> list[str]:
         """Data on the rows of a long frame."""
-        is_long = not any(isinstance(rows, slice) for rows, _ in self.panel.places.values())
         return [
             key
             for key in ("indicators", "weights", "exog")
-            if is_long
+            if self.is_long
             and isinstance(data := self.model_kwargs.get(key), pd.Series | pd.DataFrame)
             and data.index.equals(self.panel.index)
         ]

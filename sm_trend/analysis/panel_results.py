@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Hashable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, fields
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -82,9 +82,9 @@ class PanelResults:
         Figure
         """
         is_one = not is_list_like(names) or (isinstance(names, tuple) and names in self._panel.places)
-        chosen = list(self if names is None else [names] if is_one else names)  # type: ignore[arg-type]
+        chosen: list[Hashable] = list(self if names is None else [names] if is_one else names)  # type: ignore
         if ax is not None:
-            chosen = chosen[: np.size(ax)]
+            chosen = chosen[: np.size(np.asarray(ax))]
         elif len(chosen) > MOST_FACETS:
             raise ValueError(
                 f"A figure holds at most {MOST_FACETS} series, not {len(chosen)}. Choose some, as in "
@@ -108,7 +108,7 @@ class PanelResults:
 
     @classmethod
     def _from_state(
-        cls, panel: Panel, model: type, model_kwargs: State, fits: dict[Hashable, State], **public: State
+        cls, panel: Panel, model: type, model_kwargs: State, fits: dict[Hashable, State], **public: Any
     ) -> PanelResults:
         return cls(**public, _panel=panel, _model=model, _model_kwargs=model_kwargs, _fits=fits)
 
@@ -158,7 +158,7 @@ def gather(recipe: Recipe, outcomes: Mapping[Hashable, Outcome | str]) -> PanelR
 
 def _no_params(model_kwargs: State) -> pd.DataFrame:
     """With no fit to name the columns, they are those that the keywords show."""
-    exog, order = model_kwargs.get("exog"), model_kwargs.get("ar_order")
+    exog, order = model_kwargs.get("exog"), model_kwargs.get("ar_order", 0)
     regressors = exog.columns if isinstance(exog, pd.DataFrame) else [getattr(exog, "name", None)]
     lags = range(order) if is_integer(order) and order <= HIGHEST_AR_ORDER else ()
     names = [
