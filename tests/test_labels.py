@@ -203,6 +203,15 @@ def test_year_month_and_day_in_three_columns():
         assert res.forecast(1).index[0] == pd.Timestamp("2021-01-19")
 
 
+def test_levels_that_say_the_same_thing_twice():
+    months = pd.period_range("2019-03", periods=30, freq="M")
+    levels = {"year": months.year, "quarter": months.quarter, "month": months.month, "date": months}
+    for names in (["year", "date"], ["year", "quarter", "month"]):
+        y = labelled(pd.MultiIndex.from_frame(pd.DataFrame(levels)[names]))[::-1]
+        assert str(smt.HPModel(y).fit().forecast(1).index[0]) == "2021-09"
+    assert list(smt.fit_panel(pd.concat({"a": y}))) == ["a"]
+
+
 def test_groups_that_resemble_periods_stay_groups():
     for name, groups in (("firm", [1, 2, 3, 4]), ("aggregate", ["M1", "M2", "M3"]), ("sector", ["S1", "S2"])):
         y = labelled(pd.MultiIndex.from_product([range(2000, 2010), groups], names=["year", name]))

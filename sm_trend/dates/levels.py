@@ -7,6 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
+from .calendars import Dates
 from .problems import AS_ROWS, UnreadableDates
 from .spellings import PARTS, meanings
 from .text import read_text
@@ -30,10 +31,12 @@ def one_level(labels: pd.MultiIndex) -> pd.Index:
     levels = levels_of(labels)
     varying = [n for n, level in enumerate(levels) if level.nunique() > 1]
     chosen = year_and_period(levels, unnamed=True)
-    if chosen and set(varying) <= set(chosen) and (chosen[-1] in varying or not varying):
+    is_explained = set(varying) <= {*chosen, *period_columns(levels)}
+    if chosen and is_explained and (chosen[-1] in varying or not varying):
         return join_levels([levels[n] for n in chosen])
-    if len(varying) == 1:
-        return levels[varying[0]]
+    beside_year = [levels[n] for n in varying if not names_years(levels[n].name)]
+    if len(varying) == 1 or (len(beside_year) == 1 and isinstance(beside_year[0], Dates)):
+        return (beside_year or [levels[varying[0]]])[0]
     raise UnreadableDates(
         "The index has several levels that vary. For many series stacked in one, use fit_panel; for one "
         f"series, keep the level with the dates, or the year and its period, or {AS_ROWS}."
@@ -61,6 +64,11 @@ def year_and_period(columns: Sequence[pd.Index], *, unnamed: bool = False) -> li
     if months and days:
         return [year, months[0], days[0]]
     return [year, max(periods, key=lambda n: columns[n].nunique())]
+
+
+def period_columns(columns: Sequence[pd.Index]) -> list[int]:
+    """All that hold periods of the year, of which there may be several, such as a month's code and name."""
+    return [n for n, column in enumerate(columns) if _holds_periods(column, is_expected=False)]
 
 
 def year_column(columns: Sequence[pd.Index]) -> int | None:

@@ -34,6 +34,7 @@ SPELLINGS = {
     "name day yy": "D",  # March 31st, 2020
     "day month yy": "D",  # 31.03.2020
     "month day yy": "D",  # 3/31/20
+    "year month day year month day": "D",  # 2020-01-06/2020-01-12, by its last day
 }
 # What may stand for each field: a number of so many digits, or a kind of word.
 _FIELDS: dict[str, tuple[int | str, ...]] = {

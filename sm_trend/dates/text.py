@@ -76,6 +76,8 @@ def refuse_if_meant_as_dates(texts: Sequence[str]) -> None:
             f"The label {texts[unread[0] if unread else 0]!r} cannot be read as a date{mend}, "
             f"{remedy('dates')}, or {AS_ROWS}."
         )
+    if all(";" in text or "\t" in text for text in texts):
+        problem += f" If they were read from a file, check {remedy('separator')}."
     raise UnreadableDates(problem + stray_rows(unread, len(texts)))
 
 

@@ -13,7 +13,7 @@ import pandas as pd
 from .._arrays import Array
 from .._pickling import portable
 from .._warnings import CalendarWarning, PanelWarning, warn
-from ..dates.levels import levels_of, looks_like_years, year_and_period
+from ..dates.levels import levels_of, looks_like_years, period_columns, year_and_period
 from ..dates.parsing import date_rank
 from ..dates.placement import settle_dates
 from ..dates.problems import library_of, remedies_for
@@ -117,10 +117,11 @@ def _levels(frame: pd.DataFrame, group: Any, time: Any) -> tuple[Any, Any]:
     names, taken = frame.index.names, [*listed(time), *listed(group)]
     free = [n for n, name in enumerate(names) if name is None or name not in taken]
     if time is None and free:
-        levels = levels_of(frame.index)
-        chosen = [free[n] for n in _time_levels([levels[n].unique() for n in free])]
-        time = [Level(n) for n in chosen]
-        free = [n for n in free if n not in chosen]
+        levels = [level.unique() for n, level in enumerate(levels_of(frame.index)) if n in free]
+        chosen = _time_levels(levels)
+        time = [Level(free[n]) for n in chosen]
+        of_time = {*chosen, *(period_columns(levels) if len(chosen) > 1 else ())}
+        free = [level for n, level in enumerate(free) if n not in of_time]
     if group is None and free:
         group = [Level(n) for n in free]
     return group, time
