@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 import unicodedata
+from collections.abc import Mapping
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -75,7 +76,8 @@ class Meaning(NamedTuple):
     is_guess: bool  # A bare number such as the 01 of 2020-01 is more often a month than this unit.
 
 
-def meanings(label: str) -> dict[tuple[str, str], Meaning]:
+@lru_cache(maxsize=4096)  # Panels and studies of revisions read the same labels many times.
+def meanings(label: str) -> Mapping[tuple[str, str], Meaning]:
     """What a label may mean, under each spelling and unit that it fits."""
     shape, values, time = _tokens(label)
     found = {}

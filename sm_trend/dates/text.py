@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from datetime import date
 
@@ -17,7 +17,7 @@ from .clocks import read_instants
 from .problems import AS_ROWS, UnreadableDates, remedy, stray_rows
 from .spellings import PARTS, Meaning, meanings
 
-_Label = dict[tuple[str, str], Meaning]
+_Label = Mapping[tuple[str, str], Meaning]
 _MENTIONS_A_YEAR = re.compile(r"(?<!\d)(1[6-9]|2[01])\d\d(?!\d)|\d+[-/.]\d+[-/.]\d+")
 _ISO_DAY = re.compile(r"\d{4}-\d\d-\d\d")
 _ISO_INSTANT = re.compile(r"\s*\d{4}-\d\d-\d\d[ tT]\d")

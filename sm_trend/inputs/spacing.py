@@ -34,6 +34,8 @@ def place_on_calendar(
 ) -> Placement:
     """`place_rows` for a model, which keeps absent periods as gaps. With `forgive`, nothing is refused."""
     as_rows = is_rows(freq)
+    if isinstance(labels, pd.RangeIndex) and labels.step > 0 and labels.name is None and not as_rows:
+        return place_as_given(labels, freq)
 
     def is_forgiven() -> bool:
         return forgive or (not version1_dates(labels) if as_rows else version1_dates(labels, is_time) == [])
