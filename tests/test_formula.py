@@ -66,7 +66,7 @@ def test_time_column_and_subset(data, rng):
     assert str(res.forecast(1, exog={"unemp": [9]}).index[0]) == "2009Q4"
 
     kept, weights = data.index.year != 1980, rng.uniform(1, 2, 203)
-    expected = smt.HPModel(data["y"].where(kept), weights=weights).fit().trend[kept]
+    expected = smt.HPModel(data["y"].where(kept), weights=weights).fit(1600).trend[kept]
     for frame in (data, data.reset_index(drop=True)):
         with pytest.warns(smt.CalendarWarning, match="4 period"):
             assert_allclose(
@@ -123,15 +123,12 @@ def test_with_a_linear_trend_inference_is_that_of_ols(data):
         smt.HPModel.from_formula("y ~ unemp + infl", data).fit(np.inf),
         smf.ols("y ~ unemp + infl + t", data).fit(),
     )
-    inflate = 203 / 199  # A fixed λ divides by T.
     assert_allclose(res.params[:2], ols.params[1:3])
-    assert_allclose(res.bse[:2] ** 2 * inflate, ols.bse[1:3] ** 2)
-    assert_allclose(res.t_test("unemp = -1").tvalue, ols.t_test("unemp = -1").tvalue * np.sqrt(inflate))
+    assert_allclose(res.bse[:2] ** 2, ols.bse[1:3] ** 2)
+    assert_allclose(res.t_test("unemp = -1").tvalue, ols.t_test("unemp = -1").tvalue)
     joint = "unemp = 0, infl = 0"
-    assert_allclose(
-        res.wald_test(joint).statistic, ols.wald_test(joint, use_f=False, scalar=True).statistic * inflate
-    )
-    assert_allclose(res.f_test(joint).fvalue, ols.f_test(joint).fvalue * inflate)
+    assert_allclose(res.wald_test(joint).statistic, ols.wald_test(joint, use_f=False, scalar=True).statistic)
+    assert_allclose(res.f_test(joint).fvalue, ols.f_test(joint).fvalue)
     table = str(summary_col([ols, res], stars=True, info_dict={"N": lambda fit: f"{fit.nobs:.0f}"}))
     assert "sigma2.cycle" in table and f"({res.bse['unemp']:.4f})" in table
 
