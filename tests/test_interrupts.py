@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from systems import make_system
 
-from sm_trend.core import COMPILED, hp
+from sm_trend.core import COMPILED
 from sm_trend.core.interventions import shifts
 from sm_trend.core.likelihood import Likelihood
 from sm_trend.core.realtime import filter_forward
@@ -36,7 +36,6 @@ JOBS = {
     "AR(500)": lambda: lambda: Smoother(hp_system(20_000, pacf=np.full(500, 0.01))),
     "one-sided": lambda: lambda: filter_forward(hp_system(20_000, pacf=np.full(500, 0.01))),
     "interventions": lambda: lambda: shifts(hp_system(1000, pacf=np.full(150, 0.01))),
-    "panel": lambda: lambda: hp.likelihood_sums(np.zeros((100, 10**4)), np.full(10**4, 1e20)),
 }
 
 

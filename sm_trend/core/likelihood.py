@@ -26,7 +26,7 @@ class Likelihood:
     """Evaluates `Sums` at multiples of the system's penalty and at other partial autocorrelations."""
 
     def __init__(self, system: System, full: bool = False) -> None:
-        self._system, self._full = system, full
+        self._has_ar, self._full = bool(len(system.pacf)), full
         self._constant = log_weights(system) + (0.0 if full else system.basis.log_jacobian)
         self._is_hp = not full and system.is_hp_alone and len(system.pacf) <= 2 and system.common_penalty == 1
         if not self._is_hp:
@@ -34,20 +34,18 @@ class Likelihood:
             system = system.mirrored() if full else system
             model = StateSpace.of(system, compact=True)
             self._filter = InformationFilter(model, as_columns(system.values), store=False)
-        elif system.has_unit_weights and not len(system.pacf):
+        elif system.has_unit_weights and not self._has_ar:
             self._values, self._weights = np.ascontiguousarray(system.values), NOTHING
         else:
             self._values = np.where(system.weights > 0, system.values, 0.0)
-            self._weights = np.sqrt(system.weights) if len(system.pacf) else system.weights
+            self._weights = np.sqrt(system.weights) if self._has_ar else system.weights
 
     def __call__(self, scales: Array, pacfs: Array) -> Sums:
         if not self._is_hp:
-            out = np.empty((len(scales), 3))
-            self._filter.likelihood_sums(
-                finite_penalty(scales, keep_zero=False), np.ascontiguousarray(pacfs), out
-            )
+            scales, out = finite_penalty(scales, keep_zero=False), np.empty((len(scales), 3))
+            self._filter.likelihood_sums(scales, np.ascontiguousarray(pacfs), out)
             return Sums(out[:, 0], out[:, 1] - self._constant - (out[:, 2] if self._full else 0.0))
-        if len(self._system.pacf):
+        if self._has_ar:
             rss, logdet = ar_sums(self._values, self._weights, scales, pacfs)
         else:
             rss, logdet = white_noise_sums(self._values, self._weights, scales)

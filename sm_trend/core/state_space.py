@@ -71,12 +71,8 @@ class StateSpace:
         entry = basis.knots.astype(np.intp) + 1
         selection, precision, place = _selection(basis, entry), penalty[:n_knots], np.arange(n_knots)
         # A shock to the difference of order d leaves the d periods up to its entry on one polynomial.
-        lags = (
-            max(ar_order - basis.degree - 1, 0)
-            if ar_order and basis.penalises_differences(nobs)
-            else ar_order
-        )
-        exit = entry + lags
+        spared = basis.degree + 1 if ar_order and basis.penalises_differences(nobs) else 0
+        exit = entry + (ar_order - spared) if ar_order > spared else entry
 
         gaps = np.flatnonzero(system.weights == 0) if ar_order else NOTHING
         if basis.n_breaks or len(gaps):
@@ -93,7 +89,7 @@ class StateSpace:
             harmonics, harmonic_precision = _harmonics(basis, nobs, penalty, compact and bool(penalty.all()))
         k_fixed = k_exog + basis.degree + 1
         k_states, n_slots = k_fixed + harmonics.shape[1], _most_at_once(entry, exit)
-        slots = k_states + np.arange(len(entry)) % n_slots
+        slots = k_states + np.arange(len(entry)) % n_slots if n_slots > 1 else np.full_like(entry, k_states)
         tolerance = np.full(k_states + n_slots, 1e-11)
         if k_exog:
             tolerance[:k_exog] *= np.abs(system.exog).max(axis=0)
@@ -124,11 +120,11 @@ def _selection(basis: Basis, entry: Array) -> Array:
     """The Taylor coefficients of each knot's basis function in the first period after the knot."""
     degree = basis.degree
     if basis.discrete:  # (x + 1)(x + 2)...(x + d)/d!
-        return np.tile(
-            np.polynomial.polynomial.polyfromroots(-np.arange(1.0, degree + 1)), (len(entry), 1)
-        ) / factorial(degree)
+        product = np.polynomial.polynomial.polyfromroots(-np.arange(1.0, degree + 1))
+        return np.tile(product / factorial(degree), (len(entry), 1))
     selection, distance = np.empty((len(entry), degree + 1)), entry - basis.knots
-    for k in range(degree + 1):
+    selection[:, degree] = 1.0
+    for k in range(degree):
         selection[:, k] = comb(degree, k) * distance ** (degree - k)
     return selection
 
@@ -141,7 +137,7 @@ def _free_selection(basis: Basis, count: int) -> Array:
 
 
 def _most_at_once(entry: Array, exit: Array) -> int:
-    """The number of slots for which each shock has left before the next to use its slot enters."""
+    """Enough slots that each shock has left before the next to use its slot enters."""
     count = 1
     while (entry[count:] <= exit[:-count]).any():
         count += 1 + count // 8

@@ -39,7 +39,8 @@ cdef class WeightedSmoother:
     cdef index nobs
     cdef bint is_weighted
 
-    @cython.locals(i=index, trend=cython.p_double, cycle=cython.p_double, first=index, second=index, t=index)
+    @cython.locals(i=index, trend=cython.p_double, cycle=cython.p_double, first=index, second=index, t=index,
+                   total=double)
     cpdef smooth(self, bint two_sided, double[:, ::1] trends, double[:, ::1] cycles, double[:, ::1] sums)
 
     @cython.locals(past="double[:, ::1]", i=index, t=index, shock=double, p=Covariance, before=Covariance,

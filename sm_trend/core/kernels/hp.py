@@ -134,9 +134,8 @@ class WeightedSmoother:
                 if second < self.nobs:
                     sums[i, 0], sums[i, 1] = self._filter(i, first, second, two_sided, trend, cycle)
                     if two_sided:
-                        self._fill_start(
-                            i, first, second, self._smooth(i, second, trend, cycle), trend, cycle
-                        )
+                        total = self._smooth(i, second, trend, cycle)
+                        self._fill_start(i, first, second, total, trend, cycle)
 
     def variances(self, levels: Array, slopes: Array, degrees: Array) -> None:
         """(S29): write the error variances of each row's trend and growth, and its edf and residual df."""
@@ -153,10 +152,8 @@ class WeightedSmoother:
                     p = _moved(_observed(before if p.det > 1e50 else p, self._weight(i, t)))
                 p, edf, residual_df = Covariance(0.0, 0.0, 0.0, 1.0, 0.0), 0.0, 0.0
                 for t in range(self.nobs - 1, -1, -1):
-                    before, weight = (
-                        Covariance(past[t, 0], past[t, 1], past[t, 2], 1.0, past[t, 3]),
-                        self._weight(i, t),
-                    )
+                    before = Covariance(past[t, 0], past[t, 1], past[t, 2], 1.0, past[t, 3])
+                    weight = self._weight(i, t)
                     level = p.level + p.det * before.level
                     others = p.scale + p.det * before.scale + 2.0 * p.cross * before.cross
                     others += p.level * before.slope + p.slope * before.level
@@ -202,10 +199,8 @@ class WeightedSmoother:
             variance, inverse = p.level * inverse, 1.0 / p.scale
             if weight > 0.0:
                 error = (self.series[i, t] - previous - growth) + residual
-                residual, growth = (
-                    predicted.scale * inverse * error,
-                    growth + weight * p.cross * inverse * error,
-                )
+                residual = predicted.scale * inverse * error
+                growth += weight * p.cross * inverse * error
                 rss += weight * residual * error
                 previous, cycle[t] = self.series[i, t], residual
             else:
@@ -239,12 +234,9 @@ class WeightedSmoother:
     def _fill_start(self, i: int, first: int, second: int, total: float, trend: Array, cycle: Array) -> None:
         """(S28): the trend before the second observation, given the `total` of the later weighted cycle."""
         cycle[first] = -total / self._weight(i, first)
-        start, span, bend = (
-            self.series[i, first] - cycle[first],
-            0.0 + second - first,
-            -total / self.lambs[i] / 6.0,
-        )
+        start, span = self.series[i, first] - cycle[first], second - first
+        bend = -total / self.lambs[i] / 6.0
         growth = (trend[second] - start) / span
         for t in range(second):
-            k = 0.0 + t - first
+            k = t - first
             trend[t] = start + k * (growth + bend * ((k * k if k > 0.0 else 1.0) - span * span))
