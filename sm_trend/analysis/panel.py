@@ -13,8 +13,9 @@ from .._progress import progress_bar
 from .._warnings import PanelWarning, TrendWarning, warn
 from ..inputs.panels import read_panel
 from ..models.hp import HPModel
+from .panel_arguments import check_model, read_keywords
 from .panel_batch import batches
-from .panel_recipe import Outcome, Recipe, check_model, read_keywords
+from .panel_recipe import Outcome, Recipe
 from .panel_results import PanelResults, gather
 from .panel_workers import chunks_of, run
 
@@ -51,7 +52,7 @@ def fit_panel(
     model_kwargs, fit_kwargs : dict, optional
         Keywords for each model's constructor and for its ``fit``. Each series gets its own column of
         ``indicators`` or ``weights`` whose columns are named after the series, and its own rows of
-        ``indicators``, ``weights`` or ``exog`` on the index of a long frame.
+        ``indicators``, ``weights`` or ``exog`` on the index of `data`.
     executor : concurrent.futures.Executor, optional
         Runs the work, in chunks of series. For a Dask cluster, pass ``Client.get_executor()``. If it
         breaks, the finished series are kept and the others are listed as failures.
@@ -73,9 +74,9 @@ def fit_panel(
     check_model(model)
     model_kwargs = read_keywords(model.__init__, model_kwargs, None, None)  # type: ignore[misc]
     fit_kwargs = read_keywords(model.fit, fit_kwargs, None)  # type: ignore[attr-defined]
-    recipe = Recipe.read(read_panel(data, endog, group, time), model, model_kwargs)
-    outcomes: dict[Hashable, Outcome | str] = dict(recipe.lacking)
-    names = [name for name in recipe.panel.places if name not in outcomes]
+    recipe = Recipe(read_panel(data, endog, group, time), model, model_kwargs)
+    outcomes: dict[Hashable, Outcome | str] = {}
+    names = list(recipe.panel.places)
     size = min(max(len(names) // 32, 1), LARGEST_CHUNK)
     chunks = list(batches(recipe, fit_kwargs, len(names) if executor is None else size))
     batched = {name for chunk in chunks for name in chunk.names}

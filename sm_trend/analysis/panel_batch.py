@@ -58,14 +58,15 @@ def batches(recipe: Recipe, fit_kwargs: State, most_series: int) -> Iterator[Chu
     panel = recipe.panel
     if len(panel.places) < FEWEST_SERIES or not _is_plain_hp(recipe, fit_kwargs):
         return
+    is_long = not any(isinstance(rows, slice) for rows, _ in panel.places.values())
     try:
-        codes, dates = panel.time.factorize(use_na_sentinel=False) if recipe.is_long else (None, panel.time)
+        codes, dates = panel.time.factorize(use_na_sentinel=False) if is_long else (None, panel.time)
         shared = _read_once(recipe, fit_kwargs, dates.set_names(panel.time.names))
     except Exception:  # Each series then answers for itself.
         return
     if not batch.covers(shared.request):
         return
-    columns, members = [column.values for column in panel.values], {}
+    columns, members = [np.asarray(column) for column in panel.values], {}
     for name, (rows, column) in panel.places.items():
         own = ALL if codes is None else _own_dates(codes[rows], shared)
         if own is not None and columns[column].dtype == float:
