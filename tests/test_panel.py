@@ -201,6 +201,8 @@ def test_small_multiples(wide, long):
     data, trend = (line for line in fig.axes[1].lines if line.get_label() in ("Data", "Trend"))
     assert_allclose(data.get_ydata(), wide["infl"].dropna())
     assert_allclose(trend.get_ydata(), panel.trend["infl"].dropna().sort_index())
+    band = fig.axes[1].collections[0].get_paths()[0].vertices[:, 1]
+    assert band.max() == pytest.approx(panel["infl"].trend_conf_int().max(axis=None))
     assert trend.get_xdata()[0] == wide.index[5].start_time
     assert panel.plot("infl", ax=fig.axes[0]) is fig and not panel.plot(["infl"], legend=False).legends
     assert len(smt.fit_panel(long, endog="y", group=["id", "note"]).plot(("a", "x")).axes) == 1

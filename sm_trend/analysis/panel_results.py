@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Hashable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, fields
 from functools import cached_property
@@ -23,6 +24,8 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
     from ..graphics.canvas import AxesLike
+
+ONE_STANDARD_ERROR = math.erfc(math.sqrt(0.5))  # The alpha of a band that wide on each side.
 
 
 @portable("panel")
@@ -94,10 +97,11 @@ class PanelResults:
 
     def _facet(self, name: Hashable) -> Facet:
         """As in the plot of one fit, the data are net of seasons and regressors."""
-        res = self[name]
-        timeline = res._timeline
-        trend, cycle, trend_se = (timeline.to_periods(getattr(res, part).to_numpy()) for part in PARTS)
-        return Facet(name, timeline.axis(timeline.nobs), trend + cycle, trend, trend_se)
+        parts = self[name]._components(ONE_STANDARD_ERROR, "plug-in")
+        rows = slice(len(parts.data))  # Judgement can carry the trend beyond the sample.
+        return Facet(
+            name, parts.times[rows], parts.data, parts.trend[rows], np.diff(parts.trend_band)[:, 0] / 2
+        )
 
     @cached_property
     def _recipe(self) -> Recipe:
