@@ -137,3 +137,20 @@ def test_objects_in_a_formula(macro):
     res = smt.HPModel.from_formula("realgdp ~ C(q, base)", data[:-2]).fit()
     with pytest.raises(ValueError, match="as an array"):
         pickle.loads(pickle.dumps(res)).forecast(2, exog=data[-2:])
+
+
+def test_saving_over_a_private_file_keeps_it_private(gdp, tmp_path):
+    (tmp_path / "fit").touch(0o600)
+    mode = (tmp_path / "fit").stat().st_mode
+    smt.HPModel(gdp).fit().save(tmp_path / "fit")
+    assert (tmp_path / "fit").stat().st_mode == mode and smt.load(tmp_path / "fit").lamb == 1600
+
+
+def test_load_refuses_whatever_holds_more_than_one_result(gdp):
+    res, saved = smt.HPModel(gdp).fit(), io.BytesIO()
+    res.save(saved)
+    pickles = [pickle.dumps(each) for each in ({"a": res}, [res], (res, 1), [res, copy.copy(res)])]
+    for content in (*pickles, pickle.dumps(res) * 2, saved.getvalue() * 2, b"title\n" + saved.getvalue()):
+        with pytest.raises(ValueError, match=r"other than one result|damaged"):
+            smt.load(io.BytesIO(content))
+    assert smt.load(io.BytesIO(pickle.dumps(res))).trend.equals(res.trend)

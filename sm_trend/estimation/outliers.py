@@ -1,7 +1,7 @@
 """The search for observations that a business cycle cannot explain.
 
 It runs under the HP trend and an AR(2) cycle at their posterior mode, whatever model is then fitted: under
-white noise every recession would be an outlier. One smoothing pass gives the Wald statistic for leaving out
+white noise every recession would be an outlier. One smoothing pass gives the likelihood ratio for leaving out
 each run of consecutive periods (de Jong and Penzer 1998). The run that most exceeds its threshold goes, and
 the model is fitted again.
 """
@@ -24,7 +24,7 @@ from .prior import Prior, complete_prior
 from .search import search_posterior
 
 # A run of m periods must exceed FIRST + FURTHER·(m − 1) in a sample of up to USUAL_LENGTH periods.
-FIRST, FURTHER, USUAL_LENGTH = 16.0, 10.0, 200
+FIRST, FURTHER, USUAL_LENGTH = 18.0, 8.0, 200
 LONGEST_RUN_IN_YEARS, LONGEST_RUN = 1.5, 18
 LARGEST_SHARE = 0.1
 FEWEST_SPARE = 12  # Observations beyond the unpenalised terms.
@@ -70,10 +70,11 @@ def without(system: System, periods: Array) -> System:
 
 
 def _excess(system: System, longest: int) -> Array:
-    """Row m − 1 has, for the run of m periods from each on, its Wald statistic less its threshold.
+    """Row m − 1 has, for the run of m periods from each on, its statistic less its threshold.
 
-    The statistic is u′P⁻¹u over the run's block of P, divided by σ² as estimated without the run. A Cholesky
-    factor that grows by a row with m gives it for every run at once.
+    Leaving the run out lowers the sum of squares by u′P⁻¹u, over its block of P. A Cholesky factor that grows
+    by a row with m gives that for every run at once. The statistic is a likelihood ratio: Wald's is not
+    additive, so a huge outlier would drag its neighbours along.
     """
     score, band = irregular(system, longest)
     nobs, rss, dof = system.nobs, Smoother(system).rss, system.n_observed - system.n_fixed
@@ -97,9 +98,9 @@ def _excess(system: System, longest: int) -> Array:
             whitened[m] = (score[block + m] - np.sum(row[:m] * whitened[:m], axis=0)) / row[m]
             count += counts
             gain = np.sum(whitened**2, axis=0)
-            wald = gain * (dof - count) / np.maximum(rss - gain, 1e-12 * rss)
+            ratio = -dof * np.log(np.maximum(1 - gain / rss, 1e-12))
             is_run = is_free & counts & (band[0, block] > 0)
-            excess[m, block[is_run]] = (wald - first - FURTHER * (count - 1))[is_run]
+            excess[m, block[is_run]] = (ratio - first - FURTHER * (count - 1))[is_run]
     return excess
 
 

@@ -15,7 +15,8 @@ from ..spectral.asymptotic import asymptotic_lamb, conventional_cutoff, lamb_ela
 # For quarters. The centres of the partial autocorrelations are on the scale of their artanh.
 LAMB_SPREAD = 0.5
 FIRST_PACF, SECOND_PACF = 1.4, -0.4
-PACF_SPREADS = (0.3, 0.15, 0.15)  # At lag 1, at lag 2, and at all later lags.
+PACF_SPREADS = (0.3, 0.15)  # At lag 1, and at each later lag.
+HIGHEST_PACF = 4.0  # The centre stays clear of a unit root at any frequency.
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -78,8 +79,12 @@ def complete_prior(prior: Prior, system: System, per_year: float, with_lamb: boo
             f"{prior} has more partial autocorrelations than the model's ar_order={order}. Drop some, or "
             "raise ar_order."
         )
-    centres = np.tanh([FIRST_PACF + 0.7 * np.log(speed), SECOND_PACF, *[0.0] * order])[:order]
-    spreads = [*PACF_SPREADS, *[PACF_SPREADS[-1]] * order][:order]
+    # Months tell no more about a business cycle than quarters do, but their likelihood has three times the
+    # say.
+    narrowing = np.sqrt(np.clip(speed, 1, 3))
+    first = np.clip(FIRST_PACF + 0.7 * np.log(speed), 0, HIGHEST_PACF)
+    centres = np.tanh([first, SECOND_PACF, *[0.0] * order])[:order]
+    spreads = [PACF_SPREADS[0] / narrowing, *[PACF_SPREADS[1]] * order][:order]
     pacf = (*prior.pacf, *centres[len(prior.pacf) :])
     pacf_spread = (*prior.pacf_spread, *spreads[len(prior.pacf_spread) :])
     if not with_lamb:
@@ -89,13 +94,10 @@ def complete_prior(prior: Prior, system: System, per_year: float, with_lamb: boo
                 "or keep only pacf and pacf_spread in the prior."
             )
         return Prior(pacf=pacf, pacf_spread=pacf_spread)
-    lamb = prior.lamb
-    if lamb is None:
-        lamb = asymptotic_lamb(system, prior.cutoff or conventional_cutoff(per_year)) * typical_weight(system)
-        if order and not prior.cutoff:
-            # Sampled more often, a persistent cycle gains power at each period, and white noise does not.
-            lamb /= speed
-    spread = prior.lamb_spread or LAMB_SPREAD * lamb_elasticity(system.basis) / 4
+    lamb = prior.lamb or typical_weight(system) * (
+        asymptotic_lamb(system, prior.cutoff) if prior.cutoff else _usual_lamb(system, per_year)
+    )
+    spread = prior.lamb_spread or LAMB_SPREAD * lamb_elasticity(system.basis) / 4 / narrowing
     return Prior(lamb=lamb, lamb_spread=spread, pacf=pacf, pacf_spread=pacf_spread)
 
 
@@ -112,6 +114,18 @@ def typical_weight(system: System) -> float:
     """The unit of a conventional λ. Unlike the mean, it ignores a few rows that were weighted down."""
     weights = system.weights
     return float(weights[0] if weights.min() == weights.max() else np.median(weights[weights > 0]))
+
+
+def _usual_lamb(system: System, per_year: float) -> float:
+    """The λ with the conventional cut-off, for unit weights."""
+    period = conventional_cutoff(per_year)
+    if not len(system.pacf):
+        return asymptotic_lamb(system, period)
+    # A Fourier trend's power grows more slowly with the period than HP's, and a persistent cycle would take
+    # its long waves. So the two are matched where growth drifts, at three times the cut-off.
+    reach = 3 if len(system.basis.frequencies) else 1
+    # Sampled more often, a persistent cycle gains power at each period, and white noise does not.
+    return asymptotic_lamb(system, reach * period) / reach**4 / (per_year / 4)
 
 
 def _positive(value: float, name: str) -> float:

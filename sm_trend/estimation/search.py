@@ -118,10 +118,11 @@ def _joint_starts(criterion: Criterion) -> Array:
     # By λ, by the first partial autocorrelation, and by the others:
     values = criterion.at_innovation_points(trials).reshape(len(logs), len(FIRST_STARTS), -1)
     rows = np.arange(len(trials)).reshape(values.shape)
+    seasonal = rows[:-1, :, -1].flat[values[:-1, :, -1].argmax()]
     rows = np.take_along_axis(rows, values.argmax(axis=2)[:, :, None], axis=2)[:, :, 0]
     values = values.max(axis=2)
     for_each = rows[values[:-1].argmax(axis=0), np.arange(len(FIRST_STARTS))]
-    return trials[np.append(for_each, rows[-1, values[-1].argmax()])]
+    return trials[[*for_each, rows[-1, values[-1].argmax()], *([seasonal] if criterion.order > 2 else [])]]
 
 
 def search_posterior(criterion: Criterion, start: Array | None = None) -> Maximum:

@@ -36,6 +36,7 @@ class Formula:
     text: str
     columns: pd.DataFrame
     names: dict[str, Any]
+    fitted: pd.DataFrame | None = None  # The columns that set the design, if new data have replaced them.
 
     def _state(self) -> State:
         """Neither modules nor patsy's design can be pickled."""
@@ -43,13 +44,15 @@ class Formula:
             name: Import(value.__name__, "") if isinstance(value, ModuleType) else value
             for name, value in self.names.items()
         }
-        return {"text": self.text, "columns": self.columns, "names": names}
+        return {"text": self.text, "columns": self.columns, "names": names, "fitted": self.fitted}
 
     @cached_property
     def _design(self) -> patsy.DesignInfo:
         try:
             return evaluate(
-                with_intercept(parse(self.text).rhs_termlist), self.columns, self.names
+                with_intercept(parse(self.text).rhs_termlist),
+                self.columns if self.fitted is None else self.fitted,
+                self.names,
             ).design_info
         except patsy.PatsyError as error:
             raise ValueError(

@@ -39,9 +39,9 @@ def read_future_exog(exog: Any, steps: int, sample: Sample, formula: Formula | N
         exog = to_frame({name: each if np.ndim(each) else [each] for name, each in exog.items()}, "exog")
     if isinstance(exog, pd.Series | pd.DataFrame):
         if len(exog) == steps:
-            exog = exog.iloc[_date_order(exog, sample)]
+            exog = exog.iloc[date_order(exog, sample)]
         if formula is not None:
-            exog = formula.regressors(pd.DataFrame(exog), _rows_before(formula, sample))
+            exog = formula.regressors(pd.DataFrame(exog), rows_before(formula, sample))
     values = read_table(
         columns_by_name(exog, names) if isinstance(exog, pd.DataFrame) else exog, "exog"
     ).values
@@ -55,7 +55,7 @@ def read_future_exog(exog: Any, steps: int, sample: Sample, formula: Formula | N
     return values
 
 
-def _rows_before(formula: Formula, sample: Sample) -> int:
+def rows_before(formula: Formula, sample: Sample) -> int:
     """How many of the formula's rows, with or without those of absent periods, precede a forecast."""
     timeline = sample.timeline
     if len(formula.columns) == len(timeline.periods):
@@ -63,7 +63,7 @@ def _rows_before(formula: Formula, sample: Sample) -> int:
     return timeline.start + timeline.nobs
 
 
-def _date_order(exog: pd.Series | pd.DataFrame, sample: Sample) -> Array | slice:
+def date_order(exog: pd.Series | pd.DataFrame, sample: Sample) -> Array | slice:
     """Regressors that carry time, in their index or the model's time column, must carry the right one."""
     timeline, labels = sample.timeline, labels_of_new_rows(exog, sample)
     try:

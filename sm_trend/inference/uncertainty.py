@@ -92,11 +92,13 @@ class Profile:
         """`own` is the point of the estimate."""
         logs = log_lamb_grid(criterion, step)
         prior = criterion.prior
-        if prior and prior.lamb_spread:  # The posterior may be far narrower than the grid, or lie beyond it.
-            logs = own[0] + min(prior.lamb_spread, 2.0) * step * np.arange(
-                -(count := round(6 / step)), count + 1
+        if prior and prior.lamb and prior.lamb_spread and prior.lamb_spread < 2:
+            # The posterior may be far narrower than the grid, or lie beyond it.
+            steps = np.linspace(-6, 6, 2 * round(6 / step) + 1)
+            centres = own[0], np.log(prior.lamb)
+            logs = np.union1d(
+                centres[0] + prior.lamb_spread * steps, centres[1] + prior.lamb_spread * np.arange(-3, 4)
             )
-            logs = np.union1d(logs, np.log(prior.lamb or 1) + prior.lamb_spread * np.arange(-3, 4))
         elif np.isfinite(own[0]):
             logs = np.union1d(logs, own[0] + step * np.arange(-2, 3) / 2)
         height = criterion.at_points(own[None])[0]

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import inspect
 from collections import ChainMap
+from copy import deepcopy
 from dataclasses import replace
 from typing import Any, ClassVar, Self
 
@@ -14,7 +15,7 @@ from .._arguments import integer
 from .._arrays import Array
 from .._pickling import State, portable
 from .._typing import DatesLike
-from .._warnings import EstimationWarning, collect_warnings, warn
+from .._warnings import EstimationWarning, FrequencyWarning, collect_warnings, warn
 from ..core.system import NO_RESTRICTIONS, Basis, System
 from ..dates.timeline import AtPeriod
 from ..estimation.estimate import Estimate, estimate_parameters
@@ -24,11 +25,11 @@ from ..estimation.outliers import without
 from ..estimation.prior import Prior
 from ..estimation.request import Request
 from ..formulas.formula import Formula, read_formula
-from ..inference.degeneracy import degeneracy
+from ..inference.degeneracy import degeneracy, too_stiff
 from ..inputs.sample import Sample
 from ..results.results import TrendResults
 from ..results.saving import LOADERS, describe_model, restore_fit, sample_arguments
-from ..results.specification import Specification
+from ..results.specification import Specification, Update
 from ..spectral.seasonal import Seasonal
 from .arguments import RampLike, read_request
 from .checks import check_identified
@@ -36,6 +37,7 @@ from .data import OWN_ATTRIBUTES, DataHolder
 from .likelihood import ParametricLikelihood
 from .outliers import is_auto, read_outliers
 from .seasonal import SeasonalLike, read_seasonal
+from .updating import carried_over, plan_update
 
 HIGHEST_AR_ORDER = 100
 
@@ -100,11 +102,30 @@ class TrendModel(ParametricLikelihood, DataHolder):
         fit = Fit(spec.system, spec.restrictions, request, estimate_parameters(spec.system, request))
         if fault := degeneracy(fit, per_year):
             warn(EstimationWarning(fault))
-        return TrendResults(self, spec, fit)
+        # The rule was made for years, quarters and months. There, only the summary remarks on a short sample.
+        if per_year and per_year > 12 and (fault := too_stiff(fit, per_year)):
+            warn(FrequencyWarning(fault))
+        return TrendResults(self, spec, fit, self._refit)
 
     def _results(self, request: Request, estimate: Estimate) -> TrendResults:
         spec = self._spec
-        return TrendResults(self, spec, Fit(spec.system, spec.restrictions, request, estimate))
+        return TrendResults(self, spec, Fit(spec.system, spec.restrictions, request, estimate), self._refit)
+
+    def _refit(self, update: Update, request: Request, old: Estimate | State) -> TrendResults:
+        plan = plan_update(self._spec, update)
+        model = _assemble(type(self), plan.arguments, plan.formula, vars(self))
+        searched = (
+            plan.outliers_searched if "outliers" not in update.keywords else model._spec.outliers_searched
+        )
+        model._spec = replace(model._spec, outliers_searched=searched, first_row=plan.first_row)
+        if old and not isinstance(old, Estimate):
+            return model.fit(**old)
+        request = carried_over(request, model._spec.system.basis.n_penalties, update.follows)
+        if not isinstance(old, Estimate):
+            return model._estimated(request)
+        if 2 * old.ramp.length > model._spec.system.basis.n_penalties:
+            raise ValueError("The new sample is too short for the fit's two ramps. Pass refit=True.")
+        return model._results(request, old)
 
     def _use_formula(self, formula: Formula) -> None:
         self._spec, self.formula = replace(self._spec, formula=formula), formula.text
@@ -118,17 +139,21 @@ class TrendModel(ParametricLikelihood, DataHolder):
 
     @staticmethod
     def _from_state(model: type[TrendModel], saved: State, attributes: State) -> TrendModel:
-        """A caller's subclass may have any constructor, so ours runs in its place."""
-        self: Any = object.__new__(model)
+        formula = saved["formula"] and Formula(*saved["formula"])
         with collect_warnings():  # They were given when the model was first built.
-            model._public.__init__(self, **sample_arguments(saved), **saved["options"])
+            self = _assemble(model, {**sample_arguments(saved), **saved["options"]}, formula, attributes)
         self._spec = replace(
             self._spec, outliers_searched=saved["outliers_searched"], first_row=saved["first_row"]
         )
-        if saved["formula"]:
-            self._use_formula(Formula(*saved["formula"]))
-        vars(self).update({name: value for name, value in attributes.items() if name not in OWN_ATTRIBUTES})
         return self
+
+    def __deepcopy__(self, memo: dict[int, Any]) -> Self:
+        """The specification never changes, so copies share it."""
+        twin = memo[id(self)] = object.__new__(type(self))
+        vars(twin).update(
+            {name: each if name == "_spec" else deepcopy(each, memo) for name, each in vars(self).items()}
+        )
+        return twin
 
     @classmethod
     def _load(cls, saved: State) -> TrendResults:
@@ -177,6 +202,18 @@ class TrendModel(ParametricLikelihood, DataHolder):
         model = cls(endog, exog, weights=weights, **kwargs)  # type: ignore[call-arg, arg-type]
         model._use_formula(recipe)
         return model
+
+
+def _assemble(
+    cls: type[TrendModel], arguments: State, formula: Formula | None, attributes: State
+) -> TrendModel:
+    """A caller's subclass may have any constructor, so ours runs, and its attributes are copied."""
+    model: Any = object.__new__(cls)
+    cls._public.__init__(model, **arguments)
+    vars(model).update({name: value for name, value in attributes.items() if name not in OWN_ATTRIBUTES})
+    if formula:
+        model._use_formula(formula)
+    return model
 
 
 def _system(sample: Sample, basis: Basis, seasonal: Seasonal, ar_order: int) -> System:

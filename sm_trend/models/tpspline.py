@@ -70,7 +70,12 @@ class TPSplineModel(TrendModel, public=True):
         basis = Basis(int(degree), read_knots(knots, sample.timeline))
         saved = knots if knots is None or isinstance(knots, int | np.integer) else basis.knots + 1
         super().__init__(
-            sample, basis, {"degree": degree, "knots": saved, "ar_order": ar_order}, ar_order=ar_order
+            sample,
+            basis,
+            {"degree": degree, "knots": saved, "ar_order": ar_order},
+            ar_order=ar_order,
+            outliers=outliers,
+            seasonal=seasonal,
         )
 
     @habits

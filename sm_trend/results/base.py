@@ -2,23 +2,29 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from functools import cached_property
+from typing import Any
 
 import pandas as pd
 from statsmodels.tsa.base.tsa_model import TimeSeriesModel, TimeSeriesModelResults
 
 from .._arrays import Array
 from .._typing import SeriesLike
+from ..estimation.estimate import Estimate
 from ..estimation.fit import Fit
-from .specification import Specification
+from ..estimation.request import Request
+from .specification import Specification, Update
+
+# From new data to their results: under a request, and with an estimate or else the arguments of a new fit.
+Refit = Callable[[Update, Request, Estimate | dict[str, Any]], Any]
 
 
 class ResultsBase(TimeSeriesModelResults):
     # The inherited constructor wants the parameters' covariance at once; here all is computed on demand.
-    def __init__(self, model: TimeSeriesModel, spec: Specification, fit: Fit) -> None:
+    def __init__(self, model: TimeSeriesModel, spec: Specification, fit: Fit, refit: Refit) -> None:
         self.model, self.data = model, model.data
-        self._spec, self._fit = spec, fit
+        self._spec, self._fit, self._refit = spec, fit, refit
         self._sample, self._timeline = spec.shown, spec.shown.timeline
 
     def _by_row(self, values: Array, name: Hashable | list[str]) -> SeriesLike:

@@ -69,7 +69,7 @@ def basis_coefficients(fit: Fit, timeline: Timeline) -> tuple[Array, list[str]]:
     polynomial = recentred(fit.smoother.pieces()[1][:1], np.array([-1.0]))[0]
     penalised = [f"knot.{knot + 1:.10g}" for knot in basis.knots]
     penalised += [f"{wave}.{j + 1}" for j in range(len(basis.frequencies)) for wave in ("cos", "sin")]
-    powers = ["const", "t", *(f"t^{k}" for k in range(2, basis.degree + 1))]
+    powers = ["const", "t", *(f"t^{k}" for k in range(2, basis.degree + 1))][: basis.degree + 1]
     values = np.concatenate([polynomial, estimates.basis_coef[: len(penalised)], estimates.break_coef])
     return values, [*powers, *penalised, *break_names(basis, timeline)]
 

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import io
-from typing import Any
+from copy import deepcopy
+from typing import Any, Self
 
 from .._pickling import State
 from .._typing import File
@@ -13,9 +14,10 @@ from .plots import Plots
 from .prediction import Prediction
 from .saving import describe_fit, describe_model, load
 from .summary import Summarised
+from .updating import Updating
 
 
-class TrendResults(Plots, FilterPlots, Prediction, Summarised):
+class TrendResults(Plots, FilterPlots, Prediction, Summarised, Updating):
     """The result of `fit` for every model: ``endog = trend + seasonal + exog_effect + cycle``.
 
     Series come back on the caller's index and in the caller's order; arrays give arrays. Members are computed
@@ -50,6 +52,20 @@ class TrendResults(Plots, FilterPlots, Prediction, Summarised):
         buffer = io.BytesIO()
         self.save(buffer)
         return load, (io.BytesIO(buffer.getvalue()),)
+
+    def __deepcopy__(self, memo: dict[int, Any]) -> Self:
+        """Unlike a pickle, a copy keeps a caller's subclass of the model, and anything set on the results."""
+        twin = memo[id(self)] = object.__new__(type(self))
+        shared = ("_spec", "_fit", "_sample", "_timeline")  # These never change.
+        vars(twin).update(
+            {name: each if name in shared else deepcopy(each, memo) for name, each in vars(self).items()}
+        )
+        return twin
+
+    def __copy__(self) -> Self:
+        twin = object.__new__(type(self))
+        vars(twin).update(vars(self))
+        return twin
 
     def __repr__(self) -> str:
         model = f"{type(self.model).__name__} for {self._sample.title!r}"

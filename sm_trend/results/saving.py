@@ -41,6 +41,8 @@ def load(path: File) -> Any:
         Or the results of `MultivariateHP`, if those were saved.
     """
     content = archive.read(path)
+    if content.get("model") not in LOADERS:
+        raise ValueError("The file holds the results of no model that this release knows. Save them again.")
     with collect_warnings():  # They were given when the model was first fitted.
         return LOADERS[content["model"]](content)
 
@@ -83,7 +85,7 @@ def describe_model(spec: Specification) -> State:
         "options": spec.options,
         "outliers_searched": spec.outliers_searched,
         "first_row": spec.first_row,
-        "formula": formula and (formula.text, formula.columns, names),
+        "formula": formula and (formula.text, formula.columns, names, formula.fitted),
         **describe_sample(spec.sample),
     }
 

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from .._arrays import Array
+from .._typing import Data
 from ..core.system import System
 from ..formulas.formula import Formula
 from ..inputs.sample import Sample
@@ -56,3 +57,15 @@ class Specification:
         """The regressors and the seasonal terms of each period, given the regressors after the sample."""
         regressors = np.vstack([self.sample.timeline.to_periods(self.sample.exog), future])
         return np.hstack([regressors, self.seasonal.design(len(regressors))])
+
+
+@dataclass(frozen=True, eq=False)
+class Update:
+    """What results hand back to their model, to have it built again for new data."""
+
+    endog: Data
+    exog: Data | None
+    keywords: dict[str, Any]
+    follows: bool  # Whether the data follow the sample, or take its place.
+    hides_earlier: bool = False
+    searches: bool = False  # Whether the parameters are estimated again.

@@ -5,9 +5,12 @@ from __future__ import annotations
 import io
 import json
 import os
+import pickletools
+import stat
 import uuid
 import zipfile
 import zlib
+from contextlib import suppress
 from pathlib import Path
 from typing import IO, Any
 
@@ -34,7 +37,7 @@ def write(content: State, path: File) -> None:
     target = Path(path).resolve()
     draft = target.with_name(f".{target.name}.{uuid.uuid4().hex}")
     try:
-        with open(draft, "xb") as file:
+        with open(draft, "xb", opener=lambda name, flags: _open_like(target, name, flags)) as file:
             _write(file, manifest, arrays)
             file.flush()
             os.fsync(file.fileno())
@@ -49,13 +52,19 @@ def read(path: File) -> State:
         name, source = repr(os.fspath(path)), io.BytesIO(Path(path).read_bytes())
     else:
         name, source = "The file", io.BytesIO(path.read())
+    _refuse_foreign(source.getvalue(), name)
     try:
         with zipfile.ZipFile(source) as archive:
             manifest = json.loads(archive.read("manifest.json"))
             version = manifest[FORMAT]
+            if min(entry.header_offset for entry in archive.infolist()) and source.getvalue().startswith(
+                b"PK"
+            ):
+                raise ValueError("Several archives in a row.")
             if version <= VERSION:
                 arrays = [np.load(io.BytesIO(archive.read(f"{n}.npy"))) for n in range(manifest["arrays"])]
                 content = {key: decode(value, arrays) for key, value in manifest["content"].items()}
+                content = upgrade(content, version)
     except _DAMAGE as error:
         raise ValueError(
             f"{name} is truncated, damaged, or not written by TrendResults.save. Copy or save it again."
@@ -64,7 +73,42 @@ def read(path: File) -> State:
         raise ValueError(
             f"{name} has format version {version}, newer than this release's {VERSION}. Upgrade sm_trend."
         )
-    return upgrade(content, version)
+    return content
+
+
+def _refuse_foreign(content: bytes, name: str) -> None:
+    """zipfile finds an archive inside any file, so it would open the last result of a pickled collection."""
+    if not content.startswith(b"PK") and b"PK\x03\x04" in content and not _is_one_pickled_result(content):
+        raise ValueError(f"{name} holds something other than one result. If it is a pickle, use pickle.load.")
+
+
+def _is_one_pickled_result(content: bytes) -> bool:
+    """Judged by its instructions, without running them: a call of `load` on a buffer, and nothing more."""
+    try:
+        steps = list(pickletools.genops(content))
+    except ValueError:
+        return False
+    names = [each for _, each, _ in steps if isinstance(each, str)]
+    made = [step.name for step, _, _ in steps if "MEMOIZE" not in step.name and "PUT" not in step.name]
+    is_whole = steps[-1][2] == len(content) - 1
+    return is_whole and " ".join(names) == "sm_trend load _io BytesIO" and made[-2:] == ["REDUCE", "STOP"]
+
+
+def _open_like(target: Path, name: str, flags: int) -> int:
+    """Create a file that no one can read who cannot read the one it is to replace."""
+    if not target.exists():
+        return os.open(name, flags, 0o666)
+    descriptor, old = os.open(name, flags, 0o600), target.stat()
+    mode = stat.S_IMODE(old.st_mode)
+    if hasattr(os, "chown") and (old.st_uid, old.st_gid) != (os.stat(name).st_uid, os.stat(name).st_gid):
+        for owner in (old.st_uid, -1):  # Only root can give a file away.
+            with suppress(PermissionError):
+                os.chown(name, owner, old.st_gid)
+                break
+        else:
+            mode &= ~stat.S_IRWXG  # Those rights were another group's.
+    os.chmod(name, mode)
+    return descriptor
 
 
 def _write(file: IO[Any], manifest: str, arrays: list[Array]) -> None:

@@ -1,0 +1,74 @@
+"""A fitted formula on new data. Categories and transforms such as ``center`` keep what they first learnt."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from .._arrays import Array
+from ..dates.timeline import Timeline
+from ..inputs.foreign import from_polars
+from ..inputs.sample import Sample
+from ..inputs.tables import to_frame
+from .formula import Formula
+from .future import date_order, rows_before
+
+
+def formula_after(formula: Formula, exog: object, periods: Array, sample: Sample) -> tuple[object, Formula]:
+    """The regressors of new rows in these periods after the sample, and the formula with their history."""
+    past, steps = formula.columns.iloc[: rows_before(formula, sample)], periods - sample.timeline.nobs
+    frame = _as_frame(exog, formula, len(periods))
+    if frame is not None and (np.sort(steps) == np.arange(len(steps))).all():
+        frame = frame.iloc[date_order(frame, sample)].iloc[steps] if _is_dated(frame, sample) else frame
+    return _continued(formula, past, exog, frame, steps)
+
+
+def formula_for(formula: Formula, exog: object, timeline: Timeline) -> tuple[object, Formula]:
+    """The regressors of another sample, and the formula with that as its history."""
+    if isinstance(exog, pd.Series | pd.DataFrame) and timeline.index is not None:
+        if (
+            not exog.index.equals(timeline.index)
+            and exog.index.is_unique
+            and timeline.index.isin(exog.index).all()
+        ):
+            exog = exog.reindex(timeline.index)
+        if not exog.index.equals(timeline.index):
+            raise ValueError("exog has other labels than endog. Give it the index of endog.")
+    frame = _as_frame(exog, formula, len(timeline.periods))
+    return _continued(formula, formula.columns.iloc[:0], exog, frame, timeline.periods + timeline.start)
+
+
+def _is_dated(frame: pd.DataFrame, sample: Sample) -> bool:
+    return not isinstance(date_order(frame, sample), slice)
+
+
+def _as_frame(exog: object, formula: Formula, count: int) -> pd.DataFrame | None:
+    """The columns that the formula uses, or None if `exog` holds the regressors themselves."""
+    exog = from_polars(exog)
+    if isinstance(exog, pd.Series) and count == 1 and all(name in exog.index for name in formula.columns):
+        exog = exog.to_dict()  # One row of a frame.
+    if isinstance(exog, Mapping):
+        exog = to_frame({name: each if np.ndim(each) else [each] for name, each in exog.items()}, "exog")
+    if not isinstance(exog, pd.Series | pd.DataFrame):
+        return None
+    if len(exog) != count:
+        raise ValueError(f"exog has {len(exog)} rows and endog has {count}. Give one for each of endog's.")
+    return pd.DataFrame(exog)
+
+
+def _continued(
+    formula: Formula, past: pd.DataFrame, exog: object, frame: pd.DataFrame | None, steps: Array
+) -> tuple[object, Formula]:
+    """The new rows lie `steps` periods after `past`. Those between are blank, so that lags count periods."""
+    rows = pd.RangeIndex(steps.max() + 1)
+    later = past.iloc[:0].reindex(rows) if frame is None else frame.set_axis(steps).reindex(rows)
+    fitted = formula.columns if formula.fitted is None else formula.fitted
+    if frame is not None:
+        exog = replace(formula, columns=past, fitted=fitted).regressors(later, len(past)).to_numpy()[steps]
+    columns = pd.concat(
+        [past, later[list(past.columns)]] if len(past) else [later[list(past.columns)]], ignore_index=True
+    )
+    return exog, replace(formula, columns=columns, fitted=fitted)

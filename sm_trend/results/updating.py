@@ -1,0 +1,119 @@
+"""New data at the old parameters, as in ``statsmodels.tsa``."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any, Self
+
+import numpy as np
+
+from .._habits import HARMLESS, habits
+from .._typing import Data
+from ..estimation.estimate import Held
+from .specification import Update
+from .testing import Testing
+
+
+class Updating(Testing):
+    @habits
+    def append(
+        self,
+        endog: Data,
+        exog: Data | None = None,
+        refit: bool = False,
+        fit_kwargs: Mapping[str, Any] | None = None,
+        **kwargs: Any,
+    ) -> Self:
+        """Results for the sample followed by new observations.
+
+        Without `refit`, all of `params` stay as they are, and so do the outliers: no new one is sought.
+
+        Parameters
+        ----------
+        endog : array_like
+            The new values, which after `from_formula` are those of its left side. If they carry dates, these
+            must come after the sample. Bare values get the next dates.
+        exog : array_like, optional
+            Their regressors. After `from_formula`, a frame with the columns that the formula uses.
+        refit : bool
+            Whether to estimate the parameters again, in the same way.
+        fit_kwargs : dict, optional
+            With `refit`, other arguments for ``fit``.
+        **kwargs
+            `weights` for the new rows, or keywords of the constructor to change.
+
+        Returns
+        -------
+        TrendResults
+
+        Examples
+        --------
+        >>> import sm_trend as smt
+        >>> rate = smt.datasets.us_macro()["unemp"]
+        >>> res = smt.HPModel(rate[:-1], ar_order=2).fit(method="map")
+        >>> later = res.append(rate[-1:])
+        >>> later.params.equals(res.params), str(later.cycle.index[-1])
+        (True, '2009Q3')
+        """
+        return self._updated(Update(endog, exog, kwargs, follows=True), refit, fit_kwargs)
+
+    @habits
+    def extend(
+        self,
+        endog: Data,
+        exog: Data | None = None,
+        fit_kwargs: Mapping[str, Any] | None = None,
+        **kwargs: Any,
+    ) -> Self:
+        """Like `append` at the old parameters, but the series, `nobs` and `llf` are of the new rows alone.
+
+        Parameters
+        ----------
+        endog, exog, fit_kwargs, **kwargs
+            As in `append`.
+
+        Returns
+        -------
+        TrendResults
+        """
+        return self._updated(Update(endog, exog, kwargs, follows=True, hides_earlier=True), False, fit_kwargs)
+
+    @habits
+    def apply(
+        self,
+        endog: Data,
+        exog: Data | None = None,
+        refit: bool = False,
+        fit_kwargs: Mapping[str, Any] | None = None,
+        **kwargs: Any,
+    ) -> Self:
+        """Results for other data, such as a revised series, at the old parameters.
+
+        Breaks, judgement and given outliers keep their dates, and ``outliers="auto"`` searches again.
+
+        Parameters
+        ----------
+        endog, exog, refit, fit_kwargs, **kwargs
+            As in `append`, but for a whole sample.
+
+        Returns
+        -------
+        TrendResults
+        """
+        return self._updated(Update(endog, exog, kwargs, follows=False), refit, fit_kwargs)
+
+    def _updated(self, update: Update, refit: bool, fit_kwargs: Mapping[str, Any] | None) -> Self:
+        fit, keywords = (
+            self._fit,
+            {key: each for key, each in (fit_kwargs or {}).items() if key not in HARMLESS},
+        )
+        if keywords and not refit:
+            raise ValueError("fit_kwargs are for a new fit. Pass refit=True, or leave them out.")
+        if refit:
+            return self._refit(
+                replace(update, searches=True), replace(fit.request, is_corrected=True), keywords
+            )
+        coef = fit.exog_coef[: len(self._sample.exog_names)]
+        held = Held(fit.sigma2, coef, np.array(self.normalized_cov_params), fit.llf * update.hides_earlier)
+        return self._refit(update, fit.request, replace(fit.estimate, held=held))
