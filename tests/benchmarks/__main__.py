@@ -1,6 +1,6 @@
 """Print the tables of docs/performance.md. The exit status is 1 if a target is missed.
 
-    python tests/benchmarks [speed] [accuracy] [imports] [growth] [large] [denormals]
+    python tests/benchmarks [speed] [estimators] [accuracy] [imports] [growth] [large] [denormals]
 
 Needs scipy 1.18, and so Python 3.12 or newer; Linux, for memory; and R with nlme, for that row.
 """
@@ -23,7 +23,15 @@ if __name__ == "__main__":
 
     import sm_trend
 
-    parts = peers.speed, peers.accuracy, peers.imports, scale.growth, scale.large, scale.denormals
+    parts = (
+        peers.speed,
+        peers.estimators,
+        peers.accuracy,
+        peers.imports,
+        scale.growth,
+        scale.large,
+        scale.denormals,
+    )
     tables = {part.__name__: part for part in parts}
     if not set(sys.argv[1:]) <= set(tables):
         sys.exit(__doc__)
