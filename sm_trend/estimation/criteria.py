@@ -2,19 +2,24 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 
 import numpy as np
 
 from .._arrays import Array
+from .._progress import progress_bar
 from ..core.autoregression import innovation_share
 from ..core.hp import complete_cycles
-from ..core.likelihood import Likelihood
+from ..core.likelihood import Likelihood, Sums
 from ..core.plan import finite_penalty
 from ..core.smoother import Smoother
 from ..core.system import NO_RESTRICTIONS, NOTHING, System
 from .methods import GCV, Method
 from .prior import Prior, log_density
+
+WORK_AT_A_TIME = 10**8  # About half a second of work.
 
 
 def detrended(system: System) -> tuple[System, float]:
@@ -38,7 +43,7 @@ def detrended(system: System) -> tuple[System, float]:
 
 def rounding_error(system: System) -> float:
     """A generous bound on the error of a smoothed value."""
-    return 4e-16 * (system.nobs + 20) * float(np.abs(system.values).max())
+    return 4e-16 * (system.nobs + 20) * float(max(system.values.max(), -system.values.min()))
 
 
 class Criterion:
@@ -50,6 +55,7 @@ class Criterion:
 
     def __init__(self, system: System, method: Method, prior: Prior | None = None) -> None:
         self.system, self.scale = detrended(system)
+        self.report: Callable[[int], object] = lambda count: None  # Told of each evaluation.
         self.method, self.prior, self.order = method, prior, len(system.pacf)
         self.dof = (
             system.n_observed - (0 if method.is_full else system.n_diffuse) + (2 if method.schlicht else 0)
@@ -62,7 +68,7 @@ class Criterion:
         return self.with_rss(lambs, np.zeros((len(lambs), 0)) if pacfs is None else pacfs)[0]
 
     def with_rss(self, lambs: Array, pacfs: Array) -> tuple[Array, Array]:
-        sums = self._likelihood(lambs, pacfs)
+        sums = self._sums(lambs, pacfs)
         value = -0.5 * (sums.logdet + self.dof * np.log(sums.rss))
         if self.method.schlicht:
             value += self.method.schlicht * np.log(finite_penalty(lambs, keep_zero=False))
@@ -70,12 +76,36 @@ class Criterion:
             value += log_density(self.prior, lambs, pacfs)
         return value, sums.rss
 
+    def _sums(self, lambs: Array, pacfs: Array) -> Sums:
+        """A long batch goes in parts, so that its progress shows."""
+        size = max(WORK_AT_A_TIME // (self.system.nobs * (1 + self.order + self.system.n_fixed) ** 2), 16)
+        parts = []
+        for first in range(0, len(lambs), size):
+            parts.append(self._likelihood(lambs[first : first + size], pacfs[first : first + size]))
+            self.report(len(parts[-1].rss))
+        if len(parts) == 1:
+            return parts[0]
+        return Sums(
+            np.concatenate([each.rss for each in parts]), np.concatenate([each.logdet for each in parts])
+        )
+
     def gcv(self, lamb: float) -> float:
         """T·û′û/(T − tr M)², for the rescaled data."""
+        self.report(1)
         system = self.system
         smoother = Smoother(system.at(lamb))
         cycle = system.values - smoother.estimates.trend - system.exog @ smoother.estimates.exog_coef
         return system.n_observed * (system.weights @ cycle**2) / smoother.variances(0).residual_df ** 2
+
+    @contextmanager
+    def showing_progress(self, description: str) -> Iterator[None]:
+        silent = self.report
+        with progress_bar(description, None, "evaluations") as bar:
+            self.report = bar.update
+            try:
+                yield
+            finally:
+                self.report = silent
 
     def at_points(self, points: Array) -> Array:
         """The criterion at rows of (log λ, artanh of each partial autocorrelation)."""

@@ -56,7 +56,10 @@ def estimate_parameters(system: System, request: Request) -> Estimate:
     """`system` has a unit penalty, and zeros for its AR terms."""
     rule = request.rule
     if request.method or len(system.pacf):
-        estimate = _search(system, request)
+        searched = system if request.per_knot is None else system.at(request.per_knot)
+        criterion = Criterion(searched, request.method or request.ar_method, request.prior)
+        with criterion.showing_progress("Fit"):
+            estimate = _search(system, criterion, request)
     elif isinstance(rule, Cutoff):
         estimate = Estimate(SOLVERS[rule.target](bare_filter(system, 1.0), rule.period) * system.mean_weight)
     elif isinstance(rule, Given):
@@ -69,11 +72,8 @@ def estimate_parameters(system: System, request: Request) -> Estimate:
     return replace(estimate, ramp=best_ramp(bare, request.ideal).times(system.mean_weight))
 
 
-def _search(system: System, request: Request) -> Estimate:
+def _search(system: System, criterion: Criterion, request: Request) -> Estimate:
     rule, order = request.rule, len(system.pacf)
-    if request.per_knot is not None:
-        system = system.at(request.per_knot)
-    criterion = Criterion(system, request.method or request.ar_method, request.prior)
     if not criterion.scale:
         unknown = "λ is" if request.method else "the AR terms are"
         problem = f"The data lie exactly on the unpenalised part of the trend, so {unknown} not identified."

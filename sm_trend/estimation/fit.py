@@ -27,13 +27,8 @@ class Fit:
     ) -> None:
         self.request, self.estimate = request, estimate
         self.restrictions, self.nobs = restrictions, model_system.nobs
-        penalty, ramp = request.per_knot, estimate.ramp
-        if penalty is None:
-            penalty = ramp_penalty(model_system.basis.n_penalties, estimate.lamb, ramp.length, ramp.slope)
-        self.penalty, self._whole = (
-            penalty,
-            replace(model_system, penalty=penalty, pacf=np.array(estimate.pacf)),
-        )
+        self.penalty = _penalty(model_system.basis.n_penalties, request, estimate)
+        self._whole = replace(model_system, penalty=self.penalty, pacf=np.array(estimate.pacf))
         # The regressors whose coefficients are held come off the data.
         held = estimate.held.exog_coef if estimate.held else NOTHING
         self.n_held, self.unjudged = len(held), _determined(less_regressors(self._whole, held))
@@ -42,16 +37,24 @@ class Fit:
         self.trend = self.smoother.estimates.trend[: self.nobs]
         self._check_judgement()
 
-        coef = self.smoother.estimates.exog_coef
-        self.exog_coef, self.cycle = np.append(held, coef), system.values - self.trend
-        if len(coef):
-            self.cycle -= system.exog @ coef
+        self.exog_coef = np.append(held, self.smoother.estimates.exog_coef)
         self.restricted_dof = system.n_observed - self._whole.n_diffuse
         # A cycle that is all rounding error becomes zero, and so do the variances if the data are a
-        # polynomial.
-        self.has_cycle = bool(np.abs(self.cycle[system.weights > 0]).max() > rounding_error(system))
+        # polynomial. The first periods usually settle it.
+        error = rounding_error(system)
+        self.has_cycle = any(np.abs(self._cycle(rows)).max() > error for rows in (slice(16), slice(None)))
         rss = self.unjudged.rss if self.has_cycle or detrended(system)[1] else 0.0
         self.sigma2 = estimate.held.sigma2 if estimate.held else rss / self._divisor()
+
+    @cached_property
+    def cycle(self) -> Array:
+        """It is 0 in the periods without weight."""
+        return self._cycle(slice(None))
+
+    def _cycle(self, rows: slice) -> Array:
+        system = self.system
+        cycle = system.values[rows] - self.trend[rows] - system.exog[rows] @ self.exog_coef[self.n_held :]
+        return np.where(system.weights[rows] > 0, cycle, 0.0)
 
     def _divisor(self) -> int:
         """Schlicht's is the count of observations. With regressors or breaks, λ = ∞ is least squares."""
@@ -197,6 +200,14 @@ def less_regressors(system: System, coef: Array) -> System:
 
 def gaussian_llf(dof: int, sigma2: float, logdet: float, rss: float) -> float:
     return float(-0.5 * (dof * np.log(2 * np.pi * sigma2) + logdet + rss / sigma2)) if sigma2 else np.inf
+
+
+def _penalty(count: int, request: Request, estimate: Estimate) -> Array:
+    if request.per_knot is not None:
+        return request.per_knot
+    if estimate.ramp.length:
+        return ramp_penalty(count, estimate.lamb, estimate.ramp.length, estimate.ramp.slope)
+    return np.broadcast_to(float(estimate.lamb), count)
 
 
 def _determined(system: System) -> Smoother:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -26,7 +27,7 @@ def formula_after(formula: Formula, exog: object, periods: Array, sample: Sample
     return _continued(formula, past, exog, frame, steps)
 
 
-def formula_for(formula: Formula, exog: object, timeline: Timeline) -> tuple[object, Formula]:
+def formula_for(formula: Formula, exog: Any, timeline: Timeline) -> tuple[object, Formula]:
     """The regressors of another sample, and the formula with that as its history."""
     if isinstance(exog, pd.Series | pd.DataFrame) and timeline.index is not None:
         if (

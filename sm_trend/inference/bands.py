@@ -27,7 +27,8 @@ def integrated_band(fit: Fit, alpha: float, with_regressors: bool = False) -> Ar
         raise ValueError("Integrated bands need parameters from these data. Update with refit=True.")
     if not criterion.scale:
         return plug_in_band(fit, alpha, with_regressors)
-    nodes = posterior_nodes(criterion, fit.point, estimated)
+    with criterion.showing_progress("Posterior"):
+        nodes = posterior_nodes(criterion, fit.point, estimated)
     # With σ² integrated out each part is Student's t. A normal with the same quantile stands in for it.
     levels = np.array([alpha / 2, 1 - alpha / 2])
     widen = special.stdtrit(dof, levels[1]) / special.ndtri(levels[1])

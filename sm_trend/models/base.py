@@ -34,6 +34,7 @@ from ..spectral.seasonal import Seasonal
 from .arguments import RampLike, read_request
 from .checks import check_identified
 from .data import OWN_ATTRIBUTES, DataHolder
+from .events import sample_weights
 from .likelihood import ParametricLikelihood
 from .outliers import is_auto, read_outliers
 from .seasonal import SeasonalLike, read_seasonal
@@ -113,7 +114,7 @@ class TrendModel(ParametricLikelihood, DataHolder):
 
     def _refit(self, update: Update, request: Request, old: Estimate | State) -> TrendResults:
         plan = plan_update(self._spec, update)
-        model = _assemble(type(self), plan.arguments, plan.formula, vars(self))
+        model = _assemble(type(self), plan.arguments, plan.formula, self.__dict__)
         searched = (
             plan.outliers_searched if "outliers" not in update.keywords else model._spec.outliers_searched
         )
@@ -150,7 +151,7 @@ class TrendModel(ParametricLikelihood, DataHolder):
     def __deepcopy__(self, memo: dict[int, Any]) -> Self:
         """The specification never changes, so copies share it."""
         twin = memo[id(self)] = object.__new__(type(self))
-        vars(twin).update(
+        twin.__dict__.update(
             {name: each if name == "_spec" else deepcopy(each, memo) for name, each in vars(self).items()}
         )
         return twin
@@ -223,23 +224,16 @@ def _system(sample: Sample, basis: Basis, seasonal: Seasonal, ar_order: int) -> 
             "take seasons with seasonal=."
         )
     timeline, weights = sample.timeline, sample_weights(sample)
+    values = timeline.to_periods(sample.endog)
     exog = (
         np.nan_to_num(timeline.to_periods(sample.exog)) if sample.exog_names else np.zeros((timeline.nobs, 0))
     )
     return System(
         basis=basis,
-        values=np.where(weights > 0, timeline.to_periods(sample.endog), 0.0),
+        values=values if weights.all() else np.where(weights > 0, values, 0.0),
         weights=weights,
         exog=np.hstack([exog, seasonal.design(timeline.nobs)]) if seasonal else exog,
         penalty=np.broadcast_to(1.0, basis.n_penalties),
         pacf=np.zeros(ar_order),
         restrictions=NO_RESTRICTIONS,
     )
-
-
-def sample_weights(sample: Sample) -> Array:
-    """The weight of each period, which is 0 without an observation."""
-    weights = np.isfinite(sample.timeline.to_periods(sample.endog)).astype(float)
-    if sample.weights is not None:
-        weights *= np.nan_to_num(sample.timeline.to_periods(sample.weights))
-    return weights

@@ -49,4 +49,4 @@ class DataHolder(TimeSeriesModel):
         self._index_generated = not self._index_dates
         self._index_int64 = self._index_inferred_freq = False
         self.data.dates = index if self._index_dates else None
-        self.data.freq = None if self._index_freq is None else self._index.freqstr
+        self.data.freq = getattr(self._index, "freqstr", None)

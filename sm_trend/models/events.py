@@ -1,4 +1,4 @@
-"""Knots, breaks and judgement: from the caller's dates to the model's periods."""
+"""Weights, knots, breaks and judgement: from the caller's dates to the model's periods."""
 
 from __future__ import annotations
 
@@ -12,9 +12,18 @@ from .._arguments import integer, is_number, number
 from .._arrays import Array
 from ..core.system import EXACT_WEIGHT, NO_RESTRICTIONS
 from ..dates.timeline import Timeline
+from ..inputs.sample import Sample
 
 # From dates to values, or to values with their weights.
 Judgement: TypeAlias = Mapping[Any, float | tuple[float, float]] | pd.Series
+
+
+def sample_weights(sample: Sample) -> Array:
+    """The weight of each period, which is 0 without an observation."""
+    weights = np.isfinite(sample.timeline.to_periods(sample.endog)).astype(float)
+    if sample.weights is not None:
+        weights *= np.nan_to_num(sample.timeline.to_periods(sample.weights))
+    return weights
 
 
 def read_knots(knots: Any, timeline: Timeline) -> Array:
@@ -46,10 +55,11 @@ def read_knots(knots: Any, timeline: Timeline) -> Array:
     return np.sort(times)
 
 
-def read_breaks(dates: Any, argument: str, timeline: Timeline, observed: Array) -> tuple[int, ...]:
+def read_breaks(dates: Any, argument: str, sample: Sample) -> tuple[int, ...]:
     """A level break shifts the trend from its date on; a slope break bends it at its date."""
     if dates is None:
         return ()
+    timeline, observed = sample.timeline, sample_weights(sample) > 0
     periods: list[int] = []
     for date in [dates] if np.ndim(dates) == 0 else dates:
         period = timeline.period(date, argument)

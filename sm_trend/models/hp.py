@@ -16,7 +16,7 @@ from ..estimation.methods import DDR, GCV, MAP, MOMENTS, REML, SCHLICHT_ML, Meth
 from ..estimation.prior import Prior
 from ..inputs.sample import Sample, read_sample
 from ..results.results import TrendResults
-from .base import TrendModel, sample_weights
+from .base import TrendModel
 from .events import Judgement, independent_restrictions, read_breaks, read_judgement
 from .seasonal import SeasonalLike
 
@@ -44,11 +44,11 @@ class HPBase(TrendModel):
         seasonal: SeasonalLike,
         **options: Any,
     ) -> None:
-        timeline, observed = sample.timeline, sample_weights(sample) > 0
+        timeline = sample.timeline
         basis = replace(
             Basis.differences(timeline.nobs, read_order(options.get("order", 2))),
-            level_breaks=read_breaks(level_breaks, "level_breaks", timeline, observed),
-            slope_breaks=read_breaks(slope_breaks, "slope_breaks", timeline, observed),
+            level_breaks=read_breaks(level_breaks, "level_breaks", sample),
+            slope_breaks=read_breaks(slope_breaks, "slope_breaks", sample),
         )
         rows = read_judgement(level, growth, timeline)
         options["level_breaks"] = [AtPeriod(period) for period in basis.level_breaks]

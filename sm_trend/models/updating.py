@@ -58,7 +58,7 @@ def _appended(spec: Specification, update: Update) -> Rebuild:
         given = update.endog if exog is None and isinstance(update.endog, pd.DataFrame) else exog
         exog, formula = formula_after(formula, given, periods - sample.timeline.start, sample)
     joined = join_rows(sample, update.endog, exog, weights)
-    data = {
+    data: State = {
         "endog": joined.endog,
         "exog": joined.exog,
         "weights": joined.weights,

@@ -51,7 +51,9 @@ class Decomposition(ResultsBase):
     @cached_property
     def trend_se(self) -> SeriesLike:
         """The standard error of the trend, given λ and the AR terms."""
-        return self._by_row(np.sqrt(self._fit.sigma2 * self._fit.variances.periods[0]), "trend_se")
+        variance = self._timeline.to_rows(self._fit.variances.periods[0])
+        variance *= self._fit.sigma2
+        return self._timeline.wrap(np.sqrt(variance, out=variance), "trend_se")
 
     @cached_property
     def revision_se(self) -> SeriesLike:

@@ -90,7 +90,7 @@ def _on_the_terms(spec: Specification, fit: Fit) -> Iterator[str]:
     system, k = spec.system, len(spec.sample.exog_names)
     observed = system.weights > 0
     if k:
-        offset = np.mean(system.exog[observed, :k] @ fit.exog_coef[:k])
+        offset = float(np.mean(system.exog[observed, :k] @ fit.exog_coef[:k]))
         if abs(offset) > np.std(fit.cycle[observed]):
             yield (
                 "The trend is that of the series with every regressor at 0, so it lies "

@@ -57,14 +57,14 @@ class TrendResults(Plots, FilterPlots, Prediction, Summarised, Updating):
         """Unlike a pickle, a copy keeps a caller's subclass of the model, and anything set on the results."""
         twin = memo[id(self)] = object.__new__(type(self))
         shared = ("_spec", "_fit", "_sample", "_timeline")  # These never change.
-        vars(twin).update(
+        twin.__dict__.update(
             {name: each if name in shared else deepcopy(each, memo) for name, each in vars(self).items()}
         )
         return twin
 
     def __copy__(self) -> Self:
         twin = object.__new__(type(self))
-        vars(twin).update(vars(self))
+        twin.__dict__.update(vars(self))
         return twin
 
     def __repr__(self) -> str:

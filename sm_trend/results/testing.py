@@ -98,7 +98,8 @@ class Testing(ResidualTests, Parameters):
             raise ValueError(
                 'λ was not estimated here, so it has no confidence interval. Use fit(method="reml").'
             )
-        return lamb_interval(self._fit, significance(alpha))
+        with self._fit.criterion.showing_progress("Interval for lambda"):
+            return lamb_interval(self._fit, significance(alpha))
 
     def t_test(self, r_matrix: Any, *args: Any, **kwargs: Any) -> ContrastResults:
         """Test linear restrictions on `params` one by one, as in statsmodels. On a boundary they give NaN.
