@@ -14,8 +14,8 @@ from ..spectral.asymptotic import asymptotic_lamb, conventional_cutoff, lamb_ela
 
 # For quarters. The centres of the partial autocorrelations are on the scale of their artanh.
 LAMB_SPREAD = 0.5
-FIRST_PACF, SECOND_PACF = 1.4, -0.4
-PACF_SPREADS = (0.3, 0.15)  # At lag 1, and at each later lag.
+FIRST_PACF, SECOND_PACF = 1.5, -0.4
+PACF_SPREADS = (0.5, 0.1)  # At lag 1, and at each later lag.
 HIGHEST_PACF = 4.0  # The centre stays clear of a unit root at any frequency.
 
 
@@ -81,7 +81,7 @@ def complete_prior(prior: Prior, system: System, per_year: float, with_lamb: boo
         )
     # Months tell no more about a business cycle than quarters do, but their likelihood has three times the
     # say.
-    narrowing = np.sqrt(np.clip(speed, 1, 3))
+    narrowing = 2 if speed >= 3 else 1
     first = np.clip(FIRST_PACF + 0.7 * np.log(speed), 0, HIGHEST_PACF)
     centres = np.tanh([first, SECOND_PACF, *[0.0] * order])[:order]
     spreads = [PACF_SPREADS[0] / narrowing, *[PACF_SPREADS[1]] * order][:order]
