@@ -75,7 +75,8 @@ def cross_correlations(cycles: Data, reference: Hashable | Data, lags: int = 4) 
         raise ValueError(
             f"lags={lags} is too many; the limit for {len(frame):,} rows is {limit:,}. Use fewer."
         )
-    periods = place_on_calendar(frame.index).periods
+    empty = (frame.isna().all(axis=1) & target.isna()).to_numpy()
+    periods = place_on_calendar(frame.index, empty=empty).periods
     frame, target = (each.set_axis(periods).reindex(range(periods.max() + 1)) for each in (frame, target))
     with np.errstate(invalid="ignore", divide="ignore"):
         rows = {k: frame.corrwith(target.shift(-k)) for k in range(-lags, lags + 1)}

@@ -122,8 +122,8 @@ def _usual_lamb(system: System, per_year: float) -> float:
     if not len(system.pacf):
         return asymptotic_lamb(system, period)
     # A Fourier trend's power grows more slowly with the period than HP's, and a persistent cycle would take
-    # its long waves. So the two are matched where growth drifts, at three times the cut-off.
-    reach = 3 if len(system.basis.frequencies) else 1
+    # its long waves. So the two are matched where growth drifts, at four times the cut-off.
+    reach = 4 if len(system.basis.frequencies) else 1
     # Sampled more often, a persistent cycle gains power at each period, and white noise does not.
     return asymptotic_lamb(system, reach * period) / reach**4 / (per_year / 4)
 

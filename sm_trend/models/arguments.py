@@ -120,7 +120,7 @@ def periods_a_year(sample: Sample, consequence: str, argument: str) -> float:
     """Data without a frequency count as quarters, with a warning."""
     per_year = sample.timeline.calendar.per_year
     if not per_year:
-        remedy = f"Pass {argument} or freq=, or index by date."
+        remedy = f"Pass {argument} or freq=, or give the rows dates."
         warn(FrequencyWarning(f"The data have no known frequency, so {consequence}. {remedy}"))
     return per_year or 4
 

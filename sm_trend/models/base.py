@@ -169,16 +169,17 @@ class TrendModel(ParametricLikelihood, DataHolder):
         Parameters
         ----------
         formula : str
-            Such as ``"np.log(gdp) ~ C(quarter)"``. ``"y"`` means ``"y ~ 1"``: the trend carries the
-            intercept. The formula may use the caller's variables and functions. Lags such as ``x.shift(1)``
-            count periods of the calendar, in whatever order the rows are.
+            Such as ``"np.log(gdp) ~ center(unemp)"``. ``"y"`` means ``"y ~ 1"``: the trend carries the
+            intercept, so ``center`` keeps it at the level of the data. The formula may use the caller's
+            variables and functions. Lags such as ``x.shift(1)`` count periods of the calendar, in whatever
+            order the rows are.
         data : DataFrame or dict
             The columns that the formula names. Numbers stored as text are converted.
         subset : array_like, optional
             The rows to use, as a mask or as index labels. Rows left out inside the sample become gaps.
         time : str or list, optional
-            The column with the dates, or ``["year", "quarter"]`` or ``["year", "month"]``. By default they
-            come from the index, or else from columns of those names. Results keep the index of `data`.
+            The column with the dates, or the two with a year and its period, such as ``["year", "month"]``.
+            By default they come from the index, or else from such columns. Results keep the index of `data`.
         **kwargs
             The keywords of the constructor.
 
@@ -191,8 +192,8 @@ class TrendModel(ParametricLikelihood, DataHolder):
         --------
         >>> import sm_trend as smt
         >>> data = smt.datasets.us_macro()
-        >>> model = smt.HPModel.from_formula("I(100 * np.log(realgdp)) ~ unemp", data)
-        >>> print(model.fit().params.round(2)["unemp"])
+        >>> model = smt.HPModel.from_formula("I(100 * np.log(realgdp)) ~ center(unemp)", data)
+        >>> print(model.fit().params.round(2)["center(unemp)"])
         -1.87
         """
         caller: Any = inspect.currentframe().f_back  # type: ignore[union-attr]
