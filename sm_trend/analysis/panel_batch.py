@@ -118,9 +118,9 @@ def _fit_together(shared: _Shared, members: Sequence[_Member]) -> list[Outcome |
     for row, member in zip(values, members):
         row[member.dates] = member.values
     fewest = max(values.shape[1] * shared.is_doubtful, batch.FEWEST_VALUES)
-    chosen = np.flatnonzero(np.count_nonzero(~np.isnan(values), axis=1) >= fewest)
+    chosen = np.flatnonzero(np.count_nonzero(~np.isnan(values), axis=1) >= fewest).tolist()
     outcomes: list[Outcome | None] = [None] * len(members)
-    if not len(chosen):
+    if not chosen:
         return outcomes
 
     fits = batch.fit_rows(np.ascontiguousarray(timeline.to_periods(values[chosen].T).T), shared.request)
