@@ -66,7 +66,8 @@ def batches(recipe: Recipe, fit_kwargs: State, most_series: int) -> Iterator[Chu
         return
     if not batch.covers(shared.request):
         return
-    columns, members = [np.asarray(column) for column in panel.values], {}
+    # np.asarray would take a Series much longer.
+    columns, members = [getattr(column, "values", column) for column in panel.values], {}
     for name, (rows, column) in panel.places.items():
         own = ALL if codes is None else _own_dates(codes[rows], shared)
         if own is not None and columns[column].dtype == float:
