@@ -8,11 +8,12 @@ DENSE_LIMIT = 20_000
 
 
 def is_integer(value: Any) -> bool:
-    return isinstance(value, Integral) and not isinstance(value, bool)
+    # The first test spares the usual case the slow one.
+    return type(value) is int or (isinstance(value, Integral) and not isinstance(value, bool))
 
 
 def is_number(value: Any) -> bool:
-    return isinstance(value, Real) and not isinstance(value, bool)
+    return type(value) in (int, float) or (isinstance(value, Real) and not isinstance(value, bool))
 
 
 def integer(value: Any, name: str, least: int) -> int:
@@ -33,6 +34,12 @@ def number(value: Any, name: str, least: float = 0.0, *, finite: bool = True) ->
 
 def smoothing_parameter(lamb: Any) -> float:
     return number(lamb, "lamb", finite=False)
+
+
+def difference_order(order: Any) -> int:
+    if not is_integer(order) or order not in (1, 2, 3, 4):
+        raise ValueError(f"order must be 1, 2, 3 or 4, not {order!r}. The HP filter has order=2.")
+    return int(order)
 
 
 def cutoff_period(cutoff: Any) -> float:

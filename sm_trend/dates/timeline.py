@@ -64,9 +64,9 @@ class Timeline:
         is_time: bool = False,
     ) -> Timeline:
         """From the first of the `observed` rows to the last."""
-        seen = placement.periods[observed]
+        seen = placement.periods if observed.all() else placement.periods[observed]
         start = int(seen.min())
-        periods, nobs = placement.periods - start, int(seen.max()) + 1 - start
+        periods, nobs = placement.periods - start if start else placement.periods, int(seen.max()) + 1 - start
         return cls(index, labels, placement.calendar, periods, start, nobs, freq, is_time, placement.notes)
 
     def _state(self) -> State:

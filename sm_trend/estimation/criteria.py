@@ -13,9 +13,8 @@ from .._progress import progress_bar
 from ..core.autoregression import innovation_share
 from ..core.hp import complete_cycles
 from ..core.likelihood import Likelihood, Sums
-from ..core.plan import finite_penalty
 from ..core.smoother import Smoother
-from ..core.system import NO_RESTRICTIONS, NOTHING, System
+from ..core.system import NO_RESTRICTIONS, NOTHING, System, finite_penalty
 from .methods import GCV, Method
 from .prior import Prior, log_density
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from .._arguments import is_integer, smoothing_parameter
+from .._arguments import difference_order, smoothing_parameter
 from .._arrays import Array
 from .._typing import Data
 from ..core.hp import decompose
@@ -91,8 +91,7 @@ def hpfilter(
 
 
 def _check_options(one_sided: object, extend: object, order: object) -> None:
-    if not (type(order) is int or is_integer(order)) or order not in (1, 2, 3, 4):
-        raise ValueError(f"order must be 1, 2, 3 or 4, not {order!r}. The HP filter has order=2.")
+    difference_order(order)
     if not isinstance(one_sided, (bool, np.bool_)):
         if not (isinstance(one_sided, str) and one_sided == "adjusted"):
             raise ValueError(f'one_sided must be False, True or "adjusted", not {one_sided!r}.')

@@ -107,6 +107,8 @@ def _read_array(data: object, name: str) -> Table:
         )
     if array.ndim == 1:
         return Table(to_floats(array, name)[:, None], None, None)
+    if type(array) is np.ndarray and array.dtype == np.float64 and not np.isinf(array).any():
+        return Table(np.array(array), None, None)
     with column_by_column():
         columns = [to_floats(each, _column_name(name, j, array.shape[1])) for j, each in enumerate(array.T)]
     return Table(_side_by_side(columns, len(array)), None, None)

@@ -7,7 +7,7 @@ from typing import Any, ClassVar
 
 from numpy.typing import ArrayLike
 
-from .._arguments import is_integer
+from .._arguments import difference_order
 from .._habits import habits
 from .._typing import Data, DatesLike, Frequency
 from ..core.system import Basis
@@ -46,7 +46,7 @@ class HPBase(TrendModel):
     ) -> None:
         timeline = sample.timeline
         basis = replace(
-            Basis.differences(timeline.nobs, read_order(options.get("order", 2))),
+            Basis.differences(timeline.nobs, difference_order(options.get("order", 2))),
             level_breaks=read_breaks(level_breaks, "level_breaks", sample),
             slope_breaks=read_breaks(slope_breaks, "slope_breaks", sample),
         )
@@ -65,12 +65,6 @@ class HPBase(TrendModel):
             seasonal=seasonal,
             restrictions=restrictions,
         )
-
-
-def read_order(order: int) -> int:
-    if not is_integer(order) or not 1 <= order <= 4:
-        raise ValueError(f"order must be 1, 2, 3 or 4, not {order!r}. The HP filter has order=2.")
-    return int(order)
 
 
 class HPModel(HPBase, public=True):
