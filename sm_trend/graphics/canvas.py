@@ -5,6 +5,7 @@ Draw a series in time with `line` and `band`, and then call `time_axis`.
 
 from __future__ import annotations
 
+import re
 import textwrap
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any, TypeAlias, cast
@@ -64,7 +65,8 @@ def literal(name: object, width: int = LONGEST_NAME, lines: int = 1) -> str:
     """
     text, room = " ".join(str(name).split()), width * lines
     if len(text) > room:
-        text = f"{text[: room * 2 // 3].rstrip()}…{text[1 - room // 3 :].lstrip()}"
+        head, tail = text[: room * 2 // 3], text[1 - room // 3 :]
+        text = re.sub(r" \S{0,8}$", " ", head) + "…" + re.sub(r"^\S{0,8} ", " ", tail)
     while len(wrapped := textwrap.wrap(text, width)) > lines:
         width += 1
     text = "\n".join(wrapped).replace("$", r"\$")
@@ -149,9 +151,21 @@ def legend(ax: Axes, columns: int = 4) -> None:
     )
 
 
+def finish_grid(fig: Figure, axes: list[Axes], used: int, *, is_ours: bool, has_legend: bool) -> None:
+    """Give small multiples one legend, that of the first, and drop the axes that we made and did not use."""
+    if is_ours:
+        for spare in axes[used:]:
+            spare.remove()
+    if has_legend and is_ours:
+        handles, labels = axes[0].get_legend_handles_labels()
+        fig.legend(handles, labels, loc="outside upper left", ncols=5, frameon=False, fontsize="small")
+    elif has_legend:
+        axes[0].legend(frameon=False, fontsize="small")
+
+
 def _points(ax: Axes) -> Array:
     """The width and height of the axes."""
-    return ax.bbox.size * 72 / ax.figure.dpi
+    return np.array(ax.bbox.size) * 72 / ax.figure.dpi
 
 
 def _alone(values: Array) -> Array:

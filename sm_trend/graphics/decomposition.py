@@ -57,7 +57,7 @@ def draw_decomposition(
     for panel in axes[1:2]:
         draw_cycle(panel, parts)
     if parts.seasonal is not None and len(axes) > 2:
-        canvas.line(axes[2], times, parts.seasonal, color="C2", linewidth=0.8, label="Seasonal")
+        canvas.line(axes[2], times, parts.seasonal, color="C2", linewidth=_width(times), label="Seasonal")
         axes[2].set_ylabel("Seasonal")
         canvas.zero_line(axes[2])
     for panel in axes:
@@ -72,7 +72,7 @@ def draw_decomposition(
 def draw_trend(ax: Axes, parts: Components, legend: bool) -> None:
     nobs, x = len(parts.data), positions(ax, parts.times)
     times = parts.times[:nobs]
-    canvas.line(ax, times, parts.data, color=canvas.GREY, linewidth=0.9, label=parts.data_label)
+    canvas.line(ax, times, parts.data, color=canvas.GREY, linewidth=_width(times), label=parts.data_label)
     canvas.line(ax, times, parts.trend[:nobs], color="C0", linewidth=1.5, label="Trend")
     note = _note(parts, parts.trend_band)
     label = f"{parts.band_label}: {note}" if note else parts.band_label
@@ -96,11 +96,16 @@ def draw_trend(ax: Axes, parts: Components, legend: bool) -> None:
 
 def draw_cycle(ax: Axes, parts: Components) -> None:
     times = parts.times[: len(parts.cycle)]
-    canvas.line(ax, times, parts.cycle, color="C1", linewidth=1.1, label="Cycle")
+    canvas.line(ax, times, parts.cycle, color="C1", linewidth=1.2 * _width(times), label="Cycle")
     canvas.band(ax, times, parts.cycle_band * (np.nan if _note(parts, parts.cycle_band) else 1), "C1")
     _mark_outliers(ax, positions(ax, times), parts.cycle, parts.outliers)
     ax.set_ylabel("Cycle")
     canvas.zero_line(ax)
+
+
+def _width(times: Array) -> float:
+    """Of a rough line, which thousands of days would turn into a blot."""
+    return 0.9 if len(times) < 1000 else 0.45
 
 
 def _note(parts: Components, limits: Array) -> str:

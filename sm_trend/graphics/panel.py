@@ -58,14 +58,7 @@ def plot_panel(
         panel.set_title(canvas.literal(name, 26, 2), loc="left", fontsize="medium")
         panel.tick_params(labelsize="small")
         canvas.time_axis(panel, facet.times, ticks=6)
-    if ax is None:
-        for spare in axes[len(series) :]:
-            spare.remove()
-    if legend and ax is None:
-        entries = axes[0].get_legend_handles_labels()
-        fig.legend(*entries, loc="outside lower center", ncols=3, frameon=False, fontsize="small")
-    elif legend:
-        axes[0].legend(frameon=False, fontsize="small")
+    canvas.finish_grid(fig, axes, len(series), is_ours=ax is None, has_legend=legend)
     return fig
 
 

@@ -2,16 +2,18 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from .._arrays import Array
-from ..estimation.methods import GCV
-from ..graphics.canvas import canvas, legend
+from ..estimation.criteria import Criterion
+from ..estimation.methods import GCV, MAP
+from ..graphics.criterion import Beliefs, Mark, draw_criterion, draw_posterior
 from ..graphics.decomposition import Components, draw_decomposition
 from ..graphics.diagnostics import draw_diagnostics
 from ..inference.diagnostics import autocorrelations
+from ..inference.profiles import posterior_profile
 from ..inference.uncertainty import Profile
 from .decomposition import Decomposition
 from .tables import figure
@@ -72,7 +74,7 @@ class Plots(Decomposition, Testing):
         """
         first = self._first_shown
         errors = self._fit.innovations[first:]
-        count = np.count_nonzero(~np.isnan(errors))
+        count = int(np.isfinite(errors).sum())
         if count < 2:
             raise ValueError(
                 "The fit leaves no residuals to diagnose. Use a longer series that is not an exact line."
@@ -81,14 +83,19 @@ class Plots(Decomposition, Testing):
         correlations = autocorrelations(errors, min(lags, count - 1))[1:]
         return draw_diagnostics(times, errors, correlations, fig=fig, ax=ax, legend=legend)
 
-    def plot_criterion(self, *, fig: Any = None, ax: Any = None) -> Figure:
+    def plot_criterion(
+        self, *, fig: Figure | None = None, ax: AxesLike | None = None, legend: bool = True
+    ) -> Figure:
         """Plot the criterion against λ, with any AR terms profiled out, and mark the fitted λ.
 
-        A fit that maximised no criterion shows the restricted likelihood.
+        A fit that maximised no criterion shows the restricted likelihood. A posterior mode shows prior,
+        likelihood and posterior, in a panel for λ unless it was given, and one for each partial
+        autocorrelation up to lag 5. The other parameters are at their posterior best, so that the posterior
+        is the product of the other two curves. Where it lies on the prior, the data said little.
 
         Parameters
         ----------
-        fig, ax
+        fig, ax, legend
             As in `plot`.
 
         Returns
@@ -97,38 +104,35 @@ class Plots(Decomposition, Testing):
         """
         fit, request = self._fit, self._fit.request
         method = request.method if request.method and request.method.criterion else fit.likelihood
-        criterion = fit.criterion_of(method)
+        criterion = fit.criterion_of(MAP if request.prior else method)
         if not criterion.scale:
             raise ValueError("The data lie exactly on a polynomial, so no criterion depends on λ.")
-        profile = Profile.scan(criterion, fit.point, 0.4)
+        has_interval = request.method and method is not GCV and not fit.estimate.held
+        mark = Mark(self.lamb, f"λ = {figure(self.lamb, 4)}", self.lamb_conf_int() if has_interval else None)
+        if request.prior and (request.prior.lamb or criterion.order):
+            lags = range(0 if request.prior.lamb else 1, min(criterion.order, 5) + 1)
+            beliefs = [self._beliefs(criterion, lag, mark) for lag in lags]
+            return draw_posterior(beliefs, fig=fig, ax=ax, legend=legend)
+        profile = Profile.scan(criterion, fit.point, 0.4 if criterion.order else 0.2)
         lambs = np.exp(profile.points[:, 0]) * (1 if request.per_knot is None else self.lamb or 1)
         values = np.exp(-2 * profile.values / self.nobs) if method is GCV else profile.values
-        # Show the range in which the criterion moves; it is flat towards both limits.
-        moving = np.flatnonzero(np.abs(np.gradient(profile.values)) > 0.005)
-        shown = slice(max(moving[0] - 3, 0), moving[-1] + 4) if len(moving) else slice(None)
-        fig, (panel, *_) = canvas(fig, ax, (6.5, 4))
-        panel.semilogx(lambs[shown], values[shown], label=method.criterion)
-        ends = lambs[shown][[0, -1]]
-        marked = self.lamb if 0 < self.lamb < np.inf else np.clip(self.lamb, *ends)
-        panel.axvline(marked, color="C1", linestyle="--", linewidth=1, label=f"λ = {figure(self.lamb, 4)}")
-        if request.method and method is not GCV:
-            panel.axvspan(
-                *np.clip(self.lamb_conf_int(), *ends),
-                color="C1",
-                alpha=0.12,
-                linewidth=0,
-                label="95% interval",
-            )
-        if method is GCV:
-            panel.set(yscale="log", ylabel="Relative to the fit")
-        else:
-            # Local maxima differ by less than 1, and the tails fall by hundreds.
-            panel.set_yscale("symlog", linthresh=1)
-            panel.yaxis.set_major_formatter(lambda value, _: f"{value:g}".replace("-", "−"))
-            panel.set(ylabel="Difference from the fit", ylim=(None, 1.2 * values[shown].max() + 0.2))
-        panel.set_xlabel("λ")
-        legend(panel)
-        return fig
+        shown = _moving(profile, fit.point[0])
+        return draw_criterion(
+            lambs[shown],
+            values[shown],
+            str(method.criterion),
+            mark,
+            method is GCV,
+            fig=fig,
+            ax=ax,
+            legend=legend,
+        )
+
+    def _beliefs(self, criterion: Criterion, lag: int, lamb: Mark) -> Beliefs:
+        profile = posterior_profile(criterion, self._fit.point, lag)
+        grid = np.tanh(profile.grid) if lag else np.exp(profile.grid)
+        mode = Mark(self._fit.estimate.pacf[lag - 1], "Mode") if lag else lamb
+        return Beliefs(lag, grid, profile.prior, profile.likelihood, profile.posterior, mode)
 
     @property
     def _first_shown(self) -> int:
@@ -169,3 +173,13 @@ class Plots(Decomposition, Testing):
             judged_growth=periods[is_growth],
             hides_wide_bands=bool(len(fit.system.pacf) or self._sample.exog_names),
         )
+
+
+def _moving(profile: Profile, own: float) -> slice:
+    """The criterion is flat towards both limits. Keep the range in which it moves, and the fit's log λ."""
+    logs, depth = profile.points[:, 0], np.nanmax(profile.values) - profile.values
+    moves = np.abs(np.gradient(profile.values, logs)) > 0.0125 * np.maximum(depth, 1)
+    if not moves.any():
+        return slice(None)
+    kept = np.flatnonzero(moves | (np.abs(logs - own) < 1))
+    return slice(max(kept[0] - 3, 0), kept[-1] + 4)
