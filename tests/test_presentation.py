@@ -1,5 +1,6 @@
 """Summaries and plots."""
 
+import pickle
 import shutil
 import subprocess
 
@@ -10,6 +11,7 @@ from matplotlib import pyplot
 from matplotlib.figure import Figure
 from numpy.testing import assert_allclose
 from statsmodels.iolib.summary import Summary
+from statsmodels.iolib.table import SimpleTable
 
 import sm_trend as smt
 
@@ -29,6 +31,29 @@ def test_summary_says_how_lamb_was_chosen_and_when_bands_are_too_narrow(gdp):
 def test_summary_reports_a_unit_root(macro):
     res = smt.TPSplineModel(100 * np.log(macro["cpi"]), knots=40, ar_order=2).fit()
     assert "boundary of the stationary region" in " ".join(str(res.summary()).split())
+
+
+def formats(summary):
+    return [summary.as_text(), summary.as_html(), summary.as_latex(), summary.as_csv()]
+
+
+def test_edits_of_a_summary_show_in_every_format_and_survive_pickling(gdp):
+    summary = smt.HPModel(gdp).fit().summary()
+    assert all("too narrow" in text for text in formats(summary))
+    summary.tables[0].title = "Output gap"
+    summary.tables[1][1][0].data = "noise"
+    del summary.tables[2]
+    summary.tables.append(SimpleTable([[0.126]], ["share"], ["R&D"], "Added", data_fmts=["%.2f"]))
+    summary.add_extra_txt(["Source: <BEA>, 5%", "Second line"])
+    assert summary.extra_txt == "Source: <BEA>, 5%\nSecond line"
+    text, html, latex, csv = formats(summary)
+    for each in (text, html, latex, csv):
+        assert all(word in each for word in ("Output gap", "noise", "Added", "share", "Second line"))
+        assert not any(word in each for word in ("Ljung", "sigma2.cycle", "too narrow"))
+    assert "R&amp;D" in html and "&lt;BEA&gt;" in html
+    assert r"R\&D & 0.13" in latex and r"5\%" in latex
+    assert csv.endswith('R&D,0.13\n"Source: <BEA>, 5%"\nSecond line\n')
+    assert formats(pickle.loads(pickle.dumps(summary))) == [text, html, latex, csv]
 
 
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs pdflatex")
@@ -58,6 +83,9 @@ def test_every_plot_of_every_model(gdp, plot, monkeypatch):
     ax = Figure().subplots()
     assert getattr(res, plot)(ax=ax) is ax.figure and ax.lines
     assert isinstance(getattr(res, plot)(), Figure)
+    for legend in (True, False):
+        figure = getattr(res, plot)(fig=Figure(), legend=legend)
+        assert any(panel.get_legend() for panel in figure.axes) is legend
 
 
 def test_plot_shows_the_numbers_on_dates(gdp):
