@@ -1,13 +1,18 @@
 """Python, numpy and pandas values to JSON and numeric arrays, and back. Part of the saved format.
 
-A value that JSON cannot hold becomes an object with one key, which names its kind.
+A value that JSON cannot hold becomes an object with one key, which names its kind and holds its parts. A
+kind is built by its entry in a fixed table, so that a file cannot choose what runs. No entry may ever change
+its meaning, even if nothing writes that kind any more.
 """
 
 from __future__ import annotations
 
-import datetime
 import types
+from collections.abc import Callable
+from decimal import Decimal
+from fractions import Fraction
 from typing import Any
+from uuid import UUID
 
 import numpy as np
 import pandas as pd
@@ -15,6 +20,8 @@ import pandas as pd
 from .._arrays import Array
 from ..dates.timeline import AtPeriod
 from ..formulas.deferred import Import
+from .labels import LABEL_BUILDERS, label_parts
+from .times import TIME_BUILDERS, Parts, time_parts
 
 
 def is_plain(value: Any) -> bool:
@@ -29,79 +36,27 @@ def is_plain(value: Any) -> bool:
 def encode(value: Any, arrays: list[Array], strict: bool = False) -> Any:
     """Numeric arrays are appended to `arrays`. What has no plain form becomes its text, unless `strict`."""
 
-    def parts(kind: str, *values: Any) -> dict[str, list[Any]]:
-        return {kind: [encode(each, arrays, strict) for each in values]}
-
     match value:
-        case np.datetime64() if not np.isnat(value):
-            return encode(pd.Timestamp(value), arrays)
+        case np.datetime64() | np.timedelta64():
+            return encode((pd.Timestamp if value.dtype.kind == "M" else pd.Timedelta)(value), arrays)
+        case np.floating():
+            return encode(float(value), arrays)
+        case np.complexfloating():
+            return encode(complex(value), arrays)
         case np.generic():
             return encode(value.item(), arrays)
         case float() if not np.isfinite(value):
             return {"float": [repr(value)]}
         case None | bool() | int() | float() | str():
             return value
-        case list() | tuple() | range():
-            return parts("tuple" if isinstance(value, tuple) else "list", *value)
-        case set() | frozenset():
-            return parts("set", *value)
-        case pd.Interval():
-            return parts("interval", value.left, value.right, value.closed)
-        case dict():
-            return parts("dict", *value.items())
         case np.ndarray() if value.dtype.kind in "biufMm":
             arrays.append(value)
             return {"array": [len(arrays) - 1]}
-        case np.ndarray():
-            return parts("objects", *value.tolist())
-        case AtPeriod():
-            return parts("at", value.period)
-        case pd.Period():
-            return parts("period", value.ordinal, value.freqstr)
-        case _ if value is pd.NaT or value is pd.NA:
-            return None
-        case datetime.datetime():
-            return parts("timestamp", value.isoformat(), _zone(value.tzinfo))
-        case datetime.date():
-            return parts("date", value.isoformat())
-        case pd.offsets.CustomBusinessDay():
-            return parts("business-days", value.n, value.weekmask, np.array(value.holidays, "M8[D]"))
-        case pd.offsets.BaseOffset() if type(value) is pd.DateOffset:
-            return parts("date-offset", value.n, value.kwds)
-        case pd.offsets.BaseOffset():
-            return parts("offset", value.freqstr)
-        case pd.RangeIndex():
-            return parts("range-index", value.start, value.stop, value.step, value.name)
-        case pd.PeriodIndex():
-            return parts("period-index", value.asi8, value.freqstr, value.name)
-        case pd.DatetimeIndex():
-            instants = (value.tz_convert(None) if value.tz else value).to_numpy()
-            return parts("datetime-index", instants, _zone(value.tz), value.freq, value.name)
-        case pd.MultiIndex():
-            return parts("multi-index", *(value.get_level_values(level) for level in range(value.nlevels)))
-        case pd.CategoricalIndex():
-            return parts("categorical-index", value.codes, value.categories, value.ordered, value.name)
-        case pd.Index():
-            return parts("index", value.to_numpy(), str(value.dtype), value.name)
-        case pd.Series():
-            return parts("series", pd.Index(value, name=value.name), value.index)
-        case pd.DataFrame():
-            return parts(
-                "frame", value.index, *(pd.Index(column, name=name) for name, column in value.items())
-            )
-        case Import():
-            return parts("import", value._module, value._name)
-        case types.ModuleType():
-            return parts("import", value.__name__, "")
-        case np.ufunc():
-            return parts(
-                "import", "numpy" if hasattr(np, value.__name__) else "scipy.special", value.__name__
-            )
-        case _ if callable(value) and hasattr(value, "__qualname__"):
-            return parts("import", value.__module__, value.__qualname__)
-    if strict:
+    found = _value_parts(value) or time_parts(value) or label_parts(value) or _code_parts(value)
+    if found is None and strict:
         raise TypeError(f"{type(value).__name__} has no plain form")
-    return parts("text", str(value))
+    kind, *parts = found or ("text", str(value))
+    return {kind: [encode(part, arrays, strict) for part in parts]}
 
 
 def decode(value: Any, arrays: list[Array]) -> Any:
@@ -111,62 +66,72 @@ def decode(value: Any, arrays: list[Array]) -> Any:
     return arrays[parts[0]] if kind == "array" else _BUILDERS[kind](*(decode(part, arrays) for part in parts))
 
 
-def _zone(zone: Any) -> Any:
-    """A time zone's name, or its fixed offset in seconds."""
-    if zone is None:
-        return None
-    name = getattr(zone, "key", None) or getattr(zone, "zone", None)
-    if name is None and zone.utcoffset(None) is None:
-        return "dateutil/" + zone._filename.rpartition("zoneinfo/")[2]
-    return name or zone.utcoffset(None).total_seconds()
+def _value_parts(value: object) -> Parts | None:
+    match value:
+        case list():
+            return "list", *value
+        case tuple():
+            return "tuple", *value
+        case set():
+            return "set", *value
+        case frozenset():
+            return "frozenset", *value
+        case range():
+            return "range", value.start, value.stop, value.step
+        case dict():
+            return "dict", *value.items()
+        case np.ndarray():
+            return "objects", *value.tolist()
+        case bytes():
+            return "bytes", value.hex()
+        case complex():
+            return "complex", value.real, value.imag
+        case Decimal():
+            return "decimal", *value.as_tuple()
+        case Fraction():
+            return "fraction", value.numerator, value.denominator
+        case UUID():
+            return "uuid", str(value)
+        case pd.Interval():
+            return "interval", value.left, value.right, value.closed
+        case AtPeriod():
+            return "at", value.period
+    return ("na",) if value is pd.NA else None
 
 
-def _tz(zone: Any) -> Any:
-    return datetime.timezone(datetime.timedelta(seconds=zone)) if isinstance(zone, float) else zone
+def _code_parts(value: object) -> Parts | None:
+    """What a formula calls. Loading only keeps the names: see `Import`."""
+    match value:
+        case Import():
+            return "import", value._module, value._name
+        case types.ModuleType():
+            return "import", value.__name__, ""
+        case np.ufunc():
+            return "import", "numpy" if hasattr(np, value.__name__) else "scipy.special", value.__name__
+        case _ if callable(value) and hasattr(value, "__qualname__"):
+            return "import", value.__module__, value.__qualname__
+    return None
 
 
-def _datetime_index(instants: Array, zone: Any, freq: Any, name: Any) -> pd.DatetimeIndex:
-    index = pd.DatetimeIndex(instants, name=name)
-    return pd.DatetimeIndex(
-        index if zone is None else index.tz_localize("UTC").tz_convert(_tz(zone)), freq=freq
-    )
-
-
-def _index(values: Array, dtype: str, name: Any) -> pd.Index:
-    # pandas 2 has no "str", and its own string types would differ from version to version.
-    known = dtype.lower().startswith(("int", "uint", "float", "bool", "object")) and "[" not in dtype
-    return pd.Index(values, dtype if known else None, name=name, tupleize_cols=False)
-
-
-_BUILDERS: dict[str, Any] = {
+_BUILDERS: dict[str, Callable[..., Any]] = {
     "float": float,
     "text": str,
     "list": lambda *items: list(items),
     "tuple": lambda *items: items,
     "set": lambda *items: set(items),
-    "interval": pd.Interval,
+    "frozenset": lambda *items: frozenset(items),
+    "range": range,
     "dict": lambda *items: dict(items),
     "objects": lambda *items: np.fromiter(items, object, len(items)),
+    "bytes": bytes.fromhex,
+    "complex": complex,
+    "decimal": lambda *parts: Decimal(parts),
+    "fraction": lambda numerator, denominator: Fraction(int(numerator), int(denominator)),
+    "uuid": UUID,
+    "interval": pd.Interval,
     "at": AtPeriod,
-    "period": lambda ordinal, freq: pd.Period(ordinal=ordinal, freq=freq),
-    "timestamp": lambda text, zone: (
-        pd.Timestamp(text) if zone is None else pd.Timestamp(text).tz_convert(_tz(zone))
-    ),
-    "date": datetime.date.fromisoformat,
-    "business-days": lambda n, weekmask, holidays: pd.offsets.CustomBusinessDay(
-        n, weekmask=weekmask, holidays=list(holidays)
-    ),
-    "date-offset": lambda n, keywords: pd.DateOffset(n, **keywords),
-    "offset": pd.tseries.frequencies.to_offset,
-    "range-index": lambda start, stop, step, name: pd.RangeIndex(start, stop, step, name=name),
-    "period-index": lambda ordinals, freq, name: pd.PeriodIndex.from_ordinals(ordinals, freq=freq, name=name),
-    "datetime-index": _datetime_index,
-    "multi-index": lambda *levels: pd.MultiIndex.from_arrays(levels),
-    "categorical-index": lambda codes, levels, ordered, name: pd.CategoricalIndex(
-        pd.Categorical.from_codes(codes, levels, ordered), name=name
-    ),
-    "index": _index,
-    "series": lambda values, index: pd.Series(values.array, index, name=values.name),
-    "frame": lambda index, *columns: pd.DataFrame({column.name: column.array for column in columns}, index),
+    "na": lambda: pd.NA,
     "import": Import,
+    **TIME_BUILDERS,
+    **LABEL_BUILDERS,
 }
