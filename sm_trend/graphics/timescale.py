@@ -9,6 +9,8 @@ import numpy as np
 import pandas as pd
 
 from .._arrays import Array
+from ..dates.calendars import starts_of
+from ..dates.parsing import read_dates
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -24,11 +26,12 @@ def positions(ax: Axes, times: Array) -> Array:
     if (zone := time_zone(ax)) is not None:
         local = pd.DatetimeIndex(times).tz_localize(zone, np.ones(len(times), bool), "shift_forward")
         return local.tz_convert(None).to_numpy()
-    if not ax.xaxis.have_units() and ax.has_data():
-        years, (first, last) = _years(times), ax.dataLim.intervalx
-        if first <= years[-1] and years[0] <= last:
-            return years
-    return times
+    if ax.xaxis.have_units() or not ax.has_data():
+        return times
+    if (rows := _rows(ax, times)) is not None:
+        return rows
+    years, (first, last) = _years(times), ax.dataLim.intervalx
+    return years if first <= years[-1] and years[0] <= last else times
 
 
 def period_frequency(ax: Axes) -> pd.offsets.BaseOffset | None:
@@ -62,3 +65,22 @@ def _years(times: Array) -> Array:
     ordinals = _ordinals(times, pd.offsets.MonthEnd())
     years = months.astype("M8[Y]").astype(int)
     return 1970 + (years if np.diff(years).all() else ordinals / 12)
+
+
+def _rows(ax: Axes, times: Array) -> Array | None:
+    """pandas draws dates that are text at the numbers of their rows, and writes a few of them as ticks."""
+    from scipy import interpolate
+
+    ticks = {label.get_text(): label.get_position()[0] for label in ax.get_xticklabels() if label.get_text()}
+    if len(ticks) < 2 or type(ax.xaxis.get_major_locator()).__name__ != "FixedLocator":
+        return None
+    try:
+        (dates,) = read_dates(pd.Index(list(ticks)), None)
+    except ValueError:  # They are no dates, or can be read in several ways.
+        return None
+    stamps = starts_of(dates) if isinstance(dates, pd.PeriodIndex) else dates.tz_localize(None)
+    in_months = np.diff(times.astype("M8[M]")).astype(int).all()
+    known, wanted = (
+        each.astype("M8[M]" if in_months else "M8[s]").astype(float) for each in (stamps.to_numpy(), times)
+    )
+    return interpolate.interp1d(known, list(ticks.values()), fill_value="extrapolate")(wanted)
