@@ -127,6 +127,14 @@ def test_months_on_an_axis_of_quarters_fall_between_them_and_widen_it():
     assert_allclose(ax.get_xlim(), [pd.Period("1990Q1").ordinal, x_of(ax.lines[1])[-1]])
 
 
+@pytest.mark.parametrize("kind", ["quarters", "years", "text"])
+def test_an_axis_shared_with_one_that_pandas_used(kind):
+    y, axes = walk(INDEXES[kind]), Figure().subplots(2, sharex=True)
+    y.plot(ax=axes[0])
+    smt.HPModel(y).fit().plot(ax=axes)
+    assert_allclose(x_of(axes[1].lines[0]), x_of(axes[0].lines[0]), atol=1e-9)
+
+
 def test_pandas_can_draw_after_us(gdp):
     top = smt.HPModel(gdp).fit().plot(fig=Figure()).axes[0]
     gdp.plot(ax=top)
@@ -154,6 +162,13 @@ def test_long_names_do_not_squeeze_the_axes(gdp):
         return figure.axes[0].get_position().size
 
     assert_allclose(size("Gross domestic product at market prices, $ and €, " * 8), size("GDP"), rtol=0.05)
+
+
+def test_a_title_clears_the_legend(gdp):
+    figure = smt.HPModel(gdp).fit().plot(fig=Figure())
+    title = figure.axes[0].set_title("Potential output")
+    figure.draw_without_rendering()
+    assert not title.get_window_extent().overlaps(figure.axes[0].get_legend().get_window_extent())
 
 
 def test_weights_of_daily_data_fill_the_axes():

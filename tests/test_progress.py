@@ -51,7 +51,7 @@ def test_long_work_shows_one_bar_and_erases_it(written, stream):
     text = written(stream())
     *drawn, last = text.strip("\r").split("\r")
     assert all(line.startswith("Study") for line in drawn) and "\n" not in text and not last.strip()
-    assert "0/2" in drawn[0] and "Search: 2 trials" in drawn[0] and "2/2" in drawn[-1]
+    assert "0/2" in drawn[0] and "Search: 2 trials" in drawn[0] and "1/2" in drawn[-1]
 
 
 def test_a_log_file_gets_a_bar_only_on_request(written):

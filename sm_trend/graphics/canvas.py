@@ -5,6 +5,7 @@ Draw a series in time with `line` and `band`, and then call `time_axis`.
 
 from __future__ import annotations
 
+import math
 import re
 import textwrap
 from collections.abc import Sequence
@@ -132,6 +133,7 @@ def zero_line(ax: Axes) -> None:
 def legend(ax: Axes, columns: int = 4) -> None:
     """Above the axes, where it can cover no data, in as many of `columns` as fit their width."""
     from matplotlib.font_manager import FontProperties
+    from matplotlib.transforms import ScaledTranslation
 
     size = FontProperties(size="small").get_size_in_points()
     widths = np.array([_LETTER * len(label) + 3 for label in ax.get_legend_handles_labels()[1]]) * size
@@ -149,6 +151,10 @@ def legend(ax: Axes, columns: int = 4) -> None:
         columnspacing=1.2,
         fontsize=size,
     )
+    # A title makes way for an inset, but not for a legend.
+    corner = ax.figure.dpi_scale_trans + ScaledTranslation(0, 1, ax.transAxes)
+    height = 1.6 * size / 72 * math.ceil(len(widths) / columns) + 0.01
+    ax.inset_axes((0, 0, 0.01, height), transform=corner, navigate=False).set_axis_off()
 
 
 def finish_grid(fig: Figure, axes: list[Axes], used: int, *, is_ours: bool, has_legend: bool) -> None:

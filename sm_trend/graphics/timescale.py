@@ -26,12 +26,13 @@ def positions(ax: Axes, times: Array) -> Array:
     if (zone := time_zone(ax)) is not None:
         local = pd.DatetimeIndex(times).tz_localize(zone, np.ones(len(times), bool), "shift_forward")
         return local.tz_convert(None).to_numpy()
-    if ax.xaxis.have_units() or not ax.has_data():
+    used = [each.dataLim.intervalx for each in ax.get_shared_x_axes().get_siblings(ax) if each.has_data()]
+    if ax.xaxis.have_units() or not used:
         return times
     if (rows := _rows(ax, times)) is not None:
         return rows
-    years, (first, last) = _years(times), ax.dataLim.intervalx
-    return years if first <= years[-1] and years[0] <= last else times
+    years = _years(times)
+    return years if np.min(used) <= years[-1] and years[0] <= np.max(used) else times
 
 
 def period_frequency(ax: Axes) -> pd.offsets.BaseOffset | None:
@@ -61,26 +62,27 @@ def _ordinals(times: Array, freq: pd.offsets.BaseOffset) -> Array:
 
 def _years(times: Array) -> Array:
     """2001.25 is the second quarter."""
-    months = times.astype("M8[M]")
-    ordinals = _ordinals(times, pd.offsets.MonthEnd())
-    years = months.astype("M8[Y]").astype(int)
-    return 1970 + (years if np.diff(years).all() else ordinals / 12)
+    years = times.astype("M8[Y]").astype(int)
+    return 1970 + (years if np.diff(years).all() else _ordinals(times, pd.offsets.MonthEnd()) / 12)
 
 
 def _rows(ax: Axes, times: Array) -> Array | None:
     """pandas draws dates that are text at the numbers of their rows, and writes a few of them as ticks."""
-    from scipy import interpolate
+    from matplotlib.ticker import FixedLocator
+    from scipy.interpolate import interp1d
 
-    ticks = {label.get_text(): label.get_position()[0] for label in ax.get_xticklabels() if label.get_text()}
-    if len(ticks) < 2 or type(ax.xaxis.get_major_locator()).__name__ != "FixedLocator":
+    if not isinstance(locator := ax.xaxis.get_major_locator(), FixedLocator):
         return None
+    places = list(locator())
+    ticks = dict(zip(ax.xaxis.get_major_formatter().format_ticks(places), places))
+    ticks.pop("", None)
     try:
-        (dates,) = read_dates(pd.Index(list(ticks)), None)
+        (dates,) = read_dates(pd.Index(list(ticks), dtype=object))
     except ValueError:  # They are no dates, or can be read in several ways.
         return None
     stamps = starts_of(dates) if isinstance(dates, pd.PeriodIndex) else dates.tz_localize(None)
-    in_months = np.diff(times.astype("M8[M]")).astype(int).all()
-    known, wanted = (
-        each.astype("M8[M]" if in_months else "M8[s]").astype(float) for each in (stamps.to_numpy(), times)
-    )
-    return interpolate.interp1d(known, list(ticks.values()), fill_value="extrapolate")(wanted)
+    unit = "M8[M]" if np.diff(times.astype("M8[M]").astype(int)).all() else "M8[s]"
+    known, wanted = (each.astype(unit).astype(float) for each in (stamps.to_numpy(), times))
+    if len(set(known)) < max(len(known), 2):
+        return None
+    return interp1d(known, list(ticks.values()), fill_value="extrapolate")(wanted)
