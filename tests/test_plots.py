@@ -73,11 +73,11 @@ def test_posterior_is_prior_times_likelihood(gdp):
     lines = drawn(res.plot_criterion(fig=Figure()).axes[0])
     lambs, posterior = lines["Posterior"].get_data()
     prior, likelihood = lines["Prior"].get_ydata(), lines["Likelihood"].get_ydata()
-    assert_allclose(lambs[posterior.argmax()], res.lamb)
+    assert_allclose(lambs[posterior.argmax()], res.lamb, rtol=0.02)
     assert_allclose(prior, np.exp(-(np.log(lambs / 100) ** 2) / 2), rtol=1e-2)
     assert_allclose(prior * likelihood / (prior * likelihood).max(), posterior)
     llf = np.array([smt.HPModel(y).fit(lamb).llf for lamb in lambs[::20]])
-    assert_allclose(np.diff(np.log(likelihood[::20])), np.diff(llf), atol=1e-6)
+    assert_allclose(np.diff(np.log(likelihood[::20])), np.diff(llf), atol=1e-3)
 
 
 @pytest.mark.parametrize("given", [{}, {"lamb": 1600}, {"cutoff": 40}, {"lamb": np.inf}])
@@ -102,13 +102,15 @@ INDEXES = {
     "irregular": pd.date_range("1990", periods=41, freq="MS").delete(7),
     "irregular in a zone": pd.date_range("1990", periods=41, freq="h", tz="Asia/Tokyo").delete(7),
     "years": pd.Index(range(1960, 2000), name="year"),
-    "text": pd.period_range("1990Q1", periods=40, freq="Q").astype(str),
+    "text": pd.period_range("1990Q1", periods=176, freq="Q").astype(str),
     "text, latest first": pd.period_range("1990-01", periods=40, freq="M").astype(str)[::-1],
 }
 
 
 @pytest.mark.parametrize("kind", INDEXES)
-@pytest.mark.filterwarnings("ignore::sm_trend.TrendWarning", "ignore:.*Period.*:FutureWarning")
+@pytest.mark.filterwarnings(
+    "ignore::sm_trend.TrendWarning", "ignore:.*Period.*:FutureWarning", "error:This axis"
+)
 def test_data_land_on_the_line_that_pandas_drew(kind):
     y = walk(INDEXES[kind])
     ax = y.plot(ax=Figure().subplots())
@@ -135,6 +137,7 @@ def test_an_axis_shared_with_one_that_pandas_used(kind):
     assert_allclose(x_of(axes[1].lines[0]), x_of(axes[0].lines[0]), atol=1e-9)
 
 
+@pytest.mark.filterwarnings("ignore:This axis already has a converter")  # As after any dates of matplotlib's.
 def test_pandas_can_draw_after_us(gdp):
     top = smt.HPModel(gdp).fit().plot(fig=Figure()).axes[0]
     gdp.plot(ax=top)

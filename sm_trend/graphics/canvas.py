@@ -132,14 +132,10 @@ def zero_line(ax: Axes) -> None:
 
 def legend(ax: Axes, columns: int = 4) -> None:
     """Above the axes, where it can cover no data, in as many of `columns` as fit their width."""
-    from matplotlib.font_manager import FontProperties
     from matplotlib.transforms import ScaledTranslation
 
-    size = FontProperties(size="small").get_size_in_points()
-    widths = np.array([_LETTER * len(label) + 3 for label in ax.get_legend_handles_labels()[1]]) * size
-    room = 1.1 * _points(ax)[0]  # The layout has yet to take in the margins.
-    while columns > 1 and sum(part.max(initial=0) for part in np.array_split(widths, columns)) > room:
-        columns -= 1
+    labels = ax.get_legend_handles_labels()[1]
+    columns = _fitting(labels, columns, 1.1 * _points(ax)[0])  # The layout has yet to take in the margins.
     ax.legend(
         loc="lower left",
         bbox_to_anchor=(0, 1),
@@ -149,11 +145,11 @@ def legend(ax: Axes, columns: int = 4) -> None:
         handlelength=1.6,
         handletextpad=0.5,
         columnspacing=1.2,
-        fontsize=size,
+        fontsize="small",
     )
     # A title makes way for an inset, but not for a legend.
-    corner = ax.figure.dpi_scale_trans + ScaledTranslation(0, 1, ax.transAxes)
-    height = 1.6 * size / 72 * math.ceil(len(widths) / columns) + 0.01
+    corner = ax.figure.dpi_scale_trans + ScaledTranslation(0, 1, ax.transAxes)  # type: ignore[arg-type]
+    height = (1.6 * math.ceil(len(labels) / columns) + 0.5) * _small() / 72
     ax.inset_axes((0, 0, 0.01, height), transform=corner, navigate=False).set_axis_off()
 
 
@@ -164,14 +160,30 @@ def finish_grid(fig: Figure, axes: list[Axes], used: int, *, is_ours: bool, has_
             spare.remove()
     if has_legend and is_ours:
         handles, labels = axes[0].get_legend_handles_labels()
-        fig.legend(handles, labels, loc="outside upper left", ncols=5, frameon=False, fontsize="small")
+        columns = _fitting(labels, 5, 0.9 * _points(fig)[0])
+        fig.legend(handles, labels, loc="outside upper left", ncols=columns, frameon=False, fontsize="small")
     elif has_legend:
         axes[0].legend(frameon=False, fontsize="small")
 
 
-def _points(ax: Axes) -> Array:
-    """The width and height of the axes."""
-    return np.array(ax.bbox.size) * 72 / ax.figure.dpi
+def _fitting(labels: list[str], columns: int, room: float) -> int:
+    """How many of a legend's `columns` fit into a width in points."""
+    widths = np.array([_LETTER * len(label) + 3 for label in labels]) * _small()
+    while columns > 1 and sum(part.max(initial=0) for part in np.array_split(widths, columns)) > room:
+        columns -= 1
+    return columns
+
+
+def _small() -> float:
+    """The size of a legend's font."""
+    from matplotlib.font_manager import FontProperties
+
+    return FontProperties(size="small").get_size_in_points()
+
+
+def _points(area: Axes | Figure) -> Array:
+    """The width and the height."""
+    return np.array(area.bbox.size) * 72 / area.figure.dpi
 
 
 def _alone(values: Array) -> Array:

@@ -18,6 +18,8 @@ if TYPE_CHECKING:
 
 def positions(ax: Axes, times: Array) -> Array:
     """Rising `times` in the units of the x-axis. On a fresh axis, dates stay dates."""
+    from matplotlib.dates import date2num
+
     times = np.asarray(times)
     if times.dtype.kind != "M":
         return times
@@ -25,7 +27,9 @@ def positions(ax: Axes, times: Array) -> Array:
         return _ordinals(times, freq)
     if (zone := time_zone(ax)) is not None:
         local = pd.DatetimeIndex(times).tz_localize(zone, np.ones(len(times), bool), "shift_forward")
-        return local.tz_convert(None).to_numpy()
+        times = local.tz_convert(None).to_numpy()
+    if type(getattr(ax.xaxis, "get_converter", object)()).__module__.startswith("pandas"):
+        return date2num(times)  # From 3.10 on, matplotlib warns if dates make it change pandas' converter.
     used = [each.dataLim.intervalx for each in ax.get_shared_x_axes().get_siblings(ax) if each.has_data()]
     if ax.xaxis.have_units() or not used:
         return times
@@ -73,7 +77,7 @@ def _rows(ax: Axes, times: Array) -> Array | None:
 
     if not isinstance(locator := ax.xaxis.get_major_locator(), FixedLocator):
         return None
-    places = list(locator())
+    places = [place for place in locator() if place >= 0]  # pandas labels the others from the end.
     ticks = dict(zip(ax.xaxis.get_major_formatter().format_ticks(places), places))
     ticks.pop("", None)
     try:

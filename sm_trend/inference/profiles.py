@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
+from scipy import interpolate
 
 from .._arrays import Array
 from ..estimation.criteria import Criterion
@@ -48,11 +49,16 @@ def posterior_profile(criterion: Criterion, mode: Array, column: int) -> Posteri
 
     pull = mode[column] - centre  # The likelihood's peak lies farther on.
     ends = np.sort([centre, mode[column] + pull / 2]) + REACH * spread * np.array([-1, 1])
-    grid = np.union1d(np.linspace(*np.clip(ends, *bounds[:, column]), 101), mode[column])
-    values = heights(grid)
+    first, last = np.clip(ends, *bounds[:, column])
+    coarse = np.linspace(first, last, 19)
+    values = heights(coarse)
     # The posterior may be far narrower than the prior.
     bulk = np.flatnonzero(values > np.nanmax(values) - NEGLIGIBLE)
-    finer = np.linspace(grid[max(bulk[0] - 1, 0)], grid[min(bulk[-1] + 1, len(grid) - 1)], 32)[1:-1]
-    grid, order = np.unique(np.append(grid, finer), return_index=True)
-    posterior = np.append(values, heights(finer))[order]
+    left, right = max(bulk[0] - 1, 0), min(bulk[-1] + 1, len(coarse) - 1)
+    fine = np.linspace(coarse[left], coarse[right], 17)
+    nodes = np.concatenate([coarse[:left], fine, coarse[right + 1 :]])
+    values = np.concatenate([values[:left], heights(fine), values[right + 1 :]])
+    known = np.isfinite(values)
+    grid = np.unique([*np.linspace(first, last, 200), *np.linspace(fine[0], fine[-1], 100), mode[column]])
+    posterior = interpolate.CubicSpline(nodes[known], values[known])(grid)
     return PosteriorProfile(grid, -np.square((grid - centre) / spread) / 2, posterior)

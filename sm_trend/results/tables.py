@@ -85,7 +85,7 @@ class TextSummary(Summary):
         cls, title: str = "", blocks: Sequence[Block] = (), notes: Sequence[str] = (), **attributes: object
     ) -> TextSummary:
         summary = cls(title, blocks, notes)
-        vars(summary).update(attributes)
+        summary.__dict__.update(attributes)
         return summary
 
     def as_html(self) -> str:
