@@ -34,6 +34,7 @@ def test_outliers_and_seasons(gdp):
     y = gdp + np.resize([3, -1, 0, -2], len(gdp)) - 20 * (gdp.index == "1990Q2")
     res = smt.HPModel(y, seasonal=True, outliers=["1990Q2"]).fit()
     top, cycle, seasonal = res.plot(fig=Figure()).axes
+    assert_array_equal(seasonal.lines[0].get_xdata(), gdp.index.to_timestamp())
     assert_allclose(top.lines[0].get_ydata(), y - res.seasonal)
     assert_allclose(seasonal.lines[0].get_ydata(), res.seasonal)
     assert_allclose(
@@ -73,11 +74,11 @@ def test_posterior_is_prior_times_likelihood(gdp):
     lines = drawn(res.plot_criterion(fig=Figure()).axes[0])
     lambs, posterior = lines["Posterior"].get_data()
     prior, likelihood = lines["Prior"].get_ydata(), lines["Likelihood"].get_ydata()
-    assert_allclose(lambs[posterior.argmax()], res.lamb, rtol=0.02)
+    assert_allclose(lambs[posterior.argmax()], res.lamb)
     assert_allclose(prior, np.exp(-(np.log(lambs / 100) ** 2) / 2), rtol=1e-2)
     assert_allclose(prior * likelihood / (prior * likelihood).max(), posterior)
     llf = np.array([smt.HPModel(y).fit(lamb).llf for lamb in lambs[::20]])
-    assert_allclose(np.diff(np.log(likelihood[::20])), np.diff(llf), atol=1e-3)
+    assert_allclose(np.diff(np.log(likelihood[::20])), np.diff(llf), atol=1e-6)
 
 
 @pytest.mark.parametrize("given", [{}, {"lamb": 1600}, {"cutoff": 40}, {"lamb": np.inf}])
@@ -129,12 +130,13 @@ def test_months_on_an_axis_of_quarters_fall_between_them_and_widen_it():
     assert_allclose(ax.get_xlim(), [pd.Period("1990Q1").ordinal, x_of(ax.lines[1])[-1]])
 
 
-@pytest.mark.parametrize("kind", ["quarters", "years", "text"])
+@pytest.mark.parametrize("kind", ["quarters", "years", "text", "irregular in a zone"])
+@pytest.mark.filterwarnings("ignore::sm_trend.TrendWarning", "error:This axis")
 def test_an_axis_shared_with_one_that_pandas_used(kind):
     y, axes = walk(INDEXES[kind]), Figure().subplots(2, sharex=True)
     y.plot(ax=axes[0])
-    smt.HPModel(y).fit().plot(ax=axes)
-    assert_allclose(x_of(axes[1].lines[0]), x_of(axes[0].lines[0]), atol=1e-9)
+    smt.HPModel(y).fit(100).plot(ax=axes)
+    assert_allclose(x_of(axes[1].lines[0])[[0, -1]], x_of(axes[0].lines[0])[[0, -1]], rtol=1e-12, atol=1e-9)
 
 
 @pytest.mark.filterwarnings("ignore:This axis already has a converter")  # As after any dates of matplotlib's.

@@ -51,7 +51,8 @@ def draw_criterion(
 ) -> Figure:
     """`values` are differences from the criterion at the estimate, or with `is_ratio` multiples of it."""
     fig, (panel, *_) = canvas.canvas(fig, ax, (6.5, 4))
-    panel.semilogx(lambs, values, label=label)
+    panel.plot(lambs, values, label=label)
+    _lamb_axis(panel, lambs)
     _mark(panel, estimate, lambs)
     if is_ratio:
         panel.set_ylabel("Relative to the fit")
@@ -84,7 +85,9 @@ def draw_posterior(
         panel.plot(grid, likelihood, color="C2", linewidth=1.2, label="Likelihood")
         _mark(panel, beliefs.mode, grid)
         name = f"Partial autocorrelation at lag {beliefs.lag}" if beliefs.lag else "λ"
-        panel.set(xscale="linear" if beliefs.lag else "log", xlabel=name, ylim=(0, 1.05))
+        panel.set(xlabel=name, ylim=(0, 1.05))
+        if not beliefs.lag:
+            _lamb_axis(panel, grid)
         panel.set_ylabel("" if place % columns and ax is None else "Relative to the peak")
         panel.margins(x=0)
     canvas.finish_grid(fig, axes, len(parameters), is_ours=ax is None, has_legend=legend)
@@ -97,6 +100,17 @@ def _mark(ax: Axes, mark: Mark, grid: Array) -> None:
     ax.axvline(place, color="C1", linestyle="--", linewidth=1, label=mark.label)
     if mark.interval:
         ax.axvspan(*np.clip(mark.interval, *ends), color="C1", alpha=0.12, linewidth=0, label="95% interval")
+
+
+def _lamb_axis(ax: Axes, lambs: Array) -> None:
+    """Logarithmic. Over a short range, matplotlib's own labels would run into each other."""
+    from matplotlib import ticker
+
+    ax.set_xscale("log")
+    if (span := lambs[-1] / lambs[0]) < 300:
+        ax.xaxis.set_major_locator(ticker.LogLocator(subs=(1, 3)) if span > 9 else ticker.MaxNLocator(3))
+        ax.xaxis.set_major_formatter(_plain)
+        ax.xaxis.set_minor_formatter(ticker.NullFormatter())
 
 
 def _difference_axis(ax: Axes, values: Array) -> None:
@@ -113,4 +127,4 @@ def _difference_axis(ax: Axes, values: Array) -> None:
 
 
 def _plain(value: float, _: object) -> str:
-    return format(value, ",.7g" if abs(value) < 1e7 else ".0e").replace("-", "−")
+    return format(value, ",.7g" if abs(value) < 1e7 else ".3g").replace("-", "−")

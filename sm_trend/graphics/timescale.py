@@ -28,28 +28,34 @@ def positions(ax: Axes, times: Array) -> Array:
     if (zone := time_zone(ax)) is not None:
         local = pd.DatetimeIndex(times).tz_localize(zone, np.ones(len(times), bool), "shift_forward")
         times = local.tz_convert(None).to_numpy()
-    if type(getattr(ax.xaxis, "get_converter", object)()).__module__.startswith("pandas"):
+    used = [each for each in _sharing(ax) if each.has_data()]
+    converters = [getattr(each.xaxis, "get_converter", object)() for each in used]
+    if any(type(converter).__module__.startswith("pandas") for converter in converters):
         return date2num(times)  # From 3.10 on, matplotlib warns if dates make it change pandas' converter.
-    used = [each.dataLim.intervalx for each in ax.get_shared_x_axes().get_siblings(ax) if each.has_data()]
-    if ax.xaxis.have_units() or not used:
+    if not used or any(each.xaxis.have_units() for each in used):
         return times
     if (rows := _rows(ax, times)) is not None:
         return rows
-    years = _years(times)
-    return years if np.min(used) <= years[-1] and years[0] <= np.max(used) else times
+    years, drawn = _years(times), [each.dataLim.intervalx for each in used]
+    return years if np.min(drawn) <= years[-1] and years[0] <= np.max(drawn) else times
 
 
 def period_frequency(ax: Axes) -> pd.offsets.BaseOffset | None:
     """pandas draws a regular series at the ordinals of its periods, and notes their frequency on the axes."""
-    for each in ax.get_shared_x_axes().get_siblings(ax):
+    for each in _sharing(ax):
         if (freq := getattr(each, "freq", None)) is not None:
             return pd.tseries.frequencies.to_offset(freq, is_period=True).base
     return None
 
 
 def time_zone(ax: Axes) -> datetime.tzinfo | None:
-    units = ax.xaxis.get_units()
-    return units if isinstance(units, datetime.tzinfo) else None
+    units = (each.xaxis.get_units() for each in _sharing(ax))
+    return next((unit for unit in units if isinstance(unit, datetime.tzinfo)), None)
+
+
+def _sharing(ax: Axes) -> list[Axes]:
+    """All axes with this x-axis. Only those that were drawn on know its units."""
+    return ax.get_shared_x_axes().get_siblings(ax)
 
 
 def _ordinals(times: Array, freq: pd.offsets.BaseOffset) -> Array:

@@ -60,5 +60,6 @@ def posterior_profile(criterion: Criterion, mode: Array, column: int) -> Posteri
     values = np.concatenate([values[:left], heights(fine), values[right + 1 :]])
     known = np.isfinite(values)
     grid = np.unique([*np.linspace(first, last, 200), *np.linspace(fine[0], fine[-1], 100), mode[column]])
-    posterior = interpolate.CubicSpline(nodes[known], values[known])(grid)
+    # A climb from each point of the grid would take ten times as long.
+    posterior = interpolate.CubicSpline(nodes[known], values[known])(grid) if len(free) else heights(grid)
     return PosteriorProfile(grid, -np.square((grid - centre) / spread) / 2, posterior)
