@@ -68,6 +68,13 @@ def test_extended_results_show_only_the_new_rows(gdp):
     assert len(res.plot_diagnostics(fig=Figure()).axes[0].lines[0].get_xdata()) == 13
 
 
+def test_one_new_row_keeps_its_band(gdp):
+    res = smt.HPModel(gdp[:-1], ar_order=2).fit(method="map")
+    new = res.extend(res.get_forecast(1).predicted_mean - res.cycle.iloc[-1])
+    stroke = new.plot(fig=Figure()).axes[0].collections[1].get_segments()[0]
+    assert_allclose(stroke[:, 1], new.trend_conf_int().iloc[0])
+
+
 def test_posterior_is_prior_times_likelihood(gdp):
     y = smt.simulate(80, 1, 0.05, rng=0).endog
     res = smt.HPModel(y).fit(method="map", prior=smt.Prior(lamb=100, lamb_spread=1))
@@ -94,7 +101,7 @@ def test_each_parameter_with_a_prior_has_a_panel(gdp, given):
 INDEXES = {
     "quarters": pd.period_range("1990Q1", periods=40, freq="Q"),
     "fiscal years": pd.period_range("1970", periods=40, freq="Y-JUN"),
-    "half-years": pd.period_range("1990Q1", periods=40, freq="2Q"),
+    "half-years": pd.date_range("1990", periods=40, freq="2QS"),
     "month ends": pd.date_range("1990", periods=40, freq="ME"),
     "weeks": pd.date_range("1990", periods=40, freq="W-FRI"),
     "business days": pd.bdate_range("1965", periods=40),

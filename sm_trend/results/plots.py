@@ -9,6 +9,7 @@ import numpy as np
 from .._arrays import Array
 from ..estimation.criteria import Criterion
 from ..estimation.methods import GCV, MAP
+from ..graphics.canvas import too_wide
 from ..graphics.criterion import Beliefs, Mark, draw_criterion, draw_posterior
 from ..graphics.decomposition import Components, draw_decomposition
 from ..graphics.diagnostics import draw_diagnostics
@@ -155,6 +156,7 @@ class Plots(Decomposition, Testing):
             cycle_band = adjusted[:, None] - trend_band[:, ::-1]
         data_label = "Seasonally adjusted data" if spec.seasonal else "Data"
         periods, is_growth = fit.restrictions[:, 0].astype(int) - first, fit.restrictions[:, 1] == 1
+        is_wide = too_wide(trend_band, fit.cycle[fit.system.weights > 0])  # A few new rows show too little.
         return Components(
             name=self._sample.title,
             times=self._timeline.axis(len(trend))[first:],
@@ -171,7 +173,7 @@ class Plots(Decomposition, Testing):
             slope_breaks=np.subtract(fit.system.basis.slope_breaks, first),
             judged_levels=dict(zip(periods[~is_growth], fit.restrictions[~is_growth, 2])),
             judged_growth=periods[is_growth],
-            hides_wide_bands=bool(len(fit.system.pacf) or self._sample.exog_names),
+            hides_wide_bands=bool(is_wide and (len(fit.system.pacf) or self._sample.exog_names)),
         )
 
 
