@@ -5,15 +5,12 @@ import numpy as np
 import sm_trend as smt
 
 gdp = 100 * np.log(smt.datasets.us_macro()["realgdp"]).rename("100 log real GDP")
-model = smt.HPModel(gdp)
+res = smt.HPModel(gdp, ar_order=2, outliers="auto").fit(method="map")
 
-res = model.fit()  # λ = 1600, because the dates are quarters.
 print(res.summary())
-res.plot().savefig("us_gdp.png", dpi=150)
-
-estimated = model.fit(method="reml")
-low, high = estimated.lamb_conf_int()
-print(f"\nEstimated by REML, lambda is {estimated.lamb:.3f}, with a 95% interval of {low:.3f} to {high:.3f}.")
-print("That is so low because a white-noise cycle leaves all that persists to the trend.")
-print("HPModel(gdp, ar_order=2).fit() estimates lambda together with an AR cycle.")
-print("\nSaved the plot as us_gdp.png")
+gap, revision = res.cycle.iloc[-1], res.revision_se.iloc[-1]
+print(
+    f"\nThe gap in {gdp.index[-1]} is {gap:.1f}%. Later data will revise it, by {revision:.1f} points (s.d.)."
+)
+res.plot().savefig("us_gdp.png", dpi=110)
+print("Saved the plot as us_gdp.png")

@@ -151,7 +151,9 @@ def _seasons(spec: Specification, fit: Fit) -> Block:
     k, period = len(spec.sample.exog_names), spec.seasonal.terms[-1][0]
     coef, cov = fit.exog_coef[k:], fit.sigma2 * fit.variances.exog_cov[k - fit.n_held :, k - fit.n_held :]
     wald = coef @ np.linalg.solve(cov, coef) if fit.sigma2 else np.nan
-    rows = [[f"all zero: chi2({len(coef)}), p", f"{wald:.2f}", f"{stats.chi2.sf(wald, len(coef)):.3f}"]]
+    rows = [
+        ["Test of no pattern", f"chi2({len(coef)}) = {wald:.2f}", f"p = {stats.chi2.sf(wald, len(coef)):.3f}"]
+    ]
     if len(spec.seasonal.terms) == 1 and period.is_integer() and period <= 12:
         design = spec.seasonal.design(int(period))[
             np.argsort(spec.sample.timeline.season(int(period)) % period)
