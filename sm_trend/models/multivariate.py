@@ -1,0 +1,183 @@
+"""The output gap, informed by indicators of the cycle."""
+
+from __future__ import annotations
+
+import inspect
+from collections import ChainMap
+from collections.abc import Hashable, Mapping
+from dataclasses import replace
+from typing import Any, Self
+
+from .._habits import habits
+from .._pickling import State, portable
+from .._typing import Data, DatesLike, Frequency
+from .._warnings import EstimationWarning, collect_warnings, warn
+from ..estimation.multivariate import find_mode
+from ..estimation.multivariate_prior import complete_gap_prior
+from ..estimation.prior import Prior
+from ..formulas.formula import read_formula
+from ..inference.multivariate import GapFit
+from ..inputs.indicators import Indicators
+from ..results.multivariate import MultivariateResults
+from ..results.multivariate_summary import faults
+from ..results.saving import LOADERS, sample_arguments
+from ..results.specification import Update
+from .data import OWN_ATTRIBUTES, DataHolder
+from .multivariate_arguments import read_lamb, read_specification, updated_arguments
+from .seasonal import SeasonalLike
+
+
+@portable("multivariate model")
+class MultivariateHP(DataHolder):
+    """An HP trend and an AR(2) cycle, informed by indicators of the cycle such as unemployment.
+
+    Each indicator is a random-walk level, plus loadings on the cycle and its first lag, plus an AR(1) of its
+    own and noise. The parameters are the mode of their posterior, under a prior that describes a business
+    cycle. The units and the signs of the series do not matter.
+
+    Parameters
+    ----------
+    endog : array_like
+        Output, usually as 100 times its log. NaN, and rows absent from its calendar, are gaps.
+    indicators : array_like or dict
+        One series, a table, or a dict of series, at the frequency of `endog`. They are matched to it by date,
+        and may have gaps and start or end at other dates. An array has a row for each of endog's.
+    weights : array_like, optional
+        Relative inverse variances of the noise in `endog`. A weight of 0 leaves its observation out.
+    freq : str, optional
+        A pandas frequency, if it is not to be inferred; or ``"rows"`` to take the rows as equally spaced.
+    missing : {"keep", "raise"}
+        Whether missing values in the sample of `endog` are gaps or an error.
+    outliers : "auto", date or list of dates, optional
+        Periods that get the weight 0 in every series. ``"auto"`` searches `endog` for them, and then each
+        indicator for its own.
+    seasonal : bool, number or dict, optional
+        As in `HPModel`. Each series gets a fixed pattern of its own.
+
+    Examples
+    --------
+    >>> import numpy as np, sm_trend as smt
+    >>> data = smt.datasets.us_macro()
+    >>> res = smt.MultivariateHP(100 * np.log(data["realgdp"]), data["unemp"]).fit()
+    >>> print(res.cycle.round()["2009Q3"], res.indicator_trends.round()["unemp"]["2009Q3"])
+    -7.0 6.0
+    """
+
+    @habits
+    def __init__(
+        self,
+        endog: Data,
+        indicators: Data | Mapping[Hashable, Data],
+        *,
+        weights: Data | None = None,
+        freq: Frequency | None = None,
+        missing: str = "keep",
+        outliers: DatesLike | None = None,
+        seasonal: SeasonalLike = None,
+    ) -> None:
+        self._spec = read_specification(endog, indicators, weights, freq, missing, outliers, seasonal)
+        self._hold_data(self._spec.sample, self._spec.param_names)
+
+    @habits
+    def fit(self, lamb: float | None = None, *, prior: Prior | None = None) -> MultivariateResults:
+        """Find the posterior mode, and estimate the trend there.
+
+        Parameters
+        ----------
+        lamb : float, optional
+            λ, the variance of the cycle over that of the trend's shocks. By default it is estimated.
+        prior : Prior, optional
+            For λ and the cycle's two partial autocorrelations. What it leaves out comes from the frequency.
+
+        Returns
+        -------
+        MultivariateResults
+            Those of `TrendResults` that apply, with ``indicator_trends`` and ``contributions``.
+        """
+        spec, lamb = self._spec, read_lamb(lamb)
+        if not isinstance(prior, Prior | None):
+            raise TypeError(f"prior must be a sm_trend.Prior, such as Prior(lamb=6400), not {prior!r}.")
+        prior = complete_gap_prior(prior or Prior(), spec.per_year, with_lamb=lamb is None)
+        read_lamb(prior.lamb, "The prior's λ")
+        posterior = spec.posterior(spec.run_pilot(), prior, lamb)
+        return self._checked(spec.fit_at(posterior, find_mode(posterior)))
+
+    @classmethod
+    def from_formula(
+        cls, formula: str, data: Any, subset: Any = None, *, time: Any = None, **kwargs: Any
+    ) -> Self:
+        """Create the model from a patsy formula whose right side names the indicators.
+
+        Parameters
+        ----------
+        formula : str
+            Such as ``"I(100 * np.log(gdp)) ~ unemp + capacity"``. Any of the series may have NaN.
+        data, subset, time
+            As in `HPModel.from_formula`.
+        **kwargs
+            The keywords of the constructor.
+
+        Returns
+        -------
+        MultivariateHP
+        """
+        caller: Any = inspect.currentframe().f_back  # type: ignore[union-attr]
+        scope = ChainMap(caller.f_locals, caller.f_globals)
+        endog, indicators, weights, _ = read_formula(
+            formula, data, subset, time, kwargs.pop("weights", None), kwargs.get("freq"), scope
+        )
+        model = cls(endog, indicators, weights=weights, **kwargs)
+        model._spec, model.formula = replace(model._spec, formula_text=formula), formula
+        return model
+
+    def _checked(self, fit: GapFit) -> MultivariateResults:
+        for fault in faults(self._spec, fit):
+            warn(EstimationWarning(fault))
+        return self._results(fit)
+
+    def _results(self, fit: GapFit) -> MultivariateResults:
+        return MultivariateResults(self, self._spec, fit, self._refit)  # type: ignore[arg-type]
+
+    def _refit(self, update: Update, old: GapFit, fit_kwargs: State) -> MultivariateResults:
+        arguments, searched = updated_arguments(self._spec, update)
+        model = _assemble(type(self), arguments, self.__dict__, searched, self._spec.formula_text)
+        spec, posterior = model._spec, old.posterior
+        if update.searches:
+            return model.fit(**(fit_kwargs or {"lamb": posterior.lamb, "prior": posterior.prior}))
+        pilot = replace(posterior.data.pilot, doubts=[])
+        held = spec.posterior(pilot, posterior.prior, posterior.lamb)
+        return model._checked(spec.fit_at(held, old.mode, old.point_shocks))
+
+    def _state(self) -> State:
+        attributes = {name: value for name, value in vars(self).items() if name not in OWN_ATTRIBUTES}
+        return {"model": type(self), "saved": self._spec.describe(), "attributes": attributes}
+
+    @staticmethod
+    def _from_state(model: type[MultivariateHP], saved: State, attributes: State) -> MultivariateHP:
+        arguments = {
+            **sample_arguments(saved),
+            **saved["options"],
+            "indicators": Indicators(**saved["indicators"]),
+        }
+        del arguments["exog"]
+        with collect_warnings():  # They were given when the model was first built.
+            return _assemble(model, arguments, attributes, saved["outliers_searched"], saved["formula_text"])
+
+
+def _assemble(
+    cls: type[MultivariateHP], arguments: State, attributes: State, searched: bool, formula: str | None
+) -> MultivariateHP:
+    """A caller's subclass may have any constructor, so ours runs, and its attributes are copied."""
+    model: Any = object.__new__(cls)
+    vars(model).update(attributes, **({"formula": formula} if formula else {}))
+    MultivariateHP.__init__(model, **arguments)
+    model._spec = replace(model._spec, outliers_searched=searched, formula_text=formula)
+    return model
+
+
+def _load(saved: State) -> MultivariateResults:
+    model = MultivariateHP._from_state(MultivariateHP, saved, {})
+    return model._results(model._spec.restore_fit(saved["fit"]))
+
+
+LOADERS["MultivariateHP"] = _load

@@ -1,0 +1,270 @@
+"""MultivariateHP as a model: its input, its messages, and the members of its results."""
+
+import copy
+import io
+import pickle
+
+import numpy as np
+import pandas as pd
+import pytest
+from matplotlib.figure import Figure
+from numpy.testing import assert_allclose
+from pandas.testing import assert_frame_equal, assert_series_equal
+
+import sm_trend as smt
+from sm_trend.models import multivariate, multivariate_arguments
+
+DATA = smt.datasets.us_macro()["1980Q1":].assign(y=lambda data: 100 * np.log(data["realgdp"]))
+Y, U = DATA["y"], DATA["unemp"]
+
+
+def gap(*args, **kwargs):
+    return smt.MultivariateHP(*args, **kwargs).fit()
+
+
+@pytest.fixture(scope="module")
+def res():
+    return gap(Y, U)
+
+
+@pytest.fixture(scope="module")
+def ragged():
+    return gap(Y["1982":"2008"], U.drop(U.index[40:44]))
+
+
+@pytest.fixture(scope="module")
+def crash():
+    """Output collapses for a quarter, and unemployment has a misprint of its own."""
+    y, u = Y.copy(), U.copy()
+    y["1995Q2"] -= 12
+    u["1995Q2"] += 8
+    u["2003Q1"] *= 10
+    return gap(y, u, outliers="auto")
+
+
+def test_okuns_law(res):
+    assert res.converged and res.cycle.corr(U) < -0.7
+    assert -0.7 < res.params[["loading.unemp", "loading.L1.unemp"]].sum() < -0.3
+    assert res.indicator_trends["unemp"].between(4.5, 8.5).all()
+    assert list(res.contributions) == ["y", "unemp"]
+    assert_allclose(res.trend + res.cycle, Y)
+
+
+def test_units_signs_and_lines_do_not_matter(res):
+    other = gap(Y / 100 + 0.01 * np.arange(len(Y)), 5e6 - 1e4 * U)
+    assert_allclose(100 * other.cycle, res.cycle, atol=1e-5)
+    assert_allclose((5e6 - other.indicator_trends) / 1e4, res.indicator_trends, atol=1e-5)
+    assert_allclose(100 * other.revision_se, res.revision_se, atol=1e-5)
+
+
+@pytest.mark.parametrize(
+    "restyle",
+    [
+        lambda u: u.sample(frac=1, random_state=0),
+        lambda u: u.to_timestamp(),
+        lambda u: u.to_timestamp(how="end").iloc[::-1],
+        lambda u: u.set_axis(u.index.astype(str)),
+        lambda u: u.set_axis(u.index.asfreq("Q-MAR")),
+        lambda u: {"unemp": u.reindex(U.index)},
+    ],
+)
+def test_indicators_are_matched_by_date(ragged, restyle):
+    assert_series_equal(gap(Y["1982":"2008"], restyle(U.drop(U.index[40:44]))).cycle, ragged.cycle)
+
+
+def test_endog_may_have_any_index(ragged):
+    y, u = Y["1982":"2008"], U.drop(U.index[40:44])
+    assert_allclose(gap(y.to_timestamp().iloc[::-1], u).cycle[::-1], ragged.cycle)
+    numbered = (each.set_axis(U.index.get_indexer(each.index)) for each in (y, u))
+    assert_allclose(gap(*numbered, freq="Q").cycle, ragged.cycle)
+    arrays = gap(y.reindex(U.index).to_numpy(), u.reindex(U.index).to_numpy(), freq="Q")
+    assert_allclose(arrays.cycle[8:-3], ragged.cycle)
+    assert isinstance(arrays.indicator_trends, np.ndarray)
+
+
+def test_later_values_inform_the_gap_and_the_forecasts():
+    y = Y[:"2008Q3"]
+    cut, ahead = gap(y, U[:"2008Q3"]), gap(y, U[:"2009Q1"])
+    assert ahead.forecast(2).iloc[-1] < cut.forecast(2).iloc[-1] - 1
+    assert ahead.get_forecast(2).se_mean.iloc[-1] < cut.get_forecast(2).se_mean.iloc[-1]
+    assert ahead.revision_se.iloc[-1] < cut.revision_se.iloc[-1]
+    assert "go on after endog" in str(ahead.summary())
+
+
+def test_formula():
+    table = DATA.assign(unemp=U.mask(U.index.year == 1990)).rename_axis("when").reset_index()[::-1]
+    scale = 100  # noqa: F841
+    model = smt.MultivariateHP.from_formula("y ~ unemp + I(scale * np.log(realinv))", table, time="when")
+    direct = gap(Y, [U.mask(U.index.year == 1990), np.log(DATA["realinv"])])
+    assert_allclose(model.fit().cycle.sort_index(), direct.cycle, atol=1e-5)
+    assert pickle.loads(pickle.dumps(model.fit())).model.formula == model.formula
+
+
+def test_a_growing_indicator_gets_a_drift():
+    res = gap(Y, np.log(DATA["realcons"]))
+    assert "has a drift" in " ".join(str(res.summary()).split())
+    assert abs(res.cycle[:60].mean() - res.cycle[60:].mean()) < 2
+
+
+@pytest.mark.parametrize(
+    ("indicators", "message"),
+    [
+        (0 * U + 5, "'unemp' is constant"),
+        (np.arange(len(U)), "'x1' is a straight line"),
+        ({"a": U, "b": 100 - U}, "'b' duplicates 'a'"),
+        (2 * Y, "duplicates endog"),
+        (pd.concat([U, U], axis=1), "duplicate names"),
+        (U[-5:], "too short"),
+        (U[-2:], "too short"),
+        (U * np.nan, "too short"),
+        (U.set_axis(U.index - 200), "too short: it has 0 values at the dates of endog"),
+        (U.resample("M").ffill(), "another frequency.*monthly"),
+        (U.resample("Y").mean(), "another frequency.*annual"),
+        (U.to_timestamp().resample("YS").mean(), "another frequency"),
+        (U.reset_index(drop=True), "cannot be matched"),
+        (U.to_numpy()[1:], "rows"),
+        (pd.concat([U, U[-1:]]), "duplicate"),
+        (U.replace(U.iloc[3], np.inf), "inf"),
+        (None, "no series"),
+        ("unemp", "from_formula"),
+    ],
+)
+def test_useless_indicators_are_refused(indicators, message):
+    with pytest.raises(ValueError, match=message):
+        smt.MultivariateHP(Y, indicators)
+
+
+def test_bad_arguments(res):
+    for lamb in (0, np.inf, -1, "auto", [1, 2]):
+        with pytest.raises(ValueError, match="lamb must"):
+            res.model.fit(lamb)
+    with pytest.raises(ValueError, match="takes no prior"):
+        res.model.fit(1600, prior=smt.Prior(lamb=100))
+    with pytest.raises(TypeError, match="Prior"):
+        res.model.fit(prior={"lamb": 100})
+    with pytest.raises(ValueError, match="'unemp' is missing at 1980Q1"):
+        smt.MultivariateHP(Y, U[1:], missing="raise")
+    with pytest.raises(ValueError, match="annual to weekly"):
+        smt.MultivariateHP(Y.to_numpy(), U.to_numpy(), freq="D")
+    with pytest.raises(ValueError, match="no exog"):
+        res.forecast(2, exog=[9, 9])
+    with pytest.warns(smt.FrequencyWarning):
+        smt.MultivariateHP(Y.to_numpy(), U.to_numpy())
+
+
+def test_an_uninformative_indicator_warns_and_does_little_harm(res):
+    noise = pd.Series(np.random.default_rng(0).normal(size=len(Y)), Y.index, name="noise")
+    with pytest.warns(smt.EstimationWarning, match="'noise' says little or nothing"):
+        both = gap(Y, [U, noise])
+    assert_allclose(both.cycle, res.cycle, atol=0.15)
+    assert "'noise' says little" in str(both.summary())
+    with pytest.warns(smt.EstimationWarning, match="nearly duplicates"):
+        gap(Y, {"a": U, "b": U + 0.05 * noise})
+
+
+def test_degenerate_fits_warn():
+    with pytest.warns(smt.EstimationWarning, match="'unemp' has seasons"):
+        gap(Y, U + np.resize([0.5, -0.5, 0.2, -0.2], len(Y)))
+    with pytest.warns(smt.EstimationWarning) as caught:
+        gap(np.random.default_rng(0).normal(size=len(U)), U, freq="Q")
+    assert any("no business cycle" in str(each.message) for each in caught)
+    with pytest.warns(smt.EstimationWarning, match="2009Q3.*bends the latest gap"):
+        gap(Y - 10 * (Y.index == "2009Q3"), U)
+
+
+def test_seasons_change_nothing_else():
+    pattern = np.resize([4.0, -4, 2, -2], len(Y))
+    plain, raw = gap(Y, U, seasonal=True), gap(Y + pattern, U - pattern / 5, seasonal=4)
+    assert_allclose(raw.cycle, plain.cycle, atol=1e-5)
+    assert_allclose(raw.seasonal - plain.seasonal, pattern, atol=1e-5)
+    assert_allclose(raw.indicator_trends, plain.indicator_trends, atol=1e-5)
+
+
+def test_outliers_are_set_aside_in_every_series(res, crash):
+    assert pd.Period("1995Q2") in crash.outliers and pd.Period("2003Q1") not in crash.outliers
+    assert "Outliers of unemp alone: 2003Q1" in str(crash.summary())
+    assert_allclose(crash.trend, res.trend, atol=0.3)
+    assert crash.cycle["1995Q2"] < -11
+
+
+def test_prior_and_lamb(res):
+    stiff = res.model.fit(prior=smt.Prior(lamb=1e5, lamb_spread=0.01, pacf=[0.9], pacf_spread=[0.001]))
+    assert stiff.lamb == pytest.approx(1e5, rel=0.01)
+    assert stiff.ar_params[0] / (1 - stiff.ar_params[1]) == pytest.approx(0.9, abs=1e-3)
+    assert res.lamb_conf_int()[0] < res.lamb < res.lamb_conf_int()[1]
+    given = res.model.fit(res.lamb)
+    assert_allclose(given.cycle, res.cycle, atol=1e-4)
+    assert given.aic == pytest.approx(res.aic - 2, abs=1e-3)
+
+
+def test_intervals(res):
+    limits = res.conf_int()
+    assert (limits[0] < res.params).all() and (res.params < limits[1]).all()
+    assert (limits.filter(like="sigma2", axis=0) > 0).all(axis=None)
+    plain, wide = (
+        res.trend_conf_int(method=each).diff(axis=1)["upper"] for each in ("plug-in", "integrated")
+    )
+    assert_allclose(plain, 2 * 1.959964 * res.trend_se, rtol=1e-6)
+    assert (wide > plain).all() and (wide < 1.3 * plain).all()
+
+
+def test_every_member_works_or_says_that_it_does_not_apply(res):
+    needs_arguments = {"append", "apply", "save", "load", "initialize", "remove_data", "t_test_pairwise"}
+    arguments = {name: ["ar.L1 = 1"] for name in ("t_test", "wald_test", "f_test")}
+    absent = set()
+    for name in (name for name in dir(res) if name[0] != "_" and name not in needs_arguments):
+        try:
+            member = getattr(res, name)
+        except AttributeError as error:
+            assert f"MultivariateHP have no {name}" in str(error)
+            absent.add(name)
+            continue
+        if callable(member):
+            member(*arguments.get(name, ()), **({"fig": Figure()} if name.startswith("plot") else {}))
+    assert {"gain", "cutoff", "edf", "break_scan"} <= absent
+
+
+def test_plot(crash):
+    top = crash.plot(fig=Figure()).axes[0]
+    assert "Outlier" in [text.get_text() for text in top.get_legend().get_texts()]
+    assert crash.plot(fig=Figure(), legend=False).axes[0].get_legend() is None
+    assert_allclose(crash.plot_contributions(fig=Figure()).axes[0].lines[0].get_ydata(), crash.cycle)
+
+
+def test_saving_repeats_no_search(crash, ragged, monkeypatch):
+    monkeypatch.delattr(multivariate, "find_mode")
+    monkeypatch.delattr(multivariate_arguments, "find_outliers")
+    for res in (crash, ragged, ragged.append(Y["2009Q1"])):
+        res.save(file := io.BytesIO())
+        pickled = pickle.dumps(res)
+        assert b"sm_trend." not in pickled + pickle.dumps(res.model)
+        for twin in (smt.load(io.BytesIO(file.getvalue())), pickle.loads(pickled), copy.deepcopy(res)):
+            assert_frame_equal(twin.to_frame(), res.to_frame(), check_exact=True)
+            assert_series_equal(twin.forecast(3), res.forecast(3))
+            assert str(twin.summary()) == str(res.summary())
+
+
+def test_append_and_apply(res):
+    old = gap(Y[:-2], U[:-2])
+    later = old.append(Y[-2:], DATA[-2:])
+    assert_series_equal(later.params, old.params)
+    assert_series_equal(later.bse, old.bse)
+    assert_frame_equal(later.one_sided()[:-2], old.one_sided(), atol=1e-6)
+    stepwise = old.append(Y.iloc[-2], U.iloc[-2]).append(Y.to_numpy()[-1:], U.to_numpy()[-1:])
+    for same in (stepwise, old.apply(Y, U)):
+        assert_series_equal(same.cycle, later.cycle)
+    assert_series_equal(old.append(Y[-2:], U[-2:], refit=True).cycle, res.cycle, atol=1e-5)
+    assert old.append(Y[-2:]).trend_se.iloc[-1] > later.trend_se.iloc[-1]
+    with pytest.raises(ValueError, match="indicators are"):
+        old.append(Y[-2:], U[-2:].rename("other"))
+
+
+def test_in_the_analyses(res):
+    study = smt.revisions(Y, lambda y: gap(y, U[: y.index[-1]]), min_obs=len(Y) - 2)
+    assert_allclose(study.cycles["final"], res.cycle)
+    assert_allclose(smt.compare(Y, {"okun": res}).cycles["okun"], res.cycle)
+    outputs = pd.DataFrame({"y": Y, "consumption": 100 * np.log(DATA["realcons"])})
+    panel = smt.fit_panel(outputs, smt.MultivariateHP, model_kwargs={"indicators": U})
+    assert not panel.failures
+    assert_allclose(panel.cycle["y"], res.cycle)
+    assert_frame_equal(panel["y"].indicator_trends, res.indicator_trends)
