@@ -3,7 +3,7 @@
 The public interface is what `__all__` lists. The subpackages are private and may change.
 """
 
-from . import _legacy, continuous, datasets, filters, models
+from . import _legacy, continuous, datasets
 from ._about import show_versions
 from ._pickling import _restore as _restore
 from ._version import __version__
@@ -14,32 +14,40 @@ from .analysis.panel import fit_panel
 from .analysis.revisions import revisions
 from .analysis.simulation import simulate
 from .estimation.prior import Prior
-from .filters import *  # noqa: F403
-from .models import *  # noqa: F403
-from .results.results import TrendResults
-from .results.saving import load
+from .filters import bn_filter, boosted_hpfilter, hamilton_filter, hpfilter, l1_filter
+from .models import FlexiblePenaltyHP, FourierSplineModel, HPModel, MultivariateHP, TPSplineModel
+from .results.results import TrendResults, load
 
 __all__ = [
     "CalendarWarning",
     "EstimationWarning",
+    "FlexiblePenaltyHP",
+    "FourierSplineModel",
     "FrequencyWarning",
+    "HPModel",
+    "MultivariateHP",
     "PanelWarning",
     "Prior",
+    "TPSplineModel",
     "TrendResults",
     "TrendWarning",
     "__version__",
+    "bn_filter",
+    "boosted_hpfilter",
     "compare",
     "continuous",
     "cross_correlations",
     "datasets",
     "fit_panel",
+    "hamilton_filter",
+    "hpfilter",
+    "l1_filter",
     "load",
     "plot_cross_correlations",
     "revisions",
     "show_versions",
     "simulate",
 ]
-__all__ = sorted([*__all__, *filters.__all__, *models.__all__])
 
 # Pickles refer to classes and functions by their module, so that must be the public one.
 for _name in __all__:

@@ -26,7 +26,8 @@ from .formulas.deferred import Import
 from .formulas.formula import Formula
 from .models.base import TrendModel
 from .results.curve import Curve
-from .results.saving import describe_sample, load
+from .results.results import load
+from .results.saving import describe_sample
 from .storage.migrations import MODEL_ADDITIONS, fit_from_version1
 
 

@@ -1,9 +1,18 @@
-"""The public names and signatures. A line of interface.txt may gain an optional argument, but never goes."""
+"""The public names and signatures. interface.txt only grows: a changed signature is a new line.
 
+``python tests/test_interface.py`` adds the lines that it lacks.
+"""
+
+import ast
 import inspect
 from pathlib import Path
 
+import pytest
+
 import sm_trend as smt
+from sm_trend.results.multivariate_base import Absent
+
+RELEASED = Path(__file__).with_name("interface.txt")
 
 
 def signature(function):
@@ -20,6 +29,8 @@ def members(name, instance):
     own = [cls for cls in type(instance).__mro__ if cls.__module__.startswith("sm_trend")]
     attributes = {key for cls in own for key in vars(cls)} | set(getattr(instance, "__dict__", ()))
     for key in sorted(key for key in attributes if not key.startswith("_")):
+        if isinstance(inspect.getattr_static(instance, key), Absent):
+            continue
         value = getattr(type(instance), key, None)
         is_method = inspect.isfunction(value) or inspect.ismethod(value)
         assert not is_method or inspect.getdoc(value), f"{name}.{key} has no docstring"
@@ -27,18 +38,26 @@ def members(name, instance):
 
 
 def interface():
-    y = smt.datasets.us_macro()["unemp"][:45]
+    data = smt.datasets.us_macro()[:60]
+    y, multivariate = data["unemp"], smt.MultivariateHP(data["realgdp"], data["unemp"])
     for module in (smt, smt.continuous, smt.datasets):
         prefix = module.__name__.removeprefix("sm_trend").lstrip(".")
         for name in module.__all__:
             value, name = getattr(module, name), f"{prefix}.{name}".lstrip(".")
             assert value.__doc__
             is_model = hasattr(value, "from_formula")
-            yield name + (signature(value) if is_model or inspect.isfunction(value) else "")
+            yield name + (
+                signature(value) if is_model or value is smt.Prior or inspect.isfunction(value) else ""
+            )
             if is_model:
-                yield from members(name, value(y))
+                yield from members(name, multivariate if value is smt.MultivariateHP else value(y))
     res = smt.HPModel(y).fit()
     yield from members("TrendResults", res)
+    yield from members("MultivariateHP.fit()", multivariate.fit())
+    yield from members("Prior", smt.Prior())
+    yield from members("hamilton_filter()", smt.hamilton_filter(y))
+    yield from members("bn_filter()", smt.bn_filter(y))
+    yield from members("l1_filter()", smt.l1_filter(y, 1))
     yield f"trend_curve(){signature(res.trend_curve())}"
     yield from members("hpfilter()", smt.hpfilter(y))
     yield from members("boosted_hpfilter()", smt.boosted_hpfilter(y))
@@ -48,10 +67,42 @@ def interface():
     yield from members("fit_panel()", smt.fit_panel(y.to_frame()))
 
 
-def test_the_interface_is_as_released():
-    assert list(interface()) == Path(__file__).with_name("interface.txt").read_text().splitlines()
+def parse(line):
+    """The name; and for a function its positional and its keyword parameters, each with its default."""
+    name, bracket, rest = line.replace("()(", "[](").replace("().", "[].").partition("(")
+    if not bracket:
+        return name, [], {}
+    args = ast.parse(f"def f({rest}: ...").body[0].args
+    defaults = [None] * (len(args.args) - len(args.defaults)) + args.defaults
+    positional = [(arg.arg, each and ast.unparse(each)) for arg, each in zip(args.args, defaults)]
+    keywords = {arg.arg: each and ast.unparse(each) for arg, each in zip(args.kwonlyargs, args.kw_defaults)}
+    return name, positional, keywords | {f"*{arg.arg}": "" for arg in (args.vararg, args.kwarg) if arg}
+
+
+@pytest.fixture(scope="module")
+def current():
+    return list(interface())
+
+
+def test_every_released_call_still_works(current):
+    now = {name: rest for name, *rest in map(parse, current)}
+    for name, positional, keywords in map(parse, RELEASED.read_text().splitlines()):
+        assert now[name][0][: len(positional)] == positional and keywords.items() <= now[name][1].items(), (
+            name
+        )
+        added = [*now[name][0][len(positional) :], *(now[name][1].items() - keywords.items())]
+        assert all(default is not None for _, default in added), name
+
+
+def test_every_public_name_is_listed(current):
+    assert not set(current) - set(RELEASED.read_text().splitlines())
 
 
 def test_the_manual_lists_every_name():
     page = (Path(__file__).parents[1] / "docs" / "api.md").read_text("utf-8")
     assert all(f"sm_trend.{name}" in page for name in smt.__all__ if name != "__version__")
+
+
+if __name__ == "__main__":
+    lines = RELEASED.read_text().splitlines()
+    RELEASED.write_text("".join(f"{line}\n" for line in dict.fromkeys([*lines, *interface()])))

@@ -8,11 +8,12 @@ from typing import Any, Self
 
 from .._pickling import State
 from .._typing import File
+from .._warnings import collect_warnings
 from ..storage import archive
 from .filter_plots import FilterPlots
 from .plots import Plots
 from .prediction import Prediction
-from .saving import describe_fit, describe_model, load
+from .saving import LOADERS, describe_fit, describe_model
 from .summary import Summarised
 from .updating import Updating
 
@@ -70,3 +71,25 @@ class TrendResults(Plots, FilterPlots, Prediction, Summarised, Updating):
     def __repr__(self) -> str:
         model = f"{type(self.model).__name__} for {self._sample.title!r}"
         return f"<TrendResults of {model}: lamb={self.lamb:.6g}, nobs={self.nobs}>"
+
+
+def load(path: File) -> TrendResults:
+    """Open results that ``save`` wrote, in this or any earlier release.
+
+    A file saved from a formula holds that formula, and evaluates it as Python code when asked to forecast
+    with new regressors. Load only files that you trust.
+
+    Parameters
+    ----------
+    path : str, path or binary file
+
+    Returns
+    -------
+    TrendResults
+        Or the results of `MultivariateHP`, if those were saved.
+    """
+    content = archive.read(path)
+    if content.get("model") not in LOADERS:
+        raise ValueError("The file holds the results of no model that this release knows. Save them again.")
+    with collect_warnings():  # They were given when the model was first fitted.
+        return LOADERS[content["model"]](content)

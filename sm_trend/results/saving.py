@@ -8,8 +8,6 @@ from typing import Any
 import pandas as pd
 
 from .._pickling import State
-from .._typing import File
-from .._warnings import collect_warnings
 from ..estimation.estimate import Estimate, Held
 from ..estimation.methods import METHODS, Method
 from ..estimation.prior import Prior
@@ -17,34 +15,11 @@ from ..estimation.request import Cutoff, Given, Origin, Request, Target
 from ..inputs.sample import Sample, Timed
 from ..inputs.tables import Table
 from ..spectral.ramp import Ramp
-from ..storage import archive
 from ..storage.plain import is_plain
 from .specification import Specification
 
 # Each public model class enters here, under its name, the function that turns a file's content into results.
 LOADERS: dict[str, Callable[[State], Any]] = {}
-
-
-def load(path: File) -> Any:
-    """Open results that ``save`` wrote, in this or any earlier release.
-
-    A file saved from a formula holds that formula, and evaluates it as Python code when asked to forecast
-    with new regressors. Load only files that you trust.
-
-    Parameters
-    ----------
-    path : str, path or binary file
-
-    Returns
-    -------
-    TrendResults
-        Or the results of `MultivariateHP`, if those were saved.
-    """
-    content = archive.read(path)
-    if content.get("model") not in LOADERS:
-        raise ValueError("The file holds the results of no model that this release knows. Save them again.")
-    with collect_warnings():  # They were given when the model was first fitted.
-        return LOADERS[content["model"]](content)
 
 
 def describe_sample(sample: Sample) -> State:
