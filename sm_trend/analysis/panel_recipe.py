@@ -18,7 +18,8 @@ from ..dates.timeline import AtPeriod
 from ..inputs.panels import Panel
 from ..models.base import TrendModel
 from ..models.outliers import is_auto
-from ..results.saving import load, restore_fit
+from ..results.results import load
+from ..results.saving import restore_fit
 from .panel_arguments import Picker, pickers
 
 PARTS = ("trend", "cycle", "trend_se")
