@@ -117,3 +117,15 @@ def test_a_zero_lamb_with_a_ramp_and_a_gap_is_the_limit(gdp):
     res = model.fit(0, ramp=(5, 100))
     assert_allclose(res.trend, model.fit(1e-10, ramp=(5, 100)).trend, atol=1e-7)
     assert res.penalty[50] == 0 and "Lambda: 0" in told(res)
+
+
+def test_a_trend_without_drift_and_a_prior_for_decades_warn(gdp, rng):
+    with pytest.warns(smt.EstimationWarning, match="no drift"):
+        smt.HPModel(gdp, order=1, ar_order=2).fit(method="map")
+    with pytest.warns(smt.FrequencyWarning, match="straight line.*Prior"):
+        smt.HPModel(rng.standard_normal(1000), freq="D").fit(method="map")
+
+
+def test_a_fourier_basis_keeps_a_penalty(gdp):
+    with pytest.warns(smt.EstimationWarning, match="boundary"):
+        assert smt.FourierSplineModel(gdp).fit(method="gcv").lamb > 0

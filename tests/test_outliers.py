@@ -124,3 +124,8 @@ def test_revision_se_at_the_limits(macro, gdp):
     assert told.revision_se.iloc[-1] < 1e-9
     plain, shifted = (smt.HPModel(gdp, macro["unemp"] + shift).fit().revision_se for shift in (0, 100))
     assert_allclose(plain, shifted, atol=1e-6)
+
+
+def test_a_fourier_trend_is_revised_most_at_its_end(gdp):
+    res = smt.FourierSplineModel(gdp[:100], ar_order=2).fit(method="map")
+    assert res.revision_se.iloc[50] < 0.2 * res.revision_se.iloc[-1] < 0.2 * res.trend_se.iloc[-1]

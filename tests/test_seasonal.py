@@ -134,3 +134,20 @@ def test_asymptotic_gives_the_oecds_lamb(gdp):
         )
     for model in (smt.HPModel(gdp, order=1), smt.HPModel(gdp, order=4), smt.TPSplineModel(gdp, degree=3)):
         assert_allclose(model.fit(cutoff=8, method="asymptotic").cutoff, 8)
+
+
+def test_hours_that_the_pattern_cannot_follow_are_reported(rng):
+    def model(index):
+        return smt.HPModel(pd.Series(rng.standard_normal(len(index)), index), seasonal=True)
+
+    with pytest.raises(ValueError, match="seasonal=8"):
+        model(pd.date_range("2020-01-06", periods=400, freq="bh"))
+    with pytest.warns(smt.CalendarWarning, match="clocks change"):
+        model(pd.date_range("2018-03-20", periods=240, freq="h", tz="Europe/Paris"))
+    hours = pd.date_range("2020-01-06", periods=24 * 26, freq="h")
+    with pytest.warns(smt.EstimationWarning, match="barely"):
+        smt.HPModel(pd.Series(1.0 * hours.hour, hours).where(hours.weekday < 5), seasonal=True)
+
+
+def test_a_summary_without_a_cycle(gdp):
+    assert "p = nan" in str(smt.HPModel(gdp, seasonal=True, level={"2005Q1": 940}).fit(0).summary())

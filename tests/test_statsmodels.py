@@ -62,7 +62,9 @@ def test_refit_is_a_new_fit_of_the_same_kind(gdp):
         smt.HPModel(gdp, ar_order=2, outliers="auto"),
     )
     assert again.params.equals(direct.fit(method="map").params) and len(again.outliers) == 1
-    assert res.append(gdp[190:]).outliers.empty and len(res.apply(gdp).outliers) == 1
+    with pytest.warns(smt.EstimationWarning, match="prediction error"):
+        assert res.append(gdp[190:]).outliers.empty
+    assert len(res.apply(gdp).outliers) == 1
     assert res.append(gdp[190:], refit=True, fit_kwargs={"lamb": 99}).lamb == 99
 
 
@@ -272,3 +274,54 @@ def test_regressors_may_bear_our_names(gdp, macro):
     res = smt.HPModel(gdp, x).fit()
     assert list(res.params.index) == ["lamb", "exog.sigma2.cycle", "sigma2.cycle", "sigma2.trend"]
     assert res.lamb == 1600 and res.params["sigma2.cycle"] == res.sigma2_u
+
+
+def test_updates_keep_the_scale_and_the_dates_of_the_weights(gdp):
+    weights = np.where(gdp.index.year == 1975, 0, 100)
+    res, direct = (smt.HPModel(gdp[:n], weights=weights[:n]).fit() for n in (195, 203))
+    assert_allclose([res.append(gdp[195:]).trend, res.apply(gdp, refit=True).trend], [direct.trend] * 2)
+    assert_allclose(res.apply(gdp[20:]).trend, smt.HPModel(gdp[20:], weights=weights[20:]).fit().trend)
+
+
+def test_a_refit_of_another_model_reads_the_arguments_again(gdp):
+    old, new, prior = gdp[:195], gdp[195:], smt.Prior(lamb=5000)
+    res = smt.HPModel(old, ar_order=2).fit(method="map", prior=prior)
+    assert (
+        res.append(new, refit=True, ar_order=3).lamb
+        == smt.HPModel(gdp, ar_order=3).fit(method="map", prior=prior).lamb
+    )
+    other = res.append(new, refit=True, fit_kwargs={"prior": smt.Prior()})
+    assert other.lamb == smt.HPModel(gdp, ar_order=2).fit(method="map").lamb
+    assert smt.HPModel(old).fit().append(new, refit=True, order=3).lamb == 64_000
+    assert len(smt.TPSplineModel(gdp[:100], knots=10).fit(5).append(gdp[100:], refit=True).penalty) == 10
+    with pytest.raises(ValueError, match="white-noise"):
+        smt.HPModel(old).fit(method="gcv").append(new, refit=True, ar_order=1)
+
+
+def test_apply_leaves_events_where_they_were(gdp):
+    knots = ["1970Q1", "1980Q1", "1990Q1"]
+    assert_allclose(
+        smt.TPSplineModel(gdp, knots=knots).fit(0).apply(gdp[20:]).trend,
+        smt.TPSplineModel(gdp[20:], knots=knots).fit(0).trend,
+    )
+    counted = gdp.set_axis(range(1, 204))
+    res = smt.HPModel(counted, level_breaks=100, outliers=50).fit(1600)
+    assert_allclose(
+        res.apply(counted[10:]).trend,
+        smt.HPModel(counted[10:], level_breaks=100, outliers=50).fit(1600).trend,
+    )
+    frame = gdp.rename("y").reset_index()
+    res = smt.HPModel.from_formula("y", frame, time="period", level_breaks="1980Q1").fit()
+    expected = smt.HPModel(gdp[8:], level_breaks="1980Q1").fit().trend
+    assert_allclose([res.apply(frame[8:]).trend, res.apply(frame["y"][8:]).trend], [expected] * 2)
+    with pytest.raises(ValueError, match="1980Q1"):
+        res.apply(gdp[100:])
+
+
+def test_an_appended_crash_and_wrong_columns_do_not_pass(gdp, macro):
+    with pytest.warns(smt.EstimationWarning, match="2009Q3.*refit=True"):
+        smt.HPModel(gdp[:-1], ar_order=2, outliers="auto").fit(method="map").append(gdp[-1:] - 12)
+    with pytest.raises(ValueError, match="left side"):
+        smt.HPModel.from_formula("np.log(realgdp)", macro[:-8]).fit().append(macro[["realgdp"]][-8:])
+    with pytest.raises(ValueError, match="infl"):
+        smt.HPModel(gdp[:-8], macro["unemp"][:-8]).fit().append(gdp[-8:], macro["infl"][-8:])

@@ -37,7 +37,6 @@ class Held:
     sigma2: float
     exog_coef: Array  # Without the seasonal terms.
     params_cov: Array
-    earlier_llf: float = 0.0  # Of the rows that the results do not show.
 
 
 @dataclass(frozen=True, eq=False)

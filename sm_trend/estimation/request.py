@@ -50,6 +50,7 @@ class Request:
     ar_method: Method = REML
     ramp: Ramp | None = field(default_factory=Ramp)
     prior: Prior | None = None  # Complete, and only for the posterior mode.
+    given_prior: Prior | None = None  # The part of it that the caller gave.
     # False for results of release 0.1.0, which keep their σ²ᵤ and AIC under regressors and breaks.
     is_corrected: bool = True
 

@@ -8,7 +8,8 @@ import numpy as np
 from scipy import optimize
 
 from .._arrays import Array
-from ..core.system import NOTHING
+from ..core.smoother import Smoother
+from ..core.system import NOTHING, System
 from .criteria import Criterion, from_innovation_points
 from .newton import Maxima, Surface, climb
 
@@ -47,10 +48,18 @@ def search_lamb(criterion: Criterion) -> Maximum:
         if values[i] - max(values[:i].min(), values[i:].min()) > 1e-9 * len(criterion.system.values)
     ]
     options = [_refine(criterion, logs[i - 1], logs[i + 1]) for i in peaks]
+    if (
+        values[0] > values.max() - TIE
+        and not _unbounded_at_zero(criterion)
+        and _is_collinear_at_zero(criterion.system)
+    ):
+        return Maximum(float(np.exp(logs[0])), NOTHING, found=False)
     if not criterion.method.schlicht:
         if values[-1] > values[-2] - TIE:
             options.append((criterion(np.array([np.inf]))[0] + TIE, np.inf))
-        if values[0] > values[1] - TIE and not _unbounded_at_zero(criterion):
+        if values[0] > values[1] - TIE and not (
+            _unbounded_at_zero(criterion) or _is_collinear_at_zero(criterion.system)
+        ):
             options.append((values[0] + TIE, 0.0))
     if not options:
         return Maximum(0.0 if values[0] > values[1] else np.inf, NOTHING, found=False)
@@ -185,6 +194,13 @@ def _ar_starts(order: int) -> Array:
 def _unbounded_at_zero(criterion: Criterion) -> bool:
     """The full likelihood of a spline that can interpolate grows without bound as λ → 0."""
     return criterion.method.is_full and criterion.system.at(0.0).interpolates
+
+
+def _is_collinear_at_zero(system: System) -> bool:
+    """Harmonics packed into a band differ only by rounding error without their penalty."""
+    if not len(system.basis.frequencies):
+        return False
+    return system.at(0.0).interpolates or not Smoother(system.at(0.0)).identified
 
 
 def _refine(criterion: Criterion, low: float, high: float) -> tuple[float, float]:

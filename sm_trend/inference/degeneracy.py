@@ -5,11 +5,15 @@ from __future__ import annotations
 import numpy as np
 
 from ..core.system import EXACT_WEIGHT
+from ..dates.timeline import Timeline
 from ..estimation.fit import Fit
+from ..estimation.methods import MAP
 from ..estimation.request import Given, Origin
 from ..spectral.asymptotic import conventional_cutoff
+from ..spectral.cutoff import half_gain_period
 from .uncertainty import at_unit_root
 
+EXTREME = 5  # Standard deviations of a prediction error.
 USE_MAP = 'Use ar_order=2 with fit(method="map"), whose prior keeps trend and cycle apart.'
 BEYOND_MAP = (
     'The data overrule the prior of method="map". Look for breaks with break_scan(), try outliers="auto" or '
@@ -20,6 +24,8 @@ BEYOND_MAP = (
 def degeneracy(fit: Fit, per_year: float | None) -> str:
     """What is wrong and what to do, or nothing."""
     fault = "" if fit.estimate.held or not fit.sigma2 else _no_level(fit) or _no_cycle(fit, per_year)
+    if not fit.system.basis.degree and fit.estimate.pacf and _drifts(fit):
+        return "A trend of order 1 has no drift, so the cycle holds much of this series' growth. Use order=2."
     if not fault:
         return ""
     is_white = not fit.estimate.pacf
@@ -28,16 +34,29 @@ def degeneracy(fit: Fit, per_year: float | None) -> str:
 
 def too_stiff(fit: Fit, per_year: float | None) -> str:
     """Whether the conventional λ leaves a polynomial, because the sample is short for its cut-off."""
-    rule = fit.request.rule
-    if not (isinstance(rule, Given) and rule.origin is Origin.FREQUENCY and per_year):
+    request, rule, given = fit.request, fit.request.rule, fit.request.given_prior
+    by_prior = rule is MAP and not (given and (given.lamb or given.cutoff))
+    if not per_year or not (by_prior or (isinstance(rule, Given) and rule.origin is Origin.FREQUENCY)):
         return ""
-    cutoff = conventional_cutoff(per_year)
-    if 2 * fit.nobs >= cutoff:
+    if 2 * fit.nobs >= conventional_cutoff(per_year):
         return ""
+    what, remedy = ("prior", "Prior(cutoff=...)") if request.prior else ("λ", "fit(cutoff=...)")
     return (
-        f"The default λ = {rule.lamb:.3g} leaves all waves shorter than ten years to the cycle, and the "
-        f"sample covers {fit.nobs / per_year:.2g}, so the trend is almost a straight line. Say how smooth it "
-        f"is to be with fit(cutoff=...), in periods, such as cutoff={max(fit.nobs // 3, 2)}."
+        f"The default {what} leaves all waves shorter than ten years to the cycle, and the sample covers "
+        f"{fit.nobs / per_year:.2g}, so the trend is almost a straight line. Say how smooth it is to be with "
+        f"{remedy}, in periods, such as cutoff={max(fit.nobs // 3, 2)}."
+    )
+
+
+def surprise(fit: Fit, timeline: Timeline, first: int = 0) -> str:
+    """The largest prediction error from period `first` on, if it is extreme."""
+    sizes = np.nan_to_num(np.abs(fit.innovations[first:]))
+    if sizes.max(initial=0) <= EXTREME:
+        return ""
+    remedy = 'Name it with outliers=, or search with outliers="auto"'
+    return (
+        f"The prediction error at {timeline.name(first + int(sizes.argmax()))} is {sizes.max():.1f} standard "
+        f"deviations, which bends the trend. {remedy}{' and refit=True' if fit.estimate.held else ''}."
     )
 
 
@@ -62,6 +81,11 @@ def _no_level(fit: Fit) -> str:
     return ""
 
 
+def _drifts(fit: Fit) -> bool:
+    """Whether the trend travels further than a random walk would."""
+    return bool(abs(fit.trend[-1] - fit.trend[0]) > 4 * np.sqrt(fit.sigma2_v * fit.nobs) > 0)
+
+
 def _soft_judgement(fit: Fit) -> str:
     weights = fit.restrictions[:, 3]
     soft = weights[(weights > 0) & (weights < EXACT_WEIGHT)]
@@ -82,8 +106,11 @@ def _no_cycle(fit: Fit, per_year: float | None) -> str:
     # A fit that was to find a business cycle. A trend has two degrees of freedom for each wave that it
     # passes.
     if (fit.estimate.pacf or fit.request.prior) and per_year and per_year <= 12:
-        period = 2 * fit.nobs / max(fit.edf - fit.system.n_fixed, 1e-9)
-        if period < conventional_cutoff(per_year) / 3:
+        period = 2 * fit.nobs / max(fit.edf - fit.system.n_fixed, 1e-9)  # Quick, but too short at order 1.
+        shortest = conventional_cutoff(per_year) / 3
+        if period < shortest:
+            period = np.fmax(period, half_gain_period(fit.bare))
+        if period < shortest:
             return (
                 f"The trend follows waves as short as {period / per_year:.1f} years, so it has absorbed the "
                 "business cycle."

@@ -68,7 +68,7 @@ def read_request(
     # With λ given, a method can only say what the AR terms maximise.
     request = Request(rule, methods[method or "reml"] if has_ar else REML)
     if method == "map":
-        request = replace(request, prior=_prior(spec, prior, with_lamb=given is None))
+        request = replace(request, prior=_prior(spec, prior, with_lamb=given is None), given_prior=prior)
     elif prior is not None:
         raise ValueError('A prior is for the posterior mode. Use fit(method="map", prior=...).')
     return request if ramp is None else _with_ramp(request, ramp, system.basis.n_penalties)

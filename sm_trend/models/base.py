@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 
 from .._arguments import integer
 from .._arrays import Array
+from .._habits import own_keywords
 from .._pickling import State, portable
 from .._typing import DatesLike
 from .._warnings import EstimationWarning, FrequencyWarning, collect_warnings, warn
@@ -25,7 +26,7 @@ from ..estimation.outliers import without
 from ..estimation.prior import Prior
 from ..estimation.request import Request
 from ..formulas.formula import Formula, read_formula
-from ..inference.degeneracy import degeneracy, too_stiff
+from ..inference.degeneracy import degeneracy, surprise, too_stiff
 from ..inputs.sample import Sample
 from ..results.results import TrendResults
 from ..results.saving import LOADERS, describe_model, restore_fit, sample_arguments
@@ -38,7 +39,7 @@ from .events import sample_weights
 from .likelihood import ParametricLikelihood
 from .outliers import is_auto, read_outliers
 from .seasonal import SeasonalLike, read_seasonal
-from .updating import carried_over, plan_update
+from .updating import carried_over, fit_arguments, plan_update
 
 HIGHEST_AR_ORDER = 100
 
@@ -75,7 +76,8 @@ class TrendModel(ParametricLikelihood, DataHolder):
         periods = read_outliers(outliers, sample, system)
         if len(periods):
             system = without(system, periods)
-            check_identified(system, sample)
+            with collect_warnings():  # They have been given.
+                check_identified(system, sample)
         options = {
             **options,
             "outliers": [AtPeriod(int(each)) for each in periods],
@@ -96,9 +98,6 @@ class TrendModel(ParametricLikelihood, DataHolder):
         prior: Prior | None = None,
     ) -> TrendResults:
         request = read_request(self._spec, self._methods, lamb, method, cutoff, ramp, prior)
-        return self._estimated(request)
-
-    def _estimated(self, request: Request) -> TrendResults:
         spec, per_year = self._spec, self._spec.sample.timeline.calendar.per_year
         fit = Fit(spec.system, spec.restrictions, request, estimate_parameters(spec.system, request))
         if fault := degeneracy(fit, per_year):
@@ -115,18 +114,21 @@ class TrendModel(ParametricLikelihood, DataHolder):
     def _refit(self, update: Update, request: Request, old: Estimate | State) -> TrendResults:
         plan = plan_update(self._spec, update)
         model = _assemble(type(self), plan.arguments, plan.formula, self.__dict__)
-        searched = (
-            plan.outliers_searched if "outliers" not in update.keywords else model._spec.outliers_searched
-        )
+        searched = (model if "outliers" in update.keywords else self)._spec.outliers_searched
         model._spec = replace(model._spec, outliers_searched=searched, first_row=plan.first_row)
-        if old and not isinstance(old, Estimate):
-            return model.fit(**old)
-        request = carried_over(request, model._spec.system.basis.n_penalties, update.follows)
+        n_knots = model._spec.system.basis.n_penalties
         if not isinstance(old, Estimate):
-            return model._estimated(request)
-        if 2 * old.ramp.length > model._spec.system.basis.n_penalties:
+            if old.keys() & {"lamb", "method", "cutoff"}:
+                return model.fit(**old)
+            arguments = fit_arguments(carried_over(request, n_knots, update.follows), self._methods)
+            return model._fit(**{**arguments, **own_keywords(model.fit, old)})
+        if 2 * old.ramp.length > n_knots:
             raise ValueError("The new sample is too short for the fit's two ramps. Pass refit=True.")
-        return model._results(request, old)
+        spec, request = model._spec, carried_over(request, n_knots, update.follows)
+        fit = Fit(spec.system, spec.restrictions, request, old)
+        if update.follows and (fault := surprise(fit, spec.sample.timeline, self._spec.system.nobs)):
+            warn(EstimationWarning(fault))
+        return TrendResults(model, spec, fit, model._refit)
 
     def _use_formula(self, formula: Formula) -> None:
         self._spec, self.formula = replace(self._spec, formula=formula), formula.text

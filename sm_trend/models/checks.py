@@ -2,8 +2,14 @@
 
 import numpy as np
 
+from .._warnings import EstimationWarning, warn
 from ..core.system import System
 from ..inputs.sample import Sample
+
+WEAK_SEASONS = (
+    "The data barely determine the seasonal pattern, or the trend's level beside it: some seasons are never "
+    "observed, or a period is about as long as the sample. Use a shorter period, or fewer harmonics."
+)
 
 
 def check_identified(system: System, sample: Sample) -> None:
@@ -31,8 +37,14 @@ def _check_rank(system: System, sample: Sample) -> None:
         system.exog[times],
     ])  # fmt: skip
     new_part = np.abs(np.diag(np.linalg.qr(design, mode="r")))
-    dependent = (new_part <= 1e-9 * np.linalg.norm(design, axis=0))[basis.degree + 1 :]
+    sizes, first_season = (
+        np.linalg.norm(design, axis=0),
+        basis.degree + 1 + basis.n_breaks + len(sample.exog_names),
+    )
+    dependent = (new_part <= 1e-9 * sizes)[basis.degree + 1 :]
     if not dependent.any():
+        if (new_part < 0.2 * sizes)[first_season:].any():
+            warn(EstimationWarning(WEAK_SEASONS))
         return
     column = int(dependent.argmax())
     if column < basis.n_breaks:

@@ -26,7 +26,10 @@ def read_outliers(outliers: DatesLike | None, sample: Sample, system: System) ->
             system, periods_a_year(sample, "outliers are sought as in quarters", "their dates")
         )
     dates = [outliers] if np.ndim(outliers) == 0 else list(outliers)  # type: ignore[arg-type]
-    return np.unique(np.array([period for date in dates for period in _periods(date, sample.timeline)], int))
+    periods = np.unique(
+        np.array([period for date in dates for period in _periods(date, sample.timeline)], int)
+    )
+    return periods[system.weights[periods] > 0]
 
 
 def _periods(date: object, timeline: Timeline) -> list[int]:

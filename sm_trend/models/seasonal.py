@@ -6,8 +6,10 @@ from collections.abc import Mapping
 from typing import TypeAlias
 
 import numpy as np
+import pandas as pd
 
 from .._arguments import integer, is_number, number
+from .._warnings import CalendarWarning, warn
 from ..dates.timeline import Timeline
 from ..spectral.seasonal import Seasonal
 
@@ -36,7 +38,20 @@ def read_seasonal(seasonal: SeasonalLike, timeline: Timeline) -> Seasonal:
     terms = tuple(sorted(_term(period, harmonics, timeline.nobs) for period, harmonics in given.items()))
     if (total := sum(harmonics for _, harmonics in terms)) > MOST_HARMONICS:
         raise ValueError(f"seasonal has {total:,} harmonics; the limit is {MOST_HARMONICS}. Use fewer.")
+    if terms and (timeline.calendar.per_year or 0) > 365 and _clocks_change(timeline.labels):
+        warn(
+            CalendarWarning(
+                "The seasonal pattern counts elapsed time, so it slips by an hour where the clocks change. "
+                'For a pattern in local time, use regressors, such as "y ~ C(hour, Sum)".'
+            )
+        )
     return Seasonal(terms)
+
+
+def _clocks_change(labels: pd.Index) -> bool:
+    if getattr(labels, "tz", None) is None:
+        return False
+    return (labels.tz_localize(None) - labels.tz_convert(None)).nunique() > 1
 
 
 def _term(period: float, harmonics: int | None, nobs: int) -> tuple[float, int]:
@@ -62,6 +77,11 @@ def _calendar_periods(timeline: Timeline) -> list[float]:
         reason = "are annual or sparser, and have no seasons" if per_year else "have no known frequency"
         raise ValueError(
             f"seasonal=True follows the calendar, but the data {reason}. Give a period: seasonal=4."
+        )
+    if per_year > 365 and (per_year % 365 or per_year < 730):
+        raise ValueError(
+            "seasonal=True needs a whole number of periods in 24 hours. Give the period: for business hours, "
+            "the hours of a day, such as seasonal=8."
         )
     if per_year > 365:
         periods = [per_year / 365, 7 * per_year / 365]

@@ -10,14 +10,13 @@ from ..estimation.fit import Fit
 from ..estimation.methods import ML, SCHLICHT_ML
 from ..estimation.prior import typical_weight
 from ..estimation.request import Given, Origin
-from ..inference.degeneracy import degeneracy, too_stiff
+from ..inference.degeneracy import EXTREME as EXTREME
+from ..inference.degeneracy import degeneracy, surprise, too_stiff
 from ..inference.diagnostics import Diagnostics
 from ..inference.uncertainty import at_unit_root
 from ..spectral.ramp import LOG_RISE_BOUND
 from .specification import Specification
 from .tables import figure
-
-EXTREME = 5  # Standard deviations of a prediction error.
 
 
 def notes(spec: Specification, fit: Fit, tests: Diagnostics, is_flat: bool) -> list[str]:
@@ -53,16 +52,13 @@ def _on_the_estimate(spec: Specification, fit: Fit, is_flat: bool) -> Iterator[s
 
 
 def _on_the_residuals(spec: Specification, fit: Fit, tests: Diagnostics) -> Iterator[str]:
-    timeline, sizes = spec.sample.timeline, np.nan_to_num(np.abs(fit.innovations))
+    timeline = spec.sample.timeline
     if len(spec.outliers):
         names = ", ".join(timeline.name(period) for period in spec.outliers[:60])
         more = f" and {len(spec.outliers) - 60} more" if len(spec.outliers) > 60 else ""
         yield f"Outliers, which have the weight 0 but keep their cycle: {names}{more}."
-    if sizes.max() > EXTREME and not spec.outliers_searched:
-        yield (
-            f"The prediction error at {timeline.name(int(sizes.argmax()))} is {sizes.max():.1f} standard "
-            'deviations, which bends the trend. Try outliers="auto", and see break_scan().'
-        )
+    if fit.estimate.held or not spec.outliers_searched:
+        yield surprise(fit, timeline)
     if tests.ljung_box.pvalue < 0.05 and fit.estimate.pacf:
         yield "The residuals are autocorrelated, so the bands may be too narrow. Try a higher ar_order."
     elif tests.ljung_box.pvalue < 0.05:

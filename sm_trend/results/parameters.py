@@ -8,6 +8,9 @@ import numpy as np
 
 from .._typing import Float64Array, SeriesLike
 from ..core.autoregression import ar_coefficients
+from ..core.system import NO_RESTRICTIONS
+from ..estimation.fit import Fit
+from ..estimation.outliers import without
 from ..spectral.cutoff import half_gain_period
 from .base import ResultsBase
 
@@ -125,8 +128,11 @@ class Parameters(ResultsBase):
     def _deviance(self) -> float:
         return -2 * (self.llf if self._spec.first_row else self._fit.comparable_llf)
 
-    @property
+    @cached_property
     def _earlier_llf(self) -> float:
-        """That of the rows which `extend` leaves out."""
-        held = self._fit.estimate.held
-        return held.earlier_llf if held else 0.0
+        """That of the periods which `extend` leaves out."""
+        if not self._spec.first_row:
+            return 0.0
+        system, fit = self._spec.system, self._fit
+        earlier = without(system, np.arange(self._timeline.periods.min(), system.nobs))
+        return Fit(earlier, NO_RESTRICTIONS, fit.request, fit.estimate).llf

@@ -73,6 +73,7 @@ def describe_fit(request: Request, estimate: Estimate) -> State:
         "ar_method": request.ar_method.key,
         "ramp_searched": request.ramp is None,
         "prior": request.prior and vars(request.prior),
+        "given_prior": request.given_prior and vars(request.given_prior),
         "is_corrected": request.is_corrected,
         "lamb": estimate.lamb,
         "pacf": estimate.pacf,
@@ -98,6 +99,7 @@ def restore_fit(saved: State) -> tuple[Request, Estimate]:
             METHODS[saved["ar_method"]],
             None if saved["ramp_searched"] else ramp,
             saved["prior"] and Prior(**saved["prior"]),
+            saved["given_prior"] and Prior(**saved["given_prior"]),
             saved["is_corrected"],
         ),
         Estimate(

@@ -67,7 +67,7 @@ def _overview(res: Testing, spec: Specification, fit: Fit, alpha: float) -> Bloc
     left = [
         ("Dep. Variable:", spec.sample.title),
         ("Model:", type(res.model).__name__),
-        ("Sample:", timeline.name(0)),
+        ("Sample:", timeline.name(max(spec.shown.timeline.periods.min(), 0))),
         ("", f"to {timeline.name(timeline.nobs - 1)}"),
         (
             "Cycle:",
@@ -150,7 +150,7 @@ def _seasons(spec: Specification, fit: Fit) -> Block:
     """A test of the whole pattern, and the effect of each season if they are few."""
     k, period = len(spec.sample.exog_names), spec.seasonal.terms[-1][0]
     coef, cov = fit.exog_coef[k:], fit.sigma2 * fit.variances.exog_cov[k - fit.n_held :, k - fit.n_held :]
-    wald = coef @ np.linalg.solve(cov, coef) if fit.sigma2 else np.nan
+    wald = coef @ np.linalg.lstsq(cov, coef, rcond=None)[0] if fit.sigma2_u else np.nan
     rows = [
         ["Test of no pattern", f"chi2({len(coef)}) = {wald:.2f}", f"p = {stats.chi2.sf(wald, len(coef)):.3f}"]
     ]

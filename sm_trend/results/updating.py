@@ -39,9 +39,10 @@ class Updating(Testing):
         refit : bool
             Whether to estimate the parameters again, in the same way.
         fit_kwargs : dict, optional
-            With `refit`, other arguments for ``fit``.
+            With `refit`, arguments for ``fit``. Any of `lamb`, `method` and `cutoff` replaces all three.
         **kwargs
-            `weights` for the new rows, or keywords of the constructor to change.
+            `weights` for the new rows, which otherwise get the mean weight; or keywords of the constructor to
+            change.
 
         Returns
         -------
@@ -111,9 +112,7 @@ class Updating(Testing):
         if keywords and not refit:
             raise ValueError("fit_kwargs are for a new fit. Pass refit=True, or leave them out.")
         if refit:
-            return self._refit(
-                replace(update, searches=True), replace(fit.request, is_corrected=True), keywords
-            )
+            return self._refit(replace(update, searches=True), fit.request, keywords)
         coef = fit.exog_coef[: len(self._sample.exog_names)]
-        held = Held(fit.sigma2, coef, np.array(self.normalized_cov_params), fit.llf * update.hides_earlier)
+        held = Held(fit.sigma2, coef, np.array(self.normalized_cov_params))
         return self._refit(update, fit.request, replace(fit.estimate, held=held))

@@ -17,7 +17,7 @@ def upgrade(content: State, version: int) -> State:
 def fit_from_version1(estimate: State, ramp: tuple[int, float]) -> State:
     """Version 1 kept the request and the estimate in one record."""
     renamed = {"source": "rule", "rivals": "other_maxima"}
-    added = {"ramp": ramp, "prior": None, "is_corrected": False, "held": None}
+    added = {"ramp": ramp, "prior": None, "given_prior": None, "is_corrected": False, "held": None}
     return {**{renamed.get(key, key): value for key, value in estimate.items()}, **added}
 
 
