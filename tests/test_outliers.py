@@ -57,7 +57,10 @@ def test_seasons_breaks_and_dummies_are_no_outliers(gdp):
 def test_run_statistics_are_those_of_dummies(gdp):
     y = (gdp[:50] - 800).mask(np.arange(50) == 21)
     res = smt.HPModel(y, ar_order=2).fit(method="map")
-    excess, whole = outliers._excess(res._fit.system, 4), Mixed(y, res.lamb, res.ar_params)
+    excess, whole = (
+        outliers._excess(res._fit.system, 4, np.zeros(50, bool)),
+        Mixed(y, res.lamb, res.ar_params),
+    )
     for start, length, count in ((0, 1, 1), (7, 4, 4), (19, 4, 3), (47, 3, 3)):
         rest = Mixed(
             y.mask((np.arange(50) >= start) & (np.arange(50) < start + length)), res.lamb, res.ar_params

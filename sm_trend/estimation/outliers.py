@@ -52,7 +52,9 @@ def find_outliers(system: System, per_year: float) -> Array:
         while (criterion := Criterion(system, MAP, prior)).scale:
             mode = search_posterior(criterion, start)
             start = np.append(np.log(mode.lamb), np.arctanh(mode.pacf))[None]
-            excess = _excess(criterion.system.at(mode.lamb, mode.pacf), longest)
+            excess = _excess(
+                criterion.system.at(mode.lamb, mode.pacf), longest, observed & (system.weights == 0)
+            )
             periods = _worst_runs(excess, system.weights > 0, room)
             if not len(periods):
                 if excess.max() > 0:
@@ -69,7 +71,7 @@ def without(system: System, periods: Array) -> System:
     return replace(system, values=values, weights=weights)
 
 
-def _excess(system: System, longest: int) -> Array:
+def _excess(system: System, longest: int, aside: Array) -> Array:
     """Row m − 1 has, for the run of m periods from each on, its statistic less its threshold.
 
     Leaving the run out lowers the sum of squares by u′P⁻¹u, over its block of P. A Cholesky factor that grows
@@ -79,6 +81,7 @@ def _excess(system: System, longest: int) -> Array:
     score, band = irregular(system, longest)
     nobs, rss, dof = system.nobs, Smoother(system).rss, system.n_observed - system.n_fixed
     score, band = np.pad(score, (0, longest)), np.pad(band, ((0, 0), (0, longest)))
+    aside = np.pad(aside, (0, longest + 1))  # So that period −1 is not aside either.
     is_gap = np.pad(system.weights, (0, longest)) == 0
     first = FIRST + 2 * np.log(max(system.n_observed / USUAL_LENGTH, 1))  # Holds false alarms to their rate.
     excess = np.full((longest, nobs), -np.inf)
@@ -100,7 +103,9 @@ def _excess(system: System, longest: int) -> Array:
             gain = np.sum(whitened**2, axis=0)
             ratio = -dof * np.log(np.maximum(1 - gain / rss, 1e-12))
             is_run = is_free & counts & (band[0, block] > 0)
-            excess[m, block[is_run]] = (ratio - first - FURTHER * (count - 1))[is_run]
+            # A run beside one that is already `aside` only prolongs it.
+            entry = np.where(aside[block - 1] | aside[block + m + 1], FURTHER, first)
+            excess[m, block[is_run]] = (ratio - entry - FURTHER * (count - 1))[is_run]
     return excess
 
 
