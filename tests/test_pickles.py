@@ -1,12 +1,13 @@
 """Whatever a release could pickle opens with the same numbers."""
 
+import io
 import pickle
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
-from numpy.testing import assert_allclose
+from numpy.testing import assert_allclose, assert_array_equal
 from saved import pickles
 
 PANDAS = int(pd.__version__.partition(".")[0])
@@ -22,3 +23,15 @@ def test_pickles_of_every_release_open(path):
     opened, expected = pickle.loads(path.read_bytes()), np.load(path.with_name("figures.npz"))[path.stem]
     assert_allclose(pickles.figures(path.stem, opened), expected, rtol=1e-6, atol=1e-9)
     assert_allclose(pickles.figures(path.stem, pickle.loads(pickle.dumps(opened))), expected, 1e-6, 1e-9)
+
+
+@pytest.mark.filterwarnings("ignore::sm_trend.TrendWarning")
+def test_new_pickles_name_no_private_module():
+    class Watch(pickle.Unpickler):
+        def find_class(self, module, name):
+            assert not module.startswith("sm_trend.") or module == "sm_trend.continuous", (module, name)
+            return super().find_class(module, name)
+
+    for name, value in pickles.objects().items():
+        opened = Watch(io.BytesIO(pickle.dumps(value))).load()
+        assert_array_equal(pickles.figures(name, opened), pickles.figures(name, value))

@@ -28,12 +28,12 @@ SAVED = Path(make.__file__).parent
 )
 def test_files_of_every_version_open(path):
     res = smt.load(path) if path.suffix == ".smt" else pickle.loads(path.read_bytes())
-    assert type(res.model).__name__ == path.stem
+    assert type(res.model).__name__ == path.stem.partition("-")[0]
     assert_allclose(make.figures(res), np.loadtxt(path.with_suffix(".txt")), rtol=1e-8, atol=1e-9)
 
 
 def test_the_current_version_has_its_files():
-    assert len(list(SAVED.glob(f"v{storage.VERSION}/*.smt"))) == 4
+    assert len(list(SAVED.glob(f"v{storage.VERSION}/*.smt"))) == len(make.fits())
 
 
 def test_a_round_trip_keeps_everything(tmp_path):

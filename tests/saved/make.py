@@ -25,6 +25,8 @@ def fits():
     data = frame()
     long = data.reset_index().astype({"period": str})[::-1]
     stamped = data["y"].to_timestamp().tz_localize("Europe/Zurich")
+    crash = data["y"] - 10 * (data.index == "1970Q2")
+    early = smt.HPModel.from_formula("y ~ center(unemp) + C(season)", data[:50], ar_order=2).fit(method="map")
     events = {
         "level_breaks": "1970Q1",
         "slope_breaks": "1966Q1",
@@ -44,6 +46,12 @@ def fits():
         "FourierSplineModel": smt.FourierSplineModel(data["y"].to_numpy(), n_freq=5, freq="Q").fit(
             method="gcv"
         ),
+        "HPModel-map": smt.HPModel(crash, ar_order=2, outliers="auto", seasonal=True).fit(
+            method="map", prior=smt.Prior(cutoff=32, pacf=[0.8])
+        ),
+        "HPModel-order": smt.HPModel(stamped, order=3, outliers="1962").fit(cutoff=20, method="asymptotic"),
+        "HPModel-extended": early.extend(data[50:]),
+        "MultivariateHP": smt.MultivariateHP(crash, data["unemp"], outliers="auto", seasonal=True).fit(),
     }
 
 
@@ -56,7 +64,7 @@ def figures(res):
         res.cycle,
         res.trend_se,
         res.params,
-        res.penalty,
+        getattr(res, "penalty", []),
         [res.llf],
         forecast.predicted_mean,
         forecast.se_mean,

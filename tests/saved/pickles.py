@@ -1,6 +1,6 @@
 """Pickle one of everything that the public functions return, beside the numbers it must reproduce.
 
-    python tests/saved/pickles.py v1/pandas2
+    python tests/saved/pickles.py v2/pandas2
 
 A pickle may hold pandas objects, which open in the same or a later major version of pandas; hence the name
 of the folder. The folders never change: test_pickles.py opens them all.
@@ -29,8 +29,9 @@ def objects():
     wide = data[["y", "unemp"]].assign(empty=np.nan)
     long = text.melt("period", ["y", "unemp"], "series")
     events = {"level_breaks": "1965Q1", "level": {"1971Q1": (860, 2)}, "growth": {"1968Q4": 0.8}}
-    # 0.1.0 did not read these labels as dates, so it took the rows as consecutive.
+    # Release 0.1.0 did not read these labels as dates, so it took the rows as consecutive.
     unread = y.set_axis([196001 + 100 * (k // 12) + k % 12 for k in range(44)]).iloc[::-1].drop(196106)
+    n_knots = len(smt.HPModel(unread).fit(1).penalty)
     res, ramp = smt.HPModel(y, **events).fit(), {"lamb": 100, "ramp": (4, 10)}
     return {
         "model-formula": smt.HPModel.from_formula(
@@ -41,7 +42,7 @@ def objects():
         "model-fourier": smt.FourierSplineModel(y.to_numpy(), n_freq=5, freq="Q"),
         "model-years": smt.HPModel(y.set_axis(pd.Index(range(1970, 2014), name="year"))),
         "model-unread": smt.HPModel(unread, slope_breaks=196201),
-        "result-unread": smt.HPModel(unread, slope_breaks=196201).fit(np.arange(1.0, 42)),
+        "result-unread": smt.HPModel(unread, slope_breaks=196201).fit(np.arange(1.0, n_knots + 1)),
         "panel-wide": smt.fit_panel(wide, smt.FlexiblePenaltyHP, fit_kwargs=ramp),
         "panel-long": smt.fit_panel(
             long, endog="value", group="series", time="period", fit_kwargs={"method": "reml"}
@@ -59,6 +60,20 @@ def objects():
         "summary-fit": res.summary(),
         "function-partial": functools.partial(smt.hpfilter, lamb=10),
         "warning-calendar": smt.CalendarWarning("skipped"),
+        # From 0.2.0 on.
+        "model-seasonal": smt.HPModel(y, seasonal=True, outliers="1962Q1", order=3),
+        "gap-model": smt.MultivariateHP(y, data["unemp"]),
+        "panel-map": smt.fit_panel(
+            wide,
+            model_kwargs={"ar_order": 2, "outliers": "auto"},
+            fit_kwargs={"method": "map", "prior": smt.Prior(lamb=900)},
+        ),
+        "pair-hamilton": smt.hamilton_filter(y),
+        "nelson-series": smt.bn_filter(y, p=4),
+        "kinked-series": smt.l1_filter(y, 5),
+        "revisions-vintages": smt.revisions(
+            pd.DataFrame({n: y[:n] + n % 3 for n in range(38, 45)}), smt.hpfilter, min_obs=30
+        ),
     }
 
 
@@ -83,6 +98,9 @@ FIGURES = {
     "revisions": lambda it: (it.realtime, it.final, it.rmse, it.correlation, it.wrong_sign, *_drawn(it)),
     "comparison": lambda it: (it.trends, it.cycles, it.autocorrelations, it.table, *_drawn(it)),
     "pair": lambda pair: (pair.cycle, pair.trend),
+    "gap": lambda model: (model.fit().contributions,),
+    "nelson": lambda it: (it.cycle, it.trend, it.delta),
+    "kinked": lambda it: (it.cycle, it.trend, len(it.kinks)),
     "boosted": lambda boosted: (boosted.cycle, boosted.trend, boosted.iterations),
     "simulation": lambda draw: (draw.endog, draw.trend),
     "curve": lambda curve: (curve([1.5, 20.25]), curve("1963-02-15", nu=1)),
