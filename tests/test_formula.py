@@ -218,6 +218,24 @@ def test_any_function_carries_on_into_forecasts(data):
     assert_allclose(res.forecast(2, exog=data[-2:]), res.forecast(2, exog=data["unemp"].cumsum().array[-2:]))
 
 
+def test_methods_and_reordered_series_follow_the_rows(data):
+    tools, unemp = SimpleNamespace(slope=np.gradient), data["unemp"]  # noqa: F841
+    expected = smt.HPModel(data["y"], np.gradient(unemp)).fit().params
+    for term in ("tools.slope(unemp)", "np.gradient(unemp)"):
+        assert_allclose(smt.HPModel.from_formula(f"y ~ {term}", data[["y"]][::-1]).fit().params, expected)
+
+
+def test_a_function_that_holds_rows_of_its_own(data):
+    share = np.linspace(0, 1, len(data))
+
+    def scaled(x):
+        return share * x
+
+    smt.HPModel.from_formula("y ~ scaled(unemp)", data)
+    with pytest.warns(smt.CalendarWarning, match="'share', which it uses, is not sorted"):
+        smt.HPModel.from_formula("y ~ scaled(unemp)", data[::-1])
+
+
 def test_a_variable_that_cannot_be_sorted_stays_with_its_rows(data):
     other = SimpleNamespace(x=data["unemp"].to_numpy()[::-1])  # noqa: F841
     with pytest.warns(smt.CalendarWarning, match="'other' cannot be sorted"):

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import ast
+import inspect
 from collections.abc import Mapping
 from contextlib import suppress
 from types import ModuleType
@@ -48,6 +49,8 @@ def gather(
         if name in ("C", "Q", "I") and name not in frame.columns:
             continue  # These are patsy's, whatever the caller means by them.
         value = one_column(frame, name) if name in frame.columns else scope.get(name)
+        if isinstance(value, pd.Series) and _is_reordering(value.index, frame.index):
+            value = value.reindex(frame.index)
         if isinstance(value, pd.Series) and value.index.equals(frame.index):
             columns[name] = _prepare(value.iloc[rows], name, is_endog, categorical).array
         elif name in scope:
@@ -71,7 +74,7 @@ def in_time_order(
     terms: Terms, columns: pd.DataFrame, names: dict[str, object], placement: Placement | None
 ) -> tuple[pd.DataFrame, dict[str, object], Array | slice]:
     """Sort the rows, and say where each went. If there may be lags, each absent period gets a blank row."""
-    if placement is None:
+    if placement is None or (not placement.absent and (np.diff(placement.periods) > 0).all()):
         return columns, names, slice(None)
     has_blanks = bool(placement.absent) and _may_lag(terms, names)
     places = placement.periods if has_blanks else placement.periods.argsort().argsort()
@@ -79,7 +82,8 @@ def in_time_order(
     rows[places] = np.arange(len(places))
     if np.array_equal(rows, np.arange(len(places))):
         return columns, names, slice(None)
-    if opaque := [name for name, value in names.items() if _is_opaque(value)]:
+    functions = _functions(terms, names)
+    if opaque := [name for name, value in names.items() if name not in functions and _is_opaque(value)]:
         warn(
             CalendarWarning(
                 f"The formula is evaluated on the rows as they are given, not in time order, because "
@@ -87,6 +91,14 @@ def in_time_order(
             )
         )
         return columns, names, slice(None)
+    for name in functions:
+        if held := _rows_held(names[name], len(columns)):
+            warn(
+                CalendarWarning(
+                    f"{name!r} gets the rows in time order, but {held[0]!r}, which it uses, is not sorted "
+                    "with them. Make that a column of data and pass it as an argument, or sort data first."
+                )
+            )
     index = placement.calendar.labels(0, len(rows)) if has_blanks else columns.index[rows]
 
     def arranged(value: object) -> Any:
@@ -113,6 +125,38 @@ def _take(value: Any, rows: Array, n_rows: int) -> Any:
         if rows.min() >= 0
         else pd.api.extensions.take(values, rows, allow_fill=True)
     )
+
+
+def _is_reordering(labels: pd.Index, index: pd.Index) -> bool:
+    is_other = len(labels) == len(index) and not labels.equals(index)
+    return is_other and labels.is_unique and index.is_unique and bool(labels.isin(index).all())
+
+
+def _functions(terms: Terms, names: Mapping[str, object]) -> list[str]:
+    """The caller's functions, and objects of which only methods are called on something, as tools.lag(x)."""
+    found = [node for _, node in nodes(terms)]
+    called = [node.func for node in found if isinstance(node, ast.Call) and node.args]
+    owners = {method.value for method in called if isinstance(method, ast.Attribute)}
+    read = {node.id for node in found if isinstance(node, ast.Name) and node not in owners}
+    return [
+        name
+        for name, value in names.items()
+        if callable(value) or (name not in read and _is_opaque(value) and not hasattr(value, "__len__"))
+    ]
+
+
+def _rows_held(function: object, n_rows: int) -> list[str]:
+    """The names of what a function reaches beside its arguments, if that has a value for each row."""
+    if inspect.isfunction(function):
+        with suppress(ValueError):  # It uses a variable that has no value yet.
+            nonlocals, others, *_ = inspect.getclosurevars(function)
+            return _with_rows({**others, **nonlocals}, n_rows)
+    return _with_rows(getattr(function, "__dict__", {}), n_rows)
+
+
+def _with_rows(values: Mapping[str, Any], n_rows: int) -> list[str]:
+    tables = {name: value for name, value in values.items() if isinstance(value, _WITH_ROWS)}
+    return [name for name, value in tables.items() if getattr(value, "ndim", 1) and len(value) == n_rows]
 
 
 def _is_opaque(value: object) -> bool:
