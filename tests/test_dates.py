@@ -34,6 +34,7 @@ def fit(index, **options):
         *[("6MS", 100), ("2W", 1600 * 6.5**4), ("SMS", 1600 * 6**4), ("h", 1600 * 2190**4)],
     ],
 )
+@pytest.mark.filterwarnings("ignore:The default λ")  # The sample is short for it.
 def test_frequency_is_inferred_and_forecasts_continue_it(freq, lamb, keep_freq, zone):
     dates = pd.date_range("2001-03-10", periods=64, freq=freq, tz=zone)
     if freq == "SMS" and not keep_freq:
@@ -113,7 +114,8 @@ def test_date_strings(freq, form, start, shift, order, absent):
     kept = [row for row in order if not (absent and row == 17)]
     with collect_warnings() as caught:
         res = smt.HPModel(pd.Series(Y[kept], labels[kept])).fit()
-    assert res.lamb == LAMBS[freq] and len(caught) == absent
+    of_labels = [each for each in caught if "default λ" not in str(each)]
+    assert res.lamb == LAMBS[freq] and len(of_labels) == absent
     assert_allclose(
         res.trend, smt.hpfilter(np.where(np.isin(range(30), kept), Y[:30], np.nan), res.lamb).trend[kept]
     )

@@ -33,6 +33,8 @@ WORDS = {
     "nth": ["1st", "2nd", "3rd", "4th"],
     "ieme": ["1er", "2ème", "3e", "4e"],
     "word": ["primer", "segundo", "tercer", "cuarto"],
+    "fourth": ["ensimmäinen", "toinen", "kolmas", "neljäs"],
+    "last": ["March", "June", "September", "December"],
     "span": ["Jan-Mar", "Apr-Jun", "Jul-Sep", "Oct-Dec"],
 }
 SPELLINGS = {
@@ -42,9 +44,12 @@ SPELLINGS = {
     4: "{y}-T{p}|{y}K{p}|{y}KW0{p}|{y}Á{p}|{y}Q0{p}|{y}Q{p}*|{y}Q{p} [{y}Q{p}]|T{p}-{y}|{p}T{yy}|Q{p}'{yy}|"
     "{p}. Quartal {y}|{p}.Vj. {y}|{y} {p}e kwartaal|{p}º trimestre {y}|{p}° trimestre {y}|{ieme} trim. {y}|"
     "{word} trimestre de {y}|{nth} quarter {y}|{roman} trimestre {y}|{y}T{roman}|{y} {roman}|{y} Qtr{p}|"
-    "{p}:a kvartalet {y}|{p}. kvartal {y}|{y}/0{p}|{y}0{p}|{y}{p}|{span} {y}|{y}-{next} Q{p}|{y}q{p}",
+    "{p}:a kvartalet {y}|{p}. kvartal {y}|{y}/0{p}|{y}0{p}|{y}{p}|{span} {y}|{y}-{next} Q{p}|{y}q{p}|"
+    "{last} quarter {y}|Quarter ending {last} {y}|Quarter {p} ({span}) {y}|{y}Q{p} 1)|{roman}T {y}|"
+    "{roman} TR {y}|{fourth} neljännes {y}",
     12: "{y}MM{p:02}|{y}M{p}|{y}-M{p:02}|{y}m{p}|{y}{p:02}|{y}.{p:02}|{de} {y}|{de3} {yy}|{y} {en}|{y}{en}|"
-    "{fr}-{yy}|{es} de {y}|{pt}/{y}|{it}-{y}|{y} {nl}|{no} {y}|{fi} {y}|{is} {y}|15. {de} {y}|01{en}{y}",
+    "{fr}-{yy}|{es} de {y}|{pt}/{y}|{it}-{y}|{y} {nl}|{no} {y}|{fi} {y}|{is} {y}|15. {de} {y}|01{en}{y}|"
+    "{y}-{p:02}-01/P1M",
 }
 # These carry time too, but in ways that are not read.
 STRANGE = {
@@ -121,8 +126,13 @@ def test_any_spelling_in_any_order_gives_the_clean_result_or_a_message(
 
 
 @pytest.mark.parametrize(
-    "form", ["%G-W%V", "%GW%V", "KW %V/%G", "%GU%V", "%GV%V", "%G-S%V", "semana %V %G", "%G%V"]
+    "form",
+    [
+        *("%G-W%V", "%GW%V", "KW %V/%G", "%GU%V", "%GV%V", "%G-S%V", "semana %V %G", "%G%V", "%GW1%V"),
+        *("Week ending %d %b %Y", "%A, %d %B %Y"),
+    ],
 )
+@pytest.mark.filterwarnings("ignore:The default λ")  # The sample is short for it.
 def test_weeks_through_a_year_of_53(form):
     labels = pd.date_range("2019-12-02", periods=120, freq="7D").strftime(form)
     res = smt.HPModel(labelled(labels[:118])[::-1]).fit()
@@ -212,6 +222,16 @@ def test_levels_that_say_the_same_thing_twice():
     assert list(smt.fit_panel(pd.concat({"a": y}))) == ["a"]
 
 
+def test_a_year_beside_full_dates():
+    levels = [pd.to_numeric(written("{y}", 4, 30)), written("{y}Q{p}", 4, 30)]
+    y = labelled(pd.MultiIndex.from_arrays(levels, names=["year", "quarter"])).rename("y")[::-1]
+    by_columns = smt.HPModel.from_formula("y", y.reset_index(), time=["year", "quarter"])
+    for res in (smt.HPModel(y).fit(), by_columns.fit(), smt.fit_panel(y)):
+        assert_allclose(res.trend[::-1], smt.hpfilter(Y[:30]).trend)
+    vintages = pd.concat({2010: y.droplevel(0), 2011: y.droplevel(0)}, names=["year"])
+    assert list(smt.fit_panel(vintages)) == [2010, 2011]
+
+
 def test_groups_that_resemble_periods_stay_groups():
     for name, groups in (("firm", [1, 2, 3, 4]), ("aggregate", ["M1", "M2", "M3"]), ("sector", ["S1", "S2"])):
         y = labelled(pd.MultiIndex.from_product([range(2000, 2010), groups], names=["year", name]))
@@ -249,8 +269,11 @@ def test_counts_of_periods():
     ("labels", "message"),
     [
         ([0, 10, 20, 31, 41, 51], "not evenly spaced at 31"),
-        (np.arange(6)[::-1], "runs backwards"),
+        (np.arange(148, 154)[::-1], "runs backwards"),
         ([0, 1, 2, 0, 1, 2], "fit_panel"),
+        ([1902, 1900, 1901, 1904], "not evenly spaced"),
+        (pd.Index([9911, 9912, 1, 2, 3], name="period"), "not evenly spaced.*to_datetime"),
+        (pd.Index([19978, 19979, 199710, 199711, 199712, 19981], name="date"), "not evenly spaced"),
         (["week 3", "week 2", "week 1"], "runs backwards"),
         (["March", "February", "January"], "cannot be read"),
         (pd.Index([2000, 2001, 2002] * 2, name="Jahr"), "duplicates.*fit_panel"),
@@ -265,9 +288,43 @@ def test_labels_that_used_to_pass_get_a_warning_and_an_answer(labels, message):
             assert_allclose(use().trend, smt.hpfilter(y.to_numpy(), 10).trend)
 
 
-@pytest.mark.parametrize("labels", [list("abcdefgh"), [f"obs{n}" for n in range(12)], [5, 10, 15, 20]])
+@pytest.mark.parametrize(
+    "labels",
+    [
+        list("abcdefgh"),
+        [f"obs{n}" for n in range(12)],
+        [5, 10, 15, 20],
+        pd.RangeIndex(6)[::-1],
+        ["US"] * 5,
+        ["id7", "id2", "id30"],
+        pd.Index(["A17", "C02", "B40"], name="firm"),
+        ["8dec00f5", "0a41b7c3", "77e0d912"],
+        pd.Index([2004, 2003, 2002, 2001], name="firm_id"),
+    ],
+)
 def test_labels_that_leave_no_doubt_pass_quietly(labels):
-    assert read_sample(labelled(labels)).timeline.is_identity
+    timeline = read_sample(labelled(labels)).timeline
+    assert timeline.is_identity and timeline.calendar.per_year is None
+    assert_allclose(smt.hpfilter(labelled(labels)).trend, smt.hpfilter(Y[: len(labels)]).trend)
+
+
+def test_the_numbers_of_rows_carry_no_time():
+    y = pd.Series(Y)
+    for rows in (y.mask(y.index == 7).dropna(), y.sort_values(), y.sample(8, random_state=0)):
+        expected = smt.hpfilter(rows.to_numpy()).trend
+        assert_allclose(smt.hpfilter(rows).trend, expected)
+        with pytest.warns(smt.CalendarWarning, match="not evenly spaced"):
+            assert_allclose(smt.HPModel(rows).fit(1600).trend, expected)
+
+
+def test_codes_named_as_years_under_another_frequency():
+    y = labelled(pd.Index(pd.to_numeric(written("{y}{p:02}", 12, 30)), name="year")).rename("y")[::-1]
+    for model in (
+        lambda: smt.HPModel(y, freq="Q"),
+        lambda: smt.HPModel.from_formula("y", y.reset_index(), freq="Q"),
+    ):
+        with pytest.warns(smt.CalendarWarning, match="in time order.*leave freq out"):
+            assert_allclose(model().fit().forecast(1), smt.HPModel(Y[:30]).fit(1600).forecast(1))
 
 
 @pytest.mark.parametrize(

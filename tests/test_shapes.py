@@ -24,7 +24,13 @@ def csv(text, **options):
 
 def test_dates_as_columns():
     wide = csv("country,2019,2020,2021,2022\nA,1,2,3,4\nB,10,20,30,40\nC,5,5,6,7\nD,9,9,8,8")
-    for frame in (wide, wide.rename(columns=int), wide.set_axis(QUARTERS[:4], axis=1)):
+    others = (
+        QUARTERS[:4],
+        2001 + np.arange(4) / 4,
+        [f"{year}年" for year in wide],
+        pd.MultiIndex.from_product([[2001], [1, 2, 3, 4]]),
+    )
+    for frame in (wide, wide.rename(columns=int), *(wide.set_axis(names, axis=1) for names in others)):
         with pytest.warns(smt.CalendarWarning, match=r"\.T"):
             smt.hpfilter(frame)
         with pytest.warns(smt.CalendarWarning, match=r"\.T"):
@@ -35,8 +41,10 @@ def test_dates_as_columns():
     by_year = pd.DataFrame(
         Y.reshape(6, 4), pd.Index(range(2001, 2007), name="Year"), ["Q1", "Q2", "Q3", "Q4"]
     )
-    with pytest.warns(smt.CalendarWarning, match="stack them"):
-        smt.hpfilter(by_year)
+    numbered = by_year.set_axis(pd.Index([1, 2, 3, 4], name="quarter"), axis=1)
+    for table in (by_year, numbered, xr.DataArray(numbered)):
+        with pytest.warns(smt.CalendarWarning, match="stack them"):
+            smt.hpfilter(table)
     assert_allclose(smt.HPModel(by_year.stack()).fit().trend, TREND)
 
 
@@ -108,6 +116,12 @@ def test_a_column_of_dates_that_nobody_named(dates):
             smt.HPModel.from_formula("y", rows)
         with pytest.warns(smt.CalendarWarning, match="time='qdate'"):
             smt.fit_panel(rows.assign(geo="a"), endog="y", group="geo", fit_kwargs={"lamb": 1})
+
+
+def test_a_column_of_dates_in_an_unknown_language():
+    frame = pd.DataFrame({"y": Y, "период": [f"{each.quarter} кв. {each.year}" for each in QUARTERS]})
+    with pytest.warns(smt.CalendarWarning, match="'период' looks like the time"):
+        smt.HPModel.from_formula("y", frame[::-1])
 
 
 def test_stacked_rows_under_dates_that_nobody_named():

@@ -134,10 +134,12 @@ def _place_in_year(date: pd.Timestamp, per_year: float) -> int:
 def _guess_step(dates: pd.DatetimeIndex) -> Step:
     """The coarsest unit in which the sorted dates are distinct and keep their place."""
     months, days = Step("M").ordinals(dates), Step("D").ordinals(dates)
-    day, gaps = dates.day.to_numpy(), np.diff(days)
-    if np.diff(months).all() and (np.ptp(day) <= 6 or np.ptp(dates.days_in_month.to_numpy() - day) <= 6):
-        return Step("M", common_step(months, dates, 0.25))
-    if not gaps.all() or np.ptp((dates - dates.normalize()).to_numpy()) > np.timedelta64(12, "h"):
+    if np.diff(months).all():
+        day = dates.day.to_numpy()
+        if np.ptp(day) <= 6 or np.ptp(dates.days_in_month.to_numpy() - day) <= 6:
+            return Step("M", common_step(months, dates, 0.25))
+    gaps, wall = np.diff(days), (dates.tz_localize(None) if dates.tz else dates).to_numpy()
+    if not gaps.all() or np.ptp(wall - days_of(dates)) > np.timedelta64(12, "h"):
         if dates.microsecond.any() or dates.nanosecond.any():
             raise _uneven(dates, 1)
         return Step("s", common_step(Step("s").ordinals(dates), dates, 0.5))

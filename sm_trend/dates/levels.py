@@ -35,7 +35,7 @@ def one_level(labels: pd.MultiIndex) -> pd.Index:
     if chosen and is_explained and (chosen[-1] in varying or not varying):
         return join_levels([levels[n] for n in chosen])
     beside_year = [levels[n] for n in varying if not names_years(levels[n].name)]
-    if len(varying) == 1 or (len(beside_year) == 1 and isinstance(beside_year[0], Dates)):
+    if len(varying) == 1 or (len(beside_year) == 1 and _holds_dates(beside_year[0])):
         return (beside_year or [levels[varying[0]]])[0]
     raise UnreadableDates(
         "The index has several levels that vary. For many series stacked in one, use fit_panel; for one "
@@ -79,6 +79,8 @@ def year_column(columns: Sequence[pd.Index]) -> int | None:
 
 def join_levels(levels: Sequence[pd.Index]) -> pd.Index:
     """A year, a period and perhaps a day as text, which is missing where any of them is."""
+    if len(levels) == 2 and _holds_dates(levels[1]):  # 2020 beside 2020Q1.
+        return levels[1]
     unit = named_unit(levels[1].name) if len(levels) == 2 else None
     year, *rest = map(_written, levels)
     rest[0] = [f"{unit}{part}" if unit and part.isdigit() else part for part in rest[0]]
@@ -96,6 +98,10 @@ def fill_a_year(labels: pd.Index) -> bool:
 
 def _written(column: pd.Index) -> list[str]:
     return [str(value).strip().removesuffix(".0") for value in column]
+
+
+def _holds_dates(column: pd.Index) -> bool:
+    return isinstance(column, Dates) or bool(read_text(_written(column[:12].dropna())))
 
 
 def _holds_years(column: pd.Index) -> bool:

@@ -18,7 +18,7 @@ from .frequency import Placement, place_dates
 from .parsing import is_decimal, plain_labels, read_dates
 from .problems import DateError, UnevenDates, UnreadableDates, as_written, refuse_duplicates, remedy
 from .spellings import meanings
-from .undated import as_counts, place_as_given, place_counts
+from .undated import are_identifiers, as_counts, place_as_given, place_counts
 from .units import Step, is_rows, label_unit, read_freq
 
 
@@ -84,6 +84,8 @@ def _place(labels: pd.Index, freq: Frequency | None, is_time: bool) -> Placement
     unit = label_unit(per_year) if step else None
     if is_time and plain.name is None and plain.dtype.kind in "iu" and plain.max() < 16000:
         return place_counts(plain, per_year)  # The numbers of the rows, which may happen to look like years.
+    if not is_time and are_identifiers(plain):
+        return place_as_given(plain, freq)
     readings = read_dates(plain, unit)
     if not readings and is_time and not isinstance(plain, pd.RangeIndex):
         readings = read_dates(plain.rename("date"), unit)
@@ -101,7 +103,7 @@ def _in_date_order(labels: pd.Index, is_time: bool) -> Placement:
     """Equally spaced rows, sorted where the labels carry time."""
     try:
         labels = plain_labels(labels)
-        readings = read_dates(labels)
+        readings = [] if not is_time and are_identifiers(labels) else read_dates(labels)
     except UnreadableDates:
         readings = []
     if not readings:

@@ -19,12 +19,15 @@ SPELLINGS = {
     "unit part yy": "HQMW",  # Q1 2020, T1-2020, KW 7/2020
     "part unit yy": "HQMW",  # 1Q20, 1. Quartal 2020, 1º trimestre de 2020, III trim. 2020
     "year part unit": "HQMW",  # 2020 1e kwartaal
+    "unit part other other yy": "HQ",  # Quarter 1 (Jan to Mar) 2020
     "year next unit part": "HQ",  # 2009-10 Q1
     "unit part year next": "HQ",  # Q1 2009/10
     "year part": "QMHW",  # 1959:1, 2020-03, 202003, 2020 IV
     "part year": "QMHW",  # 03/2020
     "name yy": "M",  # Mar-20, März 2020
     "year name": "M",  # 2020 JAN
+    "name span yy": "M",  # March quarter 2020
+    "span name yy": "M",  # Quarter ending March 2020
     "other name yy": "M",  # Jan-Mar 2020
     "other other name yy": "M",  # jan-fev-mar 2020
     "year name other": "M",  # 2020 Jan-Mar
@@ -32,6 +35,7 @@ SPELLINGS = {
     "year unit month unit day": "D",  # 2020M03D31
     "year name day": "D",  # 2020 Mar 31
     "day name yy": "D",  # 31mar2020, 31 de marzo de 2020
+    "span day name yy": "D",  # Week ending 4 January 2020
     "name day yy": "D",  # March 31st, 2020
     "day month yy": "D",  # 31.03.2020
     "month day yy": "D",  # 3/31/20
@@ -46,22 +50,32 @@ _FIELDS: dict[str, tuple[int | str, ...]] = {
     "month": (1, 2),
     "day": (1, 2),
     "unit": ("unit",),
+    "span": ("unit",),
     "name": ("month",),
     "other": ("month",),
 }
 PARTS = {"Y": 1, "H": 2, "Q": 4, "M": 12, "W": 53, "D": 12}
 
-# Notes and codes in brackets, and the count in 2020-A1 or 2020JJ00 of the year's only period.
-_IDLE = re.compile(r"(?<=\S) *\[.*\]|(?<=\d{4})\W*(?:a|jj|y)0?[01]\W*$")
-# What is run together is set apart: 202003 and 20200331, 20201, and 2020TIV.
-_RUN_TOGETHER = re.compile(r"^(?:1[6-9]|2[0-2])\d{3}|(?<![a-z])[tq]i")
+_IDLE = re.compile(
+    r"""(?<=\S)\ *\[.*\]                    # Notes and codes in brackets.
+    | ^([^(]*\d{4}[^(]*)\ \d\)$             # The footnote in 2020Q1 1).
+    | (?<=\d{4})\W*(?:a|jj|y)0?[01]\W*$     # The count in 2020-A1 or 2020JJ00 of the year's only period.
+    | (?<=\d{4}w)1(?=\d\d\W*$)              # The length in 2020W107, which is week 7.
+    | /p\d+[ymwd]$                          # The length in 2020-01-01/P3M.
+    """,
+    re.VERBOSE,
+)
+# What is run together is set apart: 202003 and 20200331, 20201, 2020TIV and IVT 2020.
+_RUN_TOGETHER = re.compile(r"^(?:1[6-9]|2[0-2])\d{3}|(?<![a-z])[tq]i|^[iv]+[tq]")
 _SET_APART = (
     (r"^(\d{4})(\d\d)(\d\d)?(?=\D*$)", r"\1 \2 \3"),
     (r"^(\d{4})([1-4])$", r"\1 q\2"),
     (r"(?<![a-z])([tq])(i{1,3}|iv)\b", r"\1 \2"),
+    (r"^(i{1,3}|iv)([tq])(?![a-z])", r"\1 \2"),
 )
 _TIME = re.compile(r"[ t,]+(\d\d?:\d\d(?::\d\d(?:\.\d+)?)?(?: ?[ap]m)?)$")
 _TOKEN = re.compile(r"[0-9]+|[^\W0-9_]+")
+_YEAR = re.compile(r"(?<!\d)(1[6-9]|2[01])\d\d(?!\d)|\d+[-/.]\d+[-/.]\d+")
 _FOOTNOTES = str.maketrans("", "", "⁰¹²³⁴⁵⁶⁷⁸⁹ºª")
 
 
@@ -96,6 +110,11 @@ def meanings(label: str) -> Mapping[tuple[str, str], Meaning]:
     return found
 
 
+def mentions_year(label: str) -> bool:
+    """Whether a label is meant as a date, even if it has no meaning."""
+    return bool(_YEAR.search(label))
+
+
 def mentions_time(label: str) -> bool:
     """Whether a label has a numeral in any script, a month, or a word for a period or its number."""
     words = [word for word in _TOKEN.findall(label.lower()) if len(word) > 1]
@@ -108,7 +127,7 @@ def _tokens(label: str) -> tuple[tuple[int | str, ...], list[str], str]:
     text, time = " ".join(text.lower().split()), ""
     if ":" in text and (found := _TIME.search(text)):
         text, time = text[: found.start()], found[1]
-    text = _IDLE.sub("", text)
+    text = _IDLE.sub(r"\1", text)
     for pattern, replacement in _SET_APART if _RUN_TOGETHER.search(text) else ():
         text = re.sub(pattern, replacement, text)
     shape: list[int | str] = []

@@ -15,10 +15,9 @@ from .._arrays import Array
 from .calendars import Dates, as_timestamps
 from .clocks import read_instants
 from .problems import AS_ROWS, UnreadableDates, remedy, stray_rows
-from .spellings import PARTS, Meaning, meanings
+from .spellings import PARTS, Meaning, meanings, mentions_year
 
 _Label = Mapping[tuple[str, str], Meaning]
-_MENTIONS_A_YEAR = re.compile(r"(?<!\d)(1[6-9]|2[01])\d\d(?!\d)|\d+[-/.]\d+[-/.]\d+")
 _ISO_DAY = re.compile(r"\d{4}-\d\d-\d\d")
 _ISO_INSTANT = re.compile(r"\s*\d{4}-\d\d-\d\d[ tT]\d")
 _STATA_WEEK = re.compile(r"\d{4}w[1-9]\d?")
@@ -54,7 +53,7 @@ def read_text(texts: Sequence[str], unit: str | None = None) -> list[Dates]:
 def refuse_if_meant_as_dates(texts: Sequence[str]) -> None:
     """For text that has no reading: say why, if it is dates all the same."""
     labels = [meanings(text) for text in texts]
-    dated = sum(bool(label or _MENTIONS_A_YEAR.search(text)) for label, text in zip(labels, texts))
+    dated = sum(bool(label or mentions_year(text)) for label, text in zip(labels, texts))
     if 2 * dated <= len(texts):
         return
     units = [{unit for (_, unit), meaning in label.items() if not meaning.is_guess} for label in labels]

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Hashable
 
 import numpy as np
 import pandas as pd
@@ -10,11 +11,14 @@ import pandas as pd
 from .._typing import Frequency
 from .calendars import Calendar, Counts
 from .frequency import Placement, common_step
+from .levels import looks_like_years
 from .parsing import as_numbers, plain_labels
 from .problems import UnreadableDates, refuse_duplicates, refuse_missing, remedy
 from .spellings import mentions_time
 from .units import is_rows, read_freq
-from .words import names_time
+from .words import names_ids, names_time
+
+_HEXADECIMAL = re.compile(r"(?=.*[a-f])[0-9a-f-]{8,}", re.IGNORECASE)
 
 
 def place_as_given(labels: pd.Index, freq: Frequency | None = None, *, is_time: bool = False) -> Placement:
@@ -29,6 +33,32 @@ def place_as_given(labels: pd.Index, freq: Frequency | None = None, *, is_time: 
     return Placement(Calendar(per_year, int(labels[-1]) + 1 - len(labels) if ends_in_order else 0), rows)
 
 
+def are_identifiers(labels: pd.Index) -> bool:
+    """Whether whole numbers are not to be read as dates, although they might be.
+
+    Without a name, years cannot be told from what `dropna` or `sample` leave of rows from the middle of a
+    long table, unless they run up or down by one.
+    """
+    if labels.dtype.kind not in "iu":
+        return False
+    if labels.name is None and looks_like_years(labels):
+        return set(np.diff(labels.to_numpy(dtype=float, na_value=np.nan))) not in ({1}, {-1})
+    return names_ids(labels.name)
+
+
+def are_row_numbers(labels: pd.Index) -> bool:
+    """Whether labels are what `dropna`, `sort_values` or `sample` leave of a default index, or are ids."""
+    if labels.dtype.kind not in "iu" or labels.hasnans or not labels.is_unique:
+        return False
+    if labels.name is not None or len(labels) < 2:
+        return names_ids(labels.name)
+    steps = np.diff(np.sort(labels.to_numpy()))
+    starts_early = 0 <= labels.min() < max(len(labels), 10 * steps.mean())
+    return starts_early and (
+        1 in steps or not (labels.is_monotonic_increasing or labels.is_monotonic_decreasing)
+    )
+
+
 def as_counts(labels: pd.Index, is_time: bool) -> pd.Index | None:
     """The labels, if they measure time. Other numbers, such as those of the rows, say nothing of it."""
     if labels.dtype.kind == "m":
@@ -36,7 +66,7 @@ def as_counts(labels: pd.Index, is_time: bool) -> pd.Index | None:
     if not (is_time or names_time(labels.name)):
         return None
     numbers = as_numbers(labels)
-    return numbers if is_time or _are_whole(numbers.dropna()) else None
+    return numbers if is_time or (_are_whole(known := numbers.dropna()) and _are_dense(known)) else None
 
 
 def place_counts(labels: pd.Index, per_year: float | None) -> Placement:
@@ -62,13 +92,15 @@ def doubt_about(labels: pd.Index) -> str | None:
         return None
     labels = plain_labels(labels)
     if not labels.is_unique:
+        if labels.dtype.kind == "O" and labels.nunique() == 1 and not mentions_time(str(labels[0])):
+            return None  # The name of the series.
         first = labels[labels.duplicated().argmax()]
         return f"repeats the label {first}, as if several series were stacked in one (see fit_panel)"
     if labels.dtype.kind in "iuf":
         numbers = labels.to_numpy(dtype=float, na_value=np.nan)
     else:
         texts = list(map(str, labels.dropna()))
-        if not names_time(labels.name) and 2 * sum(map(mentions_time, texts[:200])) <= len(texts[:200]):
+        if not _may_be_times(texts[:200], labels.name):
             return None
         # Labels that differ only in a number, such as "week 9", are as good as that number.
         parts = [part for text in texts if (part := re.fullmatch(r"(\D*?)(-?\d+)(\D*)", text))]
@@ -81,7 +113,21 @@ def doubt_about(labels: pd.Index) -> str | None:
         uneven = ~np.isclose(steps, np.median(steps), rtol=rounding, atol=0)
         if uneven.any():
             return f"is not evenly spaced at {labels[uneven.argmax() + 1]}"
-    return "runs backwards" if (steps < 0).any() else None
+    return "runs backwards" if (steps < 0).any() and not are_row_numbers(labels) else None
+
+
+def _may_be_times(texts: list[str], name: Hashable) -> bool:
+    if names_time(name):
+        return True
+    suspects = [text for text in texts if mentions_time(text) and not _HEXADECIMAL.fullmatch(text)]
+    return 2 * len(suspects) > len(texts) and not (names_ids(name) or all(map(names_ids, suspects)))
+
+
+def _are_dense(numbers: pd.Index) -> bool:
+    """Counts have more rows than gaps. Codes such as 9912, 0001 do not, and may not even sort by time."""
+    steps = np.diff(np.sort(numbers.to_numpy(dtype=float)))
+    steps = steps[steps > 0]
+    return not len(steps) or steps.sum() <= 2 * (len(steps) + 1) * np.median(steps)
 
 
 def _are_whole(labels: pd.Index) -> bool:

@@ -11,7 +11,8 @@ import unicodedata
 from collections.abc import Hashable
 from functools import lru_cache
 
-# Beside the units: "time" names a column of dates, "filler" means nothing, and the last two are in order.
+# Beside the units: "time" names a column of dates and "id" one of identifiers, "filler" means nothing, and
+# "ordinals" and "months" are in order.
 LANGUAGES = {
     "codes": {
         "Y": "y yr fy cy a x",
@@ -21,6 +22,7 @@ LANGUAGES = {
         "W": "w s wdate tw",
         "D": "d ddate td",
         "time": "t ds ts",
+        "id": "id ids uid uuid nr num",
         "filler": "p r e f",  # Provisional, revised, estimated, forecast.
         "ordinals": "i ii iii iv",
     },
@@ -32,7 +34,9 @@ LANGUAGES = {
         "W": "week weeks wk",
         "D": "day days",
         "time": "time date period",
-        "filler": "st nd rd th of to provisional prov mon tue wed thu fri sat sun",
+        "id": "row rows number key name firm item case",
+        "filler": "st nd rd th of to provisional prov ending ended mon tue wed thu fri sat sun monday "
+        "tuesday wednesday thursday friday saturday sunday",
         "ordinals": "first second third fourth",
         "months": "january february march april may june july august september october november december",
     },
@@ -51,7 +55,7 @@ LANGUAGES = {
     "French": {
         "Y": "année an",
         "H": "semestre sem",
-        "Q": "trimestre trim tri",
+        "Q": "trimestre trim tri tr",
         "M": "mois",
         "W": "semaine sem",
         "D": "jour",
@@ -67,8 +71,9 @@ LANGUAGES = {
         "D": "día",
         "time": "fecha periodo tiempo",
         "filler": "de del o do ro to",
-        "ordinals": "primer segundo tercer cuarto",
-        "months": "enero febrero marzo abril mayo junio julio agosto septiembre octubre noviembre diciembre",
+        "ordinals": "primer/primero segundo tercer/tercero cuarto",
+        "months": "enero febrero marzo abril mayo junio julio agosto septiembre/setiembre octubre noviembre "
+        "diciembre",
     },
     "Portuguese": {
         "Y": "ano",
@@ -125,6 +130,7 @@ LANGUAGES = {
         "W": "viikko vko vk",
         "D": "päivä",
         "time": "aika päivämäärä",
+        "ordinals": "ensimmäinen toinen kolmas neljäs",
         "months": "tammikuuta helmikuuta maaliskuuta huhtikuuta toukokuuta kesäkuuta heinäkuuta elokuuta "
         "syyskuuta lokakuuta marraskuuta joulukuuta",
     },
@@ -135,6 +141,7 @@ LANGUAGES = {
         "W": "vika",
         "D": "dagur",
         "time": "tímabil dagsetning",
+        "ordinals": "fyrsti annar þriðji fjórði",
         "months": "janúar febrúar mars apríl maí júní júlí ágúst september október nóvember desember",
     },
 }
@@ -160,7 +167,7 @@ def _with_meaning(entry: str) -> set[str]:
     return {word if len(word) == 1 else _bare(word) for word in words}
 
 
-_WORDS = {entry: _with_meaning(entry) for entry in (*UNITS, "time", "filler")}
+_WORDS = {entry: _with_meaning(entry) for entry in (*UNITS, "time", "id", "filler")}
 _ORDINALS = dict(_numbered("ordinals"))
 # Where two months start alike, the earlier language has the short form.
 _MONTHS = {word[:n]: month for word, month in _numbered("months")[::-1] for n in range(3, len(word) + 1)}
@@ -208,3 +215,9 @@ def names_time(name: Hashable) -> bool:
         or any(word in _WORDS["time"] and (len(word) > 1 or len(words) == 1) for word in words)
         or any(re.search("date$|^date|^time|time$|period|^year|month|quarter", word) for word in words)
     )
+
+
+@lru_cache(maxsize=1024)
+def names_ids(name: Hashable) -> bool:
+    """Whether a name such as firm_id says that its numbers only tell rows apart."""
+    return not names_time(name) and not _WORDS["id"].isdisjoint(_words_of(name))

@@ -47,21 +47,23 @@ class Columns:
             matrix = x.reshape(len(x), -1)
             return cls(matrix.T, Table(matrix, None, None), None, x.ndim == 1, True)
         table = read_table(x, "x")
-        counts = np.count_nonzero(~np.isnan(table.values), axis=0)
-        if not len(counts):
+        n_rows, n_series = table.values.shape
+        if not n_series:
             raise ValueError("x has no columns. Pass at least one series.")
-        if counts.min() < 3:
-            _check_short_columns(counts, table)
+        missing = np.isnan(table.values)
+        if missing.any() or n_rows < 3:
+            _check_short_columns(n_rows - np.count_nonzero(missing, axis=0), table)
         order = date_order(table.labels, table.values, forgive=table.time is not None)
-        if table.columns is not None and len(counts) > 1:
+        if table.columns is not None and n_series > 1:
+            frame = (
+                x if isinstance(x, pd.DataFrame) else pd.DataFrame(table.values, table.index, table.columns)
+            )
             with remedies_for(library_of(x)):
-                check_shape(
-                    x
-                    if isinstance(x, pd.DataFrame)
-                    else pd.DataFrame(table.values, table.index, table.columns)
-                )
+                check_shape(frame, kinds=("f" if table.values[0, 0] % 1 else "i").ljust(n_series, "f"))
         series = (table.values if order is None else table.values[order]).T
-        return cls(series, table, order, np.ndim(x) == 1, counts.min() == series.shape[1])
+        return cls(
+            series, table, order, np.ndim(x) == 1, not (missing if order is None else missing[order]).any()
+        )
 
     def wrap(self, series: Array, suffix: str) -> Any:
         """Back to the caller's shape, order and labels. A Series is named as statsmodels would name it."""
@@ -69,14 +71,14 @@ class Columns:
         if self.order is not None:
             values = np.full((len(self.table.values), len(series)), np.nan)
             values[self.order] = series.T
-        index, names = self.table.index, self.table.names
+        index, names = self.table.index, self.table.columns
         if index is None or names is None:
             return values[:, 0] if self.is_1d else values.T if self.table.is_transposed else values
         if self.is_1d:
             return pd.Series(
                 values[:, 0], index, name=suffix if names[0] is None else f"{names[0]}_{suffix}", copy=False
             )
-        return pd.DataFrame(values, index, self.table.columns, copy=False)
+        return pd.DataFrame(values, index, names, copy=False)
 
     def followed_by(self, forecasts: object) -> Array:
         """The series with the caller's forecasts appended."""
@@ -120,6 +122,8 @@ class Columns:
 
 def _check_short_columns(counts: Array, table: Table) -> None:
     """An empty column beside full ones is let through, as a country without data is common in a table."""
+    if counts.min() >= 3:
+        return
     names = table.names or range(len(counts))
     for name, count in zip(names, counts):
         if count or not counts.any():

@@ -8,6 +8,8 @@ import pandas as pd
 
 from .._warnings import CalendarWarning, warn
 from ..dates.parsing import date_rank
+from ..dates.words import named_unit
+from .shapes import BY_PERIOD
 
 
 def from_polars(data: Any) -> Any:
@@ -42,6 +44,8 @@ def from_xarray(data: Any, name: str) -> tuple[pd.Series | pd.DataFrame, bool]:
         return pd.DataFrame(columns, time), False
     if len(dims) == 1:
         return pd.Series(data.values, time, name=data.name), False
+    if {named_unit(dim) for dim in dims} in ({"Y", "Q"}, {"Y", "M"}):
+        warn(CalendarWarning(f"{name} has the dimensions {tuple(dims)}. {BY_PERIOD}"))
     values = data.values.T if axis else data.values
     return pd.DataFrame(values, time, data.get_index(dims[1 - axis])), axis == 1
 

@@ -59,7 +59,10 @@ def column_labels(frame: pd.DataFrame, name: Hashable | list[Hashable], argument
         return pd.Index(one_column(frame, name))
     if name in frame.index.names:
         return frame.index.get_level_values(name)
-    raise ValueError(f"{argument}={name!r} is not a column of data. The columns are {list(frame.columns)}.")
+    several = " Give several as a list." if isinstance(name, tuple) else ""
+    raise ValueError(
+        f"{argument}={name!r} is not a column of data. The columns are {list(frame.columns)}.{several}"
+    )
 
 
 def one_column(frame: pd.DataFrame, name: Hashable) -> pd.Series:

@@ -17,7 +17,7 @@ from ..dates.levels import levels_of, looks_like_years, period_columns, year_and
 from ..dates.parsing import date_rank
 from ..dates.placement import settle_dates
 from ..dates.problems import library_of, remedies_for
-from ..dates.words import names_time
+from ..dates.words import names_time, names_years
 from .frames import Level, column_labels, default_time, listed
 from .numbers import to_floats
 from .sample import Timed
@@ -122,9 +122,16 @@ def _levels(frame: pd.DataFrame, group: Any, time: Any) -> tuple[Any, Any]:
         time = [Level(free[n]) for n in chosen]
         of_time = {*chosen, *(period_columns(levels) if len(chosen) > 1 else ())}
         free = [level for n, level in enumerate(free) if n not in of_time]
+        # A year beside full dates splits no series, unless the dates repeat, as they do in vintages.
+        free = [n for n in free if not (names_years(names[n]) and _is_redundant(frame.index, n))]
     if group is None and free:
         group = [Level(n) for n in free]
     return group, time
+
+
+def _is_redundant(index: pd.MultiIndex, number: int) -> bool:
+    others = [level for n, level in enumerate(levels_of(index)) if n != number]
+    return pd.MultiIndex.from_arrays(others).is_unique
 
 
 def _time_levels(levels: list[pd.Index]) -> list[int]:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Hashable, Sequence
 from datetime import date
+from functools import lru_cache
 
 import numpy as np
 import pandas as pd
@@ -15,27 +16,33 @@ from ..dates.levels import fill_a_year, join_levels, year_and_period
 from ..dates.parsing import read_dates
 from ..dates.placement import place_rows
 from ..dates.problems import DateError, UnevenDates, as_written, remedy
-from ..dates.spellings import meanings
+from ..dates.spellings import meanings, mentions_year
 from ..dates.text import read_text
-from ..dates.words import names_time
+from ..dates.words import named_unit, names_time
 
 _SEARCHED = 40  # Files have their time among the first columns.
+BY_PERIOD = (
+    "The columns are periods of the year, but each is taken as a series. For one series, stack them under "
+    "their year first."
+)
 
 
-def check_shape(frame: pd.DataFrame, groups: Sequence[pd.Index] = (), endog: Sequence[Hashable] = ()) -> None:
-    """Warn where the rows, taken in the order of the index, may not be the time. `endog` hold values."""
+def check_shape(
+    frame: pd.DataFrame, groups: Sequence[pd.Index] = (), endog: Sequence[Hashable] = (), *, kinds: str = ""
+) -> None:
+    """Warn where the rows, taken in the order of the index, may not be the time. `endog` hold values.
+
+    `kinds` are numpy's letters for the types of the columns, if known: pandas is slow to list them.
+    """
     if isinstance(frame.index, pd.DatetimeIndex | pd.PeriodIndex):
         return
     names = frame.columns.tolist()
-    if not endog and 4 <= len(names) <= 15 and _names_a_period(names[1]) and fill_a_year(frame.columns):
-        problem = (
-            "The columns are periods of the year, but each is taken as a series. For one series, stack them "
-            "under their year first."
-        )
+    if not endog and 4 <= len(names) <= 15 and _are_periods(frame.columns, names[1]):
+        problem = BY_PERIOD
     elif frame.index.nlevels == 1 and index_has_time(frame.index):
         return
     else:
-        problem = (not endog and dates_in_columns(names)) or _unused_time(frame, names, groups, endog)
+        problem = (not endog and dates_in_columns(names)) or _unused_time(frame, names, kinds, groups, endog)
     if problem:
         warn(CalendarWarning(problem))
 
@@ -43,7 +50,9 @@ def check_shape(frame: pd.DataFrame, groups: Sequence[pd.Index] = (), endog: Seq
 def dates_in_columns(names: Sequence[Hashable]) -> str:
     """What to tell the caller if the last columns are named by dates."""
     last = [name for name in names[-5:] if not (isinstance(name, str) and name.startswith("Unnamed"))][-3:]
-    if len(last) < 2 or names[-1] == len(names) - 1 or not _are_dates(last):
+    if len(last) < 2 or names[-1] == len(names) - 1:
+        return ""
+    if not (_are_dates(last) or (len(last) > 2 and _mention_years([names[len(names) // 2], *last]))):
         return ""
     return (
         f"The columns are dates, such as {as_written(last[-1])}, but time is taken to run down the rows. If "
@@ -55,7 +64,8 @@ def index_has_time(index: pd.Index) -> bool:
     """Whether an index is meant as the time. Numbers without a name may be just those of the rows."""
     if index.nlevels > 1 or index.dtype.kind == "m":
         return True
-    if index.dtype.kind in "iuf" and index.name is None and not index.max() > 160_000:
+    is_bare = index.name is None and index.dtype.kind in "iuf"
+    if is_bare and (isinstance(index, pd.RangeIndex) or not index.max() > 160_000):
         return False
     try:
         return bool(read_dates(index[:24].dropna()))
@@ -69,6 +79,11 @@ def share_repeated(labels: pd.Index, groups: Sequence[pd.Index]) -> float:
     return float(np.mean(repeated & labels.notna())) if len(labels) else 0.0
 
 
+def _are_periods(columns: pd.Index, second: Hashable) -> bool:
+    return (_names_a_period(second) or named_unit(columns.name) in ("Q", "M")) and fill_a_year(columns)
+
+
+@lru_cache(maxsize=1024)
 def _names_a_period(name: Hashable) -> bool:
     return (
         isinstance(name, str) and not name.isdigit() and len(name) < 20 and bool(read_text([f"2020 {name}"]))
@@ -84,19 +99,30 @@ def _are_dates(labels: Sequence[Hashable]) -> bool:
     return True
 
 
+def _mention_years(labels: Sequence[Hashable]) -> bool:
+    """For a few labels that may be dates in a form that is not read."""
+    return all(mentions_year(as_written(label)) for label in labels)
+
+
 def _unused_time(
-    frame: pd.DataFrame, names: list[Hashable], groups: Sequence[pd.Index], endog: Sequence[Hashable]
+    frame: pd.DataFrame,
+    names: list[Hashable],
+    kinds: str,
+    groups: Sequence[pd.Index],
+    endog: Sequence[Hashable],
 ) -> str:
     """Name a column of dates by which the rows are not consecutive, unless by another they are."""
     if frame.index.nlevels > 1 or names_time(frame.index.name):
         return ""
     skipped = {*endog, *(group.name for group in groups)}
+    kinds = kinds or "".join(dtype.kind for dtype in frame.dtypes.tolist()[:_SEARCHED])
     columns = [
         pd.Index(frame.iloc[:, n])
-        for n, name, dtype in zip(range(_SEARCHED), names, frame.dtypes.tolist())
-        if name not in skipped
-        and (names_time(name) or dtype.kind not in "iufb" or (n == 0 and dtype.kind in "iu"))
+        for n, name, kind in zip(range(_SEARCHED), names, kinds)
+        if name not in skipped and (names_time(name) or kind not in "iufb" or (n == 0 and kind in "iu"))
     ]
+    if not columns:
+        return ""
     options = [(column.name, column) for column in columns]
     if pair := [columns[n] for n in year_and_period(columns)]:
         options.insert(0, ([column.name for column in pair], join_levels(pair)))
@@ -105,16 +131,18 @@ def _unused_time(
     if not suspects or any((steps == 1).all() for _, steps in suspects):
         return ""
     return (
-        f"{suspects[0][0]!r} looks like the time, and by it the rows are not consecutive, but they are taken "
-        f"so. Pass time={suspects[0][0]!r} to from_formula, or to fit_panel if there are several series, or "
-        "give each period one row, oldest first."
+        f"{suspects[0][0]!r} looks like the time, and does not show the rows to be consecutive, but they "
+        f"are taken so. Pass time={suspects[0][0]!r} to from_formula, or to fit_panel if there are "
+        "several series, or give each period one row, oldest first."
     )
 
 
 def _steps_in_time(labels: pd.Index, groups: Sequence[pd.Index]) -> Array | None:
     """The periods from each row to the next of its group, if the labels are time; −1 if unreadable."""
     distinct = labels.dropna().unique()
-    if len(distinct) < 3 or not (names_time(labels.name) or _are_dates(distinct[:3].tolist())):
+    first = distinct[:3].tolist()
+    is_dated = _are_dates(first) or (labels.dtype.kind == "O" and _mention_years(first))
+    if len(distinct) < 3 or not (is_dated or names_time(labels.name)):
         return None
     try:
         try:

@@ -18,9 +18,10 @@ from ..dates.calendars import LONGEST_CALENDAR, Calendar, Years
 from ..dates.frequency import Placement
 from ..dates.placement import place_rows
 from ..dates.problems import AS_ROWS, DateError, UnevenDates, UnreadableDates, as_written, remedy
-from ..dates.undated import doubt_about, place_as_given
+from ..dates.undated import are_row_numbers, doubt_about, place_as_given
 from ..dates.units import is_rows
 from ..dates.version1 import version1_dates
+from ..dates.words import names_time, names_years
 
 
 def place_on_calendar(
@@ -43,9 +44,10 @@ def place_on_calendar(
     try:
         placement = _within_limit(place_rows(labels, freq, is_time=is_time, empty=empty), labels)
     except DateError as error:
-        if not is_forgiven():
+        were_years = _were_taken_for_years(labels)
+        if not (were_years or is_forgiven()):
             raise
-        if as_rows or not is_time:
+        if were_years or as_rows or not is_time:
             return _as_consecutive(labels, freq, empty, error)
         try:
             placement = _within_limit(place_as_given(labels, freq, is_time=True), labels)
@@ -98,7 +100,8 @@ def place_for_sorting(labels: pd.Index, values: Array, *, forgive: bool = False)
                 "HPModel keeps absent periods as gaps."
             )
         )
-    _check_unread(placement, labels)
+    if placement.dates is None and not are_row_numbers(labels):  # Functions take rows as statsmodels does.
+        _check_unread(placement, labels)
     return placement
 
 
@@ -114,11 +117,20 @@ def _has_guessed_years(placement: Placement) -> bool:
     return isinstance(calendar, Years) and calendar.name is None and calendar.per_year == 1
 
 
+def _were_taken_for_years(labels: pd.Index) -> bool:
+    """Release 0.1.0 took codes such as 199901 under the name "year" for years, whatever the frequency."""
+    return (
+        names_years(labels.name) and labels.dtype.kind in "iuf" and labels.is_unique and labels.min() > 9999
+    )
+
+
 def _is_regular(labels: pd.Index) -> bool:
     if isinstance(labels, pd.PeriodIndex):
         return bool((np.diff(labels.asi8) == labels.freq.n).all())
     if isinstance(labels, pd.RangeIndex):
         return labels.step == 1 or (labels.step > 0 and labels.name is None)
+    if labels.dtype == np.int64:
+        return bool((np.diff(labels.to_numpy()) == 1).all())
     return isinstance(labels, pd.DatetimeIndex) and labels.freq is not None and labels.freq.n > 0
 
 
@@ -151,7 +163,8 @@ def _as_consecutive(
 
 def _check_unread(placement: Placement, labels: pd.Index) -> None:
     if type(placement.calendar) is Calendar and (doubt := doubt_about(labels)):
-        mend = 'give the index the name "year" or "time"' if labels.dtype.kind in "iuf" else remedy("dates")
+        lacks_name = labels.dtype.kind in "iuf" and not names_time(labels.name)
+        mend = 'give the index the name "year" or "time"' if lacks_name else remedy("dates")
         warn(
             CalendarWarning(
                 f"The index {doubt}. The rows are taken as consecutive, in the order given. If the labels "
