@@ -117,7 +117,7 @@ def _stamped(
         per_year,
         position=like.position if like else _place_in_year(ordered[0], per_year or 1),
         dates=ordered,
-        periods=np.sort(periods),
+        periods=np.sort(periods, kind="stable"),
         offset=offset,
         anchor=anchor,
         spans=like if isinstance(like, Periods) else getattr(like, "spans", None),
@@ -203,4 +203,5 @@ def _on_grid(dates: pd.DatetimeIndex, labels: pd.Index, step: Step) -> Placement
 
 
 def _sorted(dates: pd.DatetimeIndex) -> pd.DatetimeIndex:
-    return dates if dates.is_monotonic_increasing else dates.sort_values()
+    is_sorted = dates.freq.n > 0 if dates.freq else dates.is_monotonic_increasing
+    return dates if is_sorted else dates.sort_values()

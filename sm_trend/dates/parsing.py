@@ -120,7 +120,7 @@ def _read_numbers(labels: pd.Index, unit: str | None) -> list[Dates]:
     numbers = labels.to_numpy(dtype=float)
     if not np.isfinite(numbers).all():
         return []
-    is_whole = not (numbers % 1).any()
+    is_whole = labels.dtype.kind != "f" or not (numbers % 1).any()
     if is_whole:
         is_code = numbers.min() > 16000 and bool(meanings(f"{numbers[0]:.0f}"))
     else:

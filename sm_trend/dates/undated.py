@@ -134,4 +134,4 @@ def _are_whole(labels: pd.Index) -> bool:
     if labels.dtype.kind not in "iuf" or labels.hasnans:
         return False
     numbers = labels.to_numpy(dtype=float)
-    return bool((np.abs(numbers) < 2.0**62).all() and not (numbers % 1).any())
+    return bool((np.abs(numbers) < 2.0**62).all() and (numbers == numbers.round()).all())

@@ -48,6 +48,15 @@ def evaluate(terms: Terms, columns: pd.DataFrame, names: Mapping[str, object]) -
     return keep.blank(patsy.dmatrix(patsy.ModelDesc([], terms), columns, scope, keep, "dataframe"))
 
 
+def evaluate_values(terms: Terms, columns: pd.DataFrame, names: Mapping[str, object]) -> pd.DataFrame:
+    """`evaluate` without patsy's design. Columns that enter as they are then need no patsy, which is slow."""
+    floats = {name: column.to_numpy() for name, column in columns.items() if column.dtype == float}
+    floats["Intercept"] = np.ones(len(columns))
+    if not terms or "Intercept" in columns or not all(term.name() in floats for term in terms):
+        return evaluate(terms, columns, names)
+    return pd.DataFrame({term.name(): floats[term.name()] for term in terms}, columns.index)
+
+
 def _limit_categories(terms: Terms, columns: pd.DataFrame, scope: patsy.EvalEnvironment) -> None:
     """Count before patsy builds anything, since its table of contrasts is square in the levels."""
     factors = {factor for term in terms for factor in term.factors}

@@ -20,7 +20,7 @@ from ..inputs.numbers import to_floats
 from ..inputs.sample import Timed
 from ..inputs.tables import to_frame
 from .deferred import Import
-from .design import Terms, evaluate, parse, with_intercept
+from .design import Terms, evaluate, evaluate_values, parse, with_intercept
 from .transforms import KeepRows
 from .variables import gather, in_time_order, names_in, quiet_placement
 
@@ -115,7 +115,7 @@ def read_formula(
         columns, names = gather(terms, frame, rows, scope, is_endog)
         columns, names, own = in_time_order(terms, columns, names, placement)
         try:
-            matrix = evaluate(terms, columns, names)
+            matrix = evaluate_values(terms, columns, names)
         except patsy.PatsyError as error:
             raise ValueError(
                 f"The formula cannot be evaluated: {error}\nThe columns of data are {list(frame.columns)}."
