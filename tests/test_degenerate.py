@@ -103,7 +103,7 @@ def test_the_summary_explains_its_numbers(gdp, macro):
 
 def test_the_default_lamb_for_three_years_of_days_is_reported(rng):
     y = pd.Series(rng.standard_normal(1095).cumsum(), pd.date_range("2020-01-01", periods=1095))
-    with pytest.warns(smt.FrequencyWarning, match="straight line.*cutoff"):
+    with pytest.warns(smt.EstimationWarning, match="straight line.*cutoff"):
         assert "straight line" in told(smt.HPModel(y).fit())
 
 
@@ -122,7 +122,7 @@ def test_a_zero_lamb_with_a_ramp_and_a_gap_is_the_limit(gdp):
 def test_a_trend_without_drift_and_a_prior_for_decades_warn(gdp, rng):
     with pytest.warns(smt.EstimationWarning, match="no drift"):
         smt.HPModel(gdp, order=1, ar_order=2).fit(method="map")
-    with pytest.warns(smt.FrequencyWarning, match="straight line.*Prior"):
+    with pytest.warns(smt.EstimationWarning, match="straight line.*Prior"):
         smt.HPModel(rng.standard_normal(1000), freq="D").fit(method="map")
 
 

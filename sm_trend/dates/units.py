@@ -34,7 +34,8 @@ class Step(NamedTuple):
     @property
     def per_year(self) -> float | None:
         if not self.unit:
-            dates = pd.date_range("2001-01-01", periods=49, freq=self.offset, unit="us")
+            unit = "ns" if isinstance(self.offset, pd.offsets.Nano) else "us"
+            dates = pd.date_range("2001-01-01", periods=49, freq=self.offset, unit=unit)
             return round(48 * pd.Timedelta(days=365.25) / (dates[-1] - dates[0])) or None
         if self.unit == "B":
             return 52 * sum(self.business_days.weekmask.tolist()) / self.n

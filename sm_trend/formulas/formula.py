@@ -77,7 +77,7 @@ class Formula:
             if column.dtype.kind == "f"
         })  # fmt: skip
         used = [name for name in frame if name in self.columns or name in self.names]
-        frame = pd.concat([self.columns.iloc[:n_past], frame[used]])
+        frame = pd.concat([self.columns.iloc[:n_past], frame[used]]) if n_past else frame[used]
         keep = KeepRows()
         try:
             (matrix,) = patsy.build_design_matrices([self._design], frame, keep, "dataframe")

@@ -32,7 +32,7 @@ class Panel:
 
     index: pd.Index
     columns: pd.Index | None  # None if the results are one column.
-    values: list[pd.Series]
+    values: list[Array | pd.Series]
     time: pd.Index
     time_is_named: bool
     places: dict[Hashable, tuple[Array | slice, int]]
@@ -41,8 +41,8 @@ class Panel:
     def series(self, name: Hashable, periods: Array | None = None) -> pd.Series | Timed:
         """`periods` are those that an earlier fit gave its rows."""
         rows, column = self.places[name]
-        values, time = self.values[column].array[rows], self.time[rows]
-        series = pd.Series(values, time, name=name)
+        values, time = self.values[column], self.time[rows]
+        series = pd.Series(getattr(values, "array", values)[rows], time, name=name)
         if periods is None and not self.time_is_named and self.library != "polars":
             return series
         return Timed(series, time if self.time_is_named else None, periods, self.library)
@@ -106,9 +106,8 @@ def _read_panel(data: object, endog: Any, group: Any, time: Any) -> Panel:
     elif groups and not is_time and labels.dtype.kind in "iu" and not names_time(labels.name):
         by_group = pd.Series(0, frame.index).groupby(groups, dropna=False, observed=True)
         labels = pd.Index(by_group.cumcount().to_numpy()) if date_rank(labels) < 2 else labels
-    with column_by_column():
-        values = [_numbers(frame[name], name) for name in names]
-    columns = None if one_column else frame.columns[[frame.columns.get_loc(name) for name in names]]
+    chosen = frame.iloc[:, [frame.columns.get_loc(name) for name in names]]
+    values, columns = _columns(chosen), None if one_column else chosen.columns
     return Panel(frame.index.view(), columns, values, labels.view(), is_time, places, library_of(data))
 
 
@@ -158,6 +157,16 @@ def _rows_by_group(groups: list[pd.Index]) -> dict[Hashable, Array]:
     parts = np.split(order, np.flatnonzero(np.diff(numbers[order])) + 1) if len(order) else []
     names = keys.iloc[[part[0] for part in parts]].itertuples(index=False, name=None)
     return {name if len(groups) > 1 else name[0]: part for name, part in zip(names, parts)}
+
+
+def _columns(frame: pd.DataFrame) -> list[Array | pd.Series]:
+    """Floats are copied in one piece, since a Series for each column costs more than its fit."""
+    if set(frame.dtypes) == {np.dtype(float)}:
+        values = np.array(frame.to_numpy().T, order="C")
+        if not np.isinf(values).any():
+            return list(values)
+    with column_by_column():
+        return [_numbers(column, name) for name, column in frame.items()]
 
 
 def _numbers(column: pd.Series, name: Hashable) -> pd.Series:

@@ -16,7 +16,7 @@ from .._arrays import Array
 from .._habits import own_keywords
 from .._pickling import State, portable
 from .._typing import DatesLike
-from .._warnings import EstimationWarning, FrequencyWarning, collect_warnings, warn
+from .._warnings import EstimationWarning, collect_warnings, warn
 from ..core.system import NO_RESTRICTIONS, Basis, System
 from ..dates.timeline import AtPeriod
 from ..estimation.estimate import Estimate, estimate_parameters
@@ -104,7 +104,7 @@ class TrendModel(ParametricLikelihood, DataHolder):
             warn(EstimationWarning(fault))
         # The rule was made for years, quarters and months. There, only the summary remarks on a short sample.
         if per_year and per_year > 12 and (fault := too_stiff(fit, per_year)):
-            warn(FrequencyWarning(fault))
+            warn(EstimationWarning(fault))
         return TrendResults(self, spec, fit, self._refit)
 
     def _results(self, request: Request, estimate: Estimate) -> TrendResults:
