@@ -268,3 +268,8 @@ def test_in_the_analyses(res):
     assert not panel.failures
     assert_allclose(panel.cycle["y"], res.cycle)
     assert_frame_equal(panel["y"].indicator_trends, res.indicator_trends)
+
+
+def test_a_study_of_revisions_that_looks_ahead_warns():
+    with pytest.warns(smt.EstimationWarning, match="looks ahead"):
+        smt.revisions(Y[:50], lambda y: gap(y, U[:53]), min_obs=48)

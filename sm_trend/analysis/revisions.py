@@ -16,6 +16,7 @@ from .._typing import Data
 from .._warnings import EstimationWarning, collect_warnings, warn, warn_once_each
 from ..graphics.revisions import draw_revisions
 from ..inputs.sample import Sample
+from ..results.multivariate import MultivariateResults
 from ..results.tables import Block, TextSummary, figure
 from .vintages import Vintage, read_history
 
@@ -25,6 +26,11 @@ if TYPE_CHECKING:
     from ..graphics.canvas import AxesLike
 
 TrendFilter: TypeAlias = Callable[[Any], object]
+
+LOOKS_AHEAD = (
+    "The indicators run on for over a year after the sample, so its last estimate looks ahead. Cut them too, "
+    "as in indicators[: y.index[-1]]."
+)
 
 
 @portable("revisions")
@@ -183,6 +189,9 @@ def _trend_and_cycle(trend_filter: TrendFilter, vintage: Vintage) -> tuple[Array
     except Exception as error:
         error.add_note(f"trend_filter was given {count} rows of {vintage.name!r}. A higher min_obs may help.")
         raise
+
+    if isinstance(result, MultivariateResults) and result._sees_ahead:
+        warn(EstimationWarning(LOOKS_AHEAD))
 
     def checked(part: object) -> Array:
         values = np.asarray(part, dtype=float)

@@ -87,7 +87,6 @@ class TrendModel(ParametricLikelihood, DataHolder):
         self._spec = Specification(
             name, self._title, self._is_hp, sample, system, restrictions, options, pattern, periods, searched
         )
-        self._hold_data(sample, self._spec.param_names)
 
     def _fit(
         self,

@@ -76,7 +76,6 @@ class MultivariateHP(DataHolder):
         seasonal: SeasonalLike = None,
     ) -> None:
         self._spec = read_specification(endog, indicators, weights, freq, missing, outliers, seasonal)
-        self._hold_data(self._spec.sample, self._spec.param_names)
 
     @habits
     def fit(self, lamb: float | None = None, *, prior: Prior | None = None) -> MultivariateResults:

@@ -7,6 +7,7 @@ from functools import cached_property
 from typing import Any
 
 import pandas as pd
+from statsmodels.base.data import ModelData
 from statsmodels.tsa.base.tsa_model import TimeSeriesModel, TimeSeriesModelResults
 
 from .._arrays import Array
@@ -23,9 +24,14 @@ Refit = Callable[[Update, Request, Estimate | dict[str, Any]], Any]
 class ResultsBase(TimeSeriesModelResults):
     # The inherited constructor wants the parameters' covariance at once; here all is computed on demand.
     def __init__(self, model: TimeSeriesModel, spec: Specification, fit: Fit, refit: Refit) -> None:
-        self.model, self.data = model, model.data
+        self.model = model
         self._spec, self._fit, self._refit = spec, fit, refit
         self._sample, self._timeline = spec.shown, spec.shown.timeline
+
+    @cached_property
+    def data(self) -> ModelData:
+        """The model's ``data``, as statsmodels keeps them."""
+        return self.model.data
 
     def _by_row(self, values: Array, name: Hashable | list[str]) -> SeriesLike:
         """From the model's periods to the caller's rows and labels."""

@@ -20,7 +20,7 @@ from .multivariate_parameters import GapParameters, normal_quantiles
 from .multivariate_specification import describe_gap_fit
 from .multivariate_summary import indicator_table, notes, prior_table
 from .multivariate_updating import GapUpdating
-from .summary import _tests
+from .summary import tests_block
 from .tables import Block, TextSummary, figure
 
 if TYPE_CHECKING:
@@ -114,7 +114,7 @@ class MultivariateResults(GapParameters, GapUpdating):
             indicator_table(spec, fit),
             Block(rows, ["", "coef", "std err", f"[{alpha / 2:g}", f"{1 - alpha / 2:g}]"]),
             prior_table(spec, fit, alpha),
-            _tests(tests),
+            tests_block(tests),
         ]
         return TextSummary(spec.title, blocks, notes(spec, fit, tests))
 
@@ -215,3 +215,9 @@ class MultivariateResults(GapParameters, GapUpdating):
         if stop - self._fit.nobs > LONGEST_HORIZON:
             raise ValueError(f"MultivariateHP forecasts up to {LONGEST_HORIZON:,} periods. Ask for fewer.")
         return self._fit.predict(stop, choice(which, "which", ("endog", "trend")) == "trend")
+
+    @property
+    def _sees_ahead(self) -> bool:
+        """Whether the indicators run further past endog than a lag in its publication explains."""
+        later = self._spec.table[1][self._spec.sample_rows.stop :]
+        return bool(later[round(self._spec.per_year) :].any())

@@ -10,10 +10,10 @@ from scipy import stats
 from .._arrays import Array
 from ..core.multivariate import Parameters
 from ..estimation.multivariate_prior import HYSTERESIS
+from ..inference.degeneracy import EXTREME
 from ..inference.diagnostics import Diagnostics, autocorrelations
 from ..inference.multivariate import GapFit
 from .multivariate_specification import GapSpecification
-from .notes import EXTREME
 from .tables import Block, figure
 
 MOST_LISTED = 60

@@ -10,7 +10,6 @@ from ..estimation.fit import Fit
 from ..estimation.methods import ML, SCHLICHT_ML
 from ..estimation.prior import typical_weight
 from ..estimation.request import Given, Origin
-from ..inference.degeneracy import EXTREME as EXTREME
 from ..inference.degeneracy import degeneracy, surprise, too_stiff
 from ..inference.diagnostics import Diagnostics
 from ..inference.uncertainty import at_unit_root

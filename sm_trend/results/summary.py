@@ -49,7 +49,7 @@ class Summarised(Testing):
         is_flat = bool(
             np.isnan(self.normalized_cov_params[-len(self.ar_params) - 2, -len(self.ar_params) - 2])
         )
-        return TextSummary(spec.title, [*blocks, _tests(tests)], notes(spec, fit, tests, is_flat))
+        return TextSummary(spec.title, [*blocks, tests_block(tests)], notes(spec, fit, tests, is_flat))
 
 
 def _source(request: Request) -> str:
@@ -193,7 +193,7 @@ def _judgement(fit: Fit, timeline: Timeline) -> Block:
     return Block(rows, ["Judgement", "value", "weight", "estimate"])
 
 
-def _tests(tests: Diagnostics) -> Block:
+def tests_block(tests: Diagnostics) -> Block:
     named = [
         (f"Ljung-Box (Q), {tests.lags} lags:", "Q", tests.ljung_box),
         ("Jarque-Bera (JB):", "JB", tests.jarque_bera),
