@@ -20,6 +20,8 @@ FROZEN = [
 
 @pytest.mark.parametrize("path", FROZEN, ids=lambda path: "/".join(path.parts[-3:]))
 def test_pickles_of_every_release_open(path):
+    if b"scipy._lib.array_api_compat" in path.read_bytes():  # A curve of 0.1.0 holds scipy's own spline.
+        pytest.importorskip("scipy._lib.array_api_compat", reason="scipy 1.18 cannot open 1.17's splines")
     opened, expected = pickle.loads(path.read_bytes()), np.load(path.with_name("figures.npz"))[path.stem]
     assert_allclose(pickles.figures(path.stem, opened), expected, rtol=1e-6, atol=1e-9)
     assert_allclose(pickles.figures(path.stem, pickle.loads(pickle.dumps(opened))), expected, 1e-6, 1e-9)

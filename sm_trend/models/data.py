@@ -18,7 +18,7 @@ OWN_ATTRIBUTES = ("_spec", *INHERITED)  # A pickle need not hold them.
 
 
 class DataHolder(TimeSeriesModel):
-    """statsmodels' constructor costs as much as a small fit, so it runs when one of its attributes is read."""
+    """statsmodels' constructor costs as much as a small fit, so it waits until an attribute is read."""
 
     _spec: Specification
 

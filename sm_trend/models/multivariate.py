@@ -19,6 +19,7 @@ from ..formulas.formula import read_formula
 from ..inference.multivariate import GapFit
 from ..inputs.indicators import Indicators
 from ..results.multivariate import MultivariateResults
+from ..results.multivariate_specification import GapSpecification
 from ..results.multivariate_summary import faults
 from ..results.saving import LOADERS, sample_arguments
 from ..results.specification import Update
@@ -62,6 +63,8 @@ class MultivariateHP(DataHolder):
     >>> print(res.cycle.round()["2009Q3"], res.indicator_trends.round()["unemp"]["2009Q3"])
     -7.0 6.0
     """
+
+    _spec: GapSpecification
 
     @habits
     def __init__(

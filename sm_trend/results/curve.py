@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
+from scipy.interpolate import BSpline, PPoly
 
 from .._arguments import integer
 from .._arrays import Array
@@ -19,8 +19,6 @@ from ..core.system import NOTHING, Basis
 from ..dates.timeline import Timeline
 from ..estimation.fit import Fit
 
-Function = Callable[[Array, int], Array]
-
 
 @portable("curve")
 @dataclass(frozen=True, eq=False)
@@ -30,7 +28,7 @@ class Curve:
     It is a spline, plus the harmonics or else the breaks of a basis times their coefficients.
     """
 
-    _spline: Function
+    _spline: PPoly | BSpline
     _timeline: Timeline
     _basis: Basis = field(default_factory=Basis)
     _coef: Array = field(default_factory=lambda: NOTHING)
@@ -45,12 +43,16 @@ class Curve:
         return float(values[0]) if np.ndim(keys) == 0 else values.reshape(np.shape(t))  # type: ignore[arg-type]
 
     def _state(self) -> State:
+        """scipy's own pickles of a spline do not outlast its releases."""
+        spline = self._spline
+        parts = (spline.t, spline.c, spline.k) if isinstance(spline, BSpline) else (spline.c, spline.x)
         terms = {name: getattr(self._basis, name) for name in ("frequencies", "level_breaks", "slope_breaks")}
-        return {"spline": self._spline, "timeline": self._timeline, "coef": self._coef, **terms}
+        return {"spline": parts, "timeline": self._timeline, "coef": self._coef, **terms}
 
     @classmethod
-    def _from_state(cls, spline: Function, timeline: Timeline, coef: Array, **terms: Any) -> Curve:
-        return cls(spline, timeline, Basis(**terms), coef)
+    def _from_state(cls, spline: tuple[Any, ...], timeline: Timeline, coef: Array, **terms: Any) -> Curve:
+        rebuilt = BSpline(*spline, extrapolate=False) if len(spline) == 3 else PPoly(*spline)
+        return cls(rebuilt, timeline, Basis(**terms), coef)
 
 
 def fitted_curve(fit: Fit, kind: str | None, timeline: Timeline) -> Curve:

@@ -62,6 +62,7 @@ def objects():
         "warning-calendar": smt.CalendarWarning("skipped"),
         # From 0.2.0 on.
         "model-seasonal": smt.HPModel(y, seasonal=True, outliers="1962Q1", order=3),
+        "curve-min-norm": res.trend_curve("min-norm"),
         "gap-model": smt.MultivariateHP(y, data["unemp"]),
         "panel-map": smt.fit_panel(
             wide,
