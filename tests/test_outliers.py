@@ -43,9 +43,9 @@ def test_labels_positions_and_spans(crash):
 def test_the_last_observation_can_be_an_outlier(crash):
     res = smt.HPModel(crash[:"1995Q2"], ar_order=2, outliers="auto").fit(method="map")
     assert list(map(str, res.outliers)) == ["1995Q2"] and res.cycle.iloc[-1] < -11
-    assert_allclose(
-        res.forecast(2), smt.HPModel(crash[:"1995Q1"], ar_order=2).fit(method="map").forecast(3)[1:]
-    )
+    with pytest.warns(smt.EstimationWarning, match="last observation"):
+        forecast = res.forecast(2)
+    assert_allclose(forecast, smt.HPModel(crash[:"1995Q1"], ar_order=2).fit(method="map").forecast(3)[1:])
 
 
 def test_seasons_breaks_and_dummies_are_no_outliers(gdp):

@@ -15,6 +15,10 @@ from .uncertainty import at_unit_root
 
 EXTREME = 5  # Standard deviations of a prediction error.
 USE_MAP = 'Use ar_order=2 with fit(method="map"), whose prior keeps trend and cycle apart.'
+LAST_OUTLIER = (
+    "The last observation was set aside as an outlier, so forecasts take it to pass at once. If it is the "
+    "start of a recession, they are far too high: compare with a fit without outliers=."
+)
 BEYOND_MAP = (
     'The data overrule the prior of method="map". Look for breaks with break_scan(), try outliers="auto" or '
     "seasonal=, or give lamb or a tighter Prior."

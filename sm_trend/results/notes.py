@@ -10,7 +10,7 @@ from ..estimation.fit import Fit
 from ..estimation.methods import ML, SCHLICHT_ML
 from ..estimation.prior import typical_weight
 from ..estimation.request import Given, Origin
-from ..inference.degeneracy import degeneracy, surprise, too_stiff
+from ..inference.degeneracy import LAST_OUTLIER, degeneracy, surprise, too_stiff
 from ..inference.diagnostics import Diagnostics
 from ..inference.uncertainty import at_unit_root
 from ..spectral.ramp import LOG_RISE_BOUND
@@ -56,6 +56,8 @@ def _on_the_residuals(spec: Specification, fit: Fit, tests: Diagnostics) -> Iter
         names = ", ".join(timeline.name(period) for period in spec.outliers[:60])
         more = f" and {len(spec.outliers) - 60} more" if len(spec.outliers) > 60 else ""
         yield f"Outliers, which have the weight 0 but keep their cycle: {names}{more}."
+    if spec.ends_on_an_outlier:
+        yield LAST_OUTLIER
     if fit.estimate.held or not spec.outliers_searched:
         yield surprise(fit, timeline)
     if tests.ljung_box.pvalue < 0.05 and fit.estimate.pacf:

@@ -14,7 +14,9 @@ from .._arguments import choice, integer, is_integer, is_number
 from .._arrays import Array
 from .._habits import habits
 from .._typing import Data, DateLike, FrameLike, SeriesLike
+from .._warnings import EstimationWarning, warn
 from ..formulas.future import read_future_exog
+from ..inference.degeneracy import LAST_OUTLIER
 from ..inference.forecasts import Forecaster, Undetermined
 from ..inference.simulation import simulate_series
 from .base import ResultsBase
@@ -197,6 +199,8 @@ class Prediction(ResultsBase):
                 "forecasts start after it."
             )
         self._check_horizon(last + 1)
+        if last >= timeline.nobs and which == "endog" and self._spec.ends_on_an_outlier:
+            warn(EstimationWarning(LAST_OUTLIER))
         wanted = slice(timeline.start + first, timeline.start + last + 1)
         mean, variance = (
             np.append(np.full(timeline.start, np.nan), each)[wanted]

@@ -53,6 +53,11 @@ class Specification:
         )
         return replace(sample, endog=sample.endog[rows], exog=sample.exog[rows], timeline=timeline)
 
+    @property
+    def ends_on_an_outlier(self) -> bool:
+        """Whether the search set the last observation aside, which only later data can confirm."""
+        return self.outliers_searched and self.system.nobs - 1 in self.outliers
+
     def design(self, future: Array) -> Array:
         """The regressors and the seasonal terms of each period, given the regressors after the sample."""
         regressors = np.vstack([self.sample.timeline.to_periods(self.sample.exog), future])
