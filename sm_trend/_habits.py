@@ -36,16 +36,25 @@ REMEDIES = {
     }.items()
     for keyword in keywords.split()
 }
+# For the methods of one class, keywords that the other models take.
+CLASS_REMEDIES = {
+    "MultivariateHP": {
+        "ar_order": "its cycle is always an AR(2), so leave it out",
+        "cutoff": "use fit(prior=Prior(cutoff=...)), or fix λ with fit(lamb=...)",
+        "exog": "it has no regressors. Pass series that show the cycle as indicators",
+    }
+}
 
 
 def own_keywords(function: Callable[..., Any], keywords: Mapping[str, Any]) -> dict[str, Any]:
     """Drop the harmless keywords that `function` lacks, and refuse those that have a remedy."""
-    foreign = keywords.keys() & (HARMLESS | REMEDIES.keys())
+    remedies = {**REMEDIES, **CLASS_REMEDIES.get(getattr(function, "__qualname__", "").partition(".")[0], {})}
+    foreign = keywords.keys() & (HARMLESS | remedies.keys())
     if foreign:
         foreign -= inspect.signature(function).parameters.keys()
     for keyword in sorted(foreign - HARMLESS):
         name = function.__qualname__.removesuffix(".__init__").rpartition(".")[2]
-        raise TypeError(f"{name}() takes no {keyword}: {REMEDIES[keyword]}.")
+        raise TypeError(f"{name}() takes no {keyword}: {remedies[keyword]}.")
     return {keyword: value for keyword, value in keywords.items() if keyword not in foreign}
 
 

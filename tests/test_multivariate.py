@@ -272,4 +272,122 @@ def test_in_the_analyses(res):
 
 def test_a_study_of_revisions_that_looks_ahead_warns():
     with pytest.warns(smt.EstimationWarning, match="looks ahead"):
-        smt.revisions(Y[:50], lambda y: gap(y, U[:53]), min_obs=48)
+        smt.revisions(Y[:50], lambda y: gap(y, U[:53]).trend, min_obs=48)
+    assert gap(Y[:48], U[:53]).converged  # Outside a study, in silence.
+
+
+def test_each_series_is_tested_for_extreme_values():
+    typo = U.mask(U.index == "2007Q4", U + 3)[:"2007Q4"]
+    with pytest.warns(smt.EstimationWarning, match="2007Q4 .* in 'unemp'.*outliers="):
+        gap(Y[:"2007Q4"], typo)
+    with pytest.warns(smt.EstimationWarning, match="2007Q4 .* in 'unemp'.*after the end"):
+        gap(Y[:"2007Q3"], typo, outliers="auto")
+
+
+def test_the_search_leaves_news_after_endog_alone():
+    y, u = Y[:"2007Q3"], U[:"2007Q4"] + 5 * (U[:"2007Q4"].index == "2007Q4")
+    with pytest.warns(smt.EstimationWarning, match="after the end"):
+        assert gap(y, u, outliers="auto").forecast(1).item() < y.iloc[-1] - 2
+
+
+def test_the_summary_notes_a_last_outlier():
+    res = gap(Y - 10 * (Y.index == "2009Q3"), U, outliers="auto")
+    assert "last observation was set aside" in " ".join(str(res.summary()).split())
+
+
+def test_append_warns_of_any_extreme_new_value():
+    old = gap(Y[:"2004"], U[:"2004"], outliers="auto")
+    with pytest.warns(smt.EstimationWarning, match="prediction error at 2005.*refit=True"):
+        later = old.append((Y - 10 * (Y.index == "2005Q2"))["2005":"2007"], U["2005":"2007"])
+    assert "prediction error at 2005" in " ".join(str(later.summary()).split())
+
+
+def test_new_indicators_as_exog_or_in_the_frame():
+    old = gap(Y[:-2], U[:-2])
+    expected = old.append(Y[-2:], U[-2:]).cycle
+    for same in (
+        old.append(Y[-2:], exog=U[-2:]),
+        old.apply(Y, exog=U),
+        old.append(DATA[-2:]),
+        old.apply(DATA),
+    ):
+        assert_series_equal(same.cycle, expected)
+    with pytest.raises(TypeError, match="only one"):
+        old.append(Y[-2:], U[-2:], exog=U[-2:])
+    with pytest.raises(TypeError, match="needs indicators"):
+        old.apply(Y)
+
+
+@pytest.mark.parametrize("time", [None, "when"])
+@pytest.mark.parametrize("term", ["unemp", "np.log(unemp)", "center(unemp.rolling(2).mean())"])
+def test_new_rows_after_a_formula(term, time):
+    table = DATA.rename_axis("when").reset_index() if time else DATA
+    values = {"unemp": U, "np.log(unemp)": np.log(U)}.get(term, U.rolling(2).mean())
+    expected = gap(Y[:-2], values[:-2]).append(Y[-2:], values[-2:]).cycle
+    old = smt.MultivariateHP.from_formula(f"y ~ {term}", table[:-2][::-1], time=time).fit()
+    old.save(file := io.BytesIO())
+    loaded, unpickled, new = (
+        smt.load(io.BytesIO(file.getvalue())),
+        pickle.loads(pickle.dumps(old)),
+        table[-2:],
+    )
+    for same in (
+        loaded.append(new),
+        unpickled.append(new[:1]).append(new[1:]),
+        old.append(Y[-2:], new),
+        old.append(Y.iloc[-2], {"unemp": U.iloc[-2]}).append(Y.iloc[-1], DATA.iloc[-1]),
+        old.append(Y[-2:-1], new).append(Y[-1:]),
+        old.apply(table),
+    ):
+        assert_allclose(same.cycle.sort_index(), expected, atol=1e-4)
+
+
+def test_a_formula_still_takes_the_values_of_its_terms():
+    old = smt.MultivariateHP.from_formula("y ~ unemp + np.log(realinv)", DATA[:-1]).fit()
+    terms = {"unemp": U[-1:], "np.log(realinv)": np.log(DATA["realinv"][-1:])}
+    assert_series_equal(old.append(Y[-1:], terms).cycle, old.append(DATA[-1:]).cycle)
+
+
+def test_time_zones(ragged):
+    y, u = (each.to_timestamp() for each in (Y["1982":"2008"], U.drop(U.index[40:44])))
+    y, berlin = y.tz_localize("Europe/Berlin"), u.tz_localize("Europe/Berlin")
+    for pair in (
+        (y, berlin.tz_convert("UTC")),
+        (y.tz_convert("UTC"), berlin),
+        (y, u.tz_localize("Asia/Tokyo")),
+    ):
+        assert_allclose(gap(*pair).cycle, ragged.cycle)
+
+
+def test_keywords_of_the_other_models(res):
+    assert_series_equal(res.model.fit(method="map").params, res.params)
+    with pytest.raises(ValueError, match='only method="map"'):
+        res.model.fit(method="reml")
+    with pytest.raises(TypeError, match=r"Prior\(cutoff"):
+        res.model.fit(cutoff=32)
+    with pytest.raises(TypeError, match="always an AR"):
+        smt.MultivariateHP(Y, U, ar_order=2)
+
+
+def test_many_indicators(monkeypatch, capsys):
+    with pytest.raises(ValueError, match="the limit is 40"):
+        smt.MultivariateHP(Y, np.random.default_rng(0).normal(size=(len(Y), 130)))
+    monkeypatch.setattr("sm_trend._progress.DELAY", 0)
+    monkeypatch.setattr("sm_trend._progress._is_watched", lambda: True)
+    gap(Y, U).summary()
+    shown = capsys.readouterr().err
+    assert "Posterior mode" in shown and "Standard errors" in shown
+
+
+def test_likelihood(res):
+    both = gap(Y[:-1], [U, np.log(DATA["realcons"])])  # One of them drifts.
+    for each in (both, both.append(Y[-1:]), pickle.loads(pickle.dumps(both))):
+        assert each.model.loglike(each.params) == pytest.approx(each.llf, abs=1e-7)
+    model, params = smt.MultivariateHP(Y, U), res.params.to_numpy()
+    assert model.loglike(res.params[::-1]) == pytest.approx(res.llf, abs=1e-7)
+    assert model.loglike(-params) == -np.inf
+    assert np.isfinite(model.loglike(res.params.mask(res.params.index.str.startswith("loading"), 0)))
+    step = 1e-3 * res.bse.to_numpy()
+    up, down = (model.loglike(params + each) - res.llf for each in (step, -step))
+    assert model.score(params) @ step == pytest.approx((up - down) / 2, rel=1e-3)
+    assert step @ model.hessian(params) @ step == pytest.approx(up + down, rel=1e-2)

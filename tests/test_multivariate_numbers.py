@@ -100,6 +100,15 @@ def test_prediction_errors(case):
     )
 
 
+def test_each_series_surprise(case):
+    res, dense, values = case
+    model = dense(np.vstack([values[:25], np.full(3, np.nan)]))
+    for j, value in enumerate(values[25]):
+        mean, variance = model.moments(model.series[j], model.fixed[j])
+        expected = np.nan_to_num((value - mean[-1]) / variance[-1] ** 0.5)
+        assert res._fit.filtered.surprises[25 - LEAD, j] == pytest.approx(expected, 1e-5)
+
+
 def test_contributions(case):
     res, dense, _ = case
     model = dense()

@@ -53,3 +53,33 @@ def test_other_indicators_are_common_to_all(frames):
     assert_allclose(fit(output, common).trend["B"], MultivariateHP(output["B"], common).fit().trend)
     with pytest.raises(TypeError, match="indicators"):
         smt.fit_panel(output, MultivariateHP)
+
+
+def test_one_name_in_common_warns(frames):
+    output, unemp = frames
+    with pytest.warns(smt.PanelWarning, match="Only 'A' .* every series gets all"):
+        panel = fit(output, unemp[["A"]])
+    assert "loading.A" in panel["B"].params
+
+
+def test_long_indicators_are_matched_by_label(frames):
+    output, unemp = frames
+    expected = fit(output[:-1], unemp).params["llf"]
+    y, u = output[:-1].unstack(), unemp.unstack().dropna()[::-1]
+    y.index.names = u.index.names = ["id", "date"]
+    for indicators in (u, u.swaplevel()):
+        assert_allclose(fit(y, indicators).params["llf"], expected)
+    long = pd.concat({"y": y, "u": u}, axis=1).sort_index().reset_index()
+    panel = fit(long, long["u"].dropna()[::-1], endog="y", group="id", time="date")
+    assert_allclose(panel.params["llf"], expected)
+
+
+def test_a_subclass_is_kept(frames):
+    class Own(MultivariateHP):
+        def __init__(self, endog, indicators):
+            super().__init__(endog, indicators)
+            self.note = "kept"
+
+    panel = smt.fit_panel(frames[0], Own, model_kwargs={"indicators": frames[1]})
+    assert type(panel["A"].model) is Own and panel["A"].model.note == "kept"
+    assert_allclose(panel["A"].cycle, panel.cycle["A"])

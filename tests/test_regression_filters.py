@@ -105,3 +105,10 @@ def test_degenerate_fits_say_so(gdp, call, message):
 def test_bad_arguments(gdp, call, message):
     with pytest.raises(ValueError, match=message):
         call(gdp)
+
+
+@pytest.mark.parametrize("method", [smt.bn_filter, smt.hamilton_filter])
+def test_regressions_in_blocks(gdp, method, monkeypatch):
+    whole = method(gdp).cycle
+    monkeypatch.setattr("sm_trend.filters.lags.BLOCK", 100)
+    assert_allclose(method(gdp).cycle, whole, atol=1e-9)

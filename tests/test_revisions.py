@@ -115,3 +115,28 @@ def test_vintages_that_cannot_be_compared(vintages):
         smt.revisions(shuffled(vintages).sort_index().to_numpy(), smt.hpfilter)
     with pytest.raises(ValueError, match="same date"):
         smt.revisions(vintages[:"1990Q1"], smt.hpfilter)
+
+
+def test_other_series_are_no_vintages(macro):
+    table = 100 * np.log(macro[["realgovt", "m1", "realgdp"]])
+    table.iloc[-2:, 0] = table.iloc[-1:, 1] = np.nan
+    with pytest.warns(smt.EstimationWarning, match="not look like vintages"):
+        smt.revisions(table, smt.hpfilter)
+
+
+def test_vintages_with_their_dates_in_a_column(gdp):
+    table = pd.DataFrame({str(end + 1): gdp[:end] for end in gdp.index[-5:]})
+    with pytest.raises(ValueError, match=r"'quarter' holds dates.*set_index"):
+        smt.revisions(table.set_axis(table.index.astype(str)).reset_index(names="quarter"), smt.hpfilter)
+
+
+def test_a_trend_that_is_nowhere_near_the_series_warns(gdp, macro):
+    with pytest.warns(smt.EstimationWarning, match="nowhere near"):
+        smt.revisions(gdp, lambda y: smt.hpfilter(y)[0], min_obs=200)
+    for other in (smt.hpfilter(macro["unemp"]), smt.HPModel(macro["unemp"]).fit()):
+        with pytest.warns(smt.EstimationWarning, match="nowhere near"):
+            smt.compare(gdp, {"hp": other})
+    shifted = smt.HPModel(gdp, macro["unemp"] + 500).fit()
+    assert (shifted.trend - gdp).min() > 500
+    smt.compare(gdp, {"fit": shifted, "trend": shifted.trend})
+    smt.revisions(np.exp(gdp / 100), lambda y: smt.hpfilter(np.log(y)), min_obs=200)

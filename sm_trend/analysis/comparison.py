@@ -16,8 +16,10 @@ from ..graphics.comparison import draw_comparison
 from ..inference.diagnostics import autocorrelations
 from ..inputs.sample import Sample, read_sample
 from ..inputs.tables import read_series
+from ..results.results import TrendResults
 from ..results.tables import Block, TextSummary, figure
 from .benchmarks import benchmark_cycles
+from .plausibility import check_trend
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -140,6 +142,10 @@ def compare(
         cycles[name] = (
             _in_rows(fit.cycle, name, sample) if hasattr(fit, "cycle") else sample.endog - trends[name]
         )
+        # A model's own data stand in for its trend, which regressors or a unit root may put anywhere.
+        is_model = isinstance(fit, TrendResults)
+        level = _in_rows(fit.fittedvalues, name, sample) + cycles[name] if is_model else trends[name]
+        check_trend(level, sample.endog, f"fits[{name!r}]", "Pass a fit to the same series, or its trend.")
     values, per_year = sample.timeline.to_periods(sample.endog), sample.timeline.calendar.per_year
     for name, cycle in benchmark_cycles(values, per_year or 4, periods, skip=fits).items():
         cycles[name] = sample.timeline.to_rows(cycle)

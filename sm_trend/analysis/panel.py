@@ -52,7 +52,7 @@ def fit_panel(
     model_kwargs, fit_kwargs : dict, optional
         Keywords for each model's constructor and for its ``fit``. Each series gets its own column of
         ``indicators`` or ``weights`` whose columns are named after the series, and its own rows of
-        ``indicators``, ``weights`` or ``exog`` on the index of `data`.
+        ``indicators``, ``weights`` or ``exog`` with labels from the index of `data`.
     executor : concurrent.futures.Executor, optional
         Runs the work, in chunks of series. For a Dask cluster, pass ``Client.get_executor()``. If it
         breaks, the finished series are kept and the others are listed as failures.

@@ -44,7 +44,7 @@ Work = Callable[[], Sequence[Outcome | str | None]]
 
 @dataclass(frozen=True, eq=False)
 class Recipe:
-    """`model` is a `TrendModel`, or another public model, of which only public members are used."""
+    """`model` is a `TrendModel`, or `MultivariateHP`, whose fits are kept as saved files."""
 
     panel: Panel
     model: type
@@ -62,13 +62,17 @@ class Recipe:
 
     def results(self, name: Hashable, fit: State) -> Any:
         """The results of an earlier fit, without any search."""
-        if "file" in fit:
-            return load(io.BytesIO(fit["file"]))
-        keywords = self._keywords(name)
-        if "outliers" in fit:
-            keywords["outliers"] = [AtPeriod(period) for period in fit["outliers"]]
+        saved: Any = load(io.BytesIO(fit["file"])) if "file" in fit else None
+        if saved is not None and type(saved.model) is self.model:
+            return saved
         with collect_warnings():  # fit_panel has given them.
-            model = self.model(self.panel.series(name, fit["periods"]), **keywords)
+            keywords = self._keywords(name)
+            if "outliers" in fit:
+                keywords["outliers"] = [AtPeriod(period) for period in fit["outliers"]]
+            model = self.model(self.panel.series(name, fit.get("periods")), **keywords)
+            if saved is not None:  # A file does not know the caller's subclass.
+                model._spec = saved._spec
+                return model._results(saved._fit)
             if "outliers" in fit:
                 model._spec = replace(model._spec, outliers_searched=True)
             return model._results(*restore_fit(fit))

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Mapping
+from collections.abc import Callable, Hashable, Iterator, Mapping
+from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
@@ -16,8 +17,9 @@ from .._typing import Data
 from .._warnings import EstimationWarning, collect_warnings, warn, warn_once_each
 from ..graphics.revisions import draw_revisions
 from ..inputs.sample import Sample
-from ..results.multivariate import MultivariateResults
+from ..models.multivariate import IN_REAL_TIME
 from ..results.tables import Block, TextSummary, figure
+from .plausibility import check_trend
 from .vintages import Vintage, read_history
 
 if TYPE_CHECKING:
@@ -26,11 +28,6 @@ if TYPE_CHECKING:
     from ..graphics.canvas import AxesLike
 
 TrendFilter: TypeAlias = Callable[[Any], object]
-
-LOOKS_AHEAD = (
-    "The indicators run on for over a year after the sample, so its last estimate looks ahead. Cut them too, "
-    "as in indicators[: y.index[-1]]."
-)
 
 
 @portable("revisions")
@@ -167,9 +164,9 @@ def revisions(
         )
     history = read_history(x, integer(min_obs, "min_obs", 3))
     (trends, cycles), final = np.full((2, len(history.sample.endog), 2), np.nan), history.final
-    trends[final.rows, 1], cycles[final.rows, 1] = _trend_and_cycle(trend_filter, final)
+    trends[final.rows, 1], cycles[final.rows, 1] = _trend_and_cycle(trend_filter, final, is_final=True)
     scales = []
-    with collect_warnings() as caught, progress_bar("Revisions", len(history.releases), "samples") as bar:
+    with _in_real_time(), progress_bar("Revisions", len(history.releases), "samples") as bar:
         for release in history.releases:
             (trend, cycle), last = _trend_and_cycle(trend_filter, release), release.rows[-1]
             trends[last, 0], cycles[last, 0] = trend[-1], cycle[-1]
@@ -177,21 +174,31 @@ def revisions(
                 final_values = history.sample.endog[release.rows]
                 scales.append(_log_ratios([release.values, cycle], [final_values, cycles[release.rows, 1]]))
             bar.update()
-    warn_once_each([each for each in caught if isinstance(each, EstimationWarning)], "sample(s)")
     _check_units(scales)
     return Revisions(history.sample, trends[:, 0], trends[:, 1], cycles, history.is_published)
 
 
-def _trend_and_cycle(trend_filter: TrendFilter, vintage: Vintage) -> tuple[Array, Array]:
+@contextmanager
+def _in_real_time() -> Iterator[None]:
+    """Fits that look ahead then say so, and what many fits warn of is said once."""
+    token = IN_REAL_TIME.set(True)
+    try:
+        with collect_warnings() as caught:
+            yield
+    finally:
+        IN_REAL_TIME.reset(token)
+    warn_once_each([each for each in caught if isinstance(each, EstimationWarning)], "sample(s)")
+
+
+def _trend_and_cycle(
+    trend_filter: TrendFilter, vintage: Vintage, is_final: bool = False
+) -> tuple[Array, Array]:
     count = len(vintage.values)
     try:
         result = trend_filter(vintage.series())
     except Exception as error:
         error.add_note(f"trend_filter was given {count} rows of {vintage.name!r}. A higher min_obs may help.")
         raise
-
-    if isinstance(result, MultivariateResults) and result._sees_ahead:
-        warn(EstimationWarning(LOOKS_AHEAD))
 
     def checked(part: object) -> Array:
         values = np.asarray(part, dtype=float)
@@ -203,6 +210,9 @@ def _trend_and_cycle(trend_filter: TrendFilter, vintage: Vintage) -> tuple[Array
         return values
 
     trend, cycle = checked(getattr(result, "trend", result)), getattr(result, "cycle", None)
+    if is_final and cycle is None:  # With a cycle of its own, the filter may work in other units.
+        remedy = "Return the whole result, or its trend: hpfilter(y)[0] is the cycle."
+        check_trend(trend, vintage.values, "The trend from trend_filter", remedy)
     return trend, vintage.values - trend if cycle is None else checked(cycle)
 
 

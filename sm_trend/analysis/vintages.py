@@ -17,6 +17,7 @@ from ..dates.parsing import read_dates
 from ..inputs.columns import observed_span
 from ..inputs.sample import Sample, read_sample
 from ..inputs.tables import Table, read_table, to_frame
+from .plausibility import check_vintages
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,6 +96,8 @@ def _published(table: Table, min_obs: int) -> History:
             first.setdefault(ends[column], vintages[column])
     final, endog = vintages[order[-1]], np.full(len(sample.endog), np.nan)
     endog[final.rows] = final.values
+    earlier = np.delete(table.values, names.index(final.name), axis=1)
+    check_vintages(sample.timeline.to_periods(earlier), sample.timeline.to_periods(endog))
     return History(replace(sample, endog=endog, name=final.name), list(first.values()), final, True)
 
 

@@ -10,6 +10,7 @@ import numpy as np
 from scipy import optimize
 
 from .._arrays import Array
+from .._progress import Progress, progress_bar
 from ..core.multivariate import Parameters, Series
 from ..core.multivariate_smoother import Equations, Observations, Smoothed
 from ..spectral.seasonal import Seasonal
@@ -109,20 +110,22 @@ class Posterior:
 
 def find_mode(posterior: Posterior) -> Mode:
     """An indicator that keeps growing, such as log employment, gets a drift and a second search."""
-    mode = _climb(posterior)
-    indicators = tuple(range(1, posterior.data.values.shape[1]))
-    trial = replace(posterior, drifting=indicators).smooth(np.array(mode.point))
-    statistics = trial.effects / np.linalg.norm(trial.effect_shocks, axis=0)
-    drifting = tuple(j for j, statistic in zip(indicators, statistics) if abs(statistic) > LEAST_DRIFT)
-    return _climb(replace(posterior, drifting=drifting)) if drifting else mode
+    with progress_bar("Posterior mode", None, "evaluations") as bar:
+        mode = _climb(posterior, bar)
+        indicators = tuple(range(1, posterior.data.values.shape[1]))
+        trial = replace(posterior, drifting=indicators).smooth(np.array(mode.point))
+        statistics = trial.effects / np.linalg.norm(trial.effect_shocks, axis=0)
+        drifting = tuple(j for j, statistic in zip(indicators, statistics) if abs(statistic) > LEAST_DRIFT)
+        return _climb(replace(posterior, drifting=drifting), bar) if drifting else mode
 
 
-def _climb(posterior: Posterior) -> Mode:
+def _climb(posterior: Posterior, bar: Progress) -> Mode:
     centre, spread = posterior.normals
     unit = np.minimum(spread[posterior.free], 0.3)  # About what the data leave of it.
     axes = np.eye(len(centre))[:, posterior.free] * unit
 
     def cost(steps: Array) -> tuple[float, Array]:
+        bar.update()
         try:
             value, gradient = posterior.log_density(centre + axes @ steps)
         except np.linalg.LinAlgError:  # So remote a point that rounding swamps it.

@@ -14,7 +14,7 @@ from .._warnings import EstimationWarning, warn
 from ..core.autoregression import partial_autocorrelations
 from ..inputs.columns import Columns
 from .columnwise import cycle_and_trend, each_column, interpolated
-from .lags import lag_count, lagged, residual_variance, shrunk_coefficients
+from .lags import lag_count, lagged, residual_variance, shrunk_coefficients, triangle
 
 MOST_LAGS = 200
 DELTAS = np.arange(1, 1001) / 100
@@ -81,19 +81,21 @@ def _decompose(values: Array, p: int, delta: float | None) -> tuple[Array, float
             _warn("x grows at a constant rate, so its cycle is zero and delta is not determined.")
         return np.append(np.nan, levels[1:]), delta or np.nan
     windows = lagged(np.pad(growth / scale, (p, 0)), p + 1)  # Growth is at its mean before the sample.
-    target, past, present = windows[observed, 0], windows[observed, 1:], windows[:, :-1]
+    present, count = windows[:, :-1], int(observed.sum())
+    regression = triangle(windows, np.flatnonzero(observed))
     deltas = DELTAS if delta is None else np.array([delta])
-    slopes = _slopes(past, target, 1 - deltas**-0.5)
+    slopes = _slopes(regression, count, 1 - deltas**-0.5)
     # The cycle is minus the sum of all expected growth, −Σₖ wₖxₜ₋ₖ with wₖ = √δ·Σ φⱼ over j > k.
     weights = np.sqrt(deltas) * np.cumsum(slopes[::-1], axis=0)[::-1]
     best = 0
     if delta is None:
         errors = np.vstack([np.ones(len(deltas)), -slopes])
+        centred = triangle(present, np.arange(len(present)), present.mean(axis=0))
         best = _first_peak(
-            _mean_squares(present - present.mean(axis=0), weights) / _mean_squares(windows[observed], errors)
+            np.sum((centred @ weights) ** 2, axis=0) / np.sum((regression @ errors) ** 2, axis=0)
         )
-    if len(target) < 2 * p:
-        _warn(f"{len(target)} growth rates say little about p={p} lags. Lower p, or use a longer series.")
+    if count < 2 * p:
+        _warn(f"{count} growth rates say little about p={p} lags. Lower p, or use a longer series.")
     elif partial_autocorrelations(slopes[:, best]) is None:
         _warn(
             f"The AR model of growth is not stationary at delta={deltas[best]:g}, so its forecasts have no "
@@ -104,22 +106,19 @@ def _decompose(values: Array, p: int, delta: float | None) -> tuple[Array, float
             f"The search for delta ended at its bound, {deltas[best]:g}. Check that x is in levels and "
             "seasonally adjusted and that p covers about three years, or pass delta."
         )
-    return np.append(np.nan, levels[1:] + scale * present @ weights[:, best]), float(deltas[best])
+    expected = np.convolve(growth, weights[:, best])[: len(growth)]
+    return np.append(np.nan, levels[1:] + expected), float(deltas[best])
 
 
-def _slopes(past: Array, target: Array, sums: Array) -> Array:
-    """A column of AR terms for each value ρ of their sum.
+def _slopes(regression: Array, count: int, sums: Array) -> Array:
+    """A column of AR terms for each value ρ of their sum, from the `triangle` of `count` windows.
 
     Regress xₜ − ρxₜ₋₁ on the lagged differences of x. The posterior mean is linear in ρ.
     """
-    variance, differences = residual_variance(past, target), -np.diff(past, axis=1)
+    target, past = regression[:, 0], regression[:, 1:]
+    variance, differences = residual_variance(past, target, count), -np.diff(past, axis=1)
     free, tied = shrunk_coefficients(differences, np.c_[target, past[:, 0]], variance, PRIOR_SPREAD).T
     return np.diff(np.vstack([-sums, free[:, None] - tied[:, None] * sums]), axis=0, append=0)
-
-
-def _mean_squares(rows: Array, combinations: Array) -> Array:
-    """Of each column of ``rows @ combinations``, without forming it."""
-    return np.sum((np.linalg.qr(rows, "r") @ combinations) ** 2, axis=0) / len(rows)
 
 
 def _first_peak(values: Array) -> int:

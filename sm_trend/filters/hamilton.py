@@ -14,7 +14,7 @@ from .._typing import Data
 from .._warnings import EstimationWarning, warn
 from ..inputs.columns import Columns
 from .columnwise import CycleTrend, cycle_and_trend, each_column
-from .lags import lag_count, lagged
+from .lags import lag_count, lagged, triangle
 
 MOST_LAGS = MOST_HORIZONS = 1000
 
@@ -105,5 +105,6 @@ def _forecast(values: Array, h: int, p: int) -> tuple[Array, int]:
             "hpfilter, which estimates across gaps."
         )
     past, mean = past - past[used].mean(axis=0), target[used].mean()
-    slopes = np.linalg.lstsq(past[used], target[used] - mean, rcond=None)[0]
+    regression = triangle(np.column_stack([target - mean, past]), np.flatnonzero(used))
+    slopes = np.linalg.lstsq(regression[:, 1:], regression[:, 0], rcond=np.finfo(float).eps * used.sum())[0]
     return np.append(np.full(h + p - 1, np.nan), mean + past @ slopes), int(used.sum())

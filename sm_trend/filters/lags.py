@@ -6,6 +6,7 @@ from .._arguments import integer
 from .._arrays import Array
 
 LARGEST_DESIGN = 50_000_000  # Observations times lags: 400 MB.
+BLOCK = 1_000_000  # Numbers that LAPACK gets at once. Ctrl-C has to wait for it.
 
 
 def lag_count(p: int, most: int, nobs: int) -> int:
@@ -30,10 +31,19 @@ def complete_rows(matrix: Array) -> Array:
     return matrix[~np.isnan(matrix).any(axis=1)]
 
 
-def residual_variance(regressors: Array, target: Array) -> float:
-    """Of least squares, which must leave a degree of freedom."""
+def triangle(matrix: Array, rows: Array, centre: Array | float = 0.0) -> Array:
+    """A few rows with the same cross products as ``matrix[rows] - centre``: the R of its QR factors."""
+    factor, size = np.empty((0, matrix.shape[1])), BLOCK // matrix.shape[1]
+    for first in range(0, len(rows), size):
+        stacked = np.vstack([factor, matrix[rows[first : first + size]] - centre])
+        factor = np.asarray(np.linalg.qr(stacked, mode="r"))
+    return factor
+
+
+def residual_variance(regressors: Array, target: Array, count: int | None = None) -> float:
+    """Of least squares, which must leave a degree of freedom. A `triangle` stands for `count` rows."""
     residuals = target - regressors @ np.linalg.lstsq(regressors, target, rcond=None)[0]
-    return float(residuals @ residuals / (len(target) - regressors.shape[1]))
+    return float(residuals @ residuals / ((count or len(target)) - regressors.shape[1]))
 
 
 def shrunk_coefficients(regressors: Array, target: Array, variance: float, spread: float) -> Array:

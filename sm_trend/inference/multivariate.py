@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from .._arrays import Array
+from .._progress import progress_bar
 from ..core.multivariate import CYCLE, LAG1, NOW, TREND, Parameters, Term, combination
 from ..core.multivariate_filter import Filtered, filter_forward
 from ..core.multivariate_smoother import Smoothed
@@ -105,12 +107,11 @@ class GapFit:
 
     @cached_property
     def filtered(self) -> Filtered:
-        """The state is the trend, and the effect is the seasonal pattern."""
-        found = filter_forward(self.smoothed.equations, self.posterior.observations, TREND)
+        """The state is the trend, and the effect is the seasonal pattern. Surprises go on after output."""
+        found = filter_forward(self.smoothed.equations, self.posterior.observations, TREND, len(self.scales))
         trend = self.posterior.data.in_own_units(found.state[:, None])[:, 0]
-        return Filtered(
-            *(each[self.sample] for each in (trend, found.effect * self.scales[0], found.innovations))
-        )
+        rows, effect = self.sample, found.effect * self.scales[0]
+        return Filtered(trend[rows], effect[rows], found.innovations[rows], found.surprises[rows.start :])
 
     @property
     def innovations(self) -> Array:
@@ -144,8 +145,11 @@ class GapFit:
 
     @cached_property
     def llf(self) -> float:
+        return self.loglike(self.smoothed)
+
+    def loglike(self, smoothed: Smoothed) -> float:
         freedom = np.count_nonzero(self.posterior.data.weights, axis=0) - self.n_diffuse
-        return self.smoothed.loglike - float(freedom @ np.log(self.scales))
+        return smoothed.loglike - float(freedom @ np.log(self.scales))
 
     def params(self, point: Array) -> Array:
         """Output's five, then each indicator's six."""
@@ -161,6 +165,23 @@ class GapFit:
         ]
         by_indicator = np.stack(each, axis=-1).reshape(*point.shape[:-1], -1)
         return np.concatenate([*first, values.noise_variance * output**2, by_indicator], axis=-1)
+
+    def point_of(self, params: Array) -> Array:
+        """The inverse of `params`. It is not finite outside their domain."""
+        (cycle, trend, ar1, ar2, noise), output, own = params[:5], self.scales[0], self.scales[1:]
+        now, lagged, level, own_variance, own_ar, own_noise = params[5:].reshape(-1, 6).T
+        total = np.where(now + lagged, now + lagged, 1e-100)  # The lag has no share of 0.
+        with np.errstate(invalid="ignore", divide="ignore"):
+            return np.hstack([
+                np.log([cycle / output**2, cycle / trend]),
+                np.arctanh([ar1 / (1 - ar2), ar2]),
+                np.log(noise / output**2),
+                total * output / own,
+                lagged / total,
+                *np.log([level / own**2, own_variance / own**2]),
+                np.arctanh(own_ar),
+                np.log(own_noise / own**2),
+            ])  # fmt: skip
 
     @property
     def cov_params(self) -> Array:
@@ -178,11 +199,8 @@ class GapFit:
         if self.held_shocks is not None:
             return self.held_shocks
         axes, density = np.eye(len(self.point))[self.posterior.free], self.posterior.log_density
-        down, up = (
-            np.array([density(point)[1] for point in self.point + step * axes])
-            for step in (-HESSIAN_STEP, HESSIAN_STEP)
-        )
-        values, vectors = np.linalg.eigh((down - up + (down - up).T) / (4 * HESSIAN_STEP))
+        rises = self._differences(lambda point: density(point)[1], HESSIAN_STEP * axes, "Standard errors")
+        values, vectors = np.linalg.eigh(-(rises + rises.T) / (4 * HESSIAN_STEP))
         return (vectors / np.sqrt(np.where(values > 0, values, np.nan))).T @ axes
 
     @cached_property
@@ -190,13 +208,21 @@ class GapFit:
         """What the parameters' uncertainty adds to the trend's variance, to first order."""
         if np.isnan(self.point_shocks).any():
             raise ValueError('The search found no maximum, so there is no integrated band. Use "plug-in".')
-        up, down = (
-            np.array(
-                [self._trends(self.posterior.smooth(point))[self.sample, 0] for point in self.point + shocks]
-            )
-            for shocks in (self.point_shocks, -self.point_shocks)
+        rises = self._differences(
+            lambda point: self._trends(self.posterior.smooth(point))[self.sample, 0],
+            self.point_shocks,
+            "Band",
         )
-        return np.sum((up - down) ** 2, axis=0) / 4
+        return np.sum(rises**2, axis=0) / 4
+
+    def _differences(self, function: Callable[[Array], Array], steps: Array, description: str) -> Array:
+        """From a step below the point to a step above it, for each row of `steps`."""
+        rises = []
+        with progress_bar(description, len(steps), "parameters") as bar:
+            for step in steps:
+                rises.append(function(self.point + step) - function(self.point - step))
+                bar.update()
+        return np.array(rises)
 
     def _trends(self, smoothed: Smoothed) -> Array:
         levels = smoothed.states[:, [TREND, *range(2, len(self.scales) + 1)]]

@@ -39,24 +39,23 @@ class Indicators:
     first: int
     outliers: dict[str, list[int]] = field(default_factory=dict)
 
+    @property
+    def frame(self) -> pd.DataFrame:
+        return pd.DataFrame(self.values, self.first + np.arange(len(self.values)), self.names)
+
     def between(self, first: int, stop: int) -> Array:
         """The rows of these periods, which are NaN where there is no value."""
-        return pd.DataFrame(self.values).reindex(range(first - self.first, stop - self.first)).to_numpy()
+        return self.frame.reindex(range(first, stop)).to_numpy()
 
     def updated(self, newer: Indicators) -> Indicators:
         """With the values of `newer` wherever it has one. It may leave indicators out."""
         if not set(self.names) <= set(newer.names) and not set(newer.names) <= set(self.names):
             raise ValueError(
                 f"The model's indicators are {self.names}, and not {newer.names}. Give the new values these "
-                "names. After a formula, pass the values of its terms."
+                "names, or after a formula those of the columns that it uses."
             )
-        old, new = (
-            pd.DataFrame(each.values, each.first + np.arange(len(each.values)), each.names)
-            for each in (self, newer)
-        )
-        return replace(
-            _on_one_grid(new.combine_first(old)[self.names].dropna(how="all")), outliers=self.outliers
-        )
+        joined = newer.frame.combine_first(self.frame)[self.names].dropna(how="all")
+        return replace(on_one_grid(joined), outliers=self.outliers)
 
 
 def read_indicators(data: object, timeline: Timeline, default_names: Sequence[str] = ()) -> Indicators:
@@ -81,10 +80,10 @@ def read_indicators(data: object, timeline: Timeline, default_names: Sequence[st
     frame = pd.concat(columns, axis=1, keys=names)
     if len(frame) and np.abs(frame.index).max() > LONGEST_CALENDAR * (timeline.nobs + len(frame)):
         raise ValueError("indicators has dates far from those of endog. Check the first and the last.")
-    return _on_one_grid(frame)
+    return on_one_grid(frame)
 
 
-def _on_one_grid(frame: pd.DataFrame) -> Indicators:
+def on_one_grid(frame: pd.DataFrame) -> Indicators:
     periods = range(frame.index.min(), frame.index.max() + 1) if len(frame) else range(0)
     return Indicators(list(frame.columns), frame.reindex(periods).to_numpy(float), periods.start)
 
@@ -119,6 +118,7 @@ def _periods(table: Table, timeline: Timeline) -> Array:
                 "match them by. Pad the shorter with NaN, or pass pandas objects with dates."
             )
         return timeline.periods
+    labels = _in_zone_of(timeline.labels, labels)
     if labels.equals(timeline.labels) or (timeline.index is not None and labels.equals(timeline.index)):
         return timeline.periods
     if timeline.continues_in_dates and len(labels):
@@ -129,6 +129,15 @@ def _periods(table: Table, timeline: Timeline) -> Array:
         if own.dates is not None:
             return _by_date(own, timeline)
     return _by_label(labels, timeline)
+
+
+def _in_zone_of(ours: pd.Index, labels: pd.Index) -> pd.Index:
+    """Instants that are endog's, or its midnights, go by its clock. Others mean their own zone's dates."""
+    if getattr(ours, "tz", None) is None or getattr(labels, "tz", None) is None:
+        return labels
+    moved = labels.tz_convert(ours.tz)
+    shared = moved[(moved >= ours.min()) & (moved <= ours.max())].isin(ours)
+    return moved if shared.sum() > 0.9 * len(shared) or moved.tz_localize(None).is_normalized else labels
 
 
 def _by_date(own: Placement, timeline: Timeline) -> Array:

@@ -60,6 +60,16 @@ def dates_in_columns(names: Sequence[Hashable]) -> str:
     )
 
 
+def dates_in_a_column(frame: pd.DataFrame) -> str:
+    """What to tell the caller if a column holds dates."""
+    for name, column in frame.iloc[:, :_SEARCHED].items():
+        first = [] if column.dtype.kind in "iufb" else column.dropna().unique()[:3].tolist()
+        is_numeric = pd.to_numeric(pd.Series(map(str, first)), errors="coerce").notna().all()
+        if not is_numeric and _are_dates(first):
+            return f"The column {name!r} holds dates. If they are the time, {remedy('index')}."
+    return ""
+
+
 def index_has_time(index: pd.Index) -> bool:
     """Whether an index is meant as the time. Numbers without a name may be just those of the rows."""
     if index.nlevels > 1 or index.dtype.kind == "m":

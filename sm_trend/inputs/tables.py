@@ -14,7 +14,7 @@ from .._warnings import collect_warnings, warn, warn_once_each
 from ..dates.problems import library_of, remedies_for, remedy
 from .foreign import from_polars, from_xarray, is_xarray
 from .numbers import to_floats
-from .shapes import dates_in_columns
+from .shapes import dates_in_a_column, dates_in_columns
 
 
 @dataclass(frozen=True, eq=False)
@@ -129,7 +129,8 @@ def _read_pandas(data: pd.Series | pd.DataFrame, name: str) -> Table:
             ]
     except ValueError as error:
         if across := dates_in_columns(list(data.columns)):
-            raise ValueError(f"{name} has columns that are not numbers. {across}") from error
+            advice = dates_in_a_column(data) or across
+            raise ValueError(f"{name} has columns that are not numbers. {advice}") from error
         raise
     return Table(_side_by_side(columns, len(data)), index, data.columns.view())
 

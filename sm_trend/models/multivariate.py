@@ -5,6 +5,7 @@ from __future__ import annotations
 import inspect
 from collections import ChainMap
 from collections.abc import Hashable, Mapping
+from contextvars import ContextVar
 from dataclasses import replace
 from typing import Any, Self
 
@@ -15,7 +16,7 @@ from .._warnings import EstimationWarning, collect_warnings, warn
 from ..estimation.multivariate import find_mode
 from ..estimation.multivariate_prior import complete_gap_prior
 from ..estimation.prior import Prior
-from ..formulas.formula import read_formula
+from ..formulas.formula import Formula, read_formula
 from ..inference.multivariate import GapFit
 from ..inputs.indicators import Indicators
 from ..results.multivariate import MultivariateResults
@@ -24,12 +25,21 @@ from ..results.multivariate_summary import faults
 from ..results.saving import LOADERS, sample_arguments
 from ..results.specification import Update
 from .data import OWN_ATTRIBUTES, DataHolder
-from .multivariate_arguments import read_lamb, read_specification, updated_arguments
+from .multivariate_arguments import read_lamb, read_specification
+from .multivariate_likelihood import GapLikelihood
+from .multivariate_updating import by_period, plan_gap_update
 from .seasonal import SeasonalLike
+
+# True while `revisions` asks for real-time estimates.
+IN_REAL_TIME: ContextVar[bool] = ContextVar("in real time", default=False)
+LOOKS_AHEAD = (
+    "The indicators run on for over a year after the sample, so its last estimate looks ahead. Cut them too, "
+    "as in indicators[: y.index[-1]]."
+)
 
 
 @portable("multivariate model")
-class MultivariateHP(DataHolder):
+class MultivariateHP(GapLikelihood, DataHolder):
     """An HP trend and an AR(2) cycle, informed by indicators of the cycle such as unemployment.
 
     Each indicator is a random-walk level, plus loadings on the cycle and its first lag, plus an AR(1) of its
@@ -42,7 +52,7 @@ class MultivariateHP(DataHolder):
         Output, usually as 100 times its log. NaN, and rows absent from its calendar, are gaps.
     indicators : array_like or dict
         One series, a table, or a dict of series, at the frequency of `endog`. They are matched to it by date,
-        and may have gaps and start or end at other dates. An array has a row for each of endog's.
+        and may have gaps and start or end at other dates. An array has a row for each of endog's. At most 40.
     weights : array_like, optional
         Relative inverse variances of the noise in `endog`. A weight of 0 leaves its observation out.
     freq : str, optional
@@ -51,7 +61,7 @@ class MultivariateHP(DataHolder):
         Whether missing values in the sample of `endog` are gaps or an error.
     outliers : "auto", date or list of dates, optional
         Periods that get the weight 0 in every series. ``"auto"`` searches `endog` for them, and then each
-        indicator for its own.
+        indicator for its own, up to the end of `endog`.
     seasonal : bool, number or dict, optional
         As in `HPModel`. Each series gets a fixed pattern of its own.
 
@@ -65,6 +75,7 @@ class MultivariateHP(DataHolder):
     """
 
     _spec: GapSpecification
+    _latest: GapFit | None = None
 
     @habits
     def __init__(
@@ -81,13 +92,17 @@ class MultivariateHP(DataHolder):
         self._spec = read_specification(endog, indicators, weights, freq, missing, outliers, seasonal)
 
     @habits
-    def fit(self, lamb: float | None = None, *, prior: Prior | None = None) -> MultivariateResults:
+    def fit(
+        self, lamb: float | None = None, *, method: str | None = "map", prior: Prior | None = None
+    ) -> MultivariateResults:
         """Find the posterior mode, and estimate the trend there.
 
         Parameters
         ----------
         lamb : float, optional
             λ, the variance of the cycle over that of the trend's shocks. By default it is estimated.
+        method : {"map"}
+            The posterior mode is the only estimator.
         prior : Prior, optional
             For λ and the cycle's two partial autocorrelations. What it leaves out comes from the frequency.
 
@@ -97,6 +112,11 @@ class MultivariateHP(DataHolder):
             Those of `TrendResults` that apply, with ``indicator_trends`` and ``contributions``.
         """
         spec, lamb = self._spec, read_lamb(lamb)
+        if method is not None and str(method).lower() != "map":
+            raise ValueError(
+                f'MultivariateHP has only method="map", not {method!r}: the likelihood alone cannot tell its '
+                "trend from its cycle. For less of the prior, widen the spreads of Prior()."
+            )
         if not isinstance(prior, Prior | None):
             raise TypeError(f"prior must be a sm_trend.Prior, such as Prior(lamb=6400), not {prior!r}.")
         prior = complete_gap_prior(prior or Prior(), spec.per_year, with_lamb=lamb is None)
@@ -125,34 +145,53 @@ class MultivariateHP(DataHolder):
         """
         caller: Any = inspect.currentframe().f_back  # type: ignore[union-attr]
         scope = ChainMap(caller.f_locals, caller.f_globals)
-        endog, indicators, weights, _ = read_formula(
+        endog, indicators, weights, recipe = read_formula(
             formula, data, subset, time, kwargs.pop("weights", None), kwargs.get("freq"), scope
         )
         model = cls(endog, indicators, weights=weights, **kwargs)
-        model._spec, model.formula = replace(model._spec, formula_text=formula), formula
+        model._use_formula(by_period(recipe, model._spec.sample.timeline))
         return model
 
-    def _checked(self, fit: GapFit) -> MultivariateResults:
-        for fault in faults(self._spec, fit):
+    def _use_formula(self, formula: Formula) -> None:
+        self._spec, self.formula = replace(self._spec, formula=formula), formula.text
+
+    def _checked(self, fit: GapFit, n_new: int = 0) -> MultivariateResults:
+        for fault in faults(self._spec, fit, n_new):
             warn(EstimationWarning(fault))
+        if IN_REAL_TIME.get() and self._spec.sees_ahead:
+            warn(EstimationWarning(LOOKS_AHEAD))
         return self._results(fit)
 
     def _results(self, fit: GapFit) -> MultivariateResults:
+        self._latest = fit
         return MultivariateResults(self, self._spec, fit, self._refit)  # type: ignore[arg-type]
 
+    def _latest_fit(self) -> GapFit:
+        return self._latest or self.fit()._fit
+
     def _refit(self, update: Update, old: GapFit, fit_kwargs: State) -> MultivariateResults:
-        arguments, searched = updated_arguments(self._spec, update)
-        model = _assemble(type(self), arguments, self.__dict__, searched, self._spec.formula_text)
+        plan = plan_gap_update(self._spec, update)
+        model = _assemble(
+            type(self), plan.arguments, self._attributes(), plan.outliers_searched, plan.formula
+        )
         spec, posterior = model._spec, old.posterior
         if update.searches:
-            return model.fit(**(fit_kwargs or {"lamb": posterior.lamb, "prior": posterior.prior}))
+            same = {"lamb": posterior.lamb, "prior": posterior.prior}
+            return model.fit(**(fit_kwargs if fit_kwargs.keys() & same else {**same, **fit_kwargs}))
         pilot = replace(posterior.data.pilot, doubts=[])
         held = spec.posterior(pilot, posterior.prior, posterior.lamb)
-        return model._checked(spec.fit_at(held, old.mode, old.point_shocks))
+        n_new = spec.system.nobs - old.nobs if update.follows else 0
+        return model._checked(spec.fit_at(held, old.mode, old.point_shocks), n_new)
+
+    def _attributes(self) -> State:
+        """Those that a caller has set."""
+        return {name: value for name, value in vars(self).items() if name not in (*OWN_ATTRIBUTES, "_latest")}
 
     def _state(self) -> State:
-        attributes = {name: value for name, value in vars(self).items() if name not in OWN_ATTRIBUTES}
-        return {"model": type(self), "saved": self._spec.describe(), "attributes": attributes}
+        formula, saved = self._spec.formula, self._spec.describe()
+        if formula:  # A pickle can keep more of the caller's objects than a file.
+            saved["formula"] = tuple(formula._state().values())
+        return {"model": type(self), "saved": saved, "attributes": self._attributes()}
 
     @staticmethod
     def _from_state(model: type[MultivariateHP], saved: State, attributes: State) -> MultivariateHP:
@@ -162,18 +201,21 @@ class MultivariateHP(DataHolder):
             "indicators": Indicators(**saved["indicators"]),
         }
         del arguments["exog"]
+        formula = saved["formula"] and Formula(*saved["formula"])
         with collect_warnings():  # They were given when the model was first built.
-            return _assemble(model, arguments, attributes, saved["outliers_searched"], saved["formula_text"])
+            return _assemble(model, arguments, attributes, saved["outliers_searched"], formula)
 
 
 def _assemble(
-    cls: type[MultivariateHP], arguments: State, attributes: State, searched: bool, formula: str | None
+    cls: type[MultivariateHP], arguments: State, attributes: State, searched: bool, formula: Formula | None
 ) -> MultivariateHP:
     """A caller's subclass may have any constructor, so ours runs, and its attributes are copied."""
     model: Any = object.__new__(cls)
-    vars(model).update(attributes, **({"formula": formula} if formula else {}))
+    vars(model).update(attributes)
     MultivariateHP.__init__(model, **arguments)
-    model._spec = replace(model._spec, outliers_searched=searched, formula_text=formula)
+    model._spec = replace(model._spec, outliers_searched=searched)
+    if formula:
+        model._use_formula(formula)
     return model
 
 

@@ -1,4 +1,4 @@
-"""The arguments of `MultivariateHP`, checked, as a specification; and those for new data."""
+"""The arguments of `MultivariateHP`, checked, as a specification."""
 
 from __future__ import annotations
 
@@ -6,24 +6,19 @@ from dataclasses import fields, replace
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from .._arguments import number
-from .._pickling import State
-from .._warnings import collect_warnings
 from ..core.system import Basis
 from ..estimation.outliers import FEWEST_SPARE, find_outliers
 from ..inputs.indicators import Indicators, read_indicators
-from ..inputs.sample import read_sample
 from ..results.multivariate_specification import GapSpecification
-from ..results.specification import Specification, Update
+from ..results.specification import Specification
 from .arguments import periods_a_year
 from .hp import HPModel
-from .outliers import is_auto
-from .updating import plan_update
 
 LAMB_RANGE = 1e-2, 1e10  # Beyond it, the precision matrix loses too many digits.
 PER_YEAR_RANGE = 1, 52
+MOST_INDICATORS = 40  # Time and memory grow with the cube of their number.
 
 
 def read_specification(
@@ -43,6 +38,11 @@ def read_specification(
             "Resample it, or use HPModel."
         )
     read = read_indicators(indicators, timeline)
+    if len(read.names) > MOST_INDICATORS:
+        raise ValueError(
+            f"indicators has {len(read.names):,} series; the limit is {MOST_INDICATORS}. Choose the few that "
+            "say most about the cycle, or pass their first principal components."
+        )
     if missing == "raise" and len(lacking := np.argwhere(np.isnan(read.between(0, timeline.nobs)))):
         raise ValueError(
             f"The indicator {read.names[lacking[0, 1]]!r} is missing at {timeline.name(int(lacking[0, 0]))}. "
@@ -72,41 +72,15 @@ def read_lamb(lamb: float | None, name: str = "lamb") -> float | None:
     return lamb
 
 
-def updated_arguments(spec: GapSpecification, update: Update) -> tuple[State, bool]:
-    """The constructor's arguments, and whether the outliers among them come from a search."""
-    plan = plan_update(spec, replace(update, exog=None, hides_earlier=True))
-    arguments, names, given = dict(plan.arguments), spec.indicators.names, update.exog
-    del arguments["exog"]
-    with collect_warnings():  # The constructor gives them.
-        sample = read_sample(arguments["endog"], freq=arguments["freq"])
-    timeline = replace(spec, sample=sample, first_row=plan.first_row).shown.timeline
-    if timeline.calendar.per_year not in (None, spec.per_year):
-        raise ValueError(
-            "The new data have another frequency, which the old fit does not suit. Fit a new model."
-        )
-    if isinstance(given, pd.DataFrame) and set(names) <= set(map(str, given.columns)):
-        given = given.rename(columns=str)[names]
-    elif (
-        len(timeline.periods) == 1
-        and given is not None
-        and not isinstance(given, pd.Series | pd.DataFrame | dict)
-    ):
-        given = np.reshape(given, (1, -1))
-    indicators = spec.indicators if update.follows else Indicators(names, np.zeros((0, len(names))), 0)
-    if given is not None:
-        indicators = indicators.updated(read_indicators(given, timeline, names))
-    searched = plan.outliers_searched
-    if "outliers" in update.keywords:
-        searched, indicators = is_auto(update.keywords["outliers"]), replace(indicators, outliers={})
-    return {**arguments, "indicators": indicators}, searched
-
-
 def _with_own_outliers(spec: GapSpecification) -> Indicators:
-    """Search each indicator as output was searched, once output's outliers are set aside."""
+    """Search each indicator as output was searched, once output's outliers are set aside.
+
+    Values after the end of output are the news that a nowcast is for, and so they stay.
+    """
     (values, weights), found = spec.table, {}
     seasons = spec.seasonal.design(len(values))
     for j, name in enumerate(spec.indicators.names, 1):
-        seen = np.flatnonzero(weights[:, j])
+        seen = np.flatnonzero(weights[: spec.sample_rows.stop, j])
         span, basis = slice(seen[0], seen[-1] + 1), Basis.every_period(seen[-1] + 1 - seen[0])
         system = replace(
             spec.system,

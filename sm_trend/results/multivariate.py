@@ -215,9 +215,3 @@ class MultivariateResults(GapParameters, GapUpdating):
         if stop - self._fit.nobs > LONGEST_HORIZON:
             raise ValueError(f"MultivariateHP forecasts up to {LONGEST_HORIZON:,} periods. Ask for fewer.")
         return self._fit.predict(stop, choice(which, "which", ("endog", "trend")) == "trend")
-
-    @property
-    def _sees_ahead(self) -> bool:
-        """Whether the indicators run further past endog than a lag in its publication explains."""
-        later = self._spec.table[1][self._spec.sample_rows.stop :]
-        return bool(later[round(self._spec.per_year) :].any())

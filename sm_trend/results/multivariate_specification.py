@@ -20,11 +20,13 @@ from .specification import Specification
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class GapSpecification(Specification):
-    """`system` is output's alone. Its outliers are set aside in every indicator too."""
+    """`system` is output's alone. Its outliers are set aside in every indicator too.
+
+    The rows of `formula.columns` are labelled with the model's periods.
+    """
 
     indicators: Indicators
     per_year: float
-    formula_text: str | None = None
 
     @cached_property
     def param_names(self) -> list[str]:
@@ -54,6 +56,11 @@ class GapSpecification(Specification):
             weights[rows.start + np.array(periods, int), 1 + indicators.names.index(name)] = 0.0
         return values, weights
 
+    @property
+    def sees_ahead(self) -> bool:
+        """Whether the indicators run further past endog than a lag in its publication explains."""
+        return bool(self.table[1][self.sample_rows.stop + round(self.per_year) :].any())
+
     def run_pilot(self) -> Pilot:
         seasons = self.seasonal.design(len(self.table[0]))
         return run_pilot(*self.table, seasons, self.per_year, self.indicators.names)
@@ -65,11 +72,7 @@ class GapSpecification(Specification):
         return GapFit(replace(posterior, drifting=mode.drifting), mode, self.sample_rows, held_shocks)
 
     def describe(self) -> State:
-        return {
-            **describe_model(self),
-            "indicators": vars(self.indicators),
-            "formula_text": self.formula_text,
-        }
+        return {**describe_model(self), "indicators": vars(self.indicators)}
 
     def restore_fit(self, saved: State) -> GapFit:
         """From what `describe_gap_fit` gave."""

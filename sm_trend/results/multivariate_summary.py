@@ -10,7 +10,7 @@ from scipy import stats
 from .._arrays import Array
 from ..core.multivariate import Parameters
 from ..estimation.multivariate_prior import HYSTERESIS
-from ..inference.degeneracy import EXTREME
+from ..inference.degeneracy import EXTREME, LAST_OUTLIER
 from ..inference.diagnostics import Diagnostics, autocorrelations
 from ..inference.multivariate import GapFit
 from .multivariate_specification import GapSpecification
@@ -53,8 +53,8 @@ def indicator_table(spec: GapSpecification, fit: GapFit) -> Block:
     return Block(rows, ["Indicator", "values", "from", "to", "HP correlation"])
 
 
-def faults(spec: GapSpecification, fit: GapFit) -> Iterator[str]:
-    """What makes a fit, or its latest gap, of little use."""
+def faults(spec: GapSpecification, fit: GapFit, n_new: int = 0) -> Iterator[str]:
+    """What makes a fit, or its latest gap, of little use. The last `n_new` periods were just appended."""
     yield from filter(None, [fit.mode.problem, *fit.posterior.data.pilot.doubts])
     if fit.trend_variance()[-1] > (4 * fit.scales[0]) ** 2 and spec.system.weights[-1] > 0:
         yield (
@@ -68,10 +68,9 @@ def faults(spec: GapSpecification, fit: GapFit) -> Iterator[str]:
             "Most of the cycle of endog is noise from one period to the next, and no business cycle. If it "
             'has seasons or extreme values, pass seasonal=True or outliers="auto".'
         )
-    recent = np.nan_to_num(np.abs(fit.innovations))
-    recent[: -max(round(fit.posterior.data.per_year), 1)] = 0.0
-    if recent.max() > EXTREME and not spec.outliers_searched:
-        yield _extreme(spec, recent, "the latest gap")
+    if _is_unscreened(spec, fit):
+        yield from _extreme(spec, fit, range(_last_year(spec, n_new), fit.nobs), "the latest gap")
+    yield from _extreme(spec, fit, range(fit.nobs, len(fit.filtered.surprises)), "the latest gap")
 
 
 def notes(spec: GapSpecification, fit: GapFit, tests: Diagnostics) -> list[str]:
@@ -85,9 +84,10 @@ def _on_the_data(spec: GapSpecification, fit: GapFit, tests: Diagnostics) -> Ite
         yield f"Outliers, which have the weight 0 in every series but keep their cycle: {dates}."
     for name, periods in spec.indicators.outliers.items():
         yield f"Outliers of {name} alone: {_list(spec, periods)}."
-    sizes = np.nan_to_num(np.abs(fit.innovations))
-    if sizes.max() > EXTREME and sizes.argmax() < len(sizes) - spec.per_year and not spec.outliers_searched:
-        yield _extreme(spec, sizes, "the trend")
+    if spec.ends_on_an_outlier:
+        yield LAST_OUTLIER
+    if _is_unscreened(spec, fit):
+        yield from _extreme(spec, fit, range(_last_year(spec)), "the trend")
     if tests.ljung_box.pvalue < 0.05:
         yield "The prediction errors of endog are autocorrelated, so the bands may be too narrow."
     for j in fit.mode.drifting:
@@ -109,10 +109,29 @@ def _on_the_method(spec: GapSpecification, fit: GapFit) -> Iterator[str]:
     yield 'Plug-in bands take the parameters as known; trend_conf_int(method="integrated") does not.'
 
 
-def _extreme(spec: GapSpecification, sizes: Array, victim: str) -> str:
-    return (
-        f"The prediction error at {_name(spec, int(sizes.argmax()))} is {sizes.max():.1f} standard "
-        f'deviations, which bends {victim}. Try outliers="auto".'
+def _is_unscreened(spec: GapSpecification, fit: GapFit) -> bool:
+    """Whether some of the sample may not have been searched for outliers, as appended periods are not."""
+    return not spec.outliers_searched or fit.held_shocks is not None
+
+
+def _last_year(spec: GapSpecification, at_least: int = 0) -> int:
+    """Its first period."""
+    return max(spec.system.nobs - max(round(spec.per_year), at_least), 0)
+
+
+def _extreme(spec: GapSpecification, fit: GapFit, periods: range, victim: str) -> Iterator[str]:
+    """The largest prediction error of any series in these periods, if it is extreme."""
+    sizes = np.nan_to_num(np.abs(fit.filtered.surprises[periods]))
+    if sizes.max(initial=0) <= EXTREME:
+        return
+    row, series = np.unravel_index(sizes.argmax(), sizes.shape)
+    remedy = f'Check the value, or try outliers="auto"{"" if fit.held_shocks is None else " and refit=True"}'
+    if periods[row] >= fit.nobs:
+        remedy = "Check the value: after the end of endog, none is set aside as an outlier"
+    name = ["endog", *map(repr, spec.indicators.names)][series]
+    yield (
+        f"The prediction error at {_name(spec, periods[row])} is {sizes.max():.1f} standard deviations in "
+        f"{name}, which bends {victim}. {remedy}."
     )
 
 

@@ -29,10 +29,12 @@ class GapUpdating(GapResultsBase):
         Parameters
         ----------
         endog : array_like
-            The new values. If they carry dates, these must come after the sample.
+            The new values, or a frame that holds the indicators too. If they carry dates, these must come
+            after the sample.
         indicators : array_like, optional
-            New values, under the model's names for them. Those with dates may be for any period, and replace
-            the old ones. Others go with the rows of `endog`.
+            New values, under the model's names for them, or after `from_formula` the columns that it uses.
+            Those with dates may be for any period, and replace the old ones. Others go with the rows of
+            `endog`. ``exog=`` means the same.
         refit : bool
             Whether to estimate the parameters again, under the same prior.
         fit_kwargs : dict, optional
@@ -50,7 +52,7 @@ class GapUpdating(GapResultsBase):
     def apply(  # type: ignore[override]
         self,
         endog: Data,
-        indicators: Data,
+        indicators: Data | None = None,
         refit: bool = False,
         fit_kwargs: Mapping[str, Any] | None = None,
         **kwargs: Any,
@@ -71,6 +73,10 @@ class GapUpdating(GapResultsBase):
         return self._updated(Update(endog, indicators, kwargs, follows=False), refit, fit_kwargs)
 
     def _updated(self, update: Update, refit: bool, fit_kwargs: Mapping[str, Any] | None) -> Self:
+        if (exog := update.keywords.pop("exog", None)) is not None:
+            if update.exog is not None:
+                raise TypeError("exog is another name for indicators. Pass only one of them.")
+            update = replace(update, exog=exog)
         keywords = own_keywords(self.model.fit, fit_kwargs or {})
         if keywords and not refit:
             raise ValueError("fit_kwargs are for a new fit. Pass refit=True, or leave them out.")
