@@ -8,6 +8,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from systems import NOBS, make_system, mixed_model
 
+import sm_trend as smt
 from sm_trend.core import hp
 from sm_trend.core.likelihood import Likelihood
 from sm_trend.core.realtime import filter_forward
@@ -136,3 +137,11 @@ def test_one_sided_across_gaps():
     system = hp_system("inside")
     trend = hp.hp_trend(np.where(system.weights > 0, system.values, np.nan), 20.0, one_sided=True)
     assert_allclose(trend, filter_forward(system).trend, 1e-13)
+
+
+@pytest.mark.parametrize("one_sided", [False, True])
+@pytest.mark.parametrize(("nobs", "lamb"), [(3, 1600), (300, 0.1), (300, 1600), (50, np.inf)])
+def test_series_that_advance_together_get_their_own_cycles(rng, nobs, lamb, one_sided):
+    table = 100 + rng.standard_normal((nobs, 131)).cumsum(axis=0)
+    alone = [smt.hpfilter(column, lamb, one_sided=one_sided).cycle for column in table.T]
+    assert_allclose(smt.hpfilter(table, lamb, one_sided=one_sided).cycle.T, alone, rtol=0, atol=1e-12)

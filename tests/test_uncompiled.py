@@ -44,7 +44,11 @@ def use_the_source(monkeypatch):
 def everything():
     y = smt.simulate(30, 1, 0.1, ar_params=[0.5], rng=0).endog
     holed, exog = np.where(np.arange(30) == 7, np.nan, y), np.cos(np.arange(30))
-    parts = [*smt.hpfilter(np.c_[y, holed]), smt.hpfilter(y, one_sided=True).trend]
+    parts = [
+        *smt.hpfilter(np.c_[y, holed]),
+        *smt.hpfilter(np.outer(y, np.arange(8.0))),
+        smt.hpfilter(y, one_sided=True).trend,
+    ]
     for res in (
         smt.HPModel(y).fit(method="moments"),
         smt.FlexiblePenaltyHP(holed, exog, level_breaks=15, growth={32: 0}).fit(10, ramp=(3, 5)),

@@ -18,8 +18,12 @@ def complete_cycles(series: Array, lamb: float, one_sided: bool = False) -> Arra
     """The cycle of each row of a matrix without NaN."""
     if lamb < SMALLEST_PENALTY:
         return 0.0 * series
-    cycles = np.empty(series.shape)
     gains = np.empty((hp_kernel.settling_time(lamb, series.shape[1]), 2))
+    if len(series) >= 8 and series.flags.f_contiguous:  # Each period's values lie side by side.
+        cycles = np.empty(series.shape, order="F")
+        hp_kernel.cycles_abreast(series.T, lamb, not one_sided, gains, cycles.T)
+        return cycles
+    cycles = np.empty(series.shape)
     hp_kernel.cycles(series, lamb, not one_sided, gains, cycles)
     return cycles
 

@@ -30,6 +30,22 @@ cdef void _forward(const double[:] y, double[:, ::1] gains, index count, double[
 @cython.locals(level=double, slope=double, inverse=double, gain=double, updated=double, t=index)
 cdef void _backward(double[:, ::1] gains, index count, double[::1] cycle) noexcept nogil
 
+@cython.locals(size=index, first=index, stop=index, state="double[:, ::1]")
+cpdef cycles_abreast(
+    const double[:, ::1] table, double lamb, bint two_sided, double[:, ::1] gains, double[:, ::1] out)
+
+@cython.locals(i=index, t=index, inverse=double, gain=double, keep=double, add=double, updated=double,
+               now=cython.p_double, before=cython.p_double, cycle=cython.p_double)
+cdef void _forward_abreast(const double[:, ::1] table, double[:, ::1] gains, index first, index stop,
+                           double* error, double* growth, double[:, ::1] out) noexcept nogil
+
+@cython.locals(i=index, t=index, row=index, inverse=double, gain=double, updated=double, cycle=cython.p_double)
+cdef void _backward_abreast(double[:, ::1] gains, index first, index stop, double* level, double* slope,
+                            double[:, ::1] out) noexcept nogil
+
+@cython.locals(i=index)
+cdef void _flush(index first, index stop, double* one, double* other) noexcept nogil
+
 
 @cython.final
 cdef class WeightedSmoother:

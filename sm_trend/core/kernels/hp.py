@@ -107,6 +107,60 @@ def _backward(gains: Array, count: int, cycle: Array) -> None:
     cycle[1], cycle[0] = -2.0 * level - slope, level + slope
 
 
+def cycles_abreast(table: Array, lamb: float, two_sided: bool, gains: Array, out: Array) -> None:
+    """`cycles` for the columns of `table`. They advance together, so no step waits for the last."""
+    size, state = table.shape[1], np.empty((2, table.shape[1]))
+    with cython.nogil:
+        fill_gains(lamb, gains)
+        for first in range(0, size, 128):  # So many stay in the cache from one pass to the other.
+            stop = min(first + 128, size)
+            _forward_abreast(table, gains, first, stop, row_of(state, 0), row_of(state, 1), out)
+            if two_sided:
+                _backward_abreast(gains, first, stop, row_of(state, 0), row_of(state, 1), out)
+            check_signals(first // 128, 512 * table.shape[0])
+
+
+def _forward_abreast(
+    table: Array, gains: Array, first: int, stop: int, error: Array, growth: Array, out: Array
+) -> None:
+    """(S26), as in `_forward`."""
+    inverse = gain = 0.0
+    for i in range(first, stop):
+        growth[i], error[i], out[0, i], out[1, i] = table[1, i] - table[0, i], 0.0, 0.0, 0.0
+    for t in range(2, table.shape[0]):
+        now, before, cycle = row_of(table, t), row_of(table, t - 1), row_of(out, t)
+        keep, add = inverse - gain, gain
+        if t < gains.shape[0]:
+            inverse, gain = gains[t, 0], gains[t, 1]
+        for i in range(first, stop):
+            updated = (now[i] - before[i] - growth[i]) + keep * error[i]
+            growth[i], error[i], cycle[i] = growth[i] + add * error[i], updated, updated * inverse
+        if t & 127 == 0:
+            _flush(first, stop, error, growth)
+
+
+def _backward_abreast(gains: Array, first: int, stop: int, level: Array, slope: Array, out: Array) -> None:
+    """(S27), as in `_backward`."""
+    for i in range(first, stop):
+        level[i] = slope[i] = 0.0
+    for t in range(out.shape[0] - 1, 1, -1):
+        cycle, row = row_of(out, t), min(t, gains.shape[0] - 1)
+        inverse, gain = gains[row, 0], gains[row, 1]
+        for i in range(first, stop):
+            updated = (cycle[i] - gain * slope[i]) + (inverse - gain) * level[i]
+            cycle[i], slope[i], level[i] = updated - level[i], slope[i] + level[i], updated
+        if t & 127 == 0:
+            _flush(first, stop, level, slope)
+    for i in range(first, stop):
+        out[1, i], out[0, i] = -2.0 * level[i] - slope[i], level[i] + slope[i]
+
+
+def _flush(first: int, stop: int, one: Array, other: Array) -> None:
+    for i in range(first, stop):
+        if abs(one[i]) + abs(other[i]) < 1e-290:
+            one[i] = other[i] = 0.0
+
+
 # With them, each series has gains of its own.
 
 
