@@ -59,7 +59,7 @@ def test_agrees_with_unobserved_components(gdp):
 def test_days_take_harmonics(rng):
     days, t = pd.date_range("2019-01-01", periods=1200), np.arange(1200)
     pattern = (
-        5 * np.cos(2 * np.pi * t / 365.25) + np.sin(4 * np.pi * t / 365.25) + (days.weekday == 6) - 1 / 7
+        5 * np.cos(2 * np.pi * t / 365.25) + np.sin(4 * np.pi * t / 365.25) + (days.day_of_week == 6) - 1 / 7
     )
     y = pd.Series(100 + t / 100 + pattern + 0.1 * rng.standard_normal(1200), days)
     for seasonal in (True, {7: 3, 365.25: 2}):
@@ -146,7 +146,7 @@ def test_hours_that_the_pattern_cannot_follow_are_reported(rng):
         model(pd.date_range("2018-03-20", periods=240, freq="h", tz="Europe/Paris"))
     hours = pd.date_range("2020-01-06", periods=24 * 26, freq="h")
     with pytest.warns(smt.EstimationWarning, match="barely"):
-        smt.HPModel(pd.Series(1.0 * hours.hour, hours).where(hours.weekday < 5), seasonal=True)
+        smt.HPModel(pd.Series(1.0 * hours.hour, hours).where(hours.day_of_week < 5), seasonal=True)
 
 
 def test_a_summary_without_a_cycle(gdp):

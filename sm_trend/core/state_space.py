@@ -9,6 +9,7 @@ from math import comb, factorial
 import numpy as np
 
 from .._arrays import Array
+from .blocks import row_blocks, triangular_factor
 from .system import NOTHING, Basis, System, finite_penalty
 
 
@@ -154,7 +155,8 @@ def _harmonics(basis: Basis, nobs: int, penalty: Array, compact: bool) -> tuple[
 @lru_cache(maxsize=1)
 def _principal_components(basis: Basis, nobs: int) -> tuple[Array, Array]:
     """Harmonics packed into a band are nearly collinear, so about a third as many components span them."""
-    scaled = basis.harmonics(np.arange(nobs)) / np.sqrt(basis.harmonic_precision(np.ones(basis.n_penalties)))
-    left, singular, _ = np.linalg.svd(scaled, full_matrices=False)
+    scale = basis.harmonic_precision(np.ones(basis.n_penalties)) ** -0.5
+    blocks = [basis.harmonics(times) * scale for times in row_blocks(nobs, len(scale))]
+    _, singular, right = np.linalg.svd(triangular_factor(blocks), full_matrices=False)
     keep = singular > 1e-11 * singular[0]
-    return np.ascontiguousarray(left[:, keep]), singular[keep] ** -2.0
+    return np.vstack([block @ (right[keep].T / singular[keep]) for block in blocks]), singular[keep] ** -2.0

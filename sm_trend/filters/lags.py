@@ -4,9 +4,9 @@ import numpy as np
 
 from .._arguments import integer
 from .._arrays import Array
+from ..core.blocks import row_blocks, triangular_factor
 
 LARGEST_DESIGN = 50_000_000  # Observations times lags: 400 MB.
-BLOCK = 1_000_000  # Numbers that LAPACK gets at once. Ctrl-C has to wait for it.
 
 
 def lag_count(p: int, most: int, nobs: int) -> int:
@@ -33,11 +33,8 @@ def complete_rows(matrix: Array) -> Array:
 
 def triangle(matrix: Array, rows: Array, centre: Array | float = 0.0) -> Array:
     """A few rows with the same cross products as ``matrix[rows] - centre``: the R of its QR factors."""
-    factor, size = np.empty((0, matrix.shape[1])), BLOCK // matrix.shape[1]
-    for first in range(0, len(rows), size):
-        stacked = np.vstack([factor, matrix[rows[first : first + size]] - centre])
-        factor = np.asarray(np.linalg.qr(stacked, mode="r"))
-    return factor
+    blocks = [rows[each] for each in row_blocks(len(rows), matrix.shape[1])] or [rows]
+    return triangular_factor(matrix[block] - centre for block in blocks)
 
 
 def residual_variance(regressors: Array, target: Array, count: int | None = None) -> float:

@@ -3,6 +3,7 @@
 import numpy as np
 
 from .._warnings import EstimationWarning, warn
+from ..core.blocks import row_blocks, triangular_factor
 from ..core.system import System
 from ..inputs.sample import Sample
 
@@ -36,7 +37,7 @@ def _check_rank(system: System, sample: Sample) -> None:
         basis.breaks(times),
         system.exog[times],
     ])  # fmt: skip
-    new_part = np.abs(np.diag(np.linalg.qr(design, mode="r")))
+    new_part = np.abs(np.diag(triangular_factor(design[rows] for rows in row_blocks(*design.shape))))
     sizes, first_season = (
         np.linalg.norm(design, axis=0),
         basis.degree + 1 + basis.n_breaks + len(sample.exog_names),
