@@ -8,10 +8,12 @@ import numpy as np
 
 from .._arrays import Array
 
+MOST_NUMBERS, MOST_WORK = 2**21, 2**29  # In a block.
+
 
 def row_blocks(count: int, width: int) -> list[Array]:
     """The row numbers, in blocks that each take well under a second."""
-    size = max(min(2**21 // width, 2**29 // width**2), width)
+    size = max(min(MOST_NUMBERS // width, MOST_WORK // width**2), width)
     return [np.arange(first, min(first + size, count)) for first in range(0, count, size)]
 
 
