@@ -23,7 +23,6 @@ def bare(dates):
 @pytest.mark.parametrize(
     ("weekmask", "per_year"), [("Sun Mon Tue Wed Thu", 260), ("Sat Sun Mon Tue Wed", 260), ("1111110", 312)]
 )
-@pytest.mark.filterwarnings("ignore:The default λ")  # The sample is short for it.
 def test_other_working_weeks(weekmask, per_year):
     days = pd.bdate_range("1969-12-01", periods=66, freq="C", weekmask=weekmask)
     for index, freq in ((days[:60], None), (bare(days[:60])[::-1], None), (bare(days[:60]), days.freq)):

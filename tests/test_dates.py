@@ -34,7 +34,6 @@ def fit(index, **options):
         *[("6MS", 100), ("2W", 1600 * 6.5**4), ("SMS", 1600 * 6**4), ("h", 1600 * 2190**4)],
     ],
 )
-@pytest.mark.filterwarnings("ignore:The default λ")  # The sample is short for it.
 def test_frequency_is_inferred_and_forecasts_continue_it(freq, lamb, keep_freq, zone):
     dates = pd.date_range("2001-03-10", periods=64, freq=freq, tz=zone)
     if freq == "SMS" and not keep_freq:

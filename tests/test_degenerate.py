@@ -105,6 +105,7 @@ def test_the_default_lamb_for_three_years_of_days_is_reported(rng):
     y = pd.Series(rng.standard_normal(1095).cumsum(), pd.date_range("2020-01-01", periods=1095))
     with pytest.warns(smt.EstimationWarning, match="straight line.*cutoff"):
         assert "straight line" in told(smt.HPModel(y).fit())
+    assert "straight line" in told(smt.HPModel(y[:30]).fit())
 
 
 def test_a_fourier_basis_that_repeats_within_the_sample_warns(rng):
@@ -129,3 +130,9 @@ def test_a_trend_without_drift_and_a_prior_for_decades_warn(gdp, rng):
 def test_a_fourier_basis_keeps_a_penalty(gdp):
     with pytest.warns(smt.EstimationWarning, match="boundary"):
         assert smt.FourierSplineModel(gdp).fit(method="gcv").lamb > 0
+
+
+def test_a_panel_of_days_reports_its_straight_trends(rng):
+    frame = pd.DataFrame(rng.standard_normal((400, 5)), pd.date_range("2020-01-01", periods=400))
+    with pytest.warns(smt.EstimationWarning, match="straight line"):
+        assert len(smt.fit_panel(frame).warnings) == 5

@@ -132,7 +132,6 @@ def test_any_spelling_in_any_order_gives_the_clean_result_or_a_message(
         *("Week ending %d %b %Y", "%A, %d %B %Y"),
     ],
 )
-@pytest.mark.filterwarnings("ignore:The default λ")  # The sample is short for it.
 def test_weeks_through_a_year_of_53(form):
     labels = pd.date_range("2019-12-02", periods=120, freq="7D").strftime(form)
     res = smt.HPModel(labelled(labels[:118])[::-1]).fit()

@@ -18,7 +18,7 @@ from ..dates.timeline import Timeline
 from ..estimation import batch
 from ..estimation.estimate import Estimate
 from ..estimation.fit import Fit
-from ..estimation.request import Request
+from ..estimation.request import Given, Origin, Request
 from ..inference.degeneracy import degeneracy
 from ..models.arguments import read_request
 from ..models.hp import HPModel
@@ -47,6 +47,12 @@ class _Shared:
         """The reading of such dates may depend on which of them have values."""
         return CalendarWarning in map(type, self.warnings)
 
+    @property
+    def may_be_too_stiff(self) -> bool:
+        """The default λ for weeks and less may leave a line, and a single fit warns of that."""
+        rule, per_year = self.request.rule, self.timeline.calendar.per_year or 0
+        return isinstance(rule, Given) and rule.origin is Origin.FREQUENCY and per_year > 12
+
 
 class _Member(NamedTuple):
     values: Array
@@ -64,7 +70,7 @@ def batches(recipe: Recipe, fit_kwargs: State, most_series: int) -> Iterator[Chu
         shared = _read_once(recipe, fit_kwargs, dates.set_names(panel.time.names))
     except Exception:  # Each series then answers for itself.
         return
-    if not batch.covers(shared.request):
+    if not batch.covers(shared.request) or shared.may_be_too_stiff:
         return
     # np.asarray would take a Series much longer.
     columns, members = [getattr(column, "values", column) for column in panel.values], {}

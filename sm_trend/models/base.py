@@ -42,6 +42,7 @@ from .seasonal import SeasonalLike, read_seasonal
 from .updating import carried_over, fit_arguments, plan_update
 
 HIGHEST_AR_ORDER = 100
+MANY_PERIODS = 250  # A straight trend through fewer is no surprise, so only the summary remarks on it.
 
 
 @portable("model")
@@ -101,8 +102,7 @@ class TrendModel(ParametricLikelihood, DataHolder):
         fit = Fit(spec.system, spec.restrictions, request, estimate_parameters(spec.system, request))
         if fault := degeneracy(fit, per_year):
             warn(EstimationWarning(fault))
-        # The rule was made for years, quarters and months. There, only the summary remarks on a short sample.
-        if per_year and per_year > 12 and (fault := too_stiff(fit, per_year)):
+        if fit.nobs >= MANY_PERIODS and (fault := too_stiff(fit, per_year)):
             warn(EstimationWarning(fault))
         return TrendResults(self, spec, fit, self._refit)
 
