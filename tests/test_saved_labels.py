@@ -96,7 +96,7 @@ INDEXES = {
 NAMES = [
     0,
     ("GDP", 2, None),
-    frozenset("ab"),
+    frozenset({1, 2}),
     range(3),
     b"\xff",
     1 + 2j,
