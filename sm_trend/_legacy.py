@@ -34,9 +34,6 @@ from .storage.migrations import MODEL_ADDITIONS, fit_from_version1
 class Attributes:
     """Stands in for a class that is gone, and only holds what was pickled."""
 
-    def __getattr__(self, name: str) -> Any:
-        raise AttributeError(name)
-
 
 def _gone(*names: str) -> State:
     return dict.fromkeys(names, Attributes)
@@ -74,7 +71,7 @@ def _adopter(rebuild: Callable[[Any, State], Any]) -> Callable[[Any, State], Non
     return adopt
 
 
-def _timeline(old: Attributes, freq: Any = None, is_time: bool = False) -> Any:
+def _timeline(old: Any, freq: Any = None, is_time: bool = False) -> Any:
     kept = {name: getattr(old, name) for name in ("labels", "periods", "start", "nobs")}
     return _restore("timeline", 2, {**kept, "index": old._index, "freq": freq, "is_time": is_time})
 

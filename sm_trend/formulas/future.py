@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -32,11 +32,7 @@ def read_future_exog(exog: Any, steps: int, sample: Sample, formula: Formula | N
         raise ValueError(
             f'Forecasts need exog, with {steps} row(s) of {names}. For the trend alone, pass which="trend".'
         )
-    exog, columns = from_polars(exog), names if formula is None else list(formula.columns)
-    if isinstance(exog, pd.Series) and steps == 1 and columns and all(name in exog.index for name in columns):
-        exog = exog.to_dict()  # One row of a frame.
-    if isinstance(exog, Mapping):
-        exog = to_frame({name: each if np.ndim(each) else [each] for name, each in exog.items()}, "exog")
+    exog = labelled_exog(exog, names if formula is None else list(formula.columns), steps)
     if isinstance(exog, pd.Series | pd.DataFrame):
         if len(exog) == steps:
             exog = exog.iloc[date_order(exog, sample)]
@@ -53,6 +49,16 @@ def read_future_exog(exog: Any, steps: int, sample: Sample, formula: Formula | N
             f"column(s), without NaN; its shape is {values.shape}."
         )
     return values
+
+
+def labelled_exog(exog: Any, columns: Sequence[Hashable], count: int) -> Any:
+    """As pandas data if `exog` has names, and otherwise as it is. It is to have `count` rows."""
+    exog = from_polars(exog)
+    if isinstance(exog, pd.Series) and count == 1 and columns and all(name in exog.index for name in columns):
+        exog = exog.to_dict()  # One row of a frame.
+    if isinstance(exog, Mapping):
+        return to_frame({name: each if np.ndim(each) else [each] for name, each in exog.items()}, "exog")
+    return exog
 
 
 def rows_before(formula: Formula, sample: Sample) -> int:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -11,11 +10,9 @@ import pandas as pd
 
 from .._arrays import Array
 from ..dates.timeline import Timeline
-from ..inputs.foreign import from_polars
 from ..inputs.sample import Sample
-from ..inputs.tables import to_frame
 from .formula import Formula
-from .future import date_order, rows_before
+from .future import date_order, labelled_exog, rows_before
 
 
 def formula_after(formula: Formula, exog: object, periods: Array, sample: Sample) -> tuple[object, Formula]:
@@ -23,7 +20,8 @@ def formula_after(formula: Formula, exog: object, periods: Array, sample: Sample
     past, steps = formula.columns.iloc[: rows_before(formula, sample)], periods - sample.timeline.nobs
     frame = _as_frame(exog, formula, len(periods))
     if frame is not None and (np.sort(steps) == np.arange(len(steps))).all():
-        frame = frame.iloc[date_order(frame, sample)].iloc[steps] if _is_dated(frame, sample) else frame
+        order = date_order(frame, sample)
+        frame = frame if isinstance(order, slice) else frame.iloc[order[steps]]
     return _continued(formula, past, exog, frame, steps)
 
 
@@ -42,17 +40,9 @@ def formula_for(formula: Formula, exog: Any, timeline: Timeline) -> tuple[object
     return _continued(formula, formula.columns.iloc[:0], exog, frame, timeline.periods + timeline.start)
 
 
-def _is_dated(frame: pd.DataFrame, sample: Sample) -> bool:
-    return not isinstance(date_order(frame, sample), slice)
-
-
-def _as_frame(exog: object, formula: Formula, count: int) -> pd.DataFrame | None:
+def _as_frame(exog: Any, formula: Formula, count: int) -> pd.DataFrame | None:
     """The columns that the formula uses, or None if `exog` holds the regressors themselves."""
-    exog = from_polars(exog)
-    if isinstance(exog, pd.Series) and count == 1 and all(name in exog.index for name in formula.columns):
-        exog = exog.to_dict()  # One row of a frame.
-    if isinstance(exog, Mapping):
-        exog = to_frame({name: each if np.ndim(each) else [each] for name, each in exog.items()}, "exog")
+    exog = labelled_exog(exog, list(formula.columns), count)
     if not isinstance(exog, pd.Series | pd.DataFrame):
         return None
     if len(exog) != count:
@@ -69,7 +59,6 @@ def _continued(
     fitted = formula.columns if formula.fitted is None else formula.fitted
     if frame is not None:
         exog = replace(formula, columns=past, fitted=fitted).regressors(later, len(past)).to_numpy()[steps]
-    columns = pd.concat(
-        [past, later[list(past.columns)]] if len(past) else [later[list(past.columns)]], ignore_index=True
-    )
+    later = later[list(past.columns)]
+    columns = pd.concat([past, later], ignore_index=True) if len(past) else later
     return exog, replace(formula, columns=columns, fitted=fitted)

@@ -2,10 +2,7 @@
 
 from __future__ import annotations
 
-import inspect
-from collections import ChainMap
 from copy import deepcopy
-from dataclasses import replace
 from typing import Any, ClassVar, Self
 
 import numpy as np
@@ -25,7 +22,7 @@ from ..estimation.methods import GCV, MAP, ML, REML, Method
 from ..estimation.outliers import without
 from ..estimation.prior import Prior
 from ..estimation.request import Request
-from ..formulas.formula import Formula, read_formula
+from ..formulas.formula import Formula
 from ..inference.degeneracy import degeneracy, surprise, too_stiff
 from ..inputs.sample import Sample
 from ..results.results import TrendResults
@@ -33,8 +30,8 @@ from ..results.saving import LOADERS, describe_model, restore_fit, sample_argume
 from ..results.specification import Specification, Update
 from ..spectral.seasonal import Seasonal
 from .arguments import RampLike, read_request
+from .assembly import AssembledModel
 from .checks import check_identified
-from .data import OWN_ATTRIBUTES, DataHolder
 from .events import sample_weights
 from .likelihood import ParametricLikelihood
 from .outliers import is_auto, read_outliers
@@ -46,13 +43,12 @@ MANY_PERIODS = 250  # A straight trend through fewer is no surprise, so only the
 
 
 @portable("model")
-class TrendModel(ParametricLikelihood, DataHolder):
+class TrendModel(ParametricLikelihood, AssembledModel):
     """A subclass reads its sample and its own keywords, and passes the basis that they describe."""
 
     _title: ClassVar[str]
     _methods: ClassVar[dict[str, Method]] = {"reml": REML, "map": MAP, "ml": ML, "gcv": GCV}
     _is_hp: ClassVar[bool] = False
-    _public: ClassVar[type[TrendModel]]  # The class of ours that a caller's subclass derives from.
 
     def __init_subclass__(cls, *, public: bool = False, **kwargs: Any) -> None:
         super().__init_subclass__(**kwargs)
@@ -112,9 +108,13 @@ class TrendModel(ParametricLikelihood, DataHolder):
 
     def _refit(self, update: Update, request: Request, old: Estimate | State) -> TrendResults:
         plan = plan_update(self._spec, update)
-        model = _assemble(type(self), plan.arguments, plan.formula, self.__dict__)
-        searched = (model if "outliers" in update.keywords else self)._spec.outliers_searched
-        model._spec = replace(model._spec, outliers_searched=searched, first_row=plan.first_row)
+        model = self._assemble(
+            plan.arguments,
+            plan.formula,
+            self.__dict__,
+            outliers_searched=plan.outliers_searched,
+            first_row=plan.first_row,
+        )
         n_knots = model._spec.system.basis.n_penalties
         if not isinstance(old, Estimate):
             if old.keys() & {"lamb", "method", "cutoff"}:
@@ -129,25 +129,16 @@ class TrendModel(ParametricLikelihood, DataHolder):
             warn(EstimationWarning(fault))
         return TrendResults(model, spec, fit, model._refit)
 
-    def _use_formula(self, formula: Formula) -> None:
-        self._spec, self.formula = replace(self._spec, formula=formula), formula.text
-
     def _state(self) -> State:
-        formula, saved = self._spec.formula, describe_model(self._spec)
-        if formula:  # A pickle can keep more of the caller's objects than a file.
-            saved["formula"] = tuple(formula._state().values())
-        attributes = {name: value for name, value in vars(self).items() if name not in OWN_ATTRIBUTES}
-        return {"model": type(self), "saved": saved, "attributes": attributes}
+        return self._pickled(describe_model(self._spec))
 
     @staticmethod
     def _from_state(model: type[TrendModel], saved: State, attributes: State) -> TrendModel:
+        arguments = {**sample_arguments(saved), **saved["options"]}
         formula = saved["formula"] and Formula(*saved["formula"])
+        changes = {name: saved[name] for name in ("outliers_searched", "first_row")}
         with collect_warnings():  # They were given when the model was first built.
-            self = _assemble(model, {**sample_arguments(saved), **saved["options"]}, formula, attributes)
-        self._spec = replace(
-            self._spec, outliers_searched=saved["outliers_searched"], first_row=saved["first_row"]
-        )
-        return self
+            return model._assemble(arguments, formula, attributes, **changes)
 
     def __deepcopy__(self, memo: dict[int, Any]) -> Self:
         """The specification never changes, so copies share it."""
@@ -197,26 +188,9 @@ class TrendModel(ParametricLikelihood, DataHolder):
         >>> print(model.fit().params.round(2)["center(unemp)"])
         -1.87
         """
-        caller: Any = inspect.currentframe().f_back  # type: ignore[union-attr]
-        scope = ChainMap(caller.f_locals, caller.f_globals)
-        endog, exog, weights, recipe = read_formula(
-            formula, data, subset, time, kwargs.pop("weights", None), kwargs.get("freq"), scope
-        )
-        model = cls(endog, exog, weights=weights, **kwargs)  # type: ignore[call-arg, arg-type]
+        model, recipe = cls._read_formula(formula, data, subset, time, kwargs)
         model._use_formula(recipe)
         return model
-
-
-def _assemble(
-    cls: type[TrendModel], arguments: State, formula: Formula | None, attributes: State
-) -> TrendModel:
-    """A caller's subclass may have any constructor, so ours runs, and its attributes are copied."""
-    model: Any = object.__new__(cls)
-    cls._public.__init__(model, **arguments)
-    vars(model).update({name: value for name, value in attributes.items() if name not in OWN_ATTRIBUTES})
-    if formula:
-        model._use_formula(formula)
-    return model
 
 
 def _system(sample: Sample, basis: Basis, seasonal: Seasonal, ar_order: int) -> System:

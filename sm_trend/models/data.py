@@ -14,7 +14,6 @@ INHERITED = (
     *("data", "endog", "exog", "k_constant", "_data_attr", "_init_keys", "_index", "_index_generated"),
     *("_index_none", "_index_int64", "_index_dates", "_index_freq", "_index_inferred_freq"),
 )
-OWN_ATTRIBUTES = ("_spec", *INHERITED)  # A pickle need not hold them.
 
 
 class DataHolder(TimeSeriesModel):

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import inspect
-from collections import ChainMap
 from collections.abc import Hashable, Mapping
 from contextvars import ContextVar
 from dataclasses import replace
@@ -16,7 +14,7 @@ from .._warnings import EstimationWarning, collect_warnings, warn
 from ..estimation.multivariate import find_mode
 from ..estimation.multivariate_prior import complete_gap_prior
 from ..estimation.prior import Prior
-from ..formulas.formula import Formula, read_formula
+from ..formulas.formula import Formula
 from ..inference.multivariate import GapFit
 from ..inputs.indicators import Indicators
 from ..results.multivariate import MultivariateResults
@@ -24,7 +22,7 @@ from ..results.multivariate_specification import GapSpecification
 from ..results.multivariate_summary import faults
 from ..results.saving import LOADERS, sample_arguments
 from ..results.specification import Update
-from .data import OWN_ATTRIBUTES, DataHolder
+from .assembly import AssembledModel
 from .multivariate_arguments import read_lamb, read_specification
 from .multivariate_likelihood import GapLikelihood
 from .multivariate_updating import by_period, plan_gap_update
@@ -39,7 +37,7 @@ LOOKS_AHEAD = (
 
 
 @portable("multivariate model")
-class MultivariateHP(GapLikelihood, DataHolder):
+class MultivariateHP(GapLikelihood, AssembledModel):
     """An HP trend and an AR(2) cycle, informed by indicators of the cycle such as unemployment.
 
     Each indicator is a random-walk level, plus loadings on the cycle and its first lag, plus an AR(1) of its
@@ -76,6 +74,7 @@ class MultivariateHP(GapLikelihood, DataHolder):
 
     _spec: GapSpecification
     _latest: GapFit | None = None
+    _own_attributes = (*AssembledModel._own_attributes, "_latest")
 
     @habits
     def __init__(
@@ -121,7 +120,7 @@ class MultivariateHP(GapLikelihood, DataHolder):
             raise TypeError(f"prior must be a sm_trend.Prior, such as Prior(lamb=6400), not {prior!r}.")
         prior = complete_gap_prior(prior or Prior(), spec.per_year, with_lamb=lamb is None)
         read_lamb(prior.lamb, "The prior's λ")
-        posterior = spec.posterior(spec.run_pilot(), prior, lamb)
+        posterior = spec.posterior(spec.pilot, prior, lamb)
         return self._checked(spec.fit_at(posterior, find_mode(posterior)))
 
     @classmethod
@@ -143,17 +142,9 @@ class MultivariateHP(GapLikelihood, DataHolder):
         -------
         MultivariateHP
         """
-        caller: Any = inspect.currentframe().f_back  # type: ignore[union-attr]
-        scope = ChainMap(caller.f_locals, caller.f_globals)
-        endog, indicators, weights, recipe = read_formula(
-            formula, data, subset, time, kwargs.pop("weights", None), kwargs.get("freq"), scope
-        )
-        model = cls(endog, indicators, weights=weights, **kwargs)
+        model, recipe = cls._read_formula(formula, data, subset, time, kwargs)
         model._use_formula(by_period(recipe, model._spec.sample.timeline))
         return model
-
-    def _use_formula(self, formula: Formula) -> None:
-        self._spec, self.formula = replace(self._spec, formula=formula), formula.text
 
     def _checked(self, fit: GapFit, n_new: int = 0) -> MultivariateResults:
         for fault in faults(self._spec, fit, n_new):
@@ -171,8 +162,8 @@ class MultivariateHP(GapLikelihood, DataHolder):
 
     def _refit(self, update: Update, old: GapFit, fit_kwargs: State) -> MultivariateResults:
         plan = plan_gap_update(self._spec, update)
-        model = _assemble(
-            type(self), plan.arguments, self._attributes(), plan.outliers_searched, plan.formula
+        model = self._assemble(
+            plan.arguments, plan.formula, self.__dict__, outliers_searched=plan.outliers_searched
         )
         spec, posterior = model._spec, old.posterior
         if update.searches:
@@ -183,15 +174,8 @@ class MultivariateHP(GapLikelihood, DataHolder):
         n_new = spec.system.nobs - old.nobs if update.follows else 0
         return model._checked(spec.fit_at(held, old.mode, old.point_shocks), n_new)
 
-    def _attributes(self) -> State:
-        """Those that a caller has set."""
-        return {name: value for name, value in vars(self).items() if name not in (*OWN_ATTRIBUTES, "_latest")}
-
     def _state(self) -> State:
-        formula, saved = self._spec.formula, self._spec.describe()
-        if formula:  # A pickle can keep more of the caller's objects than a file.
-            saved["formula"] = tuple(formula._state().values())
-        return {"model": type(self), "saved": saved, "attributes": self._attributes()}
+        return self._pickled(self._spec.describe())
 
     @staticmethod
     def _from_state(model: type[MultivariateHP], saved: State, attributes: State) -> MultivariateHP:
@@ -203,20 +187,9 @@ class MultivariateHP(GapLikelihood, DataHolder):
         del arguments["exog"]
         formula = saved["formula"] and Formula(*saved["formula"])
         with collect_warnings():  # They were given when the model was first built.
-            return _assemble(model, arguments, attributes, saved["outliers_searched"], formula)
-
-
-def _assemble(
-    cls: type[MultivariateHP], arguments: State, attributes: State, searched: bool, formula: Formula | None
-) -> MultivariateHP:
-    """A caller's subclass may have any constructor, so ours runs, and its attributes are copied."""
-    model: Any = object.__new__(cls)
-    vars(model).update(attributes)
-    MultivariateHP.__init__(model, **arguments)
-    model._spec = replace(model._spec, outliers_searched=searched)
-    if formula:
-        model._use_formula(formula)
-    return model
+            return model._assemble(
+                arguments, formula, attributes, outliers_searched=saved["outliers_searched"]
+            )
 
 
 def _load(saved: State) -> MultivariateResults:
@@ -224,4 +197,4 @@ def _load(saved: State) -> MultivariateResults:
     return model._results(model._spec.restore_fit(saved["fit"]))
 
 
-LOADERS["MultivariateHP"] = _load
+MultivariateHP._public, LOADERS["MultivariateHP"] = MultivariateHP, _load

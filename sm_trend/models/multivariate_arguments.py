@@ -57,7 +57,7 @@ def read_specification(
     if output.outliers_searched:
         read = replace(read, outliers={})
     spec = GapSpecification(**shared, indicators=read, per_year=per_year)
-    spec.run_pilot()  # It refuses the indicators that cannot be used.
+    _ = spec.pilot  # It refuses the indicators that cannot be used.
     return replace(spec, indicators=_with_own_outliers(spec)) if spec.outliers_searched else spec
 
 

@@ -18,7 +18,6 @@ from ..inputs.indicators import Indicators, on_one_grid, read_indicators
 from ..inputs.sample import Sample, read_sample
 from ..results.multivariate_specification import GapSpecification
 from ..results.specification import Update
-from .outliers import is_auto
 from .updating import Rebuild, plan_update
 
 
@@ -42,10 +41,9 @@ def plan_gap_update(spec: GapSpecification, update: Update) -> Rebuild:
             "The new data have another frequency, which the old fit does not suit. Fit a new model."
         )
     indicators, formula = _updated_indicators(spec, update, timeline)
-    searched = plan.outliers_searched
     if "outliers" in update.keywords:
-        searched, indicators = is_auto(update.keywords["outliers"]), replace(indicators, outliers={})
-    return Rebuild({**arguments, "indicators": indicators}, formula, searched)
+        indicators = replace(indicators, outliers={})
+    return Rebuild({**arguments, "indicators": indicators}, formula, plan.outliers_searched)
 
 
 def _updated_indicators(

@@ -20,6 +20,7 @@ from ..formulas.updating import formula_after, formula_for
 from ..inputs.appending import columns_by_name, join_rows, labels_of_new_rows
 from ..inputs.sample import Sample, Timed, read_sample
 from ..results.specification import Specification, Update
+from .outliers import is_auto
 
 SHAPE = frozenset(
     {"ar_order", "order", "degree", "penalty_power"}
@@ -95,7 +96,7 @@ def _appended(spec: Specification, update: Update) -> Rebuild:
     return Rebuild(
         {**data, "freq": sample.timeline.freq, **options, **keywords},
         formula,
-        spec.outliers_searched,
+        _is_searched(spec, update),
         first_row,
     )
 
@@ -115,7 +116,11 @@ def _applied(spec: Specification, update: Update) -> Rebuild:
     shift = _shift(old, new)
     data = {"endog": endog, "exog": _named(exog, sample, new), "weights": _weights(spec, new, shift)}
     options = _options(spec, update, new.nobs, shift, spec.outliers_searched)
-    return Rebuild({**data, "freq": freq, **options, **update.keywords}, formula, spec.outliers_searched)
+    return Rebuild({**data, "freq": freq, **options, **update.keywords}, formula, _is_searched(spec, update))
+
+
+def _is_searched(spec: Specification, update: Update) -> bool:
+    return is_auto(update.keywords["outliers"]) if "outliers" in update.keywords else spec.outliers_searched
 
 
 def _shift(old: Timeline, new: Timeline) -> int:

@@ -11,11 +11,11 @@ from statsmodels.iolib.summary import Summary
 
 from .._arguments import choice
 from .._arrays import Array
-from .._typing import Data, File, FrameLike, SeriesLike
+from .._pickling import State
+from .._typing import Data, FrameLike, SeriesLike
 from ..graphics.decomposition import Components
 from ..graphics.multivariate import draw_contributions
 from ..inference.diagnostics import diagnose
-from ..storage import archive
 from .multivariate_parameters import GapParameters, normal_quantiles
 from .multivariate_specification import describe_gap_fit
 from .multivariate_summary import indicator_table, notes, prior_table
@@ -135,15 +135,8 @@ class MultivariateResults(GapParameters, GapUpdating):
         times, names = self._timeline.axis(self._fit.nobs), list(self.contributions)
         return draw_contributions(times, self._fit.contributions, names, fig=fig, ax=ax, legend=legend)
 
-    def save(self, path: File) -> None:
-        """Write the data, the model and the estimates as plain data, for `load`.
-
-        Parameters
-        ----------
-        path : str, path or binary file
-            A file at this path is replaced only once the new one is complete.
-        """
-        archive.write({**self._spec.describe(), "fit": describe_gap_fit(self._fit)}, path)
+    def _content(self) -> State:
+        return {**self._spec.describe(), "fit": describe_gap_fit(self._fit)}
 
     def _overview(self) -> Block:
         spec, timeline = self._spec, self._timeline

@@ -61,7 +61,8 @@ class GapSpecification(Specification):
         """Whether the indicators run further past endog than a lag in its publication explains."""
         return bool(self.table[1][self.sample_rows.stop + round(self.per_year) :].any())
 
-    def run_pilot(self) -> Pilot:
+    @cached_property
+    def pilot(self) -> Pilot:
         seasons = self.seasonal.design(len(self.table[0]))
         return run_pilot(*self.table, seasons, self.per_year, self.indicators.names)
 

@@ -33,12 +33,15 @@ class TrendResults(Plots, FilterPlots, Prediction, Summarised, Updating):
         path : str, path or binary file
             A file at this path is replaced only once the new one is complete.
         """
-        archive.write({**describe_model(self._spec), "fit": self._describe_fit()}, path)
+        archive.write(self._content(), path)
 
     @classmethod
     def load(cls, path: File) -> TrendResults:
         """The same as `sm_trend.load`."""
         return load(path)
+
+    def _content(self) -> State:
+        return {**describe_model(self._spec), "fit": self._describe_fit()}
 
     def _describe_fit(self) -> State:
         return describe_fit(self._fit.request, self._fit.estimate)
