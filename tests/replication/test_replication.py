@@ -19,7 +19,7 @@ from sm_trend.replication import _bloechl_hp, _bloechl_splines, _command, _djehi
 from sm_trend.replication._dense_loss import Design, Loss, Ramp, search
 from sm_trend.replication._report import Figure, Verdict
 
-REFERENCE = Path(__file__).parent / "reference"
+REFERENCE = Path(__file__).parents[1] / "reference"
 
 
 @pytest.mark.parametrize(

@@ -11,7 +11,7 @@ from numpy.testing import assert_allclose
 
 import sm_trend as smt
 
-MANUAL = (Path(__file__).parents[1] / "docs" / "data.md").read_text(encoding="utf-8")
+MANUAL = (Path(__file__).parents[2] / "docs" / "data.md").read_text(encoding="utf-8")
 RECIPES = dict(
     re.findall(r"^\| ([\w ]+)[^|]* \| `(.*read.*)` \|$", MANUAL.split("## Agencies")[1], re.MULTILINE)
 )

@@ -27,7 +27,7 @@ def test_is_a_drop_in_for_statsmodels(gdp, name):
 
 
 def test_agrees_with_mfilter(gdp):
-    for lamb, trend in pd.read_csv(Path(__file__).parent / "reference" / "mfilter.csv").items():
+    for lamb, trend in pd.read_csv(Path(__file__).parents[1] / "reference" / "mfilter.csv").items():
         assert_allclose(smt.hpfilter(gdp[:60], float(lamb)).trend, trend, rtol=1e-9)
 
 

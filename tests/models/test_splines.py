@@ -181,7 +181,7 @@ def test_knots_may_be_dates(gdp):
     assert_allclose(by_date.trend, smt.TPSplineModel(gdp, knots=[45, 85, 165]).fit(10).trend)
 
 
-NLME = pd.read_csv(Path(__file__).parent / "reference" / "nlme.csv")
+NLME = pd.read_csv(Path(__file__).parents[1] / "reference" / "nlme.csv")
 BEST_KNOWN = {("realcons", "ml"): -205.03, ("unemp", "reml"): -14.22, ("unemp", "ml"): -10.27}
 
 
