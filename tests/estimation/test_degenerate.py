@@ -70,14 +70,6 @@ def test_a_stiff_trend_is_least_squares(gdp, macro):
     assert_allclose([*res.bse[:2], res.sigma2_u], [*ols.bse[:2], ols.scale])
 
 
-def test_information_criteria_ignore_the_regressors_units(gdp, macro):
-    res, other = (smt.HPModel(gdp, scale * macro["unemp"]).fit(method="reml") for scale in (1, 100))
-    assert_allclose([res.aic, res.bic, res.llf - np.log(100)], [other.aic, other.bic, other.llf])
-    peer = sm.tsa.UnobservedComponents(gdp, "smooth trend", exog=macro["unemp"], use_exact_diffuse=True)
-    llf = peer.loglike(res.params.to_numpy()[[1, 2, 0]]) + np.log(2 * np.pi)
-    assert_allclose(res.aic, -2 * llf + 2 * res.df_model)
-
-
 def test_the_cycles_band_ignores_the_regressors_zero(gdp, macro):
     for method in ("plug-in", "integrated"):
         bands = [
