@@ -45,6 +45,14 @@ class Calendar:
     step: int = 1
     position: int | None = None  # That of period 0, in the sense of `Timeline.season`.
 
+    @property
+    def business_days(self) -> np.busdaycalendar:
+        """The working week and its holidays, if each period is a business day."""
+        offset = getattr(self, "offset", None)
+        if isinstance(offset, pd.offsets.CustomBusinessDay) and offset.n == 1:
+            return offset.calendar
+        return np.busdaycalendar()
+
     def labels(self, first: int, stop: int) -> pd.Index:
         return pd.RangeIndex(self.origin + first * self.step, self.origin + stop * self.step, self.step)
 

@@ -21,7 +21,7 @@ from .frequency import Placement
 from .parsing import plain_labels, read_dates
 from .placement import place_rows_as_saved
 from .problems import DateError, as_written
-from .units import label_unit
+from .units import days_of, label_unit
 
 _DRAWABLE = np.datetime64("0001-01-01"), np.datetime64("9999-12-31")
 
@@ -147,6 +147,15 @@ class Timeline:
         label = self.labels[rows[0]] if len(rows) else self.period_labels(period, period + 1)[0]
         return as_written(label)
 
+    @cached_property
+    def holidays(self) -> tuple[int, ...]:
+        """For each holiday that business days skip from period 0 on, the period that follows it."""
+        days = self.calendar.business_days
+        if not len(days.holidays):
+            return ()
+        first = days_of(self.period_labels(0, 1))[0]
+        return tuple(np.busday_count(first, days.holidays[days.holidays > first], busdaycal=days).tolist())
+
     def season(self, count: int) -> Array:
         """A running position on the calendar for each of the first `count` periods, rising by one.
 
@@ -156,6 +165,9 @@ class Timeline:
         Without dates it is the period's number.
         """
         position = self.calendar.position
+        if self.holidays:
+            weekmask = self.calendar.business_days.weekmask
+            return np.arange(count) + weekmask[: self.period_labels(0, 1)[0].day_of_week].sum()
         return np.arange(count) + (0 if position is None else position + self.start)
 
     def axis(self, count: int) -> Array:

@@ -78,7 +78,7 @@ class TrendModel(ParametricLikelihood, AssembledModel):
         options = {
             **options,
             "outliers": [AtPeriod(int(each)) for each in periods],
-            "seasonal": dict(pattern.terms),
+            "seasonal": pattern.keyword,
         }
         name, searched = self._public.__name__, is_auto(outliers)
         self._spec = Specification(

@@ -3,17 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
 
-from .._arguments import integer, is_number, number
+from .._arguments import choice, integer, is_number, number
 from .._warnings import CalendarWarning, warn
+from ..dates.calendars import Stamps
 from ..dates.timeline import Timeline
 from ..spectral.seasonal import Seasonal
 
-SeasonalLike: TypeAlias = bool | float | Mapping[float, int] | None
+SeasonalLike: TypeAlias = bool | float | Mapping[float | str, int] | None
 # A whole period up to this length gets a free value for each season. Any other gets this many harmonics.
 LONGEST_FREE_PERIOD, DEFAULT_HARMONICS = 100, 10
 MOST_HARMONICS = 200
@@ -21,11 +22,14 @@ WEEKS_A_YEAR = 365.25 / 7
 
 
 def read_seasonal(seasonal: SeasonalLike, timeline: Timeline) -> Seasonal:
-    given: Mapping[float, int | None]
+    given: Mapping[Any, int | None]
     if seasonal is None or (isinstance(seasonal, bool | np.bool_) and not seasonal):
         return Seasonal()
     if isinstance(seasonal, bool | np.bool_):
-        given = dict.fromkeys(_calendar_periods(timeline))
+        shortest, *longer = _calendar_periods(timeline).items()
+        given = dict.fromkeys(
+            [shortest[0], *(name for name, period in longer if 2 * period <= timeline.nobs)]
+        )
     elif isinstance(seasonal, Mapping):
         given = seasonal
     elif is_number(seasonal):
@@ -35,7 +39,7 @@ def read_seasonal(seasonal: SeasonalLike, timeline: Timeline) -> Seasonal:
             f"seasonal must be True, a period such as 12, or a dict such as {{365.25: 3}} from periods to "
             f"numbers of harmonics, not {seasonal!r}."
         )
-    terms = tuple(sorted(_term(period, harmonics, timeline.nobs) for period, harmonics in given.items()))
+    terms = tuple(sorted(_term(period, harmonics, timeline) for period, harmonics in given.items()))
     if (total := sum(harmonics for _, harmonics in terms)) > MOST_HARMONICS:
         raise ValueError(f"seasonal has {total:,} harmonics; the limit is {MOST_HARMONICS}. Use fewer.")
     if terms and (timeline.calendar.per_year or 0) > 365 and _clocks_change(timeline.labels):
@@ -43,6 +47,15 @@ def read_seasonal(seasonal: SeasonalLike, timeline: Timeline) -> Seasonal:
             CalendarWarning(
                 "The seasonal pattern counts elapsed time, so it slips by an hour where the clocks change. "
                 'For a pattern in local time, use regressors, such as "y ~ C(hour, Sum)".'
+            )
+        )
+    if all(isinstance(period, str) for period in given):
+        return Seasonal(terms, timeline.holidays)
+    if timeline.holidays:
+        warn(
+            CalendarWarning(
+                "A seasonal period that is a number counts rows, so the pattern slips at each holiday. To "
+                'follow the calendar, pass seasonal=True, or names as in seasonal={"week": 2, "year": 4}.'
             )
         )
     return Seasonal(terms)
@@ -54,8 +67,11 @@ def _clocks_change(labels: pd.Index) -> bool:
     return (labels.tz_localize(None) - labels.tz_convert(None)).nunique() > 1
 
 
-def _term(period: float, harmonics: int | None, nobs: int) -> tuple[float, int]:
-    period = number(period, "A seasonal period", 2)
+def _term(key: float | str, harmonics: int | None, timeline: Timeline) -> tuple[float, int]:
+    if isinstance(key, str):
+        named = _calendar_periods(timeline)
+        key = named[choice(key, "A seasonal period with a name", tuple(named))]
+    period, nobs = number(key, "A seasonal period", 2), timeline.nobs
     if period >= nobs:
         raise ValueError(
             f"The seasonal period {period:g} does not repeat in {nobs} periods, so it cannot be told from "
@@ -70,8 +86,8 @@ def _term(period: float, harmonics: int | None, nobs: int) -> tuple[float, int]:
     return period, int(harmonics)
 
 
-def _calendar_periods(timeline: Timeline) -> list[float]:
-    """The year; for days also the week; for hours and less, the day and the week. The longer must repeat."""
+def _calendar_periods(timeline: Timeline) -> dict[str, float]:
+    """The year; for days also the week; for hours and less, the day and the week. The shortest is first."""
     per_year = timeline.calendar.per_year
     if not per_year or per_year < 2:
         reason = "are annual or sparser, and have no seasons" if per_year else "have no known frequency"
@@ -84,12 +100,21 @@ def _calendar_periods(timeline: Timeline) -> list[float]:
             "the hours of a day, such as seasonal=8."
         )
     if per_year > 365:
-        periods = [per_year / 365, 7 * per_year / 365]
+        periods = {"day": per_year / 365, "week": 7 * per_year / 365}
     elif per_year == 365:
-        periods = [7, 365.25]
-    elif per_year % 13 == 0:  # Weeks, or the working days of each.
-        periods = [per_year / 52, WEEKS_A_YEAR * per_year / 52]
+        periods = {"week": 7, "year": 365.25}
+    elif per_year % 13 == 0 and not _restart_each_year(timeline):  # Weeks, or the working days of each.
+        periods = {"week": per_year / 52, "year": WEEKS_A_YEAR * per_year / 52}
     else:
-        periods = [per_year]
-    shortest, *longer = (round(period, 6) for period in periods if period >= 2)
-    return [shortest, *(period for period in longer if 2 * period <= timeline.nobs)]
+        periods = {"year": per_year}
+    return {name: round(period, 6) for name, period in periods.items() if period >= 2}
+
+
+def _restart_each_year(timeline: Timeline) -> bool:
+    """Whether weeks are counted anew from each 1 January, as in Stata, so that a year has exactly 52."""
+    calendar = timeline.calendar
+    if not isinstance(calendar, Stamps) or calendar.per_year not in (13, 26, 52):
+        return False
+    dates = pd.Series(calendar.dates, calendar.periods)
+    a_year_on = dates.set_axis(calendar.periods - int(calendar.per_year))
+    return bool((a_year_on - dates).median() > pd.Timedelta(days=364.5))

@@ -155,9 +155,7 @@ def _seasons(spec: Specification, fit: Fit) -> Block:
         ["Test of no pattern", f"chi2({len(coef)}) = {wald:.2f}", f"p = {stats.chi2.sf(wald, len(coef)):.3f}"]
     ]
     if len(spec.seasonal.terms) == 1 and period.is_integer() and period <= 12:
-        design = spec.seasonal.design(int(period))[
-            np.argsort(spec.sample.timeline.season(int(period)) % period)
-        ]
+        design = spec.seasonal.at(np.arange(period) - spec.sample.timeline.season(1) % period)
         effects = zip(design @ coef, np.sqrt(np.sum(design @ cov * design, axis=1)))
         rows[:0] = [
             [f"season {n}", figure(value), figure(error, 4)] for n, (value, error) in enumerate(effects, 1)

@@ -1,5 +1,7 @@
 """seasonal=."""
 
+import pickle
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -9,6 +11,7 @@ from numpy.testing import assert_allclose
 import sm_trend as smt
 
 PATTERN = np.array([3.0, -1, 2, -4])
+HOLIDAYS = pd.date_range("2019-12-26", periods=80, freq="17D")
 MODELS = [smt.HPModel, smt.FlexiblePenaltyHP, smt.TPSplineModel, smt.FourierSplineModel]
 
 
@@ -103,3 +106,43 @@ def test_hours_that_the_pattern_cannot_follow_are_reported(rng):
 
 def test_a_summary_without_a_cycle(gdp):
     assert "p = nan" in str(smt.HPModel(gdp, seasonal=True, level={"2005Q1": 940}).fit(0).summary())
+
+
+def business_days(weekmask="Mon Tue Wed Thu Fri", count=700):
+    offset = pd.offsets.CustomBusinessDay(weekmask=weekmask, holidays=HOLIDAYS)
+    return pd.date_range("2019-12-31", periods=count, freq=offset)
+
+
+@pytest.mark.parametrize("weekmask", ["Mon Tue Wed Thu Fri", "Sun Mon Tue Wed Thu", "1111110"])
+def test_the_week_follows_the_calendar_through_holidays(weekmask):
+    days = business_days(weekmask, 300)
+    effects = pd.Series(np.arange(7.0) ** 2)[np.unique(days.day_of_week)]
+    effects -= effects.mean()
+    y = pd.Series(effects[days.day_of_week].to_numpy(), days)
+    res = smt.HPModel(y[:200].mask(days[:200] < "2020-01-03"), seasonal=True).fit(1e6)
+    for each in (res, pickle.loads(pickle.dumps(res))):
+        assert_allclose(each.seasonal[5:], y[5:200], atol=1e-7)
+        assert_allclose(each.forecast(100), y[200:], atol=1e-5)
+    assert_allclose(res.apply(y[33:]).seasonal, y[33:], atol=1e-7)
+    assert f"season 1 {effects.iloc[0]:.5g} " in " ".join(str(res.summary()).split())
+    with pytest.warns(smt.CalendarWarning, match="slips at each holiday"):
+        smt.HPModel(y, seasonal=len(effects))
+
+
+def test_the_year_follows_the_calendar_through_holidays(rng):
+    days = business_days()
+    pattern = np.cos(2 * np.pi * (days - days[0]).days / 365.25) + (days.day_of_week == 0) - 1 / 5
+    y = pd.Series(pattern + 0.01 * rng.standard_normal(700), days)
+    for seasonal in (True, {"week": 2, "year": 1}):
+        res = smt.HPModel(y[:600], seasonal=seasonal).fit(np.inf)
+        assert_allclose(res.append(y[600:]).seasonal, pattern, atol=0.03)
+
+
+def test_a_year_of_exactly_52_weeks(rng):
+    pattern = np.tile(rng.standard_normal(52), 6)
+    y = pd.Series(pattern - pattern.mean(), [f"{2001 + n // 52}w{n % 52 + 1}" for n in range(312)])
+    res = smt.HPModel(y[:260], seasonal=True).fit(1e6)
+    assert_allclose(res.seasonal, y[:260], atol=1e-7)
+    assert_allclose(res.forecast(52), y[260:], atol=1e-5)
+    fridays = y.set_axis(pd.date_range("2001", periods=312, freq="W-FRI"))
+    assert "52.1786" in str(smt.HPModel(fridays, seasonal=True).fit(1e6).summary())
