@@ -16,13 +16,12 @@ from ..core.hp import likelihood_sums, smooth_rows
 from ..core.system import SMALLEST_PENALTY, Basis, System
 from .criteria import Criterion, rounding_error
 from .estimate import estimate_parameters
+from .lamb_search import best_maxima
 from .methods import REML
 from .request import Request
-from .search import TIE, log_lamb_grid
+from .search import log_lamb_grid
 
 FEWEST_VALUES = 5  # That REML can do with.
-STEP = 1e-3  # In log λ, for the criterion's slope and curvature.
-MOST_STEPS = 8
 
 
 @dataclass(frozen=True, eq=False)
@@ -108,51 +107,11 @@ def _search(series: Array, spans: Array, systems: dict[int, System]) -> tuple[Ar
 
 
 def _best_maxima(series: Array, spans: Array, logs: Array) -> tuple[Array, Array]:
-    """Scan log λ, refine every local maximum, and let the two limits compete."""
     values = _criterion(series, logs)
-    logs = np.broadcast_to(logs, values.shape)
-    before, inner, after = values[:, :-2], values[:, 1:-1], values[:, 2:]
-    floor = np.maximum(
-        np.minimum.accumulate(before, axis=1), np.minimum.accumulate(after[:, ::-1], axis=1)[:, ::-1]
+    lamb, counts = best_maxima(
+        lambda rows, at: _criterion(series[rows], at), np.broadcast_to(logs, values.shape), values, spans
     )
-    rows, left = np.nonzero((inner > before) & (inner >= after) & (inner - floor > 1e-9 * spans[:, None]))
-    around = rows[:, None], left[:, None] + np.arange(3)
-
-    # The candidates, at their places on the grid.
-    heights, places = np.full(values.shape, -np.inf), np.zeros(values.shape)
-    places[rows, left + 1], heights[rows, left + 1] = _refine(series[rows], logs[around], values[around])
-    places[:, 0], places[:, -1] = -np.inf, np.inf
-    at_infinity = _criterion(series, np.array([np.inf]))[:, 0]
-    heights[:, 0] = np.where(values[:, 0] > values[:, 1] - TIE, values[:, 0] + TIE, -np.inf)
-    heights[:, -1] = np.where(values[:, -1] > values[:, -2] - TIE, at_infinity + TIE, -np.inf)
-    best = np.exp(places[np.arange(len(series)), heights.argmax(axis=1)])
-    return np.where(np.isfinite(heights.max(axis=1)), best, np.nan), np.isfinite(heights).sum(axis=1) - 1
-
-
-def _refine(series: Array, logs: Array, values: Array) -> tuple[Array, Array]:
-    """The place and the height of the maximum that each row's three points bracket, by Newton's method.
-
-    The height is NaN where the steps leave the bracket or do not settle.
-    """
-    places, heights = logs[:, 1] + _to_vertex(values, logs[:, 1] - logs[:, 0]), np.full(len(logs), np.nan)
-    rows = np.arange(len(logs))
-    for _ in range(MOST_STEPS):
-        rows = rows[(logs[rows, 0] < places[rows]) & (places[rows] < logs[rows, 2])]
-        if not len(rows):
-            break
-        near = _criterion(series[rows], places[rows, None] + [-STEP, 0, STEP])
-        step = _to_vertex(near, STEP)
-        places[rows] += step
-        settled = np.abs(step) < 1e-5  # The next step would be its square.
-        heights[rows[settled]], rows = near[settled, 1], rows[~settled]
-    return places, heights
-
-
-def _to_vertex(values: Array, spacing: Array | float) -> Array:
-    """From the middle of three points to the top of their parabola; NaN if it has none."""
-    down, middle, up = values.T
-    bend = 2 * middle - down - up
-    return np.where(bend > 0, spacing * (up - down) / (2 * bend), np.nan)
+    return np.where(counts, lamb, np.nan), counts - 1
 
 
 def _criterion(series: Array, logs: Array) -> Array:

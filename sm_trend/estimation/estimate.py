@@ -15,9 +15,10 @@ from ..spectral.cutoff import bare_filter, half_gain_lamb, ideal_lamb
 from ..spectral.ramp import Ramp, best_ramp
 from .criteria import Criterion, ddr
 from .cutoff import search_cutoff
+from .lamb_search import search_lamb
 from .methods import DDR
 from .request import Cutoff, Given, Request, Target
-from .search import Maximum, search_ar_given, search_jointly, search_lamb, search_posterior
+from .search import Maximum, search_ar_given, search_jointly, search_posterior
 
 NO_FIXED_POINT = (
     "No λ gives cutoff={:g} together with its own best AR terms, which jump there from one maximum to "

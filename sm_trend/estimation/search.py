@@ -5,11 +5,8 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import optimize
 
 from .._arrays import Array
-from ..core.smoother import Smoother
-from ..core.system import NOTHING, System
 from .criteria import Criterion, from_innovation_points
 from .newton import Maxima, Surface, climb
 
@@ -33,37 +30,6 @@ class Maximum:
 def log_lamb_grid(criterion: Criterion, step: float) -> Array:
     low, high = criterion.system.log_lamb_range()
     return np.linspace(low, high, int((high - low) / step) + 2)
-
-
-def search_lamb(criterion: Criterion) -> Maximum:
-    """Scan log λ and refine every local maximum. Schlicht's can be shallow, so they get a finer scan."""
-    logs = log_lamb_grid(criterion, 0.2 if criterion.method.schlicht else 1.0)
-    values = criterion(np.exp(logs))
-    inner = values[1:-1]
-    tops = 1 + np.flatnonzero((inner > values[:-2]) & (inner >= values[2:]))
-    # Towards a limit the criterion is flat, and rounding error makes peaks of its own.
-    peaks = [
-        i
-        for i in tops
-        if values[i] - max(values[:i].min(), values[i:].min()) > 1e-9 * len(criterion.system.values)
-    ]
-    options = [_refine(criterion, logs[i - 1], logs[i + 1]) for i in peaks]
-    if (
-        values[0] > values.max() - TIE
-        and not _unbounded_at_zero(criterion)
-        and _is_collinear_at_zero(criterion.system)
-    ):
-        return Maximum(float(np.exp(logs[0])), NOTHING, found=False)
-    if not criterion.method.schlicht:
-        if values[-1] > values[-2] - TIE:
-            options.append((criterion(np.array([np.inf]))[0] + TIE, np.inf))
-        if values[0] > values[1] - TIE and not (
-            _unbounded_at_zero(criterion) or _is_collinear_at_zero(criterion.system)
-        ):
-            options.append((values[0] + TIE, 0.0))
-    if not options:
-        return Maximum(0.0 if values[0] > values[1] else np.inf, NOTHING, found=False)
-    return Maximum(max(options)[1], NOTHING, others=len(options) - 1)
 
 
 def search_ar(
@@ -107,7 +73,7 @@ def search_jointly(criterion: Criterion) -> Maximum:
     points, heights = found.points, found.values + TIE * np.isinf(found.points[:, 0])
     points = _onto_flat_bounds(surface, points, heights)
     converged, at_zero = found.converged, points[:, 0] < low + 1
-    if _unbounded_at_zero(criterion):
+    if unbounded_at_zero(criterion):
         heights[at_zero] = -np.inf
     best = int(heights.argmax())
     lambs, pacfs = from_innovation_points(points)
@@ -191,30 +157,6 @@ def _ar_starts(order: int) -> Array:
     return np.vstack([later + first * np.eye(order)[0] for first in FIRST_STARTS])
 
 
-def _unbounded_at_zero(criterion: Criterion) -> bool:
+def unbounded_at_zero(criterion: Criterion) -> bool:
     """The full likelihood of a spline that can interpolate grows without bound as λ → 0."""
     return criterion.method.is_full and criterion.system.at(0.0).interpolates
-
-
-def _is_collinear_at_zero(system: System) -> bool:
-    """Harmonics packed into a band differ only by rounding error without their penalty."""
-    if not len(system.basis.frequencies):
-        return False
-    return system.at(0.0).interpolates or not Smoother(system.at(0.0)).identified
-
-
-def _refine(criterion: Criterion, low: float, high: float) -> tuple[float, float]:
-    """The root of the slope locates a maximum far more precisely than comparing values can."""
-
-    def slope(log_lamb: float) -> float:
-        down, up = criterion(np.exp([log_lamb - 1e-3, log_lamb + 1e-3]))
-        return up - down
-
-    def depth(log_lamb: float) -> float:
-        return -criterion(np.exp([log_lamb]))[0]
-
-    try:
-        best = optimize.brentq(slope, low, high, xtol=1e-9)
-    except ValueError:  # A minimum shares the bracket.
-        best = optimize.minimize_scalar(depth, bounds=(low, high), options={"xatol": 1e-8}).x
-    return -depth(best), float(np.exp(best))
