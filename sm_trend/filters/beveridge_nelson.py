@@ -5,8 +5,9 @@ from __future__ import annotations
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 
-from .._arguments import number
+from .._arguments import integer, number
 from .._arrays import Array
 from .._pickling import portable
 from .._typing import Data, FrameLike, SeriesLike
@@ -28,7 +29,9 @@ class BeveridgeNelson(NamedTuple):
     delta: float | Array
 
 
-def bn_filter(x: Data, p: int = 12, delta: float | None = None) -> BeveridgeNelson:
+def bn_filter(
+    x: Data, p: int = 12, delta: float | None = None, *, window: int | None = None
+) -> BeveridgeNelson:
     """The Beveridge-Nelson filter of Kamber, Morley and Wong (2018).
 
     The trend is the level to which the series is expected to go, net of its mean growth. The forecasts come
@@ -43,6 +46,9 @@ def bn_filter(x: Data, p: int = 12, delta: float | None = None) -> BeveridgeNels
     delta : float, optional
         δ, the variance of the trend's shocks over that of the forecast errors. By default it is the first
         local maximum of the cycle's variance over the errors', on 0.01, 0.02, ..., 10.
+    window : int, optional
+        Dynamic demeaning: mean growth is that of the latest `window` periods, so that a slowdown leaves no
+        lasting cycle. The authors take 40 quarters. By default it is the mean of the whole sample.
 
     Returns
     -------
@@ -58,23 +64,24 @@ def bn_filter(x: Data, p: int = 12, delta: float | None = None) -> BeveridgeNels
     """
     if delta is not None and not 1e-12 <= (delta := number(delta, "delta")) <= 1e12:
         raise ValueError(f"delta must lie between 1e-12 and 1e12, such as 0.25 for GDP, not {delta!r}.")
+    window = None if window is None else integer(window, "window", 2)
     columns = Columns.read(x)
     p = lag_count(p, MOST_LAGS, columns.series.shape[1])
     trends, deltas = np.full(columns.series.shape, np.nan), np.full(len(columns.series), np.nan)
-    for column, span, found in each_column(columns, lambda values: _decompose(values, p, delta)):
+    for column, span, found in each_column(columns, lambda values: _decompose(values, p, delta, window)):
         trends[column, span], deltas[column] = found
     return BeveridgeNelson(*cycle_and_trend(columns, trends), float(deltas[0]) if columns.is_1d else deltas)
 
 
-def _decompose(values: Array, p: int, delta: float | None) -> tuple[Array, float]:
-    """Growth across a gap is spread evenly over it, and serves only as a lag."""
+def _decompose(values: Array, p: int, delta: float | None, window: int | None) -> tuple[Array, float]:
+    """Growth across missing values is spread evenly over them, and serves only as a lag."""
     levels, observed = interpolated(values), ~np.isnan(np.diff(values))
     if observed.sum() <= p:
         raise ValueError(
             f"p={p} is too many lags for the {observed.sum()} growth rates of x; the limit is one fewer than "
             "those. Lower p, or use a longer series."
         )
-    growth = np.diff(levels) - np.diff(levels).mean()
+    growth = _demeaned(np.diff(levels), window)
     scale = np.abs(growth).max()
     if scale <= 1e-14 * np.abs(levels).max():
         if delta is None:
@@ -108,6 +115,14 @@ def _decompose(values: Array, p: int, delta: float | None) -> tuple[Array, float
         )
     expected = np.convolve(growth, weights[:, best])[: len(growth)]
     return np.append(np.nan, levels[1:] + expected), float(deltas[best])
+
+
+def _demeaned(growth: Array, window: int | None) -> Array:
+    """Less the mean of the window that ends at each period. Earlier periods take the first window's."""
+    growth = growth - growth.mean()
+    if window is None or window >= len(growth):
+        return growth
+    return growth - pd.Series(growth).rolling(window).mean().bfill().to_numpy()
 
 
 def _slopes(regression: Array, count: int, sums: Array) -> Array:

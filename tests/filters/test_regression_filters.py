@@ -33,9 +33,10 @@ def test_hamilton_is_a_drop_in_for_statsmodels(gdp, macro):
             assert_equal(ours, theirs, rtol=1e-8, atol=1e-8)
 
 
-def beveridge_nelson(y, p, delta):
+def beveridge_nelson(y, p, delta, window=None):
     """The cycle from the companion matrix, and its variance over that of the errors."""
-    x = pd.Series(np.diff(y) - np.diff(y).mean())
+    growth, window = np.diff(y), window or len(y)
+    x = pd.Series([each - growth[: max(t + 1, window)][-window:].mean() for t, each in enumerate(growth)])
     lags = np.column_stack([x.shift(j, fill_value=0) for j in range(1, p + 1)])
     variance, rho = sm.OLS(x, lags).fit().scale, 1 - delta**-0.5
     differences = lags[:, :-1] - lags[:, 1:]
@@ -61,6 +62,24 @@ def test_bn_takes_the_first_peak_of_amplitude_to_noise(macro):
         ratios = [beveridge_nelson(y, 12, k / 100)[1] for k in range(1, round(100 * delta) + 2)]
         assert (np.diff(ratios)[:-1] > 0).all() and ratios[-1] < ratios[-2]
         assert_allclose(found.cycle[name], beveridge_nelson(y, 12, delta)[0], atol=1e-10)
+
+
+@pytest.mark.parametrize("window", [12, 40, 201, 202, 1000])
+def test_bn_with_dynamic_demeaning(gdp, window):
+    found = smt.bn_filter(gdp, window=window)
+    assert_allclose(found.cycle, beveridge_nelson(gdp, 12, found.delta, window)[0], atol=1e-9)
+    below, at, above = (beveridge_nelson(gdp, 12, found.delta + k / 100, window)[1] for k in (-1, 0, 1))
+    assert below < at >= above
+
+
+def test_under_dynamic_demeaning_a_slowdown_leaves_no_lasting_cycle(gdp):
+    slowed = gdp - 0.5 * np.maximum(np.arange(203) - 100, 0)
+    for window, lasts in ((None, True), (40, False)):
+        change = (
+            smt.bn_filter(slowed, delta=0.25, window=window).cycle
+            - smt.bn_filter(gdp, delta=0.25, window=window).cycle
+        )
+        assert (abs(change[160:].mean()) > 0.5) == lasts
 
 
 def test_a_gap_changes_the_bn_cycle_little(gdp):
@@ -100,6 +119,7 @@ def test_degenerate_fits_say_so(gdp, call, message):
         (lambda y: smt.bn_filter(y, 10**9), "limit"),
         (lambda y: smt.bn_filter(y, 0), "at least 1"),
         (lambda y: smt.bn_filter(y, delta=0), "delta"),
+        (lambda y: smt.bn_filter(y, window=1), "window must be a whole number of at least 2"),
     ],
 )
 def test_bad_arguments(gdp, call, message):
