@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Hashable, Mapping
+from collections.abc import Callable, Hashable, Mapping
 from concurrent.futures import Executor
 from contextlib import closing
 from functools import partial
@@ -13,7 +13,7 @@ from .._progress import progress_bar
 from .._warnings import PanelWarning, TrendWarning, warn
 from ..inputs.panels import read_panel
 from ..models.hp import HPModel
-from .panel_arguments import check_model, read_keywords
+from .panel_arguments import read_model, read_series_kwargs
 from .panel_batch import batches
 from .panel_recipe import Outcome, Recipe
 from .panel_results import PanelResults, gather
@@ -25,24 +25,26 @@ MOST_NAMED = 20  # In a warning.
 
 def fit_panel(
     data: Any,
-    model: type = HPModel,
+    model: Callable[..., Any] = HPModel,
     *,
     endog: Any = None,
     group: Any = None,
     time: Any = None,
     model_kwargs: Mapping[str, Any] | None = None,
     fit_kwargs: Mapping[str, Any] | None = None,
+    series_kwargs: Mapping[Any, Mapping[str, Any]] | None = None,
     executor: Executor | None = None,
     progress: bool | None = None,
 ) -> PanelResults:
-    """Fit a model to each series of a panel. A series that fails costs no other its result.
+    """Fit a model or a filter to each series of a panel. A series that fails costs no other its result.
 
     Parameters
     ----------
     data : DataFrame or Series
         Wide, with a series in each column; long, with `group`; or with a MultiIndex of groups and dates.
-    model : class
-        A model of this package, or a subclass of one.
+    model : class or function
+        A model of this package, or a subclass of one. Or a function of one series that returns the results of
+        a fit or of a filter, such as `hamilton_filter`; it gets each series in time order.
     endog : label or list of labels, optional
         The columns to filter. By default, all but those of `group` and `time`.
     group : label or list of labels, optional
@@ -50,9 +52,12 @@ def fit_panel(
     time : label, optional
         The column or index level with the dates. The default is the index.
     model_kwargs, fit_kwargs : dict, optional
-        Keywords for each model's constructor and for its ``fit``. Each series gets its own column of
-        ``indicators`` or ``weights`` whose columns are named after the series, and its own rows of
-        ``indicators``, ``weights`` or ``exog`` with labels from the index of `data`.
+        Keywords for each model's constructor and for its ``fit``; a function gets both. Each series gets its
+        own column of ``indicators``, ``weights`` or ``forecasts`` whose columns are named after the series,
+        and its own rows of those or of ``exog`` with labels from the index of `data`.
+    series_kwargs : dict, optional
+        From the name of a series to keywords for it alone, which add to `model_kwargs` or replace them, such
+        as ``{"IRL": {"level_breaks": "2015Q1"}}``.
     executor : concurrent.futures.Executor, optional
         Runs the work, in chunks of series. For a Dask cluster, pass ``Client.get_executor()``. If it
         breaks, the finished series are kept and the others are listed as failures.
@@ -62,7 +67,7 @@ def fit_panel(
     Returns
     -------
     PanelResults
-        With ``trend``, ``cycle``, ``trend_se``, ``params`` and ``failures``. ``[name]`` gives one fit.
+        With ``trend``, ``cycle``, ``growth``, ``params`` and ``failures``. ``[name]`` gives one fit.
 
     Examples
     --------
@@ -71,12 +76,11 @@ def fit_panel(
     >>> panel.trend.shape, round(panel["unemp"].lamb)
     ((203, 2), 677)
     """
-    check_model(model)
-    model_kwargs = read_keywords(model.__init__, model_kwargs, None, None)  # type: ignore[misc]
-    fit_kwargs = read_keywords(model.fit, fit_kwargs, None)  # type: ignore[attr-defined]
-    recipe = Recipe(read_panel(data, endog, group, time), model, model_kwargs)
+    model, model_kwargs, fit_kwargs = read_model(model, model_kwargs, fit_kwargs)
+    panel = read_panel(data, endog, group, time)
+    recipe = Recipe(panel, model, model_kwargs, read_series_kwargs(panel, model, model_kwargs, series_kwargs))
     outcomes: dict[Hashable, Outcome | str] = {}
-    names = list(recipe.panel.places)
+    names = list(panel.places)
     size = min(max(len(names) // 32, 1), LARGEST_CHUNK)
     chunks = list(batches(recipe, fit_kwargs, len(names) if executor is None else size))
     batched = {name for chunk in chunks for name in chunk.names}

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import inspect
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import NamedTuple
 
@@ -13,13 +13,14 @@ import pandas as pd
 
 from .._arrays import Array
 from .._pickling import State
-from .._warnings import CalendarWarning, EstimationWarning, TrendWarning, collect_warnings
+from .._warnings import CalendarWarning, TrendWarning, collect_warnings
+from ..core.system import NO_RESTRICTIONS
 from ..dates.timeline import Timeline
 from ..estimation import batch
 from ..estimation.estimate import Estimate
 from ..estimation.fit import Fit
-from ..estimation.request import Given, Origin, Request
-from ..inference.degeneracy import degeneracy
+from ..estimation.request import Request
+from ..inference.degeneracy import fit_warnings
 from ..models.arguments import read_request
 from ..models.hp import HPModel
 from ..results.saving import describe_fit
@@ -40,18 +41,19 @@ class _Shared:
     request: Request
     param_names: list[str]
     warnings: list[TrendWarning]
-    warnings_at_zero: list[TrendWarning]  # Where λ is 0.
+    _known: dict[tuple[int, bool], list[TrendWarning]] = field(default_factory=dict)
 
     @property
     def is_doubtful(self) -> bool:
         """The reading of such dates may depend on which of them have values."""
         return CalendarWarning in map(type, self.warnings)
 
-    @property
-    def may_be_too_stiff(self) -> bool:
-        """The default λ for weeks and less may leave a line, and a single fit warns of that."""
-        rule, per_year = self.request.rule, self.timeline.calendar.per_year or 0
-        return isinstance(rule, Given) and rule.origin is Origin.FREQUENCY and per_year > 12
+    def warnings_of(self, span: int, is_zero: bool) -> list[TrendWarning]:
+        """Those of a plain fit depend only on its length and on whether λ is 0, so a stand-in gives them."""
+        if (span, is_zero) not in self._known:
+            fit = Fit(batch.stand_in(span), NO_RESTRICTIONS, self.request, Estimate(0.0 if is_zero else 1.0))
+            self._known[span, is_zero] = [*self.warnings, *fit_warnings(fit, self.timeline.calendar.per_year)]
+        return self._known[span, is_zero]
 
 
 class _Member(NamedTuple):
@@ -70,13 +72,13 @@ def batches(recipe: Recipe, fit_kwargs: State, most_series: int) -> Iterator[Chu
         shared = _read_once(recipe, fit_kwargs, dates.set_names(panel.time.names))
     except Exception:  # Each series then answers for itself.
         return
-    if not batch.covers(shared.request) or shared.may_be_too_stiff:
+    if not batch.covers(shared.request):
         return
     # np.asarray would take a Series much longer.
     columns, members = [getattr(column, "values", column) for column in panel.values], {}
     for name, (rows, column) in panel.places.items():
         own = ALL if codes is None else _own_dates(codes[rows], shared)
-        if own is not None and columns[column].dtype == float:
+        if own is not None and columns[column].dtype == float and name not in recipe.series_kwargs:
             members[name] = _Member(columns[column][rows], own)
     size = min(most_series, MOST_VALUES // shared.timeline.nobs + 1)
     for names, _ in chunks_of(list(members), size):
@@ -102,10 +104,7 @@ def _read_once(recipe: Recipe, fit_kwargs: State, dates: pd.Index) -> _Shared:
     with collect_warnings() as caught:
         spec = HPModel(stand_in.series(None), **recipe.model_kwargs)._spec
         request = read_request(spec, HPModel._methods, **arguments)
-    timeline, rough = spec.sample.timeline, Fit(spec.system, spec.restrictions, request, Estimate(0.0))
-    fault = degeneracy(rough, timeline.calendar.per_year)
-    at_zero = [*caught, EstimationWarning(fault)] if fault else caught
-    return _Shared(timeline, request, spec.param_names, caught, at_zero)
+    return _Shared(spec.sample.timeline, request, spec.param_names, caught)
 
 
 def _own_dates(codes: Array, shared: _Shared) -> Array | slice | None:
@@ -136,11 +135,11 @@ def _fit_together(shared: _Shared, members: Sequence[_Member]) -> list[Outcome |
     names = [*shared.param_names, "lamb", "llf", "nobs"]
     figures = zip(*(each.tolist() for each in (fits.sigma2_u, fits.sigma2_v, fits.lamb, fits.llf, fits.nobs)))
     periods, described = timeline.periods + timeline.start, describe_fit(shared.request, Estimate(np.nan))
-    for n, usual, own, numbers, others in zip(chosen, fits.usual, parts, figures, fits.other_maxima.tolist()):
+    counts = zip(fits.other_maxima.tolist(), fits.spans.tolist())
+    for n, usual, own, numbers, (others, span) in zip(chosen, fits.usual, parts, figures, counts):
         if usual:
             params, dates = dict(zip(names, numbers), converged=True), members[n].dates
             fit = dict(described, lamb=params["lamb"], other_maxima=others)
             fit["periods"] = periods if isinstance(dates, slice) else periods[dates] - periods[dates].min()
-            warnings = shared.warnings if params["lamb"] else shared.warnings_at_zero
-            outcomes[n] = Outcome(own[:, dates], params, fit, warnings)
+            outcomes[n] = Outcome(own[:, dates], params, fit, shared.warnings_of(span, params["lamb"] == 0))
     return outcomes

@@ -5,6 +5,7 @@ from __future__ import annotations
 import io
 import time
 from collections.abc import Callable, Hashable, Sequence
+from copy import deepcopy
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from typing import Any
@@ -18,9 +19,10 @@ from ..dates.timeline import AtPeriod
 from ..inputs.panels import Panel
 from ..models.base import TrendModel
 from ..models.outliers import is_auto
-from ..results.results import load
+from ..results.results import TrendResults, load
 from ..results.saving import restore_fit
-from .panel_arguments import Picker, pickers
+from .panel_arguments import DATA, FORECASTS, Picker, by_row, is_model_class, pickers
+from .panel_functions import bare, call, filter_params, in_rows
 
 PARTS = ("trend", "cycle", "trend_se")
 STATISTICS = {"lamb": float, "llf": float, "nobs": int, "converged": bool}
@@ -44,11 +46,12 @@ Work = Callable[[], Sequence[Outcome | str | None]]
 
 @dataclass(frozen=True, eq=False)
 class Recipe:
-    """`model` is a `TrendModel`, or `MultivariateHP`, whose fits are kept as saved files."""
+    """`model` is a class or a function. The results of a function are kept whole, and need only its name."""
 
     panel: Panel
-    model: type
+    model: Any
     model_kwargs: State
+    series_kwargs: dict[Hashable, State]
 
     def work(self, names: Sequence[Hashable], fit_kwargs: State) -> Work:
         """It can be pickled, and holds only these series."""
@@ -62,8 +65,10 @@ class Recipe:
 
     def results(self, name: Hashable, fit: State) -> Any:
         """The results of an earlier fit, without any search."""
+        if "filtered" in fit:
+            return deepcopy(fit["filtered"])
         saved: Any = load(io.BytesIO(fit["file"])) if "file" in fit else None
-        if saved is not None and type(saved.model) is self.model:
+        if "order" in fit or (saved is not None and type(saved.model) is self.model):
             return saved
         with collect_warnings():  # fit_panel has given them.
             keywords = self._keywords(name)
@@ -78,7 +83,10 @@ class Recipe:
             return model._results(*restore_fit(fit))
 
     def _keywords(self, name: Hashable) -> State:
-        return {**self.model_kwargs, **{key: pick(name) for key, pick in self._pickers.items()}}
+        own = self.series_kwargs.get(name, {})
+        picks = {key: pick for key, pick in self._pickers.items() if key not in own}
+        picks |= {key: by_row(self.panel, data, key) for key, data in own.items() if key in DATA + FORECASTS}
+        return {**self.model_kwargs, **own, **{key: pick(name) for key, pick in picks.items()}}
 
     @cached_property
     def _pickers(self) -> dict[str, Picker]:
@@ -95,13 +103,14 @@ def reason(error: BaseException) -> str:
 
 
 def _fit_in_turn(
-    model: type, arguments: Sequence[tuple[object, State] | str], fit_kwargs: State
+    model: Any, arguments: Sequence[tuple[object, State] | str], fit_kwargs: State
 ) -> list[Outcome | str | None]:
     outcomes: list[Outcome | str | None] = [None] * len(arguments)
+    fit = _fit if is_model_class(model) else _apply
     end = time.monotonic() + TURN
     for n, own in enumerate(arguments):
         try:
-            outcomes[n] = own if isinstance(own, str) else _fit(model, *own, fit_kwargs)
+            outcomes[n] = own if isinstance(own, str) else fit(model, *own, fit_kwargs)
         except Exception as error:
             outcomes[n] = reason(error)
         if time.monotonic() > end:
@@ -113,13 +122,33 @@ def _fit(model: type, series: object, model_kwargs: State, fit_kwargs: State) ->
     with collect_warnings() as caught:
         res = model(series, **model_kwargs).fit(**fit_kwargs)
         parts = np.array([getattr(res, part).to_numpy() for part in PARTS])
-        params = {column_name(name): value for name, value in res.params.items()}
-        params.update({name: getattr(res, name) for name in STATISTICS})
-    if issubclass(model, TrendModel):
-        fit = {**res._describe_fit(), "periods": res._timeline.periods + res._timeline.start}
-        if is_auto(model_kwargs.get("outliers")):
-            fit["outliers"] = res._spec.outliers.tolist()
-    else:
-        res.save(file := io.BytesIO())
-        fit = {"file": file.getvalue()}
+        params = _params(res)
+    if not issubclass(model, TrendModel):
+        return Outcome(parts, params, {"file": _saved(res)}, caught)
+    fit = {**res._describe_fit(), "periods": res._timeline.periods + res._timeline.start}
+    if is_auto(model_kwargs.get("outliers")):
+        fit["outliers"] = res._spec.outliers.tolist()
     return Outcome(parts, params, fit, caught)
+
+
+def _apply(function: Callable[..., Any], series: Any, model_kwargs: State, fit_kwargs: State) -> Outcome:
+    plain = bare(series)
+    with collect_warnings() as caught:
+        res, order = call(function, series, model_kwargs | fit_kwargs)
+        parts = np.array([in_rows(res, part, plain.index, order) for part in PARTS])
+        if isinstance(res, TrendResults):
+            params, fit = _params(res), {"file": _saved(res)}
+        else:
+            params, fit = {**filter_params(res), "nobs": plain.count()}, {"filtered": res}
+    distinct = {str(warning): warning for warning in caught}  # The dates were read twice.
+    return Outcome(parts, params, {**fit, "order": order}, list(distinct.values()))
+
+
+def _params(res: TrendResults) -> dict[str, float]:
+    params = {column_name(name): value for name, value in zip(res._spec.param_names, np.asarray(res.params))}
+    return params | {name: getattr(res, name) for name in STATISTICS}
+
+
+def _saved(res: TrendResults) -> bytes:
+    res.save(file := io.BytesIO())
+    return file.getvalue()

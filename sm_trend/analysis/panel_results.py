@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Hashable, Iterable, Iterator, Mapping
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field, fields
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -14,10 +13,12 @@ from pandas.api.types import is_list_like
 
 from .._arguments import is_integer
 from .._pickling import State, portable
-from ..graphics.panel import MOST_FACETS, Facet, plot_panel
+from .._progress import progress_bar
+from ..graphics.panel import Facet, plot_panel
 from ..inputs.panels import Panel
 from ..models.base import HIGHEST_AR_ORDER
-from ..results.results import TrendResults
+from .panel_arguments import is_model_class
+from .panel_functions import bare, filter_facet, in_rows
 from .panel_recipe import PARTS, STATISTICS, Outcome, Recipe, column_name
 
 if TYPE_CHECKING:
@@ -25,21 +26,23 @@ if TYPE_CHECKING:
 
     from ..graphics.canvas import AxesLike
 
-ONE_STANDARD_ERROR = math.erfc(math.sqrt(0.5))  # The alpha of a band that wide on each side.
+MOST_FACETS = 100
 
 
 @portable("panel")
 @dataclass(eq=False, repr=False)
 class PanelResults:
-    """The result of `fit_panel`. ``panel[name]`` is one series' `TrendResults`; iterating gives the names.
+    """The result of `fit_panel`. ``panel[name]`` is one series' own result; iterating gives the names.
 
     Attributes
     ----------
     trend, cycle, trend_se : DataFrame or Series
         In the rows of the data: a frame for wide data, a Series for long. NaN for a series that failed.
+        A filter has no standard errors, so they are NaN too.
     params : DataFrame
         A row for each fitted series, with its ``params``, ``lamb``, ``llf``, ``nobs`` and ``converged``. A
-        regressor with one of those names gets the prefix ``exog.``.
+        regressor with one of those names gets the prefix ``exog.``. A filter gives ``nobs``, and what it
+        found, such as ``delta``.
     failures : dict
         From the name of each series that failed to the reason.
     """
@@ -50,9 +53,35 @@ class PanelResults:
     params: pd.DataFrame
     failures: dict[Hashable, str]
     _panel: Panel
-    _model: type
+    _model: type | str  # The class, or the name of the function.
     _model_kwargs: State
     _fits: dict[Hashable, State]
+    _series_kwargs: dict[Hashable, State] = field(default_factory=dict)
+
+    @cached_property
+    def growth(self) -> pd.DataFrame | pd.Series:
+        """Each trend's growth, in the shape of `trend`. It is computed from every fit when first used."""
+        return self._of_each_fit("growth")
+
+    @cached_property
+    def revision_se(self) -> pd.DataFrame | pd.Series:
+        """The standard deviation of the change that future data will make to each cycle; NaN for a filter.
+
+        It has the shape of `trend`, and is computed from every fit when first used.
+        """
+        return self._of_each_fit("revision_se")
+
+    def _of_each_fit(self, member: str) -> pd.DataFrame | pd.Series:
+        panel, values = self._panel, self._panel.blank()
+        with progress_bar("Panel", len(self), "series") as bar:
+            for name, fit in self._fits.items():
+                res, (rows, column) = self[name], panel.places[name]
+                is_own = "order" not in fit  # A function got the rows in time order.
+                values[rows, column] = (
+                    getattr(res, member) if is_own else in_rows(res, member, panel.time[rows], fit["order"])
+                )
+                bar.update(1)
+        return panel.wrap(values, member)
 
     @property
     def warnings(self) -> dict[Hashable, list[str]]:
@@ -67,7 +96,7 @@ class PanelResults:
         fig: Figure | None = None,
         ax: AxesLike | None = None,
     ) -> Figure:
-        """Plot small multiples: each series with its trend and a 95% band, on scales of its own.
+        """Plot small multiples: each series with its trend and any 95% band, on scales of its own.
 
         Parameters
         ----------
@@ -97,26 +126,26 @@ class PanelResults:
 
     def _facet(self, name: Hashable) -> Facet:
         """As in the plot of one fit, the data are net of seasons and regressors."""
-        parts = self[name]._components(ONE_STANDARD_ERROR, "plug-in")
+        res, fit = self[name], self._fits[name]
+        if "filtered" in fit:
+            return filter_facet(name, bare(self._panel.series(name)), res, fit["order"])
+        parts = res._components(0.05, "plug-in")
         rows = slice(len(parts.data))  # Judgement can carry the trend beyond the sample.
-        return Facet(
-            name, parts.times[rows], parts.data, parts.trend[rows], np.diff(parts.trend_band)[:, 0] / 2
-        )
+        return Facet(name, parts.times[rows], parts.data, parts.trend[rows], parts.trend_band[rows])
 
     @cached_property
     def _recipe(self) -> Recipe:
-        return Recipe(self._panel, self._model, self._model_kwargs)
+        return Recipe(self._panel, self._model, self._model_kwargs, self._series_kwargs)
 
     def _state(self) -> State:
         return {each.name.lstrip("_"): getattr(self, each.name) for each in fields(self)}
 
     @classmethod
-    def _from_state(
-        cls, panel: Panel, model: type, model_kwargs: State, fits: dict[Hashable, State], **public: Any
-    ) -> PanelResults:
-        return cls(**public, _panel=panel, _model=model, _model_kwargs=model_kwargs, _fits=fits)
+    def _from_state(cls, **state: Any) -> PanelResults:
+        names = {each.name.lstrip("_"): each.name for each in fields(cls)}
+        return cls(**{names[key]: value for key, value in state.items()})
 
-    def __getitem__(self, name: Hashable) -> TrendResults:
+    def __getitem__(self, name: Hashable) -> Any:
         if name not in self._fits:
             raise KeyError(
                 f"{name!r} failed: {self.failures[name]}"
@@ -132,7 +161,7 @@ class PanelResults:
         return len(self._fits)
 
     def __repr__(self) -> str:
-        model = self._model.__name__
+        model = getattr(self._model, "__name__", self._model)
         return f"<PanelResults of {model}: {len(self)} series fitted, {len(self.failures)} failed>"
 
 
@@ -145,14 +174,17 @@ def gather(recipe: Recipe, outcomes: Mapping[Hashable, Outcome | str]) -> PanelR
         for name, outcome in fitted.items():
             values[panel.places[name]] = outcome.parts[row]
         parts[part] = panel.wrap(values, part)
-    rows = [outcome.params for outcome in fitted.values()]
+    rows, is_class = [outcome.params for outcome in fitted.values()], is_model_class(recipe.model)
+    params = pd.DataFrame(rows, pd.Index(list(fitted))) if rows else _no_params(recipe.model_kwargs)
     return PanelResults(
         **parts,
-        params=pd.DataFrame(rows, pd.Index(list(fitted))) if rows else _no_params(recipe.model_kwargs),
+        params=params[sorted(params, key=lambda column: column in STATISTICS)],
         failures={name: each for name in panel.places if isinstance(each := outcomes[name], str)},
         _panel=panel,
-        _model=recipe.model,
-        _model_kwargs=recipe.model_kwargs,
+        # A function need not be one that pickles.
+        _model=recipe.model if is_class else getattr(recipe.model, "__name__", "a function"),
+        _model_kwargs=recipe.model_kwargs if is_class else {},
+        _series_kwargs=recipe.series_kwargs if is_class else {},
         _fits={
             name: {**each.fit, "warnings": list(map(str, each.warnings))} if each.warnings else each.fit
             for name, each in fitted.items()

@@ -1,25 +1,26 @@
-"""Plain HP for many series at once: what `search_lamb` and `Fit` find for each, by the same rules.
+"""Plain HP for many series at once.
 
 A matrix has a series in each row, with NaN where it has no value. A series that needs any special care is
-marked, and left to those two.
+marked, and left to a fit of its own.
 """
 
 from __future__ import annotations
 
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import lru_cache, partial
+from typing import NamedTuple
 
 import numpy as np
 
 from .._arrays import Array
 from ..core.hp import likelihood_sums, smooth_rows
-from ..core.system import SMALLEST_PENALTY, Basis, System
+from ..core.system import NOTHING, SMALLEST_PENALTY, Basis, System
 from .criteria import Criterion, rounding_error
 from .estimate import estimate_parameters
-from .lamb_search import best_maxima
+from .lamb_search import best_maxima, scan_grid
 from .methods import REML
 from .request import Request
-from .search import log_lamb_grid
 
 FEWEST_VALUES = 5  # That REML can do with.
 
@@ -38,10 +39,24 @@ class Fits:
     sigma2_v: Array
     llf: Array
     nobs: Array
+    spans: Array  # The periods from the first value to the last.
+
+
+class _Plan(NamedTuple):
+    """What follows from the length of a series alone."""
+
+    rounding: float  # The rounding error of a smoothed value, if no value exceeds 1.
+    grid: Array = NOTHING  # Of log λ, to be scanned.
+    lamb: float = np.nan  # A given λ, or that of a cut-off that can be met.
 
 
 def covers(request: Request) -> bool:
     return request.method in (REML, None) and request.per_knot is None
+
+
+def stand_in(span: int) -> System:
+    """Plain HP for a series of this length, with values between −1 and 1 that lie on no line."""
+    return replace(System.complete(Basis.differences(span, 2), span), values=(-1.0) ** np.arange(span))
 
 
 @np.errstate(all="ignore")  # An unusual series may give anything.
@@ -50,17 +65,15 @@ def fit_rows(series: Array, request: Request) -> Fits:
     observed = ~np.isnan(series)
     inside = np.logical_or.accumulate(observed, 1) & np.logical_or.accumulate(observed[:, ::-1], 1)[:, ::-1]
     nobs, spans = observed.sum(axis=1), inside.sum(axis=1)
-    systems = {span: System.complete(Basis.differences(span, 2), span) for span in set(spans.tolist())}
-    per_unit = {span: rounding_error(replace(each, values=np.ones(span))) for span, each in systems.items()}
-    rounding = np.array([per_unit[span] for span in spans.tolist()]) * _largest(series)
+    plans = [_plan(span, request) for span in spans.tolist()]
+    rounding = np.array([plan.rounding for plan in plans]) * _largest(series)
 
     residuals = smooth_rows(series, np.full(len(series), np.inf)).cycle
     scale = _largest(residuals)
     if request.method:
-        lamb, others = _search(residuals / scale[:, None], spans, systems)
+        lamb, others = _search(residuals / scale[:, None], spans, [plan.grid for plan in plans])
     else:
-        known = {span: _known_lamb(system, request) for span, system in systems.items()}
-        lamb, others = np.array([known[span] for span in spans.tolist()]), np.zeros(len(series), int)
+        lamb, others = np.array([plan.lamb for plan in plans]), np.zeros(len(series), int)
 
     smoothed = smooth_rows(series, np.where(np.isnan(lamb), 1.0, lamb))
     sigma2 = smoothed.rss / (nobs - 2 if request.method else nobs)
@@ -79,42 +92,41 @@ def fit_rows(series: Array, request: Request) -> Fits:
         sigma2_v=sigma2 / np.where(lamb == 0, SMALLEST_PENALTY, lamb),
         llf=llf,
         nobs=nobs,
+        spans=spans,
     )
+
+
+@lru_cache(maxsize=4096)
+def _plan(span: int, request: Request) -> _Plan:
+    system = stand_in(span)
+    if request.method:
+        return _Plan(rounding_error(system), grid=scan_grid(Criterion(system, REML)))
+    with suppress(ValueError):
+        return _Plan(rounding_error(system), lamb=estimate_parameters(system, request).lamb)
+    return _Plan(rounding_error(system))
 
 
 def _largest(series: Array) -> Array:
     return np.fmax.reduce(np.abs(series), axis=1)
 
 
-def _known_lamb(system: System, request: Request) -> float:
-    """A given λ, or that of a cut-off, which depends on the length alone; NaN if there is none."""
-    with suppress(ValueError):
-        return estimate_parameters(system, request).lamb
-    return np.nan
-
-
-def _search(series: Array, spans: Array, systems: dict[int, System]) -> tuple[Array, Array]:
+def _search(series: Array, spans: Array, grids: list[Array]) -> tuple[Array, Array]:
     """REML's λ, or NaN, and the count of other maxima. Series go together if their grids are equally long."""
-    grids = {span: log_lamb_grid(Criterion(system, REML), 1.0) for span, system in systems.items()}
-    sizes = np.array([len(grids[span]) for span in spans.tolist()])
-    groups = np.where(np.isnan(series).any(axis=1), sizes, 0)  # Complete series share the grid itself.
-    lamb, others = np.empty(len(series)), np.empty(len(series), int)
+    groups = np.where(np.isnan(series).any(axis=1), [len(grid) for grid in grids], 0)
+    lamb, counts = np.empty(len(series)), np.empty(len(series), int)
     for group in np.unique(groups):
         rows = np.flatnonzero(groups == group)
-        logs = np.array([grids[span] for span in spans[rows]]) if group else grids[series.shape[1]]
-        lamb[rows], others[rows] = _best_maxima(series[rows], spans[rows], logs)
-    return lamb, others
-
-
-def _best_maxima(series: Array, spans: Array, logs: Array) -> tuple[Array, Array]:
-    values = _criterion(series, logs)
-    lamb, counts = best_maxima(
-        lambda rows, at: _criterion(series[rows], at), np.broadcast_to(logs, values.shape), values, spans
-    )
+        # Complete series share the grid itself, and so the filter's gains.
+        logs = np.array([grids[row] for row in rows]) if group else grids[rows[0]]
+        criteria = partial(_reml, series[rows])
+        values = criteria(slice(None), logs)
+        lamb[rows], counts[rows] = best_maxima(
+            criteria, np.broadcast_to(logs, values.shape), values, spans[rows]
+        )
     return np.where(counts, lamb, np.nan), counts - 1
 
 
-def _criterion(series: Array, logs: Array) -> Array:
-    sums = likelihood_sums(series, np.exp(logs))
-    dof = np.count_nonzero(~np.isnan(series), axis=1) - 2
+def _reml(series: Array, rows: Array | slice, logs: Array) -> Array:
+    chosen = series[rows]
+    sums, dof = likelihood_sums(chosen, np.exp(logs)), np.count_nonzero(~np.isnan(chosen), axis=1) - 2
     return -0.5 * (sums.logdet + dof[:, None] * np.log(sums.rss))

@@ -21,10 +21,14 @@ SETTLED = 1e-5  # A Newton step this short is the last, since the next would be 
 MOST_STEPS = 50
 
 
+def scan_grid(criterion: Criterion) -> Array:
+    """Schlicht's maxima can be shallow, so they get a finer scan."""
+    return log_lamb_grid(criterion, 0.2 if criterion.method.schlicht else 1.0)
+
+
 def search_lamb(criterion: Criterion) -> Maximum:
-    """The case of one row. Schlicht's maxima are shallow, and his criteria have no bound at 0 or ∞."""
-    is_schlicht = bool(criterion.method.schlicht)
-    logs = log_lamb_grid(criterion, 0.2 if is_schlicht else 1.0)
+    """`best_maxima` for one row. Schlicht's criteria have no upper bound, so no limit competes in them."""
+    logs, is_schlicht = scan_grid(criterion), bool(criterion.method.schlicht)
     values = criterion(np.exp(logs))
     is_bounded = not unbounded_at_zero(criterion)
     is_collinear = _is_collinear_at_zero(criterion.system)
@@ -58,7 +62,7 @@ def best_maxima(
     # The candidates, each in the column of its point on the grid.
     places, heights = np.zeros(values.shape), np.full(values.shape, -np.inf)
     rows, columns = _peaks(values, nobs)
-    around = rows[:, None], columns[:, None] + (-1, 0, 1)
+    around = rows[:, None], columns[:, None] + np.arange(-1, 2)
     places[rows, columns], heights[rows, columns] = _refine(criteria, rows, logs[around], values[around])
     places[:, 0], places[:, -1] = -np.inf, np.inf
     if with_zero:

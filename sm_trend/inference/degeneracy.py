@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from .._warnings import EstimationWarning
 from ..core.system import EXACT_WEIGHT
 from ..dates.timeline import Timeline
 from ..estimation.fit import Fit
@@ -14,6 +15,7 @@ from ..spectral.cutoff import half_gain_period
 from .uncertainty import at_unit_root
 
 EXTREME = 5  # Standard deviations of a prediction error.
+MANY_PERIODS = 250  # A straight trend through fewer is no surprise, so only the summary remarks on it.
 USE_MAP = 'Use ar_order=2 with fit(method="map"), whose prior keeps trend and cycle apart.'
 LAST_OUTLIER = (
     "The last observation was set aside as an outlier, so forecasts take it to pass at once. If it is the "
@@ -23,6 +25,12 @@ BEYOND_MAP = (
     'The data overrule the prior of method="map". Look for breaks with break_scan(), try outliers="auto" or '
     "seasonal=, or give lamb or a tighter Prior."
 )
+
+
+def fit_warnings(fit: Fit, per_year: float | None) -> list[EstimationWarning]:
+    """What a new fit warns of, alone or in a panel."""
+    faults = degeneracy(fit, per_year), too_stiff(fit, per_year) if fit.nobs >= MANY_PERIODS else ""
+    return [EstimationWarning(fault) for fault in faults if fault]
 
 
 def degeneracy(fit: Fit, per_year: float | None) -> str:

@@ -23,7 +23,7 @@ from ..estimation.outliers import without
 from ..estimation.prior import Prior
 from ..estimation.request import Request
 from ..formulas.formula import Formula
-from ..inference.degeneracy import degeneracy, surprise, too_stiff
+from ..inference.degeneracy import fit_warnings, surprise
 from ..inputs.sample import Sample
 from ..results.results import TrendResults
 from ..results.saving import LOADERS, describe_model, restore_fit, sample_arguments
@@ -39,7 +39,6 @@ from .seasonal import SeasonalLike, read_seasonal
 from .updating import carried_over, fit_arguments, plan_update
 
 HIGHEST_AR_ORDER = 100
-MANY_PERIODS = 250  # A straight trend through fewer is no surprise, so only the summary remarks on it.
 
 
 @portable("model")
@@ -96,10 +95,8 @@ class TrendModel(ParametricLikelihood, AssembledModel):
         request = read_request(self._spec, self._methods, lamb, method, cutoff, ramp, prior)
         spec, per_year = self._spec, self._spec.sample.timeline.calendar.per_year
         fit = Fit(spec.system, spec.restrictions, request, estimate_parameters(spec.system, request))
-        if fault := degeneracy(fit, per_year):
-            warn(EstimationWarning(fault))
-        if fit.nobs >= MANY_PERIODS and (fault := too_stiff(fit, per_year)):
-            warn(EstimationWarning(fault))
+        for warning in fit_warnings(fit, per_year):
+            warn(warning)
         return TrendResults(self, spec, fit, self._refit)
 
     def _results(self, request: Request, estimate: Estimate) -> TrendResults:

@@ -93,6 +93,12 @@ def test_a_known_lamb(wide, alone, fit_kwargs):
     assert "a" not in alone or fit_kwargs == {"cutoff": 200}
 
 
+def test_each_series_of_days_is_warned_of_as_it_is_alone(alone, rng):
+    frame = pd.DataFrame(rng.standard_normal((400, 4)), pd.date_range("2020-01-01", periods=400))
+    frame.iloc[:100, 1] = frame.iloc[100:, 2] = np.nan
+    assert list(agreed(frame).warnings) == [0, 1, 3] and not alone
+
+
 @pytest.mark.parametrize(
     "relabel",
     [

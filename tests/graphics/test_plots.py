@@ -202,7 +202,8 @@ def test_a_criterion_of_a_wide_range_has_few_ticks():
 def test_small_multiples():
     times, values = np.arange("2000", "2020", dtype="M8[Y]"), np.sin(np.arange(20.0))
     facets = [
-        Facet(("FR", k), times, values + k, np.full(20, k), np.full(20, 10.0**k / 50)) for k in range(5)
+        Facet(("FR", k), times, values + k, np.full(20, k), k + np.outer(np.full(20, 10.0**k / 25), [-1, 1]))
+        for k in range(5)
     ]
     figure = plot_panel(facets, fig=Figure())
     assert [ax.get_title("left") for ax in figure.axes] == [f"FR, {k}" for k in range(5)]
