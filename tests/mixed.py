@@ -6,33 +6,29 @@ from statsmodels.tsa.arima_process import arma_acf
 
 
 class Mixed:
-    """y ~ N(Xβ, σ²V) with a flat prior on β. NaN in y are gaps."""
+    """y = trend + Xβ + cycle, with a flat prior on β and on the trend's start. NaN in y are missing.
+
+    The trend's values are the unknowns of one least-squares problem, solved by QR. The covariance of y would
+    hold repeated sums, and lose most digits at order 4. `criterion` is the restricted log-likelihood, up to
+    a constant.
+    """
 
     def __init__(self, y, lamb, ar=(), exog=None, order=2):
         y, nobs = np.asarray(y, float), len(y)
-        self.seen, times = ~np.isnan(y), np.linspace(-1, 1, nobs)
-        z = np.eye(nobs)[:, order:]
-        for _ in range(order):
-            z = z.cumsum(axis=0)
-        self.x = np.column_stack([np.vander(times, order), *([] if exog is None else [exog])])
-        self.g = z @ z.T / lamb
-        cycle = (
-            linalg.toeplitz(arma_acf(np.r_[1, -np.array(ar, float)], [1], nobs)) if len(ar) else np.eye(nobs)
-        )
-        self.y, v, x = y[self.seen], (self.g + cycle)[np.ix_(self.seen, self.seen)], self.x[self.seen]
-        self.inverse = np.linalg.inv(v)
-        self.cov = np.linalg.inv(x.T @ self.inverse @ x)
-        self.beta = self.cov @ x.T @ self.inverse @ self.y
-        self.p = self.inverse - self.inverse @ x @ self.cov @ x.T @ self.inverse
-        residuals = self.y - x @ self.beta
-        self.u, self.dof = self.inverse @ residuals, len(self.y) - x.shape[1]
-        self.rss = residuals @ self.u
-        self.criterion = (
-            -(np.linalg.slogdet(v)[1] - np.linalg.slogdet(self.cov)[1] + self.dof * np.log(self.rss)) / 2
-        )
-        self.fitted = self.x @ self.beta + self.g[:, self.seen] @ self.u
+        seen = ~np.isnan(y)
+        self.design = np.column_stack([np.eye(nobs), *([] if exog is None else [exog])])
+        cycle = linalg.toeplitz(arma_acf(np.r_[1, -np.array(ar, float)], [1], nobs))
+        root = np.linalg.cholesky(cycle[np.ix_(seen, seen)])
+        data = linalg.solve_triangular(root, np.c_[self.design, y][seen], lower=True)
+        penalty = np.sqrt(lamb) * np.diff(np.eye(nobs, data.shape[1]), order, axis=0)
+        r = np.linalg.qr(np.r_[penalty, data], "r")
+        self.cov_root = linalg.solve_triangular(r[:-1, :-1], np.eye(len(r) - 1))
+        coef = self.cov_root @ r[:-1, -1]
+        self.fitted, self.beta = self.design @ coef, coef[nobs:]
+        self.cov = self.cov_root[nobs:] @ self.cov_root[nobs:].T
+        self.rss, self.dof = r[-1, -1] ** 2, seen.sum() - order - len(self.beta)
+        logdet = 2 * np.log(np.abs(np.r_[root.diagonal(), r.diagonal()[:-1]])).sum()
+        self.criterion = -(logdet - len(penalty) * np.log(lamb) + self.dof * np.log(self.rss)) / 2
 
     def fitted_variance(self):
-        g = self.g[:, self.seen]
-        rest = self.x - g @ self.inverse @ self.x[self.seen]
-        return np.diag(self.g - g @ self.inverse @ g.T + rest @ self.cov @ rest.T)
+        return np.sum((self.design @ self.cov_root) ** 2, axis=1)

@@ -14,9 +14,9 @@ def test_every_order(gdp, order):
     y = (gdp[:30] - 800).mask(np.arange(30) == 9)
     res, dense = smt.HPModel(y, order=order).fit(50), Mixed(np.r_[y, [np.nan] * 3], 50, order=order)
     forecast = res.get_forecast(3, which="trend")
-    assert_allclose(np.r_[res.trend, forecast.predicted_mean], dense.fitted, atol=1e-5)
+    assert_allclose(np.r_[res.trend, forecast.predicted_mean], dense.fitted, atol=1e-9)
     assert_allclose(
-        np.r_[res.trend_se, forecast.se_mean] ** 2, res.sigma2_u * dense.fitted_variance(), rtol=1e-4
+        np.r_[res.trend_se, forecast.se_mean] ** 2, res.sigma2_u * dense.fitted_variance(), rtol=1e-9
     )
 
     usual, omega = smt.HPModel(gdp, order=order).fit(), np.array([0.1, 0.2])
