@@ -99,7 +99,7 @@ def _boost(values: Array, lamb: float, rule: str | int) -> tuple[int, Array]:
 def _adf_rule(values: Array) -> Rule:
     if np.isnan(values).any() or len(values) < 12:
         raise ValueError(
-            'stop="adf" needs at least 12 observations and no gaps between them. Use stop="bic".'
+            'stop="adf" needs at least 12 observations with none missing between them. Use stop="bic".'
         )
     lags = int((len(values) - 1) ** (1 / 3) + 1e-9)
     return lambda trend, following: adf_pvalue(values - trend, lags) <= 0.05
@@ -121,7 +121,7 @@ def adf_pvalue(series: Array, lags: int) -> float:
 
 
 def _bic_rule(values: Array, lamb: float, first: Array) -> Rule:
-    """With gaps, the traces are those of a complete sample with as many observations."""
+    """With missing values, the traces are those of a complete sample with as many observations."""
     count, first_variance = int(np.count_nonzero(~np.isnan(values))), np.nanvar(values - first)
     traces = cycle_traces(count, lamb)
     trace = first_trace = next(traces)

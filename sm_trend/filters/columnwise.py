@@ -51,6 +51,6 @@ def cycle_and_trend(columns: Columns, trends: Array) -> CycleTrend:
 
 
 def interpolated(values: Array) -> Array:
-    """With a straight line across each gap."""
+    """With a straight line across missing values."""
     observed, periods = ~np.isnan(values), np.arange(len(values))
     return np.interp(periods, periods[observed], values[observed])

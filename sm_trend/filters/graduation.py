@@ -26,7 +26,7 @@ def graduate(x: Any, curvature: float, weight: Any) -> Callable[..., Any]:
     Parameters
     ----------
     x : array_like
-        The series. It may have gaps.
+        The series. It may have missing values.
     curvature : float
         λ, the weight of the integrated squared second derivative.
     weight : float or array_like
@@ -52,7 +52,7 @@ def graduate(x: Any, curvature: float, weight: Any) -> Callable[..., Any]:
     matrix = _read_weight(weight, nobs - 2)
     if not curvature and not observed.all() and not matrix.diagonal().all():
         raise ValueError(
-            "With gaps in x and no penalty, the curve is not determined. Use a positive curvature."
+            "With missing values in x and no penalty, the curve is not determined. Use a positive curvature."
         )
     line = np.polynomial.Polynomial.fit(np.flatnonzero(observed), values[observed], 1)(np.arange(nobs))
     # The unknowns are y, the second derivatives g with Sg = Py, and m = W·Py + λg. Never forming P′WP keeps

@@ -84,7 +84,9 @@ def _mean_forecast(values: Array, horizons: list[int], p: int) -> Array:
         total, fewest = total + forecasts, min(fewest, count)
     trend = total / len(horizons)
     if np.isnan(values - trend).all():
-        raise ValueError("The gaps in x leave no date with a forecast at every horizon. Use fewer horizons.")
+        raise ValueError(
+            "The missing values in x leave no date with a forecast at every horizon. Use fewer horizons."
+        )
     if fewest < 2 * (p + 1):
         warn(
             EstimationWarning(
@@ -101,8 +103,8 @@ def _forecast(values: Array, h: int, p: int) -> tuple[Array, int]:
     used = ~np.isnan(past).any(axis=1) & ~np.isnan(target)
     if used.sum() <= p:
         raise ValueError(
-            f"The gaps in x leave {used.sum()} complete rows for {p + 1} coefficients. Lower p, or use "
-            "hpfilter, which estimates across gaps."
+            f"The missing values in x leave {used.sum()} complete rows for {p + 1} coefficients. Lower p, "
+            "or use hpfilter, which estimates across them."
         )
     past, mean = past - past[used].mean(axis=0), target[used].mean()
     regression = triangle(np.column_stack([target - mean, past]), np.flatnonzero(used))

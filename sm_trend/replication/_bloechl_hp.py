@@ -12,7 +12,7 @@ from .._progress import progress_bar
 from ._dense_loss import Design, Loss, Ramp
 from ._examples import end_of_sample
 from ._ramps import NOTE, ramp_figures
-from ._report import Figure, Table, gap
+from ._report import Figure, Table, distance
 
 TITLE = "Bloechl (2014): flexible penalization of the HP filter"
 
@@ -95,13 +95,13 @@ def losses() -> Iterator[Table]:
     )
     with_ramp = Loss(Design(100, 1600)).with_ramp(Ramp(flexible.ramp_length, flexible.ramp_slope))
     yield Table(
-        "Figures 4 and 5: the loss at every t, largest gap to the dense formula (7)",
+        "Figures 4 and 5: the loss at every t, largest distance to the dense formula (7)",
         [
             *(
-                gap(f"fixed, lambda = {lamb}", Loss(Design(100, lamb)).by_period(lamb), each)
+                distance(f"fixed, lambda = {lamb}", Loss(Design(100, lamb)).by_period(lamb), each)
                 for lamb, each in fixed.items()
             ),
-            gap("flexible, lambda = 1600", with_ramp, loss["flexible"]),
+            distance("flexible, lambda = 1600", with_ramp, loss["flexible"]),
         ],
         source="expected",
     )

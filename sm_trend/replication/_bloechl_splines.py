@@ -14,7 +14,7 @@ from .._typing import SeriesLike
 from ._dense_loss import IDEAL_CUTOFF, Design, Loss
 from ._examples import end_of_sample
 from ._ramps import NOTE, ramp_figures
-from ._report import SEARCH_ERROR, Figure, Table, Verdict, agrees, gap, optimum
+from ._report import SEARCH_ERROR, Figure, Table, Verdict, agrees, distance, optimum
 
 TITLE = "Bloechl (2014): penalized splines as frequency selective filters"
 
@@ -81,7 +81,7 @@ def tables() -> Iterator[Table]:
         "Figures 4 and 9: the same by dense formulas",
         [
             optimum("ideal lambda, end over middle", short.best_lamb(0) / short.best_lamb(49), ratio),
-            gap("weights at t = 70, largest gap", long.weights(fits[1, "fixed"].lamb)[69], weights),
+            distance("weights at t = 70, largest distance", long.weights(fits[1, "fixed"].lamb)[69], weights),
         ],
         f"Two searches for one minimum may differ by {SEARCH_ERROR:.1%}.",
         source="expected",

@@ -12,7 +12,7 @@ from scipy import optimize
 from .. import HPModel, continuous, datasets
 from .._typing import Float64Array
 from . import _dense
-from ._report import ROUNDING_ERROR, SEARCH_ERROR, Figure, Table, Verdict, gap, optimum
+from ._report import ROUNDING_ERROR, SEARCH_ERROR, Figure, Table, Verdict, distance, optimum
 
 TITLE = "Djehiche, Marcus and Rahmania (2011): the HP trend in continuous time"
 
@@ -72,30 +72,30 @@ def theorem(series: Float64Array, alpha: float) -> Iterator[Table]:
     dense_printed = dense.minimiser(slight, dense.balance_weight(alpha, slight))
     dense_natural = dense.minimiser(strong, natural_weight)
     curves = [
-        gap("the curve (3.10)", dense.curve(alpha)(times), curve(times), scale),
-        gap("minimiser of (3.2), W from (3.12)", dense_printed(times), printed(times), scale),
-        gap("minimiser of (3.2), natural W", dense_natural(times), natural(times), scale),
+        distance("the curve (3.10)", dense.curve(alpha)(times), curve(times), scale),
+        distance("minimiser of (3.2), W from (3.12)", dense_printed(times), printed(times), scale),
+        distance("minimiser of (3.2), natural W", dense_natural(times), natural(times), scale),
     ]
     yield Table(
         "Section 3: our curves beside the paper's B-spline formulas",
         curves,
-        "The largest gap at four times in each quarter, over the standard deviation of the cycle. The series "
-        "and its ddr estimate are as above. lambda is alpha / 100000 with (3.12), which is positive definite "
+        "The largest distance at four times in each quarter, over the standard deviation of the cycle. The "
+        "series and its ddr estimate are as above. lambda is alpha / 100000 with (3.12), which is positive definite "
         "for little more, and alpha / 4 with the natural W.",
         source="expected",
     )
-    corrected = gap(curves[2].label, trend, natural(knots), scale)
+    corrected = distance(curves[2].label, trend, natural(knots), scale)
     reason = (
         "An error in the paper: (3.12) takes the curvature of the minimum-norm spline, but the minimiser of "
         "(3.2) is a natural spline. With the W for that spline, the theorem holds."
     )
     missed = replace(
-        gap(curves[1].label, trend, printed(knots), scale),
+        distance(curves[1].label, trend, printed(knots), scale),
         reason=reason if corrected.verdict == Verdict.OK else "",
         confirmed=curves[1].verdict == Verdict.OK,
     )
     yield Table(
         "Theorem 1: the minimiser meets the HP trend at every observation",
         [missed, corrected],
-        "The largest gap to (1.4), in the same unit. (3.10) meets it by definition, so it is not counted.",
+        "The largest distance to (1.4), in the same unit. (3.10) meets it by definition, and is not counted.",
     )

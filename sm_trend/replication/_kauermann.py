@@ -20,7 +20,7 @@ from .. import (
 )
 from ._dense import hp_matrix
 from ._examples import log_level
-from ._report import SEARCH_ERROR, Figure, Table, gap, in_ascii, optimum
+from ._report import SEARCH_ERROR, Figure, Table, distance, in_ascii, optimum
 
 TITLE = "Kauermann, Krivobokova and Semmler (2011): filtering with penalized splines"
 
@@ -109,7 +109,7 @@ def hp_filter() -> Table:
 
     def beside_dense(label: str, lamb: float, fit: TrendResults) -> Figure:
         trend = hp_matrix(len(gdp), lamb) @ (gdp - gdp.mean()) + gdp.mean()
-        return gap(f"{label}, lambda = {lamb}", trend, fit.trend, (gdp - trend).std())
+        return distance(f"{label}, lambda = {lamb}", trend, fit.trend, (gdp - trend).std())
 
     figures = []
     for name, (freq, lamb) in BY_FREQUENCY.items():
@@ -118,7 +118,7 @@ def hp_filter() -> Table:
     return Table(
         "Section 2.2: the HP filter, and the spline that equals it",
         [*figures, beside_dense("spline with every knot", 1600, TPSplineModel(gdp).fit(1600))],
-        "The largest gap between our trend and the dense solution of (6) at the paper's lambda, over the "
-        "standard deviation of the cycle. The values of 100 log realgdp serve on each calendar.",
+        "The largest distance between our trend and the dense solution of (6) at the paper's lambda, over "
+        "the standard deviation of the cycle. The values of 100 log realgdp serve on each calendar.",
         source="expected",
     )

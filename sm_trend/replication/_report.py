@@ -88,7 +88,7 @@ def optimum(label: str, independent: float, ours: float) -> Figure:
     return Figure(label, f"{independent:.6g}", ours, SEARCH_ERROR * abs(independent))
 
 
-def gap(label: str, independent: ArrayLike, ours: ArrayLike, scale: float = 1.0) -> Figure:
+def distance(label: str, independent: ArrayLike, ours: ArrayLike, scale: float = 1.0) -> Figure:
     """The largest distance between two computations of the same values."""
     return Figure(
         label, "0", np.abs(np.asarray(ours) - np.asarray(independent)).max() / scale, ROUNDING_ERROR
