@@ -80,8 +80,8 @@ def theorem(series: Float64Array, alpha: float) -> Iterator[Table]:
         "Section 3: our curves beside the paper's B-spline formulas",
         curves,
         "The largest distance at four times in each quarter, over the standard deviation of the cycle. The "
-        "series and its ddr estimate are as above. lambda is alpha / 100000 with (3.12), which is positive definite "
-        "for little more, and alpha / 4 with the natural W.",
+        "series and its ddr estimate are as above. lambda is alpha / 100000 with (3.12), which is positive "
+        "definite for little more, and alpha / 4 with the natural W.",
         source="expected",
     )
     corrected = distance(curves[2].label, trend, natural(knots), scale)
