@@ -18,7 +18,6 @@ from .analysis.panel import PanelResults
 from .analysis.revisions import Revisions
 from .core.system import Basis
 from .dates.timeline import AtPeriod
-from .dates.version1 import version1_periods
 from .filters.boosted import Boosted, boosted_hpfilter
 from .filters.graduation import balance_weight, graduate
 from .filters.hp import CycleTrend, hpfilter
@@ -29,6 +28,7 @@ from .results.curve import Curve
 from .results.results import load
 from .results.saving import describe_sample
 from .storage.migrations import MODEL_ADDITIONS, fit_from_version1
+from .storage.version1 import version1_periods
 
 
 class Attributes:

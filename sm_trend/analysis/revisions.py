@@ -138,7 +138,8 @@ def revisions(
         One series, which is cut short at each date, so that the revisions are those of the filter alone. Or a
         table or dict with a column for each published vintage, so that they include those of the data. The
         real-time estimate for a date then comes from the first vintage that ends on it, and the final one
-        from the latest vintage. Take logs, so that base years do not matter.
+        from the latest vintage. Take logs, so that base years do not matter. Vintages may list only their
+        new and revised values, as ALFRED's do.
     trend_filter : callable
         Takes a series, in date order, and returns its trend or an object with a ``trend``. If that has a
         ``cycle`` too, the statistics use it. A vintage comes without its empty ends, under its column's name.

@@ -12,6 +12,8 @@ from .._pickling import portable
 from ..core.autoregression import partial_autocorrelations
 from ..inference.simulation import stationary_cycle
 
+MOST_DRAWS = 100_000_000
+
 
 @portable("simulation")
 class Simulation(NamedTuple):
@@ -55,6 +57,10 @@ def simulate(
     (200, 5)
     """
     shape = (integer(nobs, "nobs", 3), 1 if size is None else integer(size, "size", 1))
+    if shape[0] * shape[1] > MOST_DRAWS:
+        raise ValueError(
+            f"That takes {shape[0] * shape[1]:,} draws; the limit is {MOST_DRAWS:,}. Lower nobs or size."
+        )
     scales = np.sqrt([number(sigma2_u, "sigma2_u"), number(sigma2_v, "sigma2_v")])
     coef = np.array(ar_params, dtype=float).ravel()
     pacf = partial_autocorrelations(coef)

@@ -77,7 +77,8 @@ def _cut_short(table: Table, min_obs: int) -> History:
 
 def _published(table: Table, min_obs: int) -> History:
     sample = read_sample(Table(np.fmax.reduce(table.values, axis=1)[:, None], table.index, None))
-    names = table.names or range(table.values.shape[1])
+    names = table.names or list(range(table.values.shape[1]))
+    table = replace(table, values=_in_full(table.values, names, sample.timeline.periods))
     vintages = [
         _vintage(sample, values, name)
         for name, values in zip(names, table.values.T)
@@ -101,14 +102,27 @@ def _published(table: Table, min_obs: int) -> History:
     return History(replace(sample, endog=endog, name=final.name), list(first.values()), final, True)
 
 
+def _in_full(values: Array, names: list[Hashable], periods: Array) -> Array:
+    """Where each vintage lists only its new and revised values, as in ALFRED, the earlier ones fill it in."""
+    is_listed = ~np.isnan(values)
+    ends = np.where(is_listed, periods[:, None], -1).max(axis=0)
+    order = _likeliest_order(names, ends)
+    listed, known = values[:, order], pd.DataFrame(values[:, order]).ffill(axis=1).to_numpy()
+    lacks_a_value = (np.isnan(listed) & ~np.isnan(known)).any(axis=0)
+    counts, lengths = (
+        is_listed.sum(axis=0),
+        ends + 1 - np.where(is_listed, periods[:, None], np.inf).min(axis=0),
+    )
+    are_windows = ((counts == lengths) & (2 * counts >= counts[order[0]]))[counts > 0].all()
+    if (listed[:, 1:] == known[:, :-1]).any() or lacks_a_value[1:].mean() < 0.5 or are_windows:
+        return values
+    return known[:, order.argsort()]
+
+
 def _order_of_publication(names: list[Hashable], ends: Array) -> Array:
     """By last date. Ties go by the reading of the names or positions that agrees best with those dates."""
-
-    def reversals(order: Array) -> int:
-        return int(np.sum(np.diff(ends[order]) < 0))
-
-    order = min(_possible_orders(names), key=reversals)
-    if reversals(order) > len(names) / 10 and len(set(ends)) < len(ends):
+    order = _likeliest_order(names, ends)
+    if _reversals(ends[order]) > len(names) / 10 and len(set(ends)) < len(ends):
         warn(
             CalendarWarning(
                 "Some vintages end on the same date, and neither their names nor their positions show which "
@@ -116,6 +130,14 @@ def _order_of_publication(names: list[Hashable], ends: Array) -> Array:
             )
         )
     return order[np.argsort(ends[order], kind="stable")]
+
+
+def _likeliest_order(names: list[Hashable], ends: Array) -> Array:
+    return min(_possible_orders(names), key=lambda order: _reversals(ends[order]))
+
+
+def _reversals(ends: Array) -> int:
+    return int(np.sum(np.diff(ends) < 0))
 
 
 def _possible_orders(names: list[Hashable]) -> Iterator[Array]:

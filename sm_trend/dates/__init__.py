@@ -10,5 +10,6 @@ undated            counts of periods, durations, and doubts about all other labe
 placement          any labels to a calendar, and each row's period in it
 timeline, future   a model's periods, the keys that name them, and the rows that follow them
 
-`problems` has the errors and their remedies, and `version1` the frozen reader for old files.
+`problems` has the errors and their remedies, `certainty` says when a warning must do instead, and `fiscal`
+warns where fiscal years meet the calendar.
 """

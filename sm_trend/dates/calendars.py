@@ -12,6 +12,7 @@ import numpy as np
 import pandas as pd
 
 from .._arrays import Array
+from .units import MONDAY, days_of
 
 Date: TypeAlias = pd.Period | pd.Timestamp
 Dates: TypeAlias = pd.PeriodIndex | pd.DatetimeIndex
@@ -43,7 +44,6 @@ class Calendar:
     per_year: float | None = None
     origin: int = 0
     step: int = 1
-    position: int | None = None  # That of period 0, in the sense of `Timeline.season`.
 
     @property
     def business_days(self) -> np.busdaycalendar:
@@ -59,6 +59,19 @@ class Calendar:
     def stamps(self, first: int, stop: int) -> pd.DatetimeIndex | None:
         """The instant that stands for each period, without a time zone."""
         return None
+
+    def position(self, period: int) -> int:
+        """For a calendar of dates, the periods since January 1970, or since the Monday before it."""
+        stamps, per_year = self.stamps(period, period + 1), self.per_year
+        assert stamps is not None and per_year
+        if per_year < 100:
+            date = stamps[0]
+            return int((date.year - 1970 + (date.month - 1 + date.day / 32) / 12) * per_year // 1)
+        if per_year < 365:
+            return int(np.busday_count(MONDAY, days_of(stamps)[0], self.business_days.weekmask))
+        return int(
+            (stamps.to_numpy()[0] - MONDAY) // np.timedelta64(round(365 * 86_400e6 / per_year) or 1, "us")
+        )
 
     def find(self, date: Date) -> range:
         """The periods that a date names, which may lie outside the sample."""
@@ -102,12 +115,15 @@ class Periods(Calendar):
     def stamps(self, first: int, stop: int) -> pd.DatetimeIndex:
         return starts_of(Periods.labels(self, first, stop))
 
+    def position(self, period: int) -> int:
+        is_counted = (self.per_year or 0) < 100  # So a fiscal year starts with its own first quarter.
+        return self.origin // self.step + period if is_counted else super().position(period)
+
     def find(self, date: Date) -> range:
         if isinstance(date, pd.Timestamp):
             date = date.tz_localize(None).to_period("D" if (self.per_year or 0) < 366 else self.freq)
-        elif date.freqstr[0] == pd.Period(ordinal=0, freq=self.freq).freqstr[0] in "QY":
-            # 2008Q1 of a fiscal year is the one with that label.
-            date = pd.Period(ordinal=date.ordinal, freq=self.freq)
+        elif date.freqstr[0] == pd.Period(ordinal=0, freq=self.freq).freqstr[0] == "Y":
+            date = pd.Period(ordinal=date.ordinal, freq=self.freq)  # A fiscal year goes by its number.
         first, last = date.asfreq(self.freq, "start"), date.asfreq(self.freq, "end")
         if first == last and date not in (first.asfreq(date.freq, "start"), first.asfreq(date.freq, "end")):
             return NOWHERE

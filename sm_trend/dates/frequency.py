@@ -40,9 +40,8 @@ def place_dates(dates: Dates, labels: pd.Index, step: Step | None) -> Placement:
     if isinstance(dates, pd.PeriodIndex):
         own = read_freq(dates.freq) if re.match(r"\d*([YQMWDhs]|min)(-|$)", dates.freqstr) else None
         if own and (step is None or step[:2] == own[:2]):
-            origin, per_year = int(dates.asi8.min()), PER_YEAR[own.unit]
-            position = (origin + 3 * (per_year // 365)) // own.n  # Days are counted from a Monday.
-            calendar = Periods(per_year / own.n, origin, own.n, position, dates.freq)
+            origin = int(dates.asi8.min())
+            calendar = Periods(PER_YEAR[own.unit] / own.n, origin, own.n, dates.freq)
             return Placement(calendar, (dates.asi8 - origin) // own.n, dates)
         dates = starts_of(dates)
     if dates.freq is not None and (step is None or step.offset == dates.freq):
@@ -87,7 +86,9 @@ def _with_own_freq(dates: pd.DatetimeIndex) -> Placement:
     except UnevenDates:
         calendar = None
     per_year = calendar.per_year if calendar else step.per_year
-    return _stamped(dates, np.arange(len(dates)), per_year, dates.freq, like=calendar)
+    return _stamped(
+        dates, np.arange(len(dates)), per_year, dates.freq, spans=getattr(calendar, "spans", None)
+    )
 
 
 def _on_offset(dates: pd.DatetimeIndex, labels: pd.Index, step: Step) -> Placement:
@@ -107,28 +108,14 @@ def _stamped(
     per_year: float | None,
     offset: offsets.BaseOffset,
     anchor: pd.Timestamp | None = None,
-    like: Calendar | None = None,
+    spans: Periods | None = None,
 ) -> Placement:
-    """`like` lends the position and the spans."""
     ordered = _sorted(dates)
     if anchor is None:
         anchor = ordered[-1] if (per_year or 366) >= 366 else ordered[-1].tz_localize(None)
-    calendar = Stamps(
-        per_year,
-        position=like.position if like else _place_in_year(ordered[0], per_year or 1),
-        dates=ordered,
-        periods=np.sort(periods, kind="stable"),
-        offset=offset,
-        anchor=anchor,
-        spans=like if isinstance(like, Periods) else getattr(like, "spans", None),
-    )
+    in_order = np.sort(periods, kind="stable")
+    calendar = Stamps(per_year, dates=ordered, periods=in_order, offset=offset, anchor=anchor, spans=spans)
     return Placement(calendar, periods, dates)
-
-
-def _place_in_year(date: pd.Timestamp, per_year: float) -> int:
-    return int(
-        (date.year - 1970 + (date.month - 1 + date.day / (date.days_in_month + 1)) / 12) * per_year // 1
-    )
 
 
 def _guess_step(dates: pd.DatetimeIndex) -> Step:
@@ -191,15 +178,12 @@ def _on_grid(dates: pd.DatetimeIndex, labels: pd.Index, step: Step) -> Placement
     if bad.any() and not drifts:
         raise _off_the_grid(labels, bad, step)
     if not step.months:
-        like = Calendar(position=int(step.ordinals(wall[:1])[0]) // step.n)
-        return _stamped(dates, periods, step.per_year, *weekly_or_shorter(wall, step, drifts), like)
-    # Most dates that drift still fall in their own month, quarter or year.
-    position = int(np.sort(ordinals // step.n - periods)[len(dates) // 2])
-    like = Calendar(position=position)
+        return _stamped(dates, periods, step.per_year, *weekly_or_shorter(wall, step, drifts))
+    spans = None
     if step.months in _SPANS and not drifts:
-        like = Periods(step.per_year, position, 1, position, _SPANS[step.months])
+        spans = Periods(step.per_year, int(ordinals.min()) // step.n, 1, _SPANS[step.months])
     offset, anchor = monthly_or_longer(wall, step, drifts, is_complete=periods.max() < len(dates))
-    return _stamped(dates, periods, step.per_year, offset, anchor, like)
+    return _stamped(dates, periods, step.per_year, offset, anchor, spans)
 
 
 def _sorted(dates: pd.DatetimeIndex) -> pd.DatetimeIndex:

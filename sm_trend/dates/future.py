@@ -10,6 +10,7 @@ import pandas as pd
 
 from .._arrays import Array
 from .calendars import Counts, Years
+from .fiscal import check_same_years
 from .levels import looks_like_years
 from .problems import DateError, as_written
 from .timeline import Timeline
@@ -31,6 +32,7 @@ def periods_after(
     options = _located(timeline, labels)
     if not options:
         return None
+    check_same_years(timeline.labels, labels, argument)
     nobs, count = timeline.nobs, len(labels)
     fitting = [each - timeline.start for each in options if each is not None and len(set(each)) == count]
     periods = min(fitting, key=lambda each: (each.min() < nobs, each.max()), default=None)
@@ -38,7 +40,7 @@ def periods_after(
         return periods
     last = timeline.name(nobs - 1)
     wanted = f"cover the {count} period(s) after {last}" if next_ones else f"come after {last}"
-    mend = "Correct its dates, or pass its values as an array."
+    mend = "Correct its dates, or pass its values as an array, oldest first."
     if periods is None:
         raise DateError(
             f"{argument} has labels such as {as_written(labels[0])!r}, which are not each a period of "

@@ -11,7 +11,7 @@ from .calendars import Dates
 from .problems import AS_ROWS, UnreadableDates
 from .spellings import PARTS, meanings
 from .text import read_text
-from .words import named_unit, names_time, names_years
+from .words import named_unit, names_time, names_years, says_fiscal
 
 
 def looks_like_years(labels: pd.Index) -> bool:
@@ -84,7 +84,8 @@ def join_levels(levels: Sequence[pd.Index]) -> pd.Index:
     unit = named_unit(levels[1].name) if len(levels) == 2 else None
     year, *rest = map(_written, levels)
     rest[0] = [f"{unit}{part}" if unit and part.isdigit() else part for part in rest[0]]
-    texts = np.array([" ".join(parts) for parts in zip(year, *rest)], dtype=object)
+    prefix = "FY" if says_fiscal(levels[0].name) else ""
+    texts = np.array([prefix + " ".join(parts) for parts in zip(year, *rest)], dtype=object)
     texts[np.any([level.isna() for level in levels], axis=0)] = None
     return pd.Index(texts, dtype=object)
 

@@ -14,11 +14,12 @@ from .._arrays import Array
 from .._typing import Frequency
 from .calendars import Calendar, Dates, Instants, Periods, Stamps, Years, starts_of
 from .clocks import in_local_zone
+from .fiscal import is_fiscal
 from .frequency import Placement, place_dates
 from .parsing import is_decimal, plain_labels, read_dates
 from .problems import DateError, UnevenDates, UnreadableDates, as_written, refuse_duplicates, remedy
 from .spellings import meanings
-from .undated import are_identifiers, as_counts, place_as_given, place_counts
+from .undated import are_identifiers, as_counts, place_as_given, place_counts, years_fall
 from .units import Step, is_rows, label_unit, read_freq
 
 
@@ -44,17 +45,20 @@ def place_rows(
 
 def place_rows_as_saved(labels: pd.Index, freq: Frequency | None, is_time: bool, periods: Array) -> Placement:
     """Keep the `periods` that a saved result gave its rows, even where the labels are now read otherwise."""
-    anywhere = np.ones(len(labels), bool)
+    order = np.argsort(periods, kind="stable")
+    rows, ordered = order.argsort(), labels if (np.diff(periods) > 0).all() else labels[order]
     attempts: list[Callable[[], Placement]] = [
-        partial(place_rows, labels, freq, is_time=is_time, empty=anywhere),
-        partial(place_as_given, labels, freq, is_time=is_time),
-        *(partial(_in_unit, labels, unit) for unit in ("Q", "M", "W", "D", "h", None)),
-        partial(place_rows, labels, "rows", is_time=is_time),
+        partial(place_rows, ordered, freq, is_time=is_time, empty=np.ones(len(labels), bool)),
+        partial(place_as_given, ordered, freq, is_time=is_time),
+        *(partial(_in_unit, ordered, unit) for unit in ("Q", "M", "W", "D", "h", None)),
+        partial(place_rows, ordered, "rows", is_time=is_time),
     ]
     for attempt in attempts:
         with suppress(ValueError):
-            if np.array_equal((found := attempt()).periods, periods):
-                return found
+            if np.array_equal((found := attempt()).periods[rows], periods):
+                return Placement(
+                    found.calendar, periods, notes=None if found.notes is None else found.notes[rows]
+                )
     return Placement(place_as_given(pd.RangeIndex(len(labels)), freq).calendar, np.asarray(periods))
 
 
@@ -66,12 +70,12 @@ def _in_unit(labels: pd.Index, unit: str | None) -> Placement:
 
 
 def settle_dates(labels: pd.Index) -> pd.Index:
-    """Replace text by dates, where the distinct labels allow it. The labels may repeat."""
+    """Replace text by dates, where the distinct labels allow it and are not fiscal. They may repeat."""
     if labels.dtype.kind in "iufmM" or isinstance(labels, pd.PeriodIndex):
         return labels
     distinct = labels.dropna().unique()
     readings = read_dates(distinct)
-    if not readings:
+    if not readings or is_fiscal(distinct):
         return labels
     return _settled(readings, distinct).take(distinct.get_indexer(labels), fill_value=pd.NaT)
 
@@ -109,7 +113,7 @@ def _in_date_order(labels: pd.Index, is_time: bool) -> Placement:
     if not readings:
         counts = None if isinstance(labels, pd.MultiIndex) else as_counts(labels, is_time)
         if counts is None or counts.dtype.kind not in "iufm" or counts.hasnans or not counts.is_unique:
-            return Placement(Calendar(), np.arange(len(labels)))
+            return Placement(Calendar(), np.arange(len(labels))[:: -1 if years_fall(labels) else 1])
         return Placement(Calendar(), counts.argsort().argsort())
     in_order = [dates for dates in readings if dates.is_monotonic_increasing or dates.is_monotonic_decreasing]
     dates = _settled(in_order[:1] or readings, labels)
@@ -121,7 +125,7 @@ def _in_date_order(labels: pd.Index, is_time: bool) -> Placement:
 
 
 def _choose(readings: list[Dates], labels: pd.Index, step: Step | None) -> Placement:
-    """A reading with no absent period wins; failing that, the only one with more rows than gaps."""
+    """A reading with no absent period wins; failing that, the only one with more rows than holes."""
     refuse_duplicates(readings[0], labels)
     if len(readings) == 1:
         return place_dates(readings[0], labels, step)
@@ -134,10 +138,12 @@ def _choose(readings: list[Dates], labels: pd.Index, step: Step | None) -> Place
         return regular[0]
     row = int(np.argmax(readings[0].astype(str) != readings[1].astype(str)))
     first, second = (as_written(dates[row]) for dates in readings[:2])
+    differ = len({one.calendar.per_year for one in placed}) > 1
+    by_freq = "give a model their frequency as freq=, or " if differ else ""
     raise DateError(
         f"The dates are ambiguous: {as_written(labels[row])!r} may be {first} or {second}, and "
-        f"{'both readings give' if regular else 'neither reading gives'} a regular calendar. Give a model "
-        f"their frequency as freq=, or {remedy('dates')}."
+        f"{'both readings give' if regular else 'neither reading gives'} a regular calendar. To settle it, "
+        f"{by_freq}{remedy('dates')}."
     )
 
 

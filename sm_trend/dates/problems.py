@@ -6,7 +6,10 @@ from contextvars import ContextVar
 
 import pandas as pd
 
-AS_ROWS = 'take the rows as equally spaced, by giving a model freq="rows" or a function the bare values'
+AS_ROWS = (
+    'take the rows as equally spaced: put them oldest first, and give a model freq="rows" or a function the '
+    "bare values"
+)
 
 # Each remedy for pandas, for polars, and for any other input.
 _LIBRARIES = ("pandas", "polars", "other")
@@ -32,7 +35,7 @@ _REMEDIES = {
         "put the dates in the rows",
     ),
     "numbers": (
-        "say how numbers are written with the thousands= and decimal= arguments of pandas.read_csv",
+        "give pandas.read_csv thousands= and decimal=, and any marks of missing values as na_values=",
         "say how numbers are written with decimal_comma= in polars.read_csv, or clean them with str.replace",
         "write the numbers with a decimal point and without separators of thousands",
     ),

@@ -8,7 +8,7 @@ from collections.abc import Mapping
 from functools import lru_cache
 from typing import NamedTuple
 
-from .words import translate
+from .words import TOKEN, translate
 
 # A spelling lists the numbers and words of a label in order; punctuation, case and language do not count.
 # Beside it are the units that it may be in, of which a word for the unit picks its own.
@@ -18,7 +18,9 @@ SPELLINGS = {
     "yy unit part": "HQMW",  # 2020Q1, 2020-T1, 1995KW01, 2020M01, 2020-W53, 20Q1
     "unit part yy": "HQMW",  # Q1 2020, T1-2020, KW 7/2020
     "part unit yy": "HQMW",  # 1Q20, 1. Quartal 2020, 1º trimestre de 2020, III trim. 2020
-    "year part unit": "HQMW",  # 2020 1e kwartaal
+    "year part unit": "HQMW",  # 2020 1e kwartaal, 2020年第一季度, 2020년 상반기, 2020年3月
+    "year first part unit": "M",  # 2020年1-3月期
+    "year first span part unit": "M",  # 2020年1月～3月
     "unit part other other yy": "HQ",  # Quarter 1 (Jan to Mar) 2020
     "year next unit part": "HQ",  # 2009-10 Q1
     "unit part year next": "HQ",  # Q1 2009/10
@@ -31,8 +33,11 @@ SPELLINGS = {
     "other name yy": "M",  # Jan-Mar 2020
     "other other name yy": "M",  # jan-fev-mar 2020
     "year name other": "M",  # 2020 Jan-Mar
+    "year next name": "M",  # 2009-10 April
+    "name year next": "M",  # April 2009/10
     "year month day": "D",  # 2020-03-31, 20200331
     "year unit month unit day": "D",  # 2020M03D31
+    "year month span day unit": "D",  # 2020年3月31日
     "year name day": "D",  # 2020 Mar 31
     "day name yy": "D",  # 31mar2020, 31 de marzo de 2020
     "span day name yy": "D",  # Week ending 4 January 2020
@@ -47,6 +52,7 @@ _FIELDS: dict[str, tuple[int | str, ...]] = {
     "yy": (2, 4),
     "next": (2, 4),
     "part": (1, 2),
+    "first": (1, 2),
     "month": (1, 2),
     "day": (1, 2),
     "unit": ("unit",),
@@ -56,27 +62,24 @@ _FIELDS: dict[str, tuple[int | str, ...]] = {
 }
 PARTS = {"Y": 1, "H": 2, "Q": 4, "M": 12, "W": 53, "D": 12}
 
-_IDLE = re.compile(
-    r"""(?<=\S)\ *\[.*\]                    # Notes and codes in brackets.
-    | ^([^(]*\d{4}[^(]*)\ \d\)$             # The footnote in 2020Q1 1).
-    | (?<=\d{4})\W*(?:a|jj|y)0?[01]\W*$     # The count in 2020-A1 or 2020JJ00 of the year's only period.
-    | (?<=\d{4}w)1(?=\d\d\W*$)              # The length in 2020W107, which is week 7.
-    | /p\d+[ymwd]$                          # The length in 2020-01-01/P3M.
-    """,
-    re.VERBOSE,
-)
-# What is run together is set apart: 202003 and 20200331, 20201, 2020TIV and IVT 2020.
-_RUN_TOGETHER = re.compile(r"^(?:1[6-9]|2[0-2])\d{3}|(?<![a-z])[tq]i|^[iv]+[tq]")
-_SET_APART = (
-    (r"^(\d{4})(\d\d)(\d\d)?(?=\D*$)", r"\1 \2 \3"),
-    (r"^(\d{4})([1-4])$", r"\1 q\2"),
-    (r"(?<![a-z])([tq])(i{1,3}|iv)\b", r"\1 \2"),
-    (r"^(i{1,3}|iv)([tq])(?![a-z])", r"\1 \2"),
-)
+# Before that, what says nothing is dropped, and what is run together is set apart.
+REWRITINGS = {
+    r"(?<=\S) *\[.*\]": "",  # Notes and codes in brackets.
+    r"^([^(]*\d{4}[^(]*) \d\)$": r"\1",  # The footnote in 2020Q1 1).
+    r"(?<=\d{4})\W*(?:a|jj|y)0?[01]\W*$": "",  # The count in 2020-A1 or 2020JJ00 of the year's only period.
+    r"(?<=\d{4}w)1(?=\d\d\W*$)": "",  # The length in 2020W107, which is week 7.
+    r"/p\d+[ymwd]$": "",  # The length in 2020-01-01/P3M.
+    r"^((?:1[6-9]|2[0-2])\d\d)(\d\d)(\d\d)?(?=\D*$)": r"\1 \2 \3",  # 202003, 20200331
+    r"^((?:1[6-9]|2[0-2])\d\d)([1-4])$": r"\1 q\2",  # 20201
+    r"(?<![a-z])([tq])(i{1,3}|iv)\b": r"\1 \2",  # 2020TIV
+    r"^(i{1,3}|iv)([tq])(?![a-z])": r"\1 \2",  # IVT 2020
+    r"^(\d{4})[.년 ]+([1-4])/4( ?분기)?": r"\1 q\2",  # 2020.1/4
+    r"^(\d{4})[.년 ]+([12])/2( ?반기)?(?!\d)": r"\1 h\2",  # 2020.1/2
+}
+_REWRITINGS = [(re.compile(pattern), replacement) for pattern, replacement in REWRITINGS.items()]
 _TIME = re.compile(r"[ t,]+(\d\d?:\d\d(?::\d\d(?:\.\d+)?)?(?: ?[ap]m)?)$")
-_TOKEN = re.compile(r"[0-9]+|[^\W0-9_]+")
-_YEAR = re.compile(r"(?<!\d)(1[6-9]|2[01])\d\d(?!\d)|\d+[-/.]\d+[-/.]\d+")
-_FOOTNOTES = str.maketrans("", "", "⁰¹²³⁴⁵⁶⁷⁸⁹ºª")
+YEAR = re.compile(r"(?<!\d)(?:1[6-9]|2[01])\d\d(?!\d)")
+_MARKS = str.maketrans("İ", "i", "⁰¹²³⁴⁵⁶⁷⁸⁹ºª")
 
 
 class Meaning(NamedTuple):
@@ -112,27 +115,26 @@ def meanings(label: str) -> Mapping[tuple[str, str], Meaning]:
 
 def mentions_year(label: str) -> bool:
     """Whether a label is meant as a date, even if it has no meaning."""
-    return bool(_YEAR.search(label))
+    return bool(YEAR.search(label) or re.search(r"\d+[-/.]\d+[-/.]\d+", label))
 
 
 def mentions_time(label: str) -> bool:
     """Whether a label has a numeral in any script, a month, or a word for a period or its number."""
-    words = [word for word in _TOKEN.findall(label.lower()) if len(word) > 1]
+    words = [word for word in TOKEN.findall(label.lower()) if len(word) > 1]
     return any(map(str.isnumeric, label)) or any(translate(w)[0] not in ("unknown", "filler") for w in words)
 
 
 def _tokens(label: str) -> tuple[tuple[int | str, ...], list[str], str]:
     """The kind and the value of each number or word that counts, and the time of day."""
-    text = label if label.isascii() else unicodedata.normalize("NFKC", label.translate(_FOOTNOTES))
+    text = label if label.isascii() else unicodedata.normalize("NFKC", label.translate(_MARKS))
     text, time = " ".join(text.lower().split()), ""
     if ":" in text and (found := _TIME.search(text)):
         text, time = text[: found.start()], found[1]
-    text = _IDLE.sub(r"\1", text)
-    for pattern, replacement in _SET_APART if _RUN_TOGETHER.search(text) else ():
-        text = re.sub(pattern, replacement, text)
+    for pattern, replacement in _REWRITINGS:
+        text = pattern.sub(replacement, text)
     shape: list[int | str] = []
     values = []
-    for word in _TOKEN.findall(text):
+    for word in TOKEN.findall(text):
         kind, value = ("number", word) if word[0] <= "9" else translate(word)
         if kind != "filler" and value != "Y":
             shape.append(len(value) if kind == "number" else kind)

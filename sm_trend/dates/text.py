@@ -50,6 +50,11 @@ def read_text(texts: Sequence[str], unit: str | None = None) -> list[Dates]:
     return readings
 
 
+def starts_late(texts: Sequence[str]) -> bool:
+    """Whether the order of these months or quarters shows that their year does not start in January."""
+    return any(_first_part(column, unit) > 1 for unit, column in _in_one_spelling(list(map(meanings, texts))))
+
+
 def refuse_if_meant_as_dates(texts: Sequence[str]) -> None:
     """For text that has no reading: say why, if it is dates all the same."""
     labels = [meanings(text) for text in texts]
@@ -106,6 +111,18 @@ def _is_credible(column: list[Meaning], unit: str, may_guess: bool) -> bool:
     return may_guess and len(years) > 1 and len(parts) >= min(PARTS[unit], 52)
 
 
+def _first_part(column: list[Meaning], unit: str) -> int:
+    """The month or quarter that starts the year: 7 if each year has July to December before January."""
+    if unit not in "QM" or len(column) < 8:
+        return 1
+    years, parts = np.array([meaning[:2] for meaning in column]).T
+    starts = np.arange(1, PARTS[unit] + 1)[:, None]
+    steps = np.diff(PARTS[unit] * (years + (parts < starts)) + parts)
+    short_steps = np.count_nonzero(np.abs(steps) <= PARTS[unit] / 4, axis=1)  # For each start.
+    is_shown = short_steps.max() >= max(short_steps[0] + 2, 0.75 * len(column))
+    return int(short_steps.argmax()) + 1 if is_shown else 1
+
+
 def _are_stata_weeks(texts: Sequence[str], column: list[Meaning]) -> bool:
     """Stata counts 52 weeks from each 1 January, where others follow ISO 8601."""
     parts = [meaning.part for meaning in column]
@@ -122,6 +139,7 @@ def _assemble(column: list[Meaning], unit: str) -> Dates:
         return as_timestamps(np.array(mondays, "M8[D]")).to_period("W")
     if unit == "w":
         return as_timestamps((years - 1970).astype("M8[Y]") + (7 * (parts - 1)).astype("m8[D]"))
+    years = years + (parts < _first_part(column, unit))  # A fiscal year is taken to start in the year named.
     ordinals = (years - 1970) * PARTS[unit] + parts - 1
     if unit == "H":
         return as_timestamps((6 * ordinals).astype("M8[M]"))

@@ -17,6 +17,7 @@ from .._arrays import Array
 from .._pickling import State, portable
 from .._typing import Frequency
 from .calendars import LONGEST_CALENDAR, NOWHERE, Calendar, Counts, Dates, Years, starts_of
+from .fiscal import check_same_years, under_our_numbers
 from .frequency import Placement
 from .parsing import plain_labels, read_dates
 from .placement import place_rows_as_saved
@@ -159,16 +160,10 @@ class Timeline:
     def season(self, count: int) -> Array:
         """A running position on the calendar for each of the first `count` periods, rising by one.
 
-        Whatever date the sample starts on, ``position % 4`` is the quarter less one, and likewise ``% 12``
-        the month and ``% 2`` the half-year. For days ``% 7`` is the weekday from Monday, for business days
-        ``% 5`` the day of the working week, and for hours ``% 24`` the hour at the start of the sample.
-        Without dates it is the period's number.
+        Whatever date the sample starts on, ``position % 4`` is the quarter less one, ``% 12`` the month, and
+        ``% 7`` or ``% 5`` the weekday from Monday. Without dates it is the period's number.
         """
-        position = self.calendar.position
-        if self.holidays:
-            weekmask = self.calendar.business_days.weekmask
-            return np.arange(count) + weekmask[: self.period_labels(0, 1)[0].day_of_week].sum()
-        return np.arange(count) + (0 if position is None else position + self.start)
+        return np.arange(count) + (self.calendar.position(self.start) if self.continues_in_dates else 0)
 
     def axis(self, count: int) -> Array:
         """Where to plot the first `count` periods: datetime64 from year 1 to 9999, and otherwise numbers."""
@@ -184,7 +179,7 @@ class Timeline:
 
     def read_like(self, labels: pd.Index) -> list[Dates]:
         """The readings of other labels as dates. Where they are written like ours, they mean what ours do."""
-        unit, rows = label_unit(self.calendar.per_year), self.dated_rows[-12:]
+        unit, rows = label_unit(self.calendar.per_year), self.dated_rows[-40:]
         ours = self.labels[rows]
         if ours.nlevels == labels.nlevels and ours.dtype.kind in "iufO" and not isinstance(ours, Dates):
             both, periods = ours.append(labels).set_names(ours.names), self.periods[rows] + self.start
@@ -195,7 +190,10 @@ class Timeline:
                         if located is not None and (located == periods).all():
                             return [dates[len(rows) :]]
         readings = read_dates(labels, None if plain_labels(labels).dtype.kind == "O" else unit)
-        return read_dates(labels, unit) if len(readings) > 1 else readings
+        readings = read_dates(labels, unit) if len(readings) > 1 else readings
+        if isinstance(labels, Dates) or not isinstance(ours, pd.PeriodIndex):
+            return readings
+        return [under_our_numbers(ours, dates) for dates in readings]
 
     def find(self, key: Any, argument: str, *, row_first: bool = False) -> range:
         """The model's periods that a key names; they may lie outside the sample.
@@ -219,7 +217,7 @@ class Timeline:
             )
             if len(rows) == 1:
                 return _one(self.periods[rows[0]])
-        found = self._count_on(key) or self._find_date(key)
+        found = self._count_on(key) or self._find_date(key, argument)
         if not found:
             raise ValueError(
                 f"{argument}: {key!r} is not on the calendar of the data, which run from {self.name(0)} to "
@@ -293,10 +291,12 @@ class Timeline:
             return NOWHERE  # A row has that period under another number.
         return _one(int(found[0]))
 
-    def _find_date(self, key: Any) -> range:
+    def _find_date(self, key: Any, argument: str) -> range:
         found = {periods for dates in self._read_key(key) if (periods := self.calendar.find(dates[0]))}
         if len(found) > 1:
             raise ValueError(f"The date {key!r} is ambiguous. Write it as year-month-day.")
+        if found:
+            check_same_years(self.labels, pd.Index([key]), argument)
         return found.pop() if found else NOWHERE
 
     def _read_key(self, key: Any) -> list[Dates]:

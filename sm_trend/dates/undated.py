@@ -13,8 +13,8 @@ from .calendars import Calendar, Counts
 from .frequency import Placement, common_step
 from .levels import looks_like_years
 from .parsing import as_numbers, plain_labels
-from .problems import UnreadableDates, refuse_duplicates, refuse_missing, remedy
-from .spellings import mentions_time
+from .problems import UnreadableDates, as_written, refuse_duplicates, refuse_missing, remedy
+from .spellings import YEAR, mentions_time
 from .units import is_rows, read_freq
 from .words import names_ids, names_time
 
@@ -36,14 +36,15 @@ def place_as_given(labels: pd.Index, freq: Frequency | None = None, *, is_time: 
 def are_identifiers(labels: pd.Index) -> bool:
     """Whether whole numbers are not to be read as dates, although they might be.
 
-    Without a name, years cannot be told from what `dropna` or `sample` leave of rows from the middle of a
-    long table, unless they run up or down by one.
+    Years cannot be told from what `dropna` or `sample` leave of the numbers of rows, unless they run up or
+    down by one. Under a name such as "id" they must do so for ten rows.
     """
     if labels.dtype.kind not in "iu":
         return False
-    if labels.name is None and looks_like_years(labels):
+    is_id = names_ids(labels.name)
+    if looks_like_years(labels) and (labels.name is None or (is_id and len(labels) >= 10)):
         return set(np.diff(labels.to_numpy(dtype=float, na_value=np.nan))) not in ({1}, {-1})
-    return names_ids(labels.name)
+    return is_id
 
 
 def are_row_numbers(labels: pd.Index) -> bool:
@@ -86,6 +87,13 @@ def place_counts(labels: pd.Index, per_year: float | None) -> Placement:
     return Placement(Counts(per_year, origin, step, tick=tick), (numbers - origin) // step)
 
 
+def years_fall(labels: pd.Index) -> bool:
+    """Whether text that is not read as dates has a year in each label, and has the latest first."""
+    found = [YEAR.search(as_written(label)) for label in labels] if labels.dtype.kind == "O" else [None]
+    years = [int(each[0]) for each in found if each]
+    return all(found) and years[0] > years[-1] and years == sorted(years, reverse=True)
+
+
 def doubt_about(labels: pd.Index) -> str | None:
     """Why it may be wrong to take rows as consecutive under these labels, which were not read as time."""
     if isinstance(labels, pd.RangeIndex) and labels.step > 0:
@@ -124,7 +132,7 @@ def _may_be_times(texts: list[str], name: Hashable) -> bool:
 
 
 def _are_dense(numbers: pd.Index) -> bool:
-    """Counts have more rows than gaps. Codes such as 9912, 0001 do not, and may not even sort by time."""
+    """Counts have more rows than holes. Codes such as 9912, 0001 do not, and may not even sort by time."""
     steps = np.diff(np.sort(numbers.to_numpy(dtype=float)))
     steps = steps[steps > 0]
     return not len(steps) or steps.sum() <= 2 * (len(steps) + 1) * np.median(steps)

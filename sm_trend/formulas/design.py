@@ -5,6 +5,7 @@ from __future__ import annotations
 import ast
 import math
 from collections.abc import Iterator, Mapping
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -42,8 +43,12 @@ def with_intercept(terms: Terms) -> Terms:
     return [patsy.INTERCEPT, *(term for term in terms if term != patsy.INTERCEPT)]
 
 
+def scope_of(names: Mapping[str, object]) -> patsy.EvalEnvironment:
+    return patsy.EvalEnvironment([dict(names), TRANSFORMS])
+
+
 def evaluate(terms: Terms, columns: pd.DataFrame, names: Mapping[str, object]) -> pd.DataFrame:
-    keep, scope = KeepRows(), patsy.EvalEnvironment([dict(names), TRANSFORMS])
+    keep, scope = KeepRows(), scope_of(names)
     _limit_categories(terms, columns, scope)
     return keep.blank(patsy.dmatrix(patsy.ModelDesc([], terms), columns, scope, keep, "dataframe"))
 
@@ -55,6 +60,14 @@ def evaluate_values(terms: Terms, columns: pd.DataFrame, names: Mapping[str, obj
     if not terms or "Intercept" in columns or not all(term.name() in floats for term in terms):
         return evaluate(terms, columns, names)
     return pd.DataFrame({term.name(): floats[term.name()] for term in terms}, columns.index)
+
+
+def value_of(factor: patsy.EvalFactor, columns: pd.DataFrame, scope: patsy.EvalEnvironment) -> Any:
+    state: dict[str, object] = {}
+    for each in range(factor.memorize_passes_needed(state, scope)):
+        factor.memorize_chunk(state, each, columns)
+        factor.memorize_finish(state, each)
+    return factor.eval(state, columns)
 
 
 def _limit_categories(terms: Terms, columns: pd.DataFrame, scope: patsy.EvalEnvironment) -> None:
@@ -76,11 +89,7 @@ def _limit_categories(terms: Terms, columns: pd.DataFrame, scope: patsy.EvalEnvi
 
 def _levels(factor: patsy.EvalFactor, columns: pd.DataFrame, scope: patsy.EvalEnvironment) -> int:
     """The number of a factor's categories, or 0 if it is numeric."""
-    state: dict[str, object] = {}
-    for each in range(factor.memorize_passes_needed(state, scope)):
-        factor.memorize_chunk(state, each, columns)
-        factor.memorize_finish(state, each)
-    value = factor.eval(state, columns)
+    value = value_of(factor, columns, scope)
     is_marked = hasattr(value, "contrast") and hasattr(value, "levels")  # By C().
     if is_marked and value.levels is not None:
         return len(value.levels)

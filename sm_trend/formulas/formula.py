@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 from types import ModuleType
@@ -14,6 +15,7 @@ import patsy
 
 from .._pickling import State, portable
 from .._typing import Frequency
+from .._warnings import TrendWarning, warn
 from ..dates.problems import library_of, remedies_for
 from ..inputs.frames import subset_rows, time_labels
 from ..inputs.numbers import to_floats
@@ -21,8 +23,11 @@ from ..inputs.sample import Timed
 from ..inputs.tables import to_frame
 from .deferred import Import
 from .design import Terms, evaluate, evaluate_values, parse, with_intercept
+from .statistics import hold_statistics
 from .transforms import KeepRows
 from .variables import gather, in_time_order, names_in, quiet_placement
+
+_AS_ARRAY = "pass the regressors themselves, as an array with the columns of model.exog_names"
 
 
 @portable("formula")
@@ -46,18 +51,20 @@ class Formula:
         }
         return {"text": self.text, "columns": self.columns, "names": names, "fitted": self.fitted}
 
+    @property
+    def first_columns(self) -> pd.DataFrame:
+        return self.columns if self.fitted is None else self.fitted
+
     @cached_property
     def _design(self) -> patsy.DesignInfo:
+        terms, names = hold_statistics(
+            with_intercept(parse(self.text).rhs_termlist), self.first_columns, self.names
+        )
         try:
-            return evaluate(
-                with_intercept(parse(self.text).rhs_termlist),
-                self.columns if self.fitted is None else self.fitted,
-                self.names,
-            ).design_info
+            return evaluate(terms, self.first_columns, names).design_info
         except patsy.PatsyError as error:
             raise ValueError(
-                f"The formula cannot be evaluated again: {error.message}. Fit the model anew, or pass the "
-                "regressors themselves, as an array with the columns of model.exog_names."
+                f"The formula cannot be evaluated again: {error.message}. Fit the model anew, or {_AS_ARRAY}."
             ) from error
 
     @property
@@ -78,22 +85,34 @@ class Formula:
         })  # fmt: skip
         used = [name for name in frame if name in self.columns or name in self.names]
         frame = pd.concat([self.columns.iloc[:n_past], frame[used]]) if n_past else frame[used]
+        matrix = self._matrix(frame)
+        self._check_held(frame, matrix)
+        return matrix.iloc[n_past:].set_axis(future.index)
+
+    def _matrix(self, frame: pd.DataFrame) -> pd.DataFrame:
         keep = KeepRows()
         try:
             (matrix,) = patsy.build_design_matrices([self._design], frame, keep, "dataframe")
         except patsy.PatsyError as error:
             raise ValueError(
-                f"The formula cannot be evaluated on exog: {error.message}. Correct exog, or pass the "
-                "regressors themselves, as an array with the columns of model.exog_names."
+                f"The formula cannot be evaluated on exog: {error.message}. Correct exog, or {_AS_ARRAY}."
             ) from error
         if len(matrix) != len(frame):
             raise ValueError(f"exog needs a column for each variable that the formula {self.text!r} uses.")
-        return (
-            keep.blank(matrix)
-            .drop(columns="Intercept")
-            .iloc[len(frame) - len(future) :]
-            .set_axis(future.index)
-        )
+        return keep.blank(matrix).drop(columns="Intercept")
+
+    def _check_held(self, frame: pd.DataFrame, matrix: pd.DataFrame) -> None:
+        """Warn of a term such as a rank, whose old or new rows change when the others follow them."""
+        if "(" not in self.text:
+            return
+        old = self.first_columns
+        with suppress(ValueError):  # The caller's own variables may not reach so far.
+            for alone, rows in ((matrix, [frame, old]), (self._matrix(old), [old, frame])):
+                together = self._matrix(pd.concat(rows, ignore_index=True)).iloc[: len(alone)].to_numpy()
+                if (changes := (np.abs(alone - together) > 1e-9 * np.abs(alone).max()).any()).any():
+                    problem = f"The term {changes.idxmax()} depends on the whole sample, and is not held"
+                    warn(TrendWarning(f"{problem} for new rows. Make it a column of data, or {_AS_ARRAY}."))
+                    return
 
 
 def read_formula(

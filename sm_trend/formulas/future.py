@@ -10,9 +10,9 @@ import pandas as pd
 
 from .._arrays import Array
 from .._warnings import CalendarWarning, warn
+from ..dates.certainty import are_meant_as_dates, are_plain_dates
 from ..dates.future import periods_after
 from ..dates.problems import DateError
-from ..dates.version1 import version1_dates
 from ..inputs.appending import columns_by_name, labels_of_new_rows
 from ..inputs.foreign import from_polars
 from ..inputs.sample import Sample
@@ -75,9 +75,7 @@ def date_order(exog: pd.Series | pd.DataFrame, sample: Sample) -> Array | slice:
     try:
         periods = periods_after(timeline, labels, "exog", "the sample", next_ones=True)
     except DateError as error:
-        # Labels in which release 0.1.0 saw no dates are not refused, since it accepted them.
-        were_dates = version1_dates(timeline.labels, timeline.is_time) and version1_dates(labels) != []
-        if timeline.continues_in_dates and were_dates:
+        if timeline.continues_in_dates and are_plain_dates(timeline.labels) and are_meant_as_dates(labels):
             raise
         warn(CalendarWarning(f"{error} Its rows are taken in the order given."))
         return slice(None)

@@ -56,7 +56,7 @@ def _continued(
     """The new rows lie `steps` periods after `past`. Those between are blank, so that lags count periods."""
     rows = pd.RangeIndex(steps.max() + 1)
     later = past.iloc[:0].reindex(rows) if frame is None else frame.set_axis(steps).reindex(rows)
-    fitted = formula.columns if formula.fitted is None else formula.fitted
+    fitted = formula.first_columns
     if frame is not None:
         exog = replace(formula, columns=past, fitted=fitted).regressors(later, len(past)).to_numpy()[steps]
     later = later[list(past.columns)]

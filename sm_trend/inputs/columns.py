@@ -11,10 +11,10 @@ import pandas as pd
 from .._arrays import Array
 from .._typing import Data
 from .._warnings import CalendarWarning, PanelWarning, collect_warnings, warn
+from ..dates.certainty import are_plain_dates
 from ..dates.future import InsideSample, periods_after
 from ..dates.problems import DateError, library_of, remedies_for
 from ..dates.timeline import Timeline
-from ..dates.version1 import version1_dates
 from .sample import require_values
 from .shapes import check_shape
 from .spacing import date_order, place_for_sorting
@@ -110,8 +110,8 @@ class Columns:
             periods = periods_after(timeline, future, "extend", "x")
         except DateError as error:
             future = future.rename(labels.name) if future.nlevels == 1 else future
-            ours, theirs = version1_dates(labels), version1_dates(future)
-            if isinstance(error, InsideSample) and ours and theirs and ours[0].dtype == theirs[0].dtype:
+            is_alike = labels.dtype == future.dtype and are_plain_dates(labels) and are_plain_dates(future)
+            if isinstance(error, InsideSample) and is_alike:
                 raise
             warn(CalendarWarning(f"{error} Its rows are appended in the order given."))
             return slice(None)

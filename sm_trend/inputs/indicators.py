@@ -11,6 +11,7 @@ import pandas as pd
 
 from .._arrays import Array
 from ..dates.calendars import LONGEST_CALENDAR, starts_of
+from ..dates.fiscal import check_same_years
 from ..dates.frequency import Placement
 from ..dates.placement import place_rows
 from ..dates.problems import DateError, as_written
@@ -127,6 +128,7 @@ def _periods(table: Table, timeline: Timeline) -> Array:
         except DateError as error:
             raise DateError(f"In indicators: {error}") from None
         if own.dates is not None:
+            check_same_years(timeline.labels, labels, "indicators")
             return _by_date(own, timeline)
     return _by_label(labels, timeline)
 
@@ -149,7 +151,8 @@ def _by_date(own: Placement, timeline: Timeline) -> Array:
     if shows_frequency and theirs != ours:
         raise ValueError(
             f"indicators has another frequency than endog: it is {_frequency(theirs)}, and endog is "
-            f'{_frequency(ours)}. Bring both to the lower one, as with .resample("QS").mean() for quarters.'
+            f"{_frequency(ours)}. Bring both to the lower one. For quarters, take "
+            'x.groupby(pd.PeriodIndex(x.index, freq="Q")).mean().'
         )
     # One date then places all, even those before the calendar's first.
     rows = np.array([dates.argmax()]) if shows_frequency else np.arange(len(dates))

@@ -19,6 +19,7 @@ from ..dates.spellings import meanings
 DASHES = {"-", "–", "—"}
 MISSING = DASHES | {"", ".", "..", "...", "…", ":", "nan", "<na>", "null", "none"}
 MISSING |= {"na", "n/a", "n.a.", "#n/a", "nd", "n.d."}
+LEAST_JUMP = 20  # The ratio of two neighbours that suggests a misread point.
 
 _PLAIN = re.compile(r"[+-]?((\d+\.?\d*|\.\d+)(e[+-]?\d+)?|inf|infinity)")
 
@@ -46,7 +47,23 @@ def to_floats(column: Array | pd.Series, name: str, labels: pd.Index | None = No
             f"{name} is {values[row]} at {label_of(labels, row)}. Correct the value (a log of zero gives "
             "-inf), or replace it with NaN to treat it as missing."
         )
+    if _have_thousands_points(values):
+        warn(
+            TrendWarning(
+                f"{name} jumps between whole numbers, such as {np.nanmax(np.abs(values)):g}, and numbers "
+                f"with three decimals. If that point separates thousands, {remedy('numbers')}."
+            )
+        )
     return values
+
+
+def need_no_check(table: Array) -> bool:
+    """Whether `to_floats` would pass each column as it is, so that a table can be copied in one piece."""
+    if table.dtype != np.float64:
+        return False
+    largest = np.fmax.reduce(np.abs(table), initial=0)
+    suspects = table.T[(largest < 1000) & (largest > LEAST_JUMP) & (largest == np.round(largest))]
+    return not (np.isinf(largest).any() or any(map(_have_thousands_points, suspects)))
 
 
 def share_of_numbers(column: pd.Series) -> float:
@@ -74,6 +91,18 @@ def _convert(column: Array | pd.Series, name: str, labels: pd.Index | None) -> A
     if isinstance(column.dtype, np.dtype):
         return column.to_numpy().astype(float)
     return np.array(column.to_numpy(dtype=float, na_value=np.nan))
+
+
+def _have_thousands_points(values: Array) -> bool:
+    """Whether values such as 990 and 1.134 follow each other, as where a point separates thousands."""
+    largest = np.fmax.reduce(np.abs(values), initial=0)
+    if not (LEAST_JUMP < largest < 1000 and largest.is_integer()):
+        return False
+    sizes = np.abs(values[np.abs(values) > 0])
+    lower, upper = np.sort([sizes[:-1], sizes[1:]], axis=0)
+    jumps_to = upper[upper > LEAST_JUMP * lower]
+    has_three_decimals = (sizes.round(3) == sizes).all() and (sizes.round(2) != sizes).any()
+    return bool(sizes.min() >= 1 and has_three_decimals and len(jumps_to) and not (jumps_to % 1).any())
 
 
 def _holds_dates(name: str) -> str:
@@ -119,9 +148,13 @@ def _read_texts(
     texts: dict[int, str], name: str, describe: Callable[[int], str], n_rows: int
 ) -> list[float | None]:
     """The one reading of the text in some rows."""
-    # Like pandas, take a column such as 1.234, 2.345 to have decimal points.
+    # Like pandas, take a column such as 1.234, 2.345 to have decimal points, but not 990, 1.134.
     if all(_PLAIN.fullmatch(text) for text in texts.values()):
-        return [float(text) for text in texts.values()]
+        plain, grouped = list(map(float, texts.values())), (_read(text, ",") for text in texts.values())
+        is_grouped = _have_thousands_points(np.array(plain)) and all(
+            map(_SPELLINGS[","].fullmatch, texts.values())
+        )
+        return list(grouped if is_grouped else plain)
     readings = [{row: _read(text, point) for row, text in texts.items()} for point in _SPELLINGS]
     valid = [reading for reading in readings if None not in reading.values()]
     if unread := [row for row in texts if readings[0][row] is None and readings[1][row] is None]:
@@ -129,7 +162,8 @@ def _read_texts(
             raise ValueError(_holds_dates(f"{name}, with {describe(unread[0])},"))
         raise ValueError(
             f"{name} has {describe(unread[0])}, which is not a number.{stray_rows(unread, n_rows)} If it "
-            f"marks a missing value, {remedy('missing')}; otherwise {remedy('numbers')}."
+            f"marks a missing value, {remedy('missing')}; otherwise remove any unit or flag, and "
+            f"{remedy('numbers')}."
         )
     if not valid:
         first, second = (next(row for row in texts if reading[row] is None) for reading in readings)

@@ -19,7 +19,7 @@ from ..dates.placement import settle_dates
 from ..dates.problems import library_of, remedies_for
 from ..dates.words import names_time, names_years
 from .frames import Level, column_labels, default_time, listed
-from .numbers import to_floats
+from .numbers import need_no_check, to_floats
 from .sample import Timed
 from .shapes import check_shape
 from .tables import column_by_column, to_frame
@@ -163,7 +163,7 @@ def _columns(frame: pd.DataFrame) -> list[Array | pd.Series]:
     """Floats are copied in one piece, since a Series for each column costs more than its fit."""
     if set(frame.dtypes) == {np.dtype(float)}:
         values = np.array(frame.to_numpy().T, order="C")
-        if not np.isinf(values).any():
+        if need_no_check(values.T):
             return list(values)
     with column_by_column():
         return [_numbers(column, name) for name, column in frame.items()]

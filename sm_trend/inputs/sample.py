@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Hashable
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -12,6 +13,7 @@ from .._arguments import choice
 from .._arrays import Array
 from .._pickling import portable
 from .._typing import Frequency
+from ..dates.fiscal import in_quarters_of
 from ..dates.placement import place_rows_as_saved
 from ..dates.problems import library_of, remedies_for
 from ..dates.timeline import Timeline
@@ -112,15 +114,7 @@ def read_beside(data: object, name: str, endog: Table) -> Table:
     """Read data with a row for each of endog's, matched by label where both have labels."""
     index, observed = endog.index, ~np.isnan(endog.values[:, 0])
     if index is not None and isinstance(data, pd.Series | pd.DataFrame) and not data.index.equals(index):
-        lacking = ~index.isin(data.index)
-        if lacking.any() or not data.index.is_unique:
-            problem = (
-                f"lacks the {label_of(index, int(lacking.argmax()))}"
-                if lacking.any()
-                else "has duplicate labels"
-            )
-            raise ValueError(f"The index of {name} {problem}. Give it the index of endog, or pass an array.")
-        data = data.reindex(index)
+        data = _in_rows_of(index, data, name)
     table = read_table(data, name)
     if table.time is not None and endog.labels is not None and table.time.is_unique:
         rows = table.time.get_indexer(endog.labels)
@@ -138,6 +132,20 @@ def read_beside(data: object, name: str, endog: Table) -> Table:
             "set endog to NaN there."
         )
     return table
+
+
+def _in_rows_of(index: pd.Index, data: pd.Series | pd.DataFrame, name: str) -> pd.Series | pd.DataFrame:
+    data, lacking = data.set_axis(in_quarters_of(index, data.index)), np.ones(len(index), bool)
+    with suppress(TypeError, ValueError):  # Labels of another type.
+        lacking = ~index.isin(data.index)
+    if not lacking.any() and data.index.is_unique:
+        return data.reindex(index)
+    problem = (
+        f"lacks the {label_of(index, int(lacking.argmax()))}" if lacking.any() else "has duplicate labels"
+    )
+    raise ValueError(
+        f"The index of {name} {problem}. Label it like endog, or pass an array in endog's order."
+    )
 
 
 def read_weights(weights: object, endog: Table) -> Array | None:

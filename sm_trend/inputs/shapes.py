@@ -23,7 +23,7 @@ from ..dates.words import named_unit, names_time
 _SEARCHED = 40  # Files have their time among the first columns.
 BY_PERIOD = (
     "The columns are periods of the year, but each is taken as a series. For one series, stack them under "
-    "their year first."
+    "their year first, with .stack()."
 )
 
 

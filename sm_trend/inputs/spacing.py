@@ -1,6 +1,6 @@
 """Place the caller's rows in time, and tell the caller whatever is doubtful about that.
 
-Labels that release 0.1.0 accepted are never refused: where they cannot be placed, they get a warning.
+Labels that cannot be placed are refused where `dates.certainty` says so, and otherwise get a warning.
 """
 
 from __future__ import annotations
@@ -15,13 +15,14 @@ from .._arrays import Array
 from .._typing import Frequency
 from .._warnings import CalendarWarning, FrequencyWarning, warn
 from ..dates.calendars import LONGEST_CALENDAR, Calendar, Years
+from ..dates.certainty import are_meant_as_dates, are_plain_dates
+from ..dates.fiscal import check_first_month
 from ..dates.frequency import Placement
 from ..dates.placement import place_rows
 from ..dates.problems import AS_ROWS, DateError, UnevenDates, UnreadableDates, as_written, remedy
-from ..dates.undated import are_row_numbers, doubt_about, place_as_given
+from ..dates.undated import are_row_numbers, doubt_about, place_as_given, years_fall
 from ..dates.units import is_rows
-from ..dates.version1 import version1_dates
-from ..dates.words import names_time, names_years
+from ..dates.words import names_ids, names_time, names_years
 
 
 def place_on_calendar(
@@ -33,40 +34,29 @@ def place_on_calendar(
     empty: Array | None = None,
     forgive: bool = False,
 ) -> Placement:
-    """`place_rows` for a model, which keeps absent periods as gaps. With `forgive`, nothing is refused."""
+    """`place_rows` for a model, which keeps absent periods as missing. With `forgive`, nothing is refused."""
     as_rows = is_rows(freq)
     if isinstance(labels, pd.RangeIndex) and labels.step > 0 and labels.name is None and not as_rows:
         return place_as_given(labels, freq)
-
-    def is_forgiven() -> bool:
-        return forgive or (not version1_dates(labels) if as_rows else version1_dates(labels, is_time) == [])
-
     try:
         placement = _within_limit(place_rows(labels, freq, is_time=is_time, empty=empty), labels)
     except DateError as error:
-        were_years = _were_taken_for_years(labels)
-        if not (were_years or is_forgiven()):
+        if not forgive and _is_refused(labels, error, as_rows):
             raise
-        if were_years or as_rows or not is_time:
+        if as_rows or not is_time or (names_years(labels.name) and labels.is_unique):
             return _as_consecutive(labels, freq, empty, error)
-        try:
-            placement = _within_limit(place_as_given(labels, freq, is_time=True), labels)
-        except DateError:
-            raise error from None
-        warn(CalendarWarning(f"{error} Meanwhile the numbers are taken to count periods."))
+        placement = _as_counts(labels, freq, error)
     if placement.absent:
-        order = np.argsort(placement.periods)
-        before = labels[order[np.argmax(np.diff(placement.periods[order]) > 1)]]
-        problem = (
-            f"{placement.absent} period(s) of the calendar have no row, the first after {as_written(before)}"
-        )
-        if missing == "raise" and (is_time or not is_forgiven()):
-            raise DateError(f'{problem}. Pass missing="keep" to treat them as missing values, or {AS_ROWS}.')
-        warn(CalendarWarning(f"{problem}. They count as missing values; you can instead {AS_ROWS}."))
+        refuses = missing == "raise" and (is_time or (not forgive and are_meant_as_dates(labels)))
+        _report_absent(placement, labels, refuses)
     if freq is None and _has_guessed_years(placement):
         warn(FrequencyWarning(_GUESSED_YEARS))
+    if placement.calendar.per_year == 12:
+        check_first_month(labels)
     if not as_rows:
         _check_unread(placement, labels)
+    elif placement.dates is None and years_fall(labels):
+        warn(CalendarWarning(_REVERSED))
     return placement
 
 
@@ -90,16 +80,18 @@ def place_for_sorting(labels: pd.Index, values: Array, *, forgive: bool = False)
     try:
         placement = place_rows(labels, empty=empty)
     except DateError as error:
-        if not (forgive or isinstance(error, UnevenDates | UnreadableDates)) and version1_dates(labels):
+        if not (forgive or isinstance(error, UnevenDates | UnreadableDates)) and are_plain_dates(labels):
             raise
         return _as_consecutive(labels, None, empty, error)
     if placement.absent:
         warn(
             CalendarWarning(
                 f"The dates skip {placement.absent} period(s), but the rows are taken as consecutive. "
-                "HPModel keeps absent periods as gaps."
+                "HPModel counts absent periods as missing values."
             )
         )
+    if placement.calendar.per_year == 12:
+        check_first_month(labels)
     if placement.dates is None and not are_row_numbers(labels):  # Functions take rows as statsmodels does.
         _check_unread(placement, labels)
     return placement
@@ -109,19 +101,27 @@ _GUESSED_YEARS = (
     'The numbers in the index are taken as years. Give it the name "year" to confirm that, or pass the bare '
     "values if they only number the rows."
 )
+_REVERSED = (
+    "The labels are not read as dates, but their years fall, so the rows are taken from the last to the "
+    "first. To be sure of the order, put the oldest first."
+)
+
+
+def _is_refused(labels: pd.Index, error: DateError, as_rows: bool) -> bool:
+    are_odd_numbers = labels.dtype.kind in "iuf" and isinstance(
+        error, UnreadableDates
+    )  # As Excel's days are.
+    if as_rows:
+        return are_plain_dates(labels)
+    return (are_odd_numbers and str(labels.name) in ("year", "date")) or are_meant_as_dates(labels)
 
 
 def _has_guessed_years(placement: Placement) -> bool:
-    """Whole numbers without a name may also be rows from the middle of a long table."""
+    """Whole numbers without a name, or under one like "id", may also be the numbers of rows."""
     calendar = placement.calendar
-    return isinstance(calendar, Years) and calendar.name is None and calendar.per_year == 1
-
-
-def _were_taken_for_years(labels: pd.Index) -> bool:
-    """Release 0.1.0 took codes such as 199901 under the name "year" for years, whatever the frequency."""
-    return (
-        names_years(labels.name) and labels.dtype.kind in "iuf" and labels.is_unique and labels.min() > 9999
-    )
+    if not isinstance(calendar, Years) or calendar.per_year != 1:
+        return False
+    return calendar.name is None or names_ids(calendar.name)
 
 
 def _is_regular(labels: pd.Index) -> bool:
@@ -143,6 +143,25 @@ def _within_limit(placement: Placement, labels: pd.Index) -> Placement:
             f"The dates span {length:,} periods for {len(labels):,} rows; the limit is {LONGEST_CALENDAR} "
             f"times the rows. Check the date after {before}, resample, or {AS_ROWS}."
         )
+    return placement
+
+
+def _report_absent(placement: Placement, labels: pd.Index, refuses: bool) -> None:
+    order = np.argsort(placement.periods)
+    before = as_written(labels[order[np.argmax(np.diff(placement.periods[order]) > 1)]])
+    problem = f"{placement.absent} period(s) of the calendar have no row, the first after {before}"
+    if refuses:
+        raise DateError(f'{problem}. Pass missing="keep" to treat them as missing values, or {AS_ROWS}.')
+    warn(CalendarWarning(f"{problem}. They count as missing values; you can instead {AS_ROWS}."))
+
+
+def _as_counts(labels: pd.Index, freq: Frequency | None, error: DateError) -> Placement:
+    """For a column of time that fits no calendar."""
+    try:
+        placement = _within_limit(place_as_given(labels, freq, is_time=True), labels)
+    except DateError:
+        raise error from None
+    warn(CalendarWarning(f"{error} Meanwhile the numbers are taken to count periods."))
     return placement
 
 

@@ -13,7 +13,7 @@ from .._arrays import Array
 from .._warnings import collect_warnings, warn, warn_once_each
 from ..dates.problems import library_of, remedies_for, remedy
 from .foreign import from_polars, from_xarray, is_xarray
-from .numbers import to_floats
+from .numbers import need_no_check, to_floats
 from .shapes import dates_in_a_column, dates_in_columns
 
 
@@ -107,7 +107,7 @@ def _read_array(data: object, name: str) -> Table:
         )
     if array.ndim == 1:
         return Table(to_floats(array, name)[:, None], None, None)
-    if type(array) is np.ndarray and array.dtype == np.float64 and not np.isinf(array).any():
+    if type(array) is np.ndarray and need_no_check(array):
         return Table(np.array(array), None, None)
     with column_by_column():
         columns = [to_floats(each, _column_name(name, j, array.shape[1])) for j, each in enumerate(array.T)]
@@ -119,7 +119,7 @@ def _read_pandas(data: pd.Series | pd.DataFrame, name: str) -> Table:
     if isinstance(data, pd.Series):
         return Table(to_floats(data, name, data.index)[:, None], index, [data.name])
     values = data.to_numpy()
-    if values.dtype == np.float64 and not np.isinf(values).any():
+    if need_no_check(values):
         return Table(np.array(values), index, data.columns.view())
     try:
         with column_by_column():

@@ -126,7 +126,7 @@ def _is_searched(spec: Specification, update: Update) -> bool:
 def _shift(old: Timeline, new: Timeline) -> int:
     """The period of the new sample in which the old one began: by date, or else by label, or else by row."""
     if old.has_dates and new.has_dates:
-        with suppress(ValueError):
+        with suppress(ValueError), collect_warnings():  # The key is ours, so it is never in doubt.
             return new.find(old.period_labels(0, 1)[0], "endog")[0]
     if old.index is not None and new.index is not None and old.index.is_unique:
         rows = old.index.get_indexer(new.index)

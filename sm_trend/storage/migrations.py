@@ -5,7 +5,7 @@ from __future__ import annotations
 import pandas as pd
 
 from .._pickling import State
-from ..dates.version1 import version1_periods
+from .version1 import version1_periods
 
 MODEL_ADDITIONS = {"outliers_searched": False, "first_row": 0}  # Of version 2.
 

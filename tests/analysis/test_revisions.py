@@ -97,6 +97,27 @@ def test_the_layout_of_vintages_does_not_matter(vintages, layout):
     )
 
 
+@pytest.mark.parametrize("layout", [pd.DataFrame, shuffled, np.asarray])
+def test_vintages_that_list_only_what_changed(gdp, rng, layout):
+    columns, y = {}, gdp.copy()
+    for month in pd.period_range("1999-01", "2003-12", freq="M"):
+        end = gdp.index.get_loc(month.asfreq("Q"))
+        revised = rng.choice(end, 30) if month.month == 7 else [end - 1] * (month.month != 3)
+        y.iloc[revised] += rng.normal(0, 0.2, len(revised))
+        columns[f"GDPC1_{month.start_time:%Y%m%d}"] = y[:end].copy()
+    whole = pd.DataFrame(columns)
+    changed = whole.where(whole.ne(whole.shift(axis=1)))
+    assert_allclose(
+        smt.revisions(layout(changed), smt.hpfilter).rmse, smt.revisions(whole, smt.hpfilter).rmse
+    )
+
+
+def test_windows_that_roll_are_not_filled_in(gdp, rng):
+    table = pd.DataFrame({end: gdp[end - 50 : end] + rng.normal(0, 0.1, 50) for end in range(60, 80)})
+    found = smt.revisions(table, smt.hpfilter).realtime
+    assert_allclose(found[gdp.index[69]], smt.hpfilter(table[70].dropna()).trend.iloc[-1])
+
+
 def test_the_filter_sees_each_vintage_alone_and_by_name(vintages):
     def trend(y):
         assert y.equals(vintages[y.name].dropna())

@@ -218,6 +218,25 @@ def test_numbers_in_text_are_read_right_or_refused(thousands, point, numbers, di
         assert digits == 3 and point == "," and "decimal=" in str(error)
 
 
+@pytest.mark.parametrize(
+    "values", [900 + 6 * np.arange(40), -np.arange(1050, 900, -3), [16682, 990, 15740, 975]]
+)
+def test_thousands_points_among_plain_integers(values):
+    texts = [f"{value:,}".replace(",", ".") for value in values]
+    assert_array_equal(to_floats(pd.Series([*texts, ".."]), "x"), [*values, np.nan])
+    misread = pd.Series(map(float, texts))
+    for use in (smt.hpfilter, smt.HPModel, lambda y: smt.fit_panel(y.to_frame(), fit_kwargs={"lamb": 1})):
+        with pytest.warns(smt.TrendWarning, match="separates thousands"):
+            use(misread)
+
+
+@pytest.mark.parametrize(
+    "texts", ["12.345 13 12.871", "1.134 2.345 3.456", "1.5 900 2.25", "0.125 990 1.134"]
+)
+def test_decimal_points_among_plain_integers(texts):
+    assert_array_equal(to_floats(pd.Series(texts.split()), "x"), list(map(float, texts.split())))
+
+
 @given(st.lists(st.text("0123456789,.-e '_", max_size=8), min_size=1, max_size=3))
 def test_any_text_gives_numbers_or_names_the_value(texts):
     try:

@@ -9,8 +9,8 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import sm_trend as smt
 from sm_trend._warnings import collect_warnings
-from sm_trend.dates.version1 import version1_periods
 from sm_trend.inputs.sample import Timed, read_sample
+from sm_trend.storage.version1 import version1_periods
 
 Y = smt.simulate(120, 1, 0.01, rng=0).endog
 MONTHS = {
@@ -25,6 +25,8 @@ MONTHS = {
     "no": "jan. feb. mars apr. mai juni juli aug. sep. okt. nov. des.",
     "fi": "tammi helmi maalis huhti touko kesä heinä elo syys loka marras joulukuu",
     "is": "janúar febrúar mars apríl maí júní júlí ágúst september október nóvember desember",
+    "tr": "Ocak Şubat Mart NİSAN MAYIS Haziran Temmuz Ağustos Eylül Ekim Kasım Aralık",
+    "zh": "一 二 三 四 五 六 七 八 九 十 十一 十二",
     "cs": "leden únor březen duben květen červen červenec srpen září říjen listopad prosinec",
 }
 WORDS = {
@@ -34,27 +36,34 @@ WORDS = {
     "ieme": ["1er", "2ème", "3e", "4e"],
     "word": ["primer", "segundo", "tercer", "cuarto"],
     "fourth": ["ensimmäinen", "toinen", "kolmas", "neljäs"],
+    "half": ["上", "下"],
+    "ban": ["상", "하"],
+    "months": ["1-3", "4～6", "7月-9", "10-12"],
     "last": ["March", "June", "September", "December"],
     "span": ["Jan-Mar", "Apr-Jun", "Jul-Sep", "Oct-Dec"],
 }
 SPELLINGS = {
-    1: "{y}JJ00|{y}-A1|FY{y}|{y}*|X{y}|{y} (p)|{y}/{next}|Año {y}",
+    1: "{y}JJ00|{y}-A1|FY{y}|{y}*|X{y}|{y} (p)|{y}/{next}|Año {y}|{y}年|{y}年度|{y}년|{y} yılı",
     2: "{y}-S{p}|{y}H{p}|H{p} {y}|{p}. Halbjahr {y}|{p}.Hj. {y}|{y}-B{p}|{ieme} semestre {y}|"
-    "{y}HJ0{p}|{y}-{p}",
+    "{y}HJ0{p}|{y}-{p}|{y}年{half}半年|{y}年度{half}半期|{y}年{half}期|{y}년 {ban}반기|{y}.{p}/2|"
+    "{y} {p}. Yarıyıl",
     4: "{y}-T{p}|{y}K{p}|{y}KW0{p}|{y}Á{p}|{y}Q0{p}|{y}Q{p}*|{y}Q{p} [{y}Q{p}]|T{p}-{y}|{p}T{yy}|Q{p}'{yy}|"
     "{p}. Quartal {y}|{p}.Vj. {y}|{y} {p}e kwartaal|{p}º trimestre {y}|{p}° trimestre {y}|{ieme} trim. {y}|"
     "{word} trimestre de {y}|{nth} quarter {y}|{roman} trimestre {y}|{y}T{roman}|{y} {roman}|{y} Qtr{p}|"
     "{p}:a kvartalet {y}|{p}. kvartal {y}|{y}/0{p}|{y}0{p}|{y}{p}|{span} {y}|{y}-{next} Q{p}|{y}q{p}|"
     "{last} quarter {y}|Quarter ending {last} {y}|Quarter {p} ({span}) {y}|{y}Q{p} 1)|{roman}T {y}|"
-    "{roman} TR {y}|{fourth} neljännes {y}",
+    "{roman} TR {y}|{fourth} neljännes {y}|{y}年第{p}季度|{y}年{zh}季度|{y}年第{zh}四半期|"
+    "{y}年{months}月期|{y}.{p}/4|{y} {p}/4 p)|{y}년 {p}/4분기|{y}년 {p}분기|{y}-Ç{p}|{y}-{p}Ç|"
+    "{roman}. Çeyrek {y}|{y} {roman}. Dönem",
     12: "{y}MM{p:02}|{y}M{p}|{y}-M{p:02}|{y}m{p}|{y}{p:02}|{y}.{p:02}|{de} {y}|{de3} {yy}|{y} {en}|{y}{en}|"
     "{fr}-{yy}|{es} de {y}|{pt}/{y}|{it}-{y}|{y} {nl}|{no} {y}|{fi} {y}|{is} {y}|15. {de} {y}|01{en}{y}|"
-    "{y}-{p:02}-01/P1M",
+    "{y}-{p:02}-01/P1M|{y}年{p}月|{y}年{p:02}月份|{y}年{zh}月|{y}年{p}月15日|{y}년 {p}월|{y}. {p:02}|"
+    "{tr} {y}|{y}-{tr}",
 }
 # These carry time too, but in ways that are not read.
 STRANGE = {
-    1: "FY{yy}|{y}年|R{n}|{n}-й|t={n}",
-    4: "{yy}{p}|{p}. čtvrtletí {y}|{y}年第{p}季度|{n}|Y{yy}-P{p}|{roman} кв. {yy}|{yy}.{p}",
+    1: "FY{yy}|平成{n}年|R{n}|{n}-й|t={n}",
+    4: "{yy}{p}|{p}. čtvrtletí {y}|民國1{yy}年第{p}季|{n}|Y{yy}-P{p}|{roman} кв. {yy}|{yy}.{p}",
     12: "{cs} {y}|{cs} {yy}|{yy}-{en}|{p:02}{y}|{yy}{p:02}|{p:02}/{yy}|{de}|Heisei {yy}/{p}|25{yy}_{p}",
 }
 READ = [(per_year, form) for per_year, forms in SPELLINGS.items() for form in forms.split("|")]
@@ -156,13 +165,19 @@ def test_two_digits_are_months_unless_they_prove_otherwise():
     assert res.filter_weights("1999-03").equals(res.filter_weights("1999Q1"))
 
 
-@pytest.mark.parametrize("name", ["TIME_PERIOD", "Jahr", "when", 0])
+@pytest.mark.parametrize("name", ["TIME_PERIOD", "Jahr", "when", 0, "Group/Item", "Country Name", "年份"])
 def test_years_under_any_name(name):
     res = smt.HPModel(labelled(pd.Index(np.arange(2000, 2020), name=name))[::-1]).fit()
     assert res.lamb == 6.25 and res.forecast(1).index.tolist() == [2020]
     table = pd.DataFrame({"geo": "AT", name: [2019, 2020, 2021, 2022], "value": [1, 3, 2, 5]})
     assert smt.fit_panel(table, endog="value", group="geo", time=name).params["lamb"].item() == 6.25
     assert smt.HPModel(labelled(pd.Index(2000 + np.arange(20) / 4, name=name))[::-1]).fit().lamb == 1600
+
+
+def test_years_under_the_header_of_identifiers():
+    y = labelled(pd.Index(np.arange(2000, 2020), name="Series ID"))[::-1]
+    with pytest.warns(smt.FrequencyWarning, match="taken as years"):
+        assert_allclose(smt.HPModel(y).fit().forecast(1), smt.HPModel(Y[:20]).fit(6.25).forecast(1))
 
 
 def test_numbers_without_a_name_may_be_years_or_rows():
@@ -186,6 +201,9 @@ def test_numbers_without_a_name_may_be_years_or_rows():
         (12, "M{p:02}", ["year", "period"]),
         (12, "{p}", ["Year", "Period"]),
         (2, "S0{p}", ["year", "period"]),
+        (12, "{p}", ["年", "月"]),
+        (4, "{p}분기", ["연도", "기간"]),
+        (12, "{tr}", ["Yıl", "Ay"]),
     ],
 )
 def test_year_and_period_in_two_levels_or_columns(per_year, form, names):
@@ -280,7 +298,7 @@ def test_counts_of_periods():
         (["Okt 20", "Mai 20", "Mai 20", "Dez 20"], "duplicates"),
     ],
 )
-def test_labels_that_used_to_pass_get_a_warning_and_an_answer(labels, message):
+def test_labels_that_only_may_be_dates_get_a_warning_and_an_answer(labels, message):
     y = labelled(labels)
     for use in (lambda: smt.HPModel(y).fit(10), lambda: smt.hpfilter(y, 10)):
         with pytest.warns(smt.CalendarWarning, match=message):

@@ -15,6 +15,8 @@ def test_simulate_has_the_stated_moments_from_the_first_period():
         np.cov(endog - trend), 4 * linalg.toeplitz(arma_acf([1, -1.2, 0.4, -0.1], [1], 8)), atol=0.05
     )
     assert_allclose(np.cov(np.diff(trend, 2, axis=0)), 0.25 * np.eye(6), atol=0.004)
+    with pytest.raises(ValueError, match="the limit is"):
+        smt.simulate(10**6, 1, 1, size=10**7)
     with pytest.raises(ValueError, match="not stationary"):
         smt.simulate(10, 1, 1, ar_params=[1.0])
 

@@ -13,26 +13,32 @@ import sm_trend as smt
 
 MANUAL = (Path(__file__).parents[2] / "docs" / "data.md").read_text(encoding="utf-8")
 RECIPES = dict(
-    re.findall(r"^\| ([\w ]+)[^|]* \| `(.*read.*)` \|$", MANUAL.split("## Agencies")[1], re.MULTILINE)
+    re.findall(r"^\| ([\w ]*\w)[^|]* \| `(.*read.*)` \|$", MANUAL.split("## Agencies")[1], re.MULTILINE)
 )
-VALUES = [101, 104, 103, 108, 107, 112]
+VALUES = [981, 994, 993, 1008, 1010, 1022]
 QUARTERS, MONTHS = (pd.period_range("2019-09", periods=6, freq=freq) for freq in "QM")
+DAYS = pd.bdate_range("2019-09-04", periods=6)
 YEARS = pd.period_range("2015", periods=6, freq="Y")
 
 
-def down(periods, head, row, foot="", step=1):
-    lines = [period.strftime(row).replace("#", str(value)) for period, value in zip(periods, VALUES)]
+def down(periods, head, row, foot="", step=1, thousands=""):
+    cells = [f"{value:,}".replace(",", thousands) for value in VALUES]
+    lines = [period.strftime(row).replace("#", cell) for period, cell in zip(periods, cells)]
     return periods, "\n".join([head, *lines[::step], foot])
 
 
-def across(periods, head, label, row, sep=","):
-    return periods, sep.join([head, *periods.strftime(label)]) + "\n" + sep.join([row, *map(str, VALUES)])
+def across(periods, head, label, row):
+    return periods, ",".join([head, *periods.strftime(label)]) + "\n" + ",".join([row, *map(str, VALUES)])
 
 
 FILES = {
     "FRED": down(MONTHS, "observation_date,X", "%Y-%m-01,#"),
     "Eurostat": down(QUARTERS, "geo,TIME_PERIOD,OBS_VALUE", "AT,%Y-Q%q,#", step=-1),
     "The same": down(YEARS, "geo,TIME_PERIOD,OBS_VALUE", "AT,%Y,#"),
+    "ECB exchange rates": down(DAYS, "Date,USD,JPY,", "%Y-%m-%d,#,N/A,", step=-1),
+    "IMF": across(
+        YEARS, "DATASET,SERIES_CODE,COUNTRY,LATEST_ACTUAL_ANNUAL_DATA", "%Y", "WEO,UTO.NGDP.A,Utopia,2019"
+    ),
     "BIS": across(QUARTERS, "FREQ,Series", "%Y-Q%q", "Q,Q:XX"),
     "World Bank DataBank": across(YEARS, "Country Name,Country Code", "%Y [YR%Y]", "Utopia,UTO"),
     "BLS": down(MONTHS, "Series ID,Year,Period,Value", "X,%Y,M%m,#", "X,2019,M13,104"),
@@ -40,10 +46,8 @@ FILES = {
     "INSEE": down(QUARTERS, "Libelle;PIB;Codes\nidBank;01;\nPeriode;;", "%Y-T%q;#;A", step=-1),
     "Destatis": down(MONTHS, "Title;;\n" * 6 + ";;Index", "%Y;%B;#", "__________\ncreated: 2020-03-01"),
     "Bundesbank": down(MONTHS, ",BBX,BBX_FLAGS\nunit,EUR,\nlast update,2020-03-01,", "%Y-%m,#,"),
-    "INE": down(QUARTERS, "Agregado;Periodo;Total", "PIB;%YT%q;#,0", step=-1),
-    "IBGE": down(QUARTERS, "Trimestre;Valor", "%qo trimestre %Y;#,0"),
+    "INE": down(QUARTERS, "Agregado;Periodo;Total", "PIB;%YT%q;#", "PIB;2019T2;..", step=-1, thousands="."),
     "CBS": down(QUARTERS, "ID;Perioden;BBP", "1;%YKW0%q;#", "2;2020JJ00;400"),
-    "SCB": across(QUARTERS, "indikator", "%YK%q", "BNP", ";"),
     "Kenneth French": down(MONTHS, "About\nthis file\n\n,RF", "%Y%m,#", "\n Annual Factors\n,RF\n 2019,3"),
     "Stata": (QUARTERS, None),
 }
