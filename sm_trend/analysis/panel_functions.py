@@ -12,7 +12,8 @@ import pandas as pd
 from .._arguments import is_number
 from .._arrays import Array
 from .._pickling import State
-from .._warnings import collect_warnings
+from .._warnings import collect_warnings, warn
+from ..dates.words import names_time
 from ..filters.columnwise import CycleTrend
 from ..graphics.panel import Facet
 from ..inputs.columns import Columns
@@ -26,7 +27,13 @@ def bare(series: pd.Series | Timed) -> pd.Series:
 
 def call(function: Callable[..., Any], series: pd.Series | Timed, keywords: State) -> tuple[Any, Array]:
     """What the function makes of the series in time order, and the rows in that order."""
-    plain, order = bare(series), _time_order(series)
+    plain = bare(series)
+    if isinstance(series, Timed) and series.time is not None and series.time.dtype.kind in "iuf":
+        # The caller named these numbers as the time, and only their name can tell the function so.
+        plain = plain if names_time(plain.index.name) else plain.rename_axis("time")
+        order = np.argsort(plain.index, kind="stable")
+    else:
+        order = _date_order(plain)
     unlabelled = {
         key: np.asarray(data)[order]
         for key, data in keywords.items()
@@ -43,12 +50,14 @@ def call(function: Callable[..., Any], series: pd.Series | Timed, keywords: Stat
     return result, order
 
 
-def _time_order(series: pd.Series | Timed) -> Array:
-    """Without blank rows and notes. Numbers count periods only if the caller named them as the time."""
-    if isinstance(series, Timed) and series.time is not None and series.time.dtype.kind in "iuf":
-        return np.argsort(series.time, kind="stable")
-    order = Columns.read(bare(series)).order
-    return np.arange(len(bare(series))) if order is None else order
+def _date_order(series: pd.Series) -> Array:
+    """The rows as a filter sorts them. Whether they count as consecutive is for the function to say."""
+    with collect_warnings() as caught:
+        order = Columns.read(series).order
+    for warning in caught:
+        if "as consecutive" not in str(warning):
+            warn(warning)
+    return np.arange(len(series)) if order is None else order
 
 
 def in_rows(result: Any, member: str, labels: pd.Index, order: Array) -> Array:

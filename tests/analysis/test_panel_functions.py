@@ -88,6 +88,21 @@ def test_numbered_periods_are_put_in_order(wide):
     assert_allclose(panel.trend.sort_index(), smt.hpfilter(wide).trend.melt()["value"])
 
 
+@pytest.mark.filterwarnings("ignore::sm_trend.TrendWarning")
+@pytest.mark.parametrize(
+    "times", [range(100), range(1900, 2000), pd.period_range("1990", periods=100, freq="Q")]
+)
+def test_a_function_sees_the_time_that_a_model_class_sees(wide, times):
+    long = wide.assign(when=times).drop(wide.index[7]).melt("when").sample(frac=1, random_state=0)
+    long = long.rename(columns={"when": "x"})
+    ours, theirs = (
+        smt.fit_panel(long, model, endog="value", group="variable", time="x")
+        for model in (lambda y: smt.HPModel(y).fit(), smt.HPModel)
+    )
+    assert_allclose(ours.trend, theirs.trend)
+    assert [len(ours.warnings[name]) for name in wide] == [len(theirs.warnings[name]) for name in wide]
+
+
 def test_a_function_may_return_fitted_results(wide, macro):
     data, unemp = wide[["A", "B"]], macro["unemp"][:100]
     own = {"A": {"indicators": unemp}, "B": {"level_breaks": "1970Q1"}}
