@@ -59,7 +59,7 @@ def test_integrated_bands_use_the_prior(y):
 
 
 def test_a_given_lamb_leaves_the_ar_terms_to_the_prior(gdp):
-    model, tight = smt.HPModel(gdp, ar_order=1), smt.Prior(pacf=[0.5], pacf_spread=[1e-3])
+    model, tight = smt.HPModel(gdp, ar_order=1), smt.Prior(pacf=[0.5], pacf_spread=[1e-4])
     assert_allclose(model.fit(1600, method="map", prior=tight).ar_params, 0.5, atol=1e-3)
     res = model.fit(cutoff=32, method="map")
     assert_allclose(res.cutoff, 32, rtol=1e-6)

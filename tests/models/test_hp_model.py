@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 import statsmodels.api as sm
 from numpy.testing import assert_allclose
-from scipy import stats
+from scipy import optimize, stats
 
 import sm_trend as smt
 
@@ -47,11 +47,21 @@ def test_ml_llf_is_schlichts_full_likelihood(gdp):
     assert_allclose(res.llf, stats.multivariate_normal(line, cov).logpdf(y), rtol=0, atol=1e-8)
 
 
-@pytest.mark.parametrize(("method", "expected"), [("moments", 0.571), ("ml", 0.644), ("reml", 0.534)])
-def test_estimates_on_us_gdp(gdp, method, expected):
+@pytest.mark.parametrize(
+    ("method", "dof", "power"), [("moments", 203, 203), ("ml", 203, 205), ("reml", 201, 201)]
+)
+def test_estimates_on_us_gdp(gdp, method, dof, power):
+    """Each criterion is power·log λ − log|I + λPP′| − dof·log R, here in the eigenvectors of PP′."""
+    p = dense.second_difference(203)
+    values, vectors = np.linalg.eigh(p @ p.T)
+
+    def loss(lamb):
+        rss = (vectors.T @ p @ gdp) ** 2 @ (lamb / (1 + lamb * values))
+        return np.log1p(lamb * values).sum() + dof * np.log(rss) - power * np.log(lamb)
+
     res = smt.HPModel(gdp).fit(method=method)
     assert res.converged
-    assert res.lamb == pytest.approx(expected, abs=5e-4)
+    assert res.lamb == pytest.approx(optimize.minimize_scalar(loss, bracket=(0.4, 0.7), tol=1e-9).x, abs=1e-5)
     assert res.sigma2_u / res.sigma2_v == pytest.approx(res.lamb)
 
 
@@ -164,8 +174,9 @@ def test_reml_takes_either_boundary_as_an_answer():
 def test_cutoff(gdp):
     res = smt.HPModel(gdp).fit(cutoff=32)
     assert_allclose([res.gain(2 * np.pi / 32), res.cutoff], [0.5, 32], rtol=1e-9)
-    assert_allclose(res.lamb, 1 / (2 * np.sin(np.pi / 32)) ** 4, rtol=1e-5)
-    assert smt.HPModel(gdp).fit(1600).cutoff == pytest.approx(39.70, abs=0.005)
+    endless = smt.HPModel(np.tile(gdp, 3))
+    assert_allclose(endless.fit(cutoff=32).lamb, 1 / (2 * np.sin(np.pi / 32)) ** 4)
+    assert_allclose(endless.fit(1600).cutoff, np.pi / np.arcsin(1600**-0.25 / 2))
     assert_allclose(smt.HPModel(gdp).fit(cutoff=2).lamb, 1 / 16)
     assert_allclose(smt.HPModel(gdp, weights=np.full(203, 4)).fit(cutoff=32).trend, res.trend)
 

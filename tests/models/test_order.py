@@ -21,10 +21,9 @@ def test_every_order(gdp, order):
 
     usual, omega = smt.HPModel(gdp, order=order).fit(), np.array([0.1, 0.2])
     assert_allclose(usual.trend, smt.hpfilter(gdp, order=order).trend)
-    assert_allclose(usual.cutoff, 39.7, atol=0.1)  # The sample is not endless.
-    assert_allclose(
-        usual.gain(omega), 1 / (1 + usual.lamb * (2 * np.sin(omega / 2)) ** (2 * order)), atol=2e-3
-    )
+    endless = smt.HPModel(np.tile(gdp, 6), freq="Q", order=order).fit()
+    assert_allclose(endless.cutoff, np.pi / np.arcsin(1600**-0.25 / 2))
+    assert_allclose(endless.gain(omega), 1 / (1 + usual.lamb * (2 * np.sin(omega / 2)) ** (2 * order)))
     assert_allclose(usual.trend_curve()(np.arange(1, 204)), usual.trend)
     assert_allclose(smt.HPModel(gdp, order=order).fit(cutoff=20).cutoff, 20)
     assert len(usual.spline_coef) == 203 and f"{usual.lamb:.0f}"[:2] in str(usual.summary())

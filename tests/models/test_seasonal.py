@@ -31,7 +31,8 @@ def test_is_the_regression_on_dummies_that_sum_to_zero(y, model):
         assert_allclose(getattr(res, part)[::-1], getattr(same, part), atol=1e-8)
     assert_allclose(res.aic, same.aic)
     assert_allclose(res.trend + res.seasonal + res.cycle, y[::-1])
-    assert_allclose(res.seasonal.sort_index()["1960"], PATTERN, atol=0.5)
+    adjusted = model(y - PATTERN[y.index.quarter - 1], seasonal=True).fit(1600)
+    assert_allclose((res.seasonal - adjusted.seasonal).sort_index()["1960"], PATTERN)
     ours, theirs = res.get_forecast(4), same.get_forecast(4, exog=np.vstack([np.eye(3), -np.ones(3)]))
     assert_allclose(ours.summary_frame(), theirs.summary_frame())
     assert list(res.params.index) == ["sigma2.cycle", "sigma2.trend"] and "seasonal" in res.to_frame()
@@ -63,9 +64,12 @@ def test_days_take_harmonics(rng):
     pattern = (
         5 * np.cos(2 * np.pi * t / 365.25) + np.sin(4 * np.pi * t / 365.25) + (days.day_of_week == 6) - 1 / 7
     )
-    y = pd.Series(100 + t / 100 + pattern + 0.1 * rng.standard_normal(1200), days)
+    rest = pd.Series(100 + t / 100 + 0.1 * rng.standard_normal(1200), days)
     for seasonal in (True, {7: 3, 365.25: 2}):
-        assert_allclose(smt.HPModel(y, seasonal=seasonal).fit(1e11).seasonal, pattern, atol=0.08)
+        found, spurious = (
+            smt.HPModel(y, seasonal=seasonal).fit(1e11).seasonal for y in (rest + pattern, rest)
+        )
+        assert_allclose(found - spurious, pattern, atol=1e-7)
 
 
 def test_periods_may_share_frequencies(rng):

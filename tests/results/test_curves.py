@@ -48,7 +48,9 @@ def test_natural_keeps_a_line_and_min_norm_is_3_10(y):
     assert_allclose(
         res.trend_curve("min-norm")(FINE), b_splines(FINE) @ np.linalg.pinv(b_splines(TIMES)) @ res.trend
     )
-    assert smt.HPModel(np.full(40, 100)).fit(5).trend_curve("min-norm")(1.5) == pytest.approx(105.4, abs=0.05)
+    overshoot = smt.HPModel(np.full(40, 100)).fit(5).trend_curve("min-norm")([1.5])
+    assert_allclose(overshoot, b_splines([1.5]) @ np.linalg.pinv(b_splines(TIMES)) @ np.full(40, 100))
+    assert overshoot > 105
 
 
 def test_dates_between_observations(y):
