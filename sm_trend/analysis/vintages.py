@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import re
 from collections.abc import Hashable, Iterator, Mapping
-from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -13,7 +12,7 @@ import pandas as pd
 from .._arrays import Array
 from .._typing import Data, SeriesLike
 from .._warnings import CalendarWarning, warn
-from ..dates.parsing import read_dates
+from ..dates.parsing import dates_if_any
 from ..inputs.columns import observed_span
 from ..inputs.sample import Sample, read_sample
 from ..inputs.tables import Table, read_table, to_frame
@@ -143,8 +142,7 @@ def _reversals(ends: Array) -> int:
 def _possible_orders(names: list[Hashable]) -> Iterator[Array]:
     """By the names as dates, with or without a prefix; by the numbers in them; and by position."""
     for labels in (names, [re.sub(r"^\D+", "", str(name)) for name in names]):
-        with suppress(ValueError):
-            yield from (dates.argsort(kind="stable") for dates in read_dates(pd.Index(labels)))
+        yield from (dates.argsort(kind="stable") for dates in dates_if_any(pd.Index(labels)))
     numbers = [tuple(map(int, re.findall(r"\d+", str(name)))) for name in names]
     if len(set(numbers)) == len(names):
         yield np.array(sorted(range(len(names)), key=numbers.__getitem__))

@@ -12,14 +12,12 @@ import numpy as np
 import pandas as pd
 
 from .._arrays import Array
-from .units import MONDAY, days_of
 
 Date: TypeAlias = pd.Period | pd.Timestamp
 Dates: TypeAlias = pd.PeriodIndex | pd.DatetimeIndex
 NOWHERE = range(0)
 LONGEST_CALENDAR = 100  # Periods for each row.
 _USUAL_UNIT = pd.date_range("2000-01-01", periods=1).unit
-_OUT_OF_RANGE = (OverflowError, ValueError, NotImplementedError)  # What pandas raises for too distant dates.
 
 
 def as_timestamps(values: Array) -> pd.DatetimeIndex:
@@ -45,33 +43,12 @@ class Calendar:
     origin: int = 0
     step: int = 1
 
-    @property
-    def business_days(self) -> np.busdaycalendar:
-        """The working week and its holidays, if each period is a business day."""
-        offset = getattr(self, "offset", None)
-        if isinstance(offset, pd.offsets.CustomBusinessDay) and offset.n == 1:
-            return offset.calendar
-        return np.busdaycalendar()
-
     def labels(self, first: int, stop: int) -> pd.Index:
         return pd.RangeIndex(self.origin + first * self.step, self.origin + stop * self.step, self.step)
 
     def stamps(self, first: int, stop: int) -> pd.DatetimeIndex | None:
         """The instant that stands for each period, without a time zone."""
         return None
-
-    def position(self, period: int) -> int:
-        """For a calendar of dates, the periods since January 1970, or since the Monday before it."""
-        stamps, per_year = self.stamps(period, period + 1), self.per_year
-        assert stamps is not None and per_year
-        if per_year < 100:
-            date = stamps[0]
-            return int((date.year - 1970 + (date.month - 1 + date.day / 32) / 12) * per_year // 1)
-        if per_year < 365:
-            return int(np.busday_count(MONDAY, days_of(stamps)[0], self.business_days.weekmask))
-        return int(
-            (stamps.to_numpy()[0] - MONDAY) // np.timedelta64(round(365 * 86_400e6 / per_year) or 1, "us")
-        )
 
     def find(self, date: Date) -> range:
         """The periods that a date names, which may lie outside the sample."""
@@ -115,10 +92,6 @@ class Periods(Calendar):
     def stamps(self, first: int, stop: int) -> pd.DatetimeIndex:
         return starts_of(Periods.labels(self, first, stop))
 
-    def position(self, period: int) -> int:
-        is_counted = (self.per_year or 0) < 100  # So a fiscal year starts with its own first quarter.
-        return self.origin // self.step + period if is_counted else super().position(period)
-
     def find(self, date: Date) -> range:
         if isinstance(date, pd.Timestamp):
             date = date.tz_localize(None).to_period("D" if (self.per_year or 0) < 366 else self.freq)
@@ -127,9 +100,8 @@ class Periods(Calendar):
         first, last = date.asfreq(self.freq, "start"), date.asfreq(self.freq, "end")
         if first == last and date not in (first.asfreq(date.freq, "start"), first.asfreq(date.freq, "end")):
             return NOWHERE
-        return range(
-            -((self.origin - first.ordinal) // self.step), (last.ordinal - self.origin) // self.step + 1
-        )
+        start, end = first.ordinal - self.origin, last.ordinal - self.origin
+        return range(-(-start // self.step), end // self.step + 1)
 
     def locate(self, times: pd.Index) -> Array | None:
         if isinstance(times, pd.DatetimeIndex):
@@ -225,11 +197,10 @@ class Stamps(Instants):
         return self._grid(first, stop).tz_localize(None)
 
     def find(self, date: Date) -> range:
-        try:
-            found = super().find(date)
-        except _OUT_OF_RANGE:
-            found = NOWHERE
-        return found or (self.spans.find(date) if self.spans else NOWHERE)
+        with suppress(OverflowError, ValueError, NotImplementedError):  # From pandas, for too distant dates.
+            if found := super().find(date):
+                return found
+        return self.spans.find(date) if self.spans else NOWHERE
 
     def locate(self, times: pd.Index) -> Array | None:
         if self.spans:
@@ -258,9 +229,8 @@ class Stamps(Instants):
         known, places = self._on_our_clock(self.dates[rows]), self.periods[rows] - first
         if len(known) == stop - first:
             return known
-        grid = pd.date_range(
-            self._nominal(first), periods=stop - first, freq=self.offset, name=known.name, unit=known.unit
-        )
+        start, count = self._nominal(first), stop - first
+        grid = pd.date_range(start, periods=count, freq=self.offset, name=known.name, unit=known.unit)
         if grid[places].equals(known):
             return grid
         values = grid.to_series()

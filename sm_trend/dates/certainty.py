@@ -9,6 +9,7 @@ import pandas as pd
 from .calendars import Dates
 from .levels import levels_of
 from .parsing import as_numbers, plain_labels
+from .problems import DateError, UnevenDates, UnreadableDates
 from .spellings import mentions_year
 
 _PLAIN = re.compile(
@@ -20,18 +21,24 @@ _PLAIN = re.compile(
 )
 
 
+def is_refused(labels: pd.Index, error: DateError, is_consecutive: bool) -> bool:
+    """What takes the rows as consecutive needs only their order, and so refuses less than a model does."""
+    is_unread = isinstance(error, UnevenDates | UnreadableDates)
+    if is_consecutive:
+        return not is_unread and are_plain_dates(labels)
+    are_named_numbers = labels.dtype.kind in "iuf" and str(labels.name) in ("year", "date")
+    return (are_named_numbers and isinstance(error, UnreadableDates)) or are_meant_as_dates(labels)
+
+
 def are_meant_as_dates(labels: pd.Index) -> bool:
-    """Plain dates, text with a year in most labels, or several levels. A model places these, or refuses."""
+    """Plain dates, text with a year in most labels, or several levels."""
     first, *others = _varying(labels)
     has_years = first.dtype == object and 2 * sum(map(mentions_year, first)) > len(first)
     return bool(others) or has_years or are_plain_dates(labels)
 
 
 def are_plain_dates(labels: pd.Index) -> bool:
-    """Periods, timestamps, the commonest spellings, and numbers under the name "year" or "date".
-
-    Even what takes rows as consecutive refuses these if they repeat, or do not follow the sample.
-    """
+    """Periods, timestamps, the commonest spellings, and numbers under the name "year" or "date"."""
     levels = _varying(labels)
     first, names = levels[0], [str(level.name).strip().lower() for level in levels]
     if len(levels) > 1:

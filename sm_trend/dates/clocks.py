@@ -10,16 +10,8 @@ import pandas as pd
 
 # Between them, these zones change their clocks at the local times at which most others do.
 ZONES = (
-    "Europe/Paris",
-    "Europe/London",
-    "Europe/Helsinki",
-    "America/New_York",
-    "America/Mexico_City",
-    "America/Sao_Paulo",
-    "America/Santiago",
-    "Asia/Jerusalem",
-    "Australia/Sydney",
-    "Pacific/Auckland",
+    "Europe/Paris Europe/London Europe/Helsinki America/New_York America/Mexico_City America/Sao_Paulo "
+    "America/Santiago Asia/Jerusalem Australia/Sydney Pacific/Auckland"
 )
 
 
@@ -45,7 +37,7 @@ def in_local_zone(dates: pd.Index) -> pd.DatetimeIndex | None:
         return None
     order = slice(None, None, -1 if dates[0] > dates[-1] else 1)
     forward = dates[order]
-    for zone in ZONES:
+    for zone in ZONES.split():
         with suppress(Exception):  # The times do not exist there, and the error's class varies with pandas.
             zoned = forward.tz_localize(zone, ambiguous=~forward.duplicated())
             in_order = zoned.is_monotonic_increasing or forward.is_monotonic_increasing

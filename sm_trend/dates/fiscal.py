@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import pandas as pd
 
-from .._warnings import CalendarWarning, warn
+from .._arguments import is_number
 from .calendars import Dates
 from .parsing import plain_labels
-from .problems import DateError, as_written
+from .problems import DateError, as_written, warn_of_dates
 from .spellings import meanings
 from .text import starts_late
 from .words import says_fiscal
@@ -29,13 +29,12 @@ def is_fiscal(labels: pd.Index) -> bool:
 
 
 def check_first_month(labels: pd.Index) -> None:
-    """For monthly labels."""
-    if is_fiscal(labels) and not starts_late(_texts(labels)):
-        warn(
-            CalendarWarning(
-                "The years are fiscal, and the order of the rows does not show which month starts them, so "
-                f"the months are sorted from the first of the calendar. If that is wrong: {_REMEDY}"
-            )
+    """For monthly labels. Numbers under a name such as fiscal_month count from the year's own start."""
+    are_counted = labels.nlevels > 1 and says_fiscal(labels.names[-1]) and is_number(labels[0][-1])
+    if not are_counted and is_fiscal(labels) and not starts_late(_texts(labels)):
+        warn_of_dates(
+            "The years are fiscal, and the order of the rows does not show which month starts them, so "
+            f"the months are sorted from the first of the calendar. If that is wrong: {_REMEDY}"
         )
 
 
@@ -44,12 +43,10 @@ def check_same_years(ours: pd.Index, theirs: pd.Index, argument: str) -> None:
     fiscal = [is_fiscal(ours), is_fiscal(theirs)]
     is_alike = any(fiscal) and _are_spelt_alike(ours, theirs) and (all(fiscal) or len(theirs) < 24)
     if (any(fiscal) and not is_alike) or _straddle(ours, theirs):
-        warn(
-            CalendarWarning(
-                f"{argument} has dates such as {as_written(theirs[0])!r}, and the sample has "
-                f"{as_written(ours[0])!r}. One of them is fiscal, and they may be matched to periods that "
-                f"cover other months. {_REMEDY}"
-            )
+        warn_of_dates(
+            f"{argument} has dates such as {as_written(theirs[0])!r}, and the sample has "
+            f"{as_written(ours[0])!r}. One of them is fiscal, and they may be matched to periods that "
+            f"cover other months. {_REMEDY}"
         )
 
 

@@ -1,4 +1,4 @@
-"""Find the regular calendar that some dates lie on, and each date's period in it."""
+"""Find the regular calendar that some dates lie on, each date's period in it, and how it goes on."""
 
 from __future__ import annotations
 
@@ -8,14 +8,16 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 from pandas import offsets
+from pandas.tseries.frequencies import to_offset
 
 from .._arrays import Array
 from .calendars import LONGEST_CALENDAR, Calendar, Dates, Periods, Stamps, starts_of
-from .continuation import monthly_or_longer, weekly_or_shorter
 from .problems import AS_ROWS, UnevenDates
 from .units import PER_YEAR, Step, days_of, read_freq
 
 _SPANS = {1: "M", 3: "Q", 12: "Y"}
+_MONTH_ANCHORS = (offsets.MonthEnd, offsets.MonthBegin, offsets.BMonthEnd, offsets.BMonthBegin)
+_Onwards = tuple[offsets.BaseOffset, pd.Timestamp | None]  # The `offset` and the `anchor` of `Stamps`.
 
 
 @dataclass(frozen=True, eq=False)
@@ -120,24 +122,22 @@ def _stamped(
 
 def _guess_step(dates: pd.DatetimeIndex) -> Step:
     """The coarsest unit in which the sorted dates are distinct and keep their place."""
-    months, days = Step("M").ordinals(dates), Step("D").ordinals(dates)
+    months, days, week = Step("M").ordinals(dates), Step("D").ordinals(dates), Step("W")
     if np.diff(months).all():
         day = dates.day.to_numpy()
         if np.ptp(day) <= 6 or np.ptp(dates.days_in_month.to_numpy() - day) <= 6:
             return Step("M", common_step(months, dates, 0.25))
-    gaps, wall = np.diff(days), (dates.tz_localize(None) if dates.tz else dates).to_numpy()
-    if not gaps.all() or np.ptp(wall - days_of(dates)) > np.timedelta64(12, "h"):
+    steps, wall = np.diff(days), dates.tz_localize(None).to_numpy()
+    if not steps.all() or np.ptp(wall - days_of(dates)) > np.timedelta64(12, "h"):
         if dates.microsecond.any() or dates.nanosecond.any():
             raise _uneven(dates, 1)
         return Step("s", common_step(Step("s").ordinals(dates), dates, 0.5))
-    if not (gaps % 7).any():  # Fiscal periods are whole weeks.
+    if not (steps % 7).any():  # Fiscal periods are whole weeks.
         for count in (12, 6, 3, 1):
             if _count_steps(days, Step("M", count)) is not None:
                 return Step("M", count)
-    elif np.mean(gaps == 7) >= 0.5 and (
-        np.diff(days // 7).all() or _count_steps(days, Step("W")) is not None
-    ):
-        return Step("W")  # A holiday has moved some observations by a day or so.
+    elif np.mean(steps == 7) >= 0.5 and (np.diff(days // 7).all() or _count_steps(days, week) is not None):
+        return week  # A holiday has moved some observations by a day or so.
     business = _working_week(days)
     if business and np.median(np.diff(business.ordinals(dates))) == 1:
         return business
@@ -178,12 +178,41 @@ def _on_grid(dates: pd.DatetimeIndex, labels: pd.Index, step: Step) -> Placement
     if bad.any() and not drifts:
         raise _off_the_grid(labels, bad, step)
     if not step.months:
-        return _stamped(dates, periods, step.per_year, *weekly_or_shorter(wall, step, drifts))
+        return _stamped(dates, periods, step.per_year, *_go_on_by_days(wall, step, drifts))
     spans = None
     if step.months in _SPANS and not drifts:
         spans = Periods(step.per_year, int(ordinals.min()) // step.n, 1, _SPANS[step.months])
-    offset, anchor = monthly_or_longer(wall, step, drifts, is_complete=periods.max() < len(dates))
+    offset, anchor = _go_on_by_months(wall, step, drifts, is_complete=periods.max() < len(dates))
     return _stamped(dates, periods, step.per_year, offset, anchor, spans)
+
+
+def _go_on_by_months(dates: pd.DatetimeIndex, step: Step, drifts: bool, is_complete: bool) -> _Onwards:
+    """After sorted dates without a zone, which may drift against the calendar, or lack periods."""
+    last, recent = dates[-1], dates[-48:]
+    if step.offset is not None and all(map(step.offset.is_on_offset, recent)):
+        return step.offset, last
+    inferred = pd.DatetimeIndex(dates, freq="infer").freq if is_complete and len(dates) > 2 else None
+    if inferred is not None and not isinstance(inferred, offsets.Day | offsets.BDay):
+        return inferred, last
+    if step.months % 3 == 0 and len(dates) > 3 and dates.day_of_week.nunique() == 1:
+        return offsets.Week(13 * step.months // 3), last
+    if drifts:
+        return pd.DateOffset(months=step.months, day=last.day), last
+    # Holidays move a few of the first or last working days of a month.
+    shares = [np.mean([kind().is_on_offset(date) for date in recent]) for kind in _MONTH_ANCHORS]
+    if max(shares) >= 0.75:
+        kind = _MONTH_ANCHORS[int(np.argmax(shares))]
+        return kind(step.months), kind().rollforward(last.replace(day=1))
+    day = int(np.bincount(recent.day).argmax())
+    return pd.DateOffset(months=step.months, day=day), last + pd.DateOffset(day=day)
+
+
+def _go_on_by_days(dates: pd.DatetimeIndex, step: Step, drifts: bool) -> _Onwards:
+    """Weeks go on from their usual day, and the rest from the last date itself."""
+    if step.unit == "W":
+        last, usual = dates[-1], int(np.bincount(dates.day_of_week[-9:]).argmax())
+        return offsets.Day(7 * step.n), last + offsets.Day(0 if drifts else usual - last.day_of_week)
+    return step.offset if step.unit == "B" and step.offset else to_offset(f"{step.n}{step.unit}"), None
 
 
 def _sorted(dates: pd.DatetimeIndex) -> pd.DatetimeIndex:

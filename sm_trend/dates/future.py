@@ -60,7 +60,8 @@ def labels_like(timeline: Timeline, periods: Array) -> Iterator[pd.Index]:
         yield plain
     if timeline.calendar.per_year in (1, 2, 4, 12):
         year = int(timeline.calendar.per_year)
-        latest = {period % year: (period, ours[row]) for period, row in _in_order(timeline)}
+        in_order = sorted(zip(timeline.periods[timeline.dated_rows].tolist(), timeline.dated_rows.tolist()))
+        latest = {period % year: (period, ours[row]) for period, row in in_order}
         if all(period % year in latest for period in periods):
             sources = [latest[period % year] for period in periods]
             yield pd.Index([_years_on(label, (p - own) // year) for p, (own, label) in zip(periods, sources)])
@@ -87,10 +88,6 @@ def _located(timeline: Timeline, labels: pd.Index) -> list[Array | None]:
     if not readings and kind == "O" and doubt_about(labels):
         return [None]
     return [calendar.locate(dates) for dates in readings]
-
-
-def _in_order(timeline: Timeline) -> list[tuple[int, int]]:
-    return sorted(zip(timeline.periods[timeline.dated_rows].tolist(), timeline.dated_rows.tolist()))
 
 
 def _years_on(label: object, years: int) -> object:

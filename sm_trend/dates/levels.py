@@ -15,9 +15,8 @@ from .words import named_unit, names_time, names_years, says_fiscal
 
 
 def looks_like_years(labels: pd.Index) -> bool:
-    return (
-        labels.dtype.kind in "iuf" and labels.notna().any() and 1600 <= labels.min() <= labels.max() <= 2200
-    )
+    are_numbers = labels.dtype.kind in "iuf" and labels.notna().any()
+    return are_numbers and 1600 <= labels.min() <= labels.max() <= 2200
 
 
 def levels_of(index: pd.Index) -> list[pd.Index]:
@@ -52,11 +51,8 @@ def year_and_period(columns: Sequence[pd.Index], *, unnamed: bool = False) -> li
     year = year_column(columns)
     if year is None:
         return []
-    periods = [
-        n
-        for n, column in enumerate(columns)
-        if n != year and _holds_periods(column, unnamed and n > year and not isinstance(column.name, str))
-    ]
+    expected = [unnamed and n > year and not isinstance(each.name, str) for n, each in enumerate(columns)]
+    periods = [n for n, column in enumerate(columns) if n != year and _holds_periods(column, expected[n])]
     if not periods:
         return []
     months = [n for n in periods if named_unit(columns[n].name) == "M"]

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from contextlib import suppress
 
 import numpy as np
 import pandas as pd
@@ -65,14 +66,18 @@ def read_dates(labels: pd.Index, unit: str | None = None) -> list[Dates]:
     return readings
 
 
+def dates_if_any(labels: pd.Index) -> list[Dates]:
+    """`read_dates`, with no reading in place of an error."""
+    with suppress(DateError):
+        return read_dates(labels)
+    return []
+
+
 def date_rank(labels: pd.Index) -> int:
     """How like time the labels are, from 0 to 4. Their name counts for most, since years may be codes."""
     if labels.dtype.kind in "mM" or isinstance(labels, pd.PeriodIndex):
         return 4
-    try:
-        readings = read_dates(labels)
-    except DateError:
-        readings = []
+    readings = dates_if_any(labels)
     are_years = looks_like_years(labels) or any(getattr(each, "freqstr", "") == "Y-DEC" for each in readings)
     return 2 * names_time(labels.name) + (1 if are_years else 2 if readings else 0)
 
@@ -127,28 +132,24 @@ def _read_numbers(labels: pd.Index, unit: str | None) -> list[Dates]:
         is_code = looks_like_years(labels) and _are_whole(100 * numbers)
     if is_code and (readings := read_text(_as_text(numbers), unit)):
         return readings
-    if names_years(labels.name) or (looks_like_years(labels) and _may_be_years(numbers, is_whole, unit)):
-        if readings := _decimal_years(numbers):
-            return readings
-        if names_years(labels.name):
-            raise UnreadableDates(
-                f"The years {numbers[:3].tolist()}, ... are not annual, half-yearly, quarterly or monthly. "
-                f"Resample the data, or {AS_ROWS}."
-            )
-    if names_time(labels.name) and numbers.min() > 2200 and np.ptp(numbers):
-        step = np.median(np.diff(np.unique(numbers)))
-        if any(abs(step - days) < 2.5 for days in (30.4, 91.3, 365.25)):
-            raise UnreadableDates(
-                f"The dates {labels[:3].tolist()}, ... look like counts of days. Either {remedy('serial')}, "
-                f"or {AS_ROWS}."
-            )
-    return []
-
-
-def _may_be_years(numbers: Array, is_whole: bool, unit: str | None) -> bool:
-    """Whole numbers are not years if they are said to count another unit, or never rise by one."""
+    if not (names_time(labels.name) or looks_like_years(labels)):
+        return []
     steps = np.diff(np.unique(numbers))
-    return not is_whole or (unit in (None, "Y") and (not len(steps) or steps.min() == 1))
+    # Whole numbers are not years if they are said to count another unit, or never rise by one.
+    may_be_years = not is_whole or (unit in (None, "Y") and (not len(steps) or steps.min() == 1))
+    are_years = names_years(labels.name) or (looks_like_years(labels) and may_be_years)
+    if are_years and (readings := _decimal_years(numbers)):
+        return readings
+    if names_years(labels.name):
+        raise UnreadableDates(
+            f"The years {numbers[:3].tolist()}, ... are not annual, half-yearly, quarterly or monthly. "
+            f"Resample the data, or {AS_ROWS}."
+        )
+    is_long_step = len(steps) and any(abs(np.median(steps) - days) < 2.5 for days in (30.4, 91.3, 365.25))
+    if names_time(labels.name) and numbers.min() > 2200 and is_long_step:
+        problem = f"The dates {labels[:3].tolist()}, ... look like counts of days"
+        raise UnreadableDates(f"{problem}. Either {remedy('serial')}, or {AS_ROWS}.")
+    return []
 
 
 def _decimal_years(numbers: Array) -> list[Dates]:

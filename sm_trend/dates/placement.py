@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
@@ -47,7 +46,7 @@ def place_rows_as_saved(labels: pd.Index, freq: Frequency | None, is_time: bool,
     """Keep the `periods` that a saved result gave its rows, even where the labels are now read otherwise."""
     order = np.argsort(periods, kind="stable")
     rows, ordered = order.argsort(), labels if (np.diff(periods) > 0).all() else labels[order]
-    attempts: list[Callable[[], Placement]] = [
+    attempts = [
         partial(place_rows, ordered, freq, is_time=is_time, empty=np.ones(len(labels), bool)),
         partial(place_as_given, ordered, freq, is_time=is_time),
         *(partial(_in_unit, ordered, unit) for unit in ("Q", "M", "W", "D", "h", None)),
@@ -57,9 +56,9 @@ def place_rows_as_saved(labels: pd.Index, freq: Frequency | None, is_time: bool,
         with suppress(ValueError):
             if np.array_equal((found := attempt()).periods[rows], periods):
                 return Placement(
-                    found.calendar, periods, notes=None if found.notes is None else found.notes[rows]
+                    found.calendar, periods, None, None if found.notes is None else found.notes[rows]
                 )
-    return Placement(place_as_given(pd.RangeIndex(len(labels)), freq).calendar, np.asarray(periods))
+    return Placement(place_as_given(pd.RangeIndex(len(labels)), freq).calendar, periods)
 
 
 def _in_unit(labels: pd.Index, unit: str | None) -> Placement:
@@ -112,9 +111,9 @@ def _in_date_order(labels: pd.Index, is_time: bool) -> Placement:
         readings = []
     if not readings:
         counts = None if isinstance(labels, pd.MultiIndex) else as_counts(labels, is_time)
-        if counts is None or counts.dtype.kind not in "iufm" or counts.hasnans or not counts.is_unique:
-            return Placement(Calendar(), np.arange(len(labels))[:: -1 if years_fall(labels) else 1])
-        return Placement(Calendar(), counts.argsort().argsort())
+        if counts is not None and counts.dtype.kind in "iufm" and counts.is_unique and not counts.hasnans:
+            return Placement(Calendar(), counts.argsort().argsort())
+        return Placement(Calendar(), np.arange(len(labels))[:: -1 if years_fall(labels) else 1])
     in_order = [dates for dates in readings if dates.is_monotonic_increasing or dates.is_monotonic_decreasing]
     dates = _settled(in_order[:1] or readings, labels)
     stamps = starts_of(dates) if isinstance(dates, pd.PeriodIndex) else dates

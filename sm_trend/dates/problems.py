@@ -2,9 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from contextvars import ContextVar
 
 import pandas as pd
+
+from .._warnings import CalendarWarning, warn
 
 AS_ROWS = (
     'take the rows as equally spaced: put them oldest first, and give a model freq="rows" or a function the '
@@ -69,17 +73,17 @@ def library_of(data: object) -> str:
     return package if package in _LIBRARIES else "other"
 
 
-class remedies_for:
-    """A context in which remedies are worded for this library. A generator would slow small fits."""
+@contextmanager
+def remedies_for(library: str) -> Iterator[None]:
+    token = _library.set(library)
+    try:
+        yield
+    finally:
+        _library.reset(token)
 
-    def __init__(self, library: str) -> None:
-        self._library = library
 
-    def __enter__(self) -> None:
-        self._token = _library.set(self._library)
-
-    def __exit__(self, *_: object) -> None:
-        _library.reset(self._token)
+def warn_of_dates(message: str) -> None:
+    warn(CalendarWarning(message))
 
 
 def refuse_missing(labels: pd.Index) -> None:

@@ -49,16 +49,10 @@ SPELLINGS = {
 # What may stand for each field: a number of so many digits, or a kind of word.
 _FIELDS: dict[str, tuple[int | str, ...]] = {
     "year": (4,),
-    "yy": (2, 4),
-    "next": (2, 4),
-    "part": (1, 2),
-    "first": (1, 2),
-    "month": (1, 2),
-    "day": (1, 2),
-    "unit": ("unit",),
-    "span": ("unit",),
-    "name": ("month",),
-    "other": ("month",),
+    **dict.fromkeys(["yy", "next"], (2, 4)),
+    **dict.fromkeys(["part", "first", "month", "day"], (1, 2)),
+    **dict.fromkeys(["unit", "span"], ("unit",)),
+    **dict.fromkeys(["name", "other"], ("month",)),
 }
 PARTS = {"Y": 1, "H": 2, "Q": 4, "M": 12, "W": 53, "D": 12}
 
@@ -144,9 +138,5 @@ def _tokens(label: str) -> tuple[tuple[int | str, ...], list[str], str]:
 
 @lru_cache(maxsize=256)
 def _spellings_of(shape: tuple[int | str, ...]) -> list[tuple[str, list[str]]]:
-    return [
-        (spelling, fields)
-        for spelling in SPELLINGS
-        if len(fields := spelling.split()) == len(shape)
-        and all(kind in _FIELDS[field] for kind, field in zip(shape, fields))
-    ]
+    alike = [(spelling, fields) for spelling in SPELLINGS if len(fields := spelling.split()) == len(shape)]
+    return [each for each in alike if all(kind in _FIELDS[field] for kind, field in zip(shape, each[1]))]

@@ -16,13 +16,13 @@ from .._arguments import is_integer, is_number
 from .._arrays import Array
 from .._pickling import State, portable
 from .._typing import Frequency
-from .calendars import LONGEST_CALENDAR, NOWHERE, Calendar, Counts, Dates, Years, starts_of
+from .calendars import LONGEST_CALENDAR, NOWHERE, Calendar, Counts, Dates, Periods, Years, starts_of
 from .fiscal import check_same_years, under_our_numbers
 from .frequency import Placement
 from .parsing import plain_labels, read_dates
 from .placement import place_rows_as_saved
 from .problems import DateError, as_written
-from .units import days_of, label_unit
+from .units import days_of, label_unit, periods_to
 
 _DRAWABLE = np.datetime64("0001-01-01"), np.datetime64("9999-12-31")
 
@@ -75,18 +75,10 @@ class Timeline:
         return {name: getattr(self, name) for name in names}
 
     @classmethod
-    def _from_state(
-        cls,
-        index: pd.Index | None,
-        labels: pd.Index,
-        periods: Array,
-        start: int,
-        nobs: int,
-        freq: Frequency | None,
-        is_time: bool,
-    ) -> Timeline:
-        found = place_rows_as_saved(labels, freq, is_time, periods + start)
-        return cls(index, labels, found.calendar, periods, start, nobs, freq, is_time, found.notes)
+    def _from_state(cls, index: pd.Index | None, **state: Any) -> Timeline:
+        periods = state["periods"] + state["start"]
+        found = place_rows_as_saved(state["labels"], state["freq"], state["is_time"], periods)
+        return cls(index, calendar=found.calendar, notes=found.notes, **state)
 
     @property
     def index(self) -> pd.Index | None:
@@ -151,19 +143,20 @@ class Timeline:
     @cached_property
     def holidays(self) -> tuple[int, ...]:
         """For each holiday that business days skip from period 0 on, the period that follows it."""
-        days = self.calendar.business_days
-        if not len(days.holidays):
+        offset = getattr(self.calendar, "offset", None)
+        if not (isinstance(offset, pd.offsets.CustomBusinessDay) and offset.n == 1):
             return ()
-        first = days_of(self.period_labels(0, 1))[0]
+        days, first = offset.calendar, days_of(self.period_labels(0, 1))[0]
         return tuple(np.busday_count(first, days.holidays[days.holidays > first], busdaycal=days).tolist())
 
     def season(self, count: int) -> Array:
-        """A running position on the calendar for each of the first `count` periods, rising by one.
-
-        Whatever date the sample starts on, ``position % 4`` is the quarter less one, ``% 12`` the month, and
-        ``% 7`` or ``% 5`` the weekday from Monday. Without dates it is the period's number.
-        """
-        return np.arange(count) + (self.calendar.position(self.start) if self.continues_in_dates else 0)
+        """For the first `count` periods: ``% 4`` is the quarter less 1, and ``% 7`` days since Monday."""
+        calendar, first = self.calendar, 0
+        if isinstance(calendar, Periods) and calendar.per_year in (2, 4, 12):  # Their year may be fiscal.
+            first = calendar.origin // calendar.step + self.start
+        elif calendar.per_year and (date := calendar.stamps(self.start, self.start + 1)) is not None:
+            first = periods_to(date, calendar.per_year, getattr(calendar, "offset", None))
+        return first + np.arange(count)
 
     def axis(self, count: int) -> Array:
         """Where to plot the first `count` periods: datetime64 from year 1 to 9999, and otherwise numbers."""
@@ -212,10 +205,8 @@ class Timeline:
             return _one(int(self.periods.max()) + 1 + int(key) - n_rows)
         is_text = isinstance(key, str | tuple) and not isinstance(self.labels, Dates)
         if is_text or (is_number(key) and numeric):
-            rows = np.flatnonzero(
-                [label == key for label in self.labels] if isinstance(key, tuple) else self.labels == key
-            )
-            if len(rows) == 1:
+            is_key = [label == key for label in self.labels] if isinstance(key, tuple) else self.labels == key
+            if len(rows := np.flatnonzero(is_key)) == 1:
                 return _one(self.periods[rows[0]])
         found = self._count_on(key) or self._find_date(key, argument)
         if not found:
@@ -233,40 +224,31 @@ class Timeline:
                 f"{argument}: {key!r} covers {len(found)} periods. Name one, such as {self.name(0)}."
             )
         if found[0] < 0 or found[0] >= (LONGEST_CALENDAR if future else 1) * self.nobs:
-            reach = (
-                f"a date from the first observation on, within {LONGEST_CALENDAR} times the sample"
-                if future
-                else "a date in it"
-            )
+            later = f"from the first observation on, within {LONGEST_CALENDAR} times the sample"
             raise ValueError(
                 f"{argument}: {key!r} is outside the sample, {self.name(0)} to {self.name(self.nobs - 1)}. "
-                f"Use {reach}."
+                f"Use a date {later if future else 'in it'}."
             )
         return found[0]
 
     def times(self, keys: Any, argument: str) -> Array:
         """Dates, or times that run 1..T, as real-valued periods. A date may fall between two periods."""
-        keys = pd.Index([keys] if np.ndim(keys) == 0 else keys)
+        keys, calendar = pd.Index([keys] if np.ndim(keys) == 0 else keys), self.calendar
         if keys.dtype.kind in "iuf":
             times = keys.to_numpy(dtype=float)
-            if (
-                isinstance(self.calendar, Years)
-                and times.min(initial=np.inf) >= self.calendar.first > 2 * self.nobs
-            ):
-                return (times - self.calendar.first) * (self.calendar.per_year or 1) - self.start
+            if isinstance(calendar, Years) and times.min(initial=np.inf) >= calendar.first > 2 * self.nobs:
+                return (times - calendar.first) * (calendar.per_year or 1) - self.start
             return times - 1
-        if keys.dtype.kind == "m" and isinstance(self.calendar, Counts) and self.calendar.tick:
+        if keys.dtype.kind == "m" and isinstance(calendar, Counts) and calendar.tick:
             first, second = self.period_labels(0, 2)
             return np.asarray((keys - first) / (second - first))
-        stamps = self.calendar.stamps(0, self.start + self.nobs + 1)
+        stamps = calendar.stamps(0, self.start + self.nobs + 1)
         if stamps is None:
             raise ValueError(f"{argument}: the data have no dates, so give times from 1 to {self.nobs}.")
         if isinstance(keys, pd.DatetimeIndex):
             zone = getattr(self.labels, "tz", None)
-            return (
-                _interpolate((keys.tz_convert(zone) if keys.tz and zone else keys).tz_localize(None), stamps)
-                - self.start
-            )
+            keys = keys.tz_convert(zone) if keys.tz and zone else keys
+            return _interpolate(keys.tz_localize(None), stamps) - self.start
         return np.array([self._time(key, argument, stamps) for key in keys], dtype=float)
 
     def _time(self, key: Hashable, argument: str, stamps: pd.DatetimeIndex) -> float:

@@ -55,9 +55,8 @@ def are_row_numbers(labels: pd.Index) -> bool:
         return names_ids(labels.name)
     steps = np.diff(np.sort(labels.to_numpy()))
     starts_early = 0 <= labels.min() < max(len(labels), 10 * steps.mean())
-    return starts_early and (
-        1 in steps or not (labels.is_monotonic_increasing or labels.is_monotonic_decreasing)
-    )
+    is_sorted = labels.is_monotonic_increasing or labels.is_monotonic_decreasing
+    return starts_early and (1 in steps or not is_sorted)
 
 
 def as_counts(labels: pd.Index, is_time: bool) -> pd.Index | None:
@@ -98,8 +97,7 @@ def doubt_about(labels: pd.Index) -> str | None:
     """Why it may be wrong to take rows as consecutive under these labels, which were not read as time."""
     if isinstance(labels, pd.RangeIndex) and labels.step > 0:
         return None
-    labels = plain_labels(labels)
-    if not labels.is_unique:
+    if not (labels := plain_labels(labels)).is_unique:
         if labels.dtype.kind == "O" and labels.nunique() == 1 and not mentions_time(str(labels[0])):
             return None  # The name of the series.
         first = labels[labels.duplicated().argmax()]
@@ -118,8 +116,7 @@ def doubt_about(labels: pd.Index) -> str | None:
     steps = np.diff(numbers)
     if not (steps == steps[:1]).all():
         rounding = 1e-3 if (numbers % 1).any() else 0
-        uneven = ~np.isclose(steps, np.median(steps), rtol=rounding, atol=0)
-        if uneven.any():
+        if (uneven := ~np.isclose(steps, np.median(steps), rtol=rounding, atol=0)).any():
             return f"is not evenly spaced at {labels[uneven.argmax() + 1]}"
     return "runs backwards" if (steps < 0).any() and not are_row_numbers(labels) else None
 

@@ -16,7 +16,7 @@ PER_YEAR = {"Y": 1, "Q": 4, "M": 12, "W": 52, "B": 260, "D": 365, "h": 8760, "mi
 _ALIAS = re.compile(r"(\d*)(?:(C?B|C)?([YAQM])([SE])?|(W|B|C|D|h|H|min|T|s|S))(?:-\w+)?")
 _OLD_ALIASES = {"A": "Y", "H": "h", "T": "min", "S": "s", "C": "B"}
 _LABEL_UNITS: dict[float | None, str] = {1: "Y", 2: "H", 4: "Q", 12: "M", 52: "W"}
-MONDAY = np.datetime64("1969-12-29")
+_MONDAY = np.datetime64("1969-12-29")
 
 
 class Step(NamedTuple):
@@ -49,19 +49,28 @@ class Step(NamedTuple):
         """In the unit, from January 1970 or from the Monday before it."""
         if PER_YEAR[self.unit] > 365:
             instants = dates.asi8.astype(f"M8[{dates.unit}]")
-            return (instants.astype(f"M8[{self.unit.removesuffix('in')}]") - MONDAY).astype(np.int64)
+            return (instants.astype(f"M8[{self.unit.removesuffix('in')}]") - _MONDAY).astype(np.int64)
         days = days_of(dates)
         if self.months:
             return days.astype("M8[M]").astype(np.int64) // (12 // PER_YEAR[self.unit])
         if self.unit == "B":
-            before = days < MONDAY  # Counted backwards, numpy leaves out the other end.
-            return np.busday_count(MONDAY - before, days - before, busdaycal=self.business_days)
-        return (days - MONDAY).astype(np.int64) // (7 if self.unit == "W" else 1)
+            before = days < _MONDAY  # Counted backwards, numpy leaves out the other end.
+            return np.busday_count(_MONDAY - before, days - before, busdaycal=self.business_days)
+        return (days - _MONDAY).astype(np.int64) // (7 if self.unit == "W" else 1)
 
 
 def days_of(dates: pd.DatetimeIndex) -> Array:
     """By the wall clock."""
     return (dates.tz_localize(None) if dates.tz else dates).to_numpy().astype("M8[D]")
+
+
+def periods_to(date: pd.DatetimeIndex, per_year: float, offset: pd.offsets.BaseOffset | None) -> int:
+    """From January 1970, or from the Monday before it, with holidays."""
+    if per_year < 100:
+        return int((Step("M").ordinals(date)[0] + date[0].day / 32) / 12 * per_year // 1)
+    if per_year < 365:
+        return int(np.busday_count(_MONDAY, days_of(date)[0], Step("B", 1, offset).business_days.weekmask))
+    return int(Step("s").ordinals(date)[0] * per_year // PER_YEAR["s"])
 
 
 def is_rows(freq: Frequency | None) -> bool:

@@ -1,20 +1,66 @@
-"""Terms to matrices by patsy, with every row kept in its place."""
+"""Terms to matrices by patsy, with every row kept in its place. The parts that mishandle NaN are replaced."""
 
 from __future__ import annotations
 
 import ast
 import math
 from collections.abc import Iterator, Mapping
+from itertools import compress
 from typing import Any
 
 import numpy as np
 import pandas as pd
 import patsy
 
-from .transforms import TRANSFORMS, KeepRows
-
 MOST_CATEGORY_COLUMNS = 1000
 Terms = list[patsy.Term]
+
+
+class KeepRows(patsy.NAAction):
+    """Patsy's own choices are to drop a row with a missing category, or to make NaN a level."""
+
+    no_category: Any = False
+
+    def is_categorical_NA(self, value: Any) -> bool:
+        return pd.isna(value) is True
+
+    def handle_NA(self, values: list[Any], is_missing: list[Any], origins: list[Any]) -> list[Any]:
+        """Categories arrive as a vector of codes, with −1 for a missing one; numbers arrive as a matrix."""
+        coded = [isinstance(each, np.ndarray) and each.ndim == 1 for each in values]
+        self.no_category = np.any(list(compress(is_missing, coded)), axis=0)
+        return [np.maximum(each, 0) if is_coded else each for each, is_coded in zip(values, coded)]
+
+    def blank(self, matrix: pd.DataFrame) -> pd.DataFrame:
+        if np.any(self.no_category):
+            matrix.loc[self.no_category] = np.nan
+        return matrix
+
+
+class _Standardize:
+    """Patsy's stateful transform, with moments that skip NaN."""
+
+    def memorize_chunk(self, x: Any, center: bool = True, rescale: bool = True, ddof: int = 0) -> None:
+        self.mean = np.nanmean(x, axis=0) if center else 0.0
+        self.scale = np.nanstd(x, axis=0, ddof=ddof) if rescale else 1.0
+
+    def memorize_finish(self) -> None:
+        """The data come in one chunk."""
+
+    def transform(self, x: Any, *args: Any, **kwargs: Any) -> Any:
+        return (x - self.mean) / self.scale
+
+
+class _Center(_Standardize):
+    def memorize_chunk(self, x: Any) -> None:  # type: ignore[override]
+        super().memorize_chunk(x, rescale=False)
+
+
+TRANSFORMS = {
+    "np": np,
+    "center": patsy.stateful_transform(_Center),
+    "standardize": patsy.stateful_transform(_Standardize),
+    "scale": patsy.stateful_transform(_Standardize),
+}
 
 
 def parse(text: str) -> patsy.ModelDesc:
@@ -38,9 +84,9 @@ def nodes(terms: Terms) -> Iterator[tuple[str, ast.AST]]:
             ) from error
 
 
-def with_intercept(terms: Terms) -> Terms:
+def right_side(text: str) -> Terms:
     """The trend carries an intercept, so categories always lose a level."""
-    return [patsy.INTERCEPT, *(term for term in terms if term != patsy.INTERCEPT)]
+    return [patsy.INTERCEPT, *(term for term in parse(text).rhs_termlist if term != patsy.INTERCEPT)]
 
 
 def scope_of(names: Mapping[str, object]) -> patsy.EvalEnvironment:

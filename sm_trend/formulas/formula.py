@@ -22,9 +22,8 @@ from ..inputs.numbers import to_floats
 from ..inputs.sample import Timed
 from ..inputs.tables import to_frame
 from .deferred import Import
-from .design import Terms, evaluate, evaluate_values, parse, with_intercept
+from .design import KeepRows, Terms, evaluate, evaluate_values, parse, right_side
 from .statistics import hold_statistics
-from .transforms import KeepRows
 from .variables import gather, in_time_order, names_in, quiet_placement
 
 _AS_ARRAY = "pass the regressors themselves, as an array with the columns of model.exog_names"
@@ -57,15 +56,12 @@ class Formula:
 
     @cached_property
     def _design(self) -> patsy.DesignInfo:
-        terms, names = hold_statistics(
-            with_intercept(parse(self.text).rhs_termlist), self.first_columns, self.names
-        )
+        terms, names = hold_statistics(right_side(self.text), self.first_columns, self.names)
         try:
             return evaluate(terms, self.first_columns, names).design_info
         except patsy.PatsyError as error:
-            raise ValueError(
-                f"The formula cannot be evaluated again: {error.message}. Fit the model anew, or {_AS_ARRAY}."
-            ) from error
+            problem = f"The formula cannot be evaluated again: {error.message}"
+            raise ValueError(f"{problem}. Fit the model anew, or {_AS_ARRAY}.") from error
 
     @property
     def term_slices(self) -> dict[str, slice]:
@@ -75,8 +71,7 @@ class Formula:
 
     def regressors(self, future: pd.DataFrame, n_past: int) -> pd.DataFrame:
         """For rows that follow the first `n_past` of `columns`, which lags and the like reach back to."""
-        lacking = [name for name in self.columns if name not in future]
-        if lacking:
+        if lacking := [name for name in self.columns if name not in future]:
             raise ValueError(f"exog lacks the column {lacking[0]!r}, which the formula {self.text!r} uses.")
         frame = future.assign(**{
             name: to_floats(future[name], f"exog (column {name!r})", future.index)
@@ -86,7 +81,8 @@ class Formula:
         used = [name for name in frame if name in self.columns or name in self.names]
         frame = pd.concat([self.columns.iloc[:n_past], frame[used]]) if n_past else frame[used]
         matrix = self._matrix(frame)
-        self._check_held(frame, matrix)
+        if "(" in self.text:
+            self._check_held(frame, matrix)
         return matrix.iloc[n_past:].set_axis(future.index)
 
     def _matrix(self, frame: pd.DataFrame) -> pd.DataFrame:
@@ -94,17 +90,14 @@ class Formula:
         try:
             (matrix,) = patsy.build_design_matrices([self._design], frame, keep, "dataframe")
         except patsy.PatsyError as error:
-            raise ValueError(
-                f"The formula cannot be evaluated on exog: {error.message}. Correct exog, or {_AS_ARRAY}."
-            ) from error
+            problem = f"The formula cannot be evaluated on exog: {error.message}"
+            raise ValueError(f"{problem}. Correct exog, or {_AS_ARRAY}.") from error
         if len(matrix) != len(frame):
             raise ValueError(f"exog needs a column for each variable that the formula {self.text!r} uses.")
         return keep.blank(matrix).drop(columns="Intercept")
 
     def _check_held(self, frame: pd.DataFrame, matrix: pd.DataFrame) -> None:
         """Warn of a term such as a rank, whose old or new rows change when the others follow them."""
-        if "(" not in self.text:
-            return
         old = self.first_columns
         with suppress(ValueError):  # The caller's own variables may not reach so far.
             for alone, rows in ((matrix, [frame, old]), (self._matrix(old), [old, frame])):
@@ -136,13 +129,9 @@ def read_formula(
         try:
             matrix = evaluate_values(terms, columns, names)
         except patsy.PatsyError as error:
-            raise ValueError(
-                f"The formula cannot be evaluated: {error}\nThe columns of data are {list(frame.columns)}."
-            ) from error
+            raise ValueError(f"The formula cannot be evaluated: {error}\nColumns: {list(frame)}.") from error
         if len(matrix) != len(columns):
-            raise ValueError(
-                f"{text!r} changes the number of rows. Use transforms that keep them, such as x.diff()."
-            )
+            raise ValueError(f"{text!r} changes the number of rows. Keep them, as x.diff() does.")
         return matrix.iloc[own].set_axis(frame.index[rows]), Formula(text, columns, names)
 
     with remedies_for(library):
@@ -150,11 +139,8 @@ def read_formula(
         placement = quiet_placement(frame.index[rows], labels, freq)
         endog = side(terms.lhs_termlist, is_endog=True)[0]
         if endog.shape[1] != 1:
-            raise ValueError(
-                f"The left side of {text!r} must be one numeric series, but it gives "
-                f"{list(endog.columns)[:4]}."
-            )
-        exog, formula = side(with_intercept(terms.rhs_termlist), is_endog=False)
+            raise ValueError(f"The left side of {text!r} must be one numeric series, not {list(endog)[:4]}.")
+        exog, formula = side(right_side(text), is_endog=False)
     series, exog = endog.iloc[:, 0], exog.drop(columns="Intercept")
     timed = series if labels is None else Timed(series, labels, None, library)
     return timed, exog if exog.size else None, weights, formula

@@ -9,10 +9,9 @@ import numpy as np
 import pandas as pd
 
 from .._arrays import Array
-from .._warnings import CalendarWarning, warn
 from ..dates.certainty import are_meant_as_dates, are_plain_dates
 from ..dates.future import periods_after
-from ..dates.problems import DateError
+from ..dates.problems import DateError, warn_of_dates
 from ..inputs.appending import columns_by_name, labels_of_new_rows
 from ..inputs.foreign import from_polars
 from ..inputs.sample import Sample
@@ -38,9 +37,8 @@ def read_future_exog(exog: Any, steps: int, sample: Sample, formula: Formula | N
             exog = exog.iloc[date_order(exog, sample)]
         if formula is not None:
             exog = formula.regressors(pd.DataFrame(exog), rows_before(formula, sample))
-    values = read_table(
-        columns_by_name(exog, names) if isinstance(exog, pd.DataFrame) else exog, "exog"
-    ).values
+    exog = columns_by_name(exog, names) if isinstance(exog, pd.DataFrame) else exog
+    values = read_table(exog, "exog").values
     if steps == 1 and values.shape == (len(names), 1):
         values = values.T
     if values.shape != (steps, len(names)) or np.isnan(values).any():
@@ -77,6 +75,6 @@ def date_order(exog: pd.Series | pd.DataFrame, sample: Sample) -> Array | slice:
     except DateError as error:
         if timeline.continues_in_dates and are_plain_dates(timeline.labels) and are_meant_as_dates(labels):
             raise
-        warn(CalendarWarning(f"{error} Its rows are taken in the order given."))
+        warn_of_dates(f"{error} Its rows are taken in the order given.")
         return slice(None)
     return slice(None) if periods is None else periods.argsort()

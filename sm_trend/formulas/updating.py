@@ -10,7 +10,7 @@ import pandas as pd
 
 from .._arrays import Array
 from ..dates.timeline import Timeline
-from ..inputs.sample import Sample
+from ..inputs.sample import Sample, in_rows_of
 from .formula import Formula
 from .future import date_order, labelled_exog, rows_before
 
@@ -27,15 +27,7 @@ def formula_after(formula: Formula, exog: object, periods: Array, sample: Sample
 
 def formula_for(formula: Formula, exog: Any, timeline: Timeline) -> tuple[object, Formula]:
     """The regressors of another sample, and the formula with that as its history."""
-    if isinstance(exog, pd.Series | pd.DataFrame) and timeline.index is not None:
-        if (
-            not exog.index.equals(timeline.index)
-            and exog.index.is_unique
-            and timeline.index.isin(exog.index).all()
-        ):
-            exog = exog.reindex(timeline.index)
-        if not exog.index.equals(timeline.index):
-            raise ValueError("exog has other labels than endog. Give it the index of endog.")
+    exog = in_rows_of(timeline.index, exog, "exog")
     frame = _as_frame(exog, formula, len(timeline.periods))
     return _continued(formula, formula.columns.iloc[:0], exog, frame, timeline.periods + timeline.start)
 

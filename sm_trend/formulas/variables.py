@@ -11,12 +11,13 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from pandas.api.extensions import ExtensionArray, take
 
 from .._arrays import Array
 from .._typing import Frequency
-from .._warnings import CalendarWarning, collect_warnings, warn
+from .._warnings import collect_warnings
 from ..dates.frequency import Placement
-from ..dates.problems import DateError
+from ..dates.problems import DateError, warn_of_dates
 from ..inputs.frames import one_column
 from ..inputs.numbers import share_of_numbers, to_floats
 from ..inputs.spacing import place_on_calendar
@@ -24,9 +25,7 @@ from .design import Terms, nodes
 
 # The methods of a Series that count rows, and so need one for each absent period.
 LAGS = {"shift", "diff", "pct_change", "rolling", "expanding", "ewm", "ffill", "bfill", "interpolate"}
-_WITH_ROWS = (
-    np.ndarray | list | tuple | pd.Series | pd.DataFrame | pd.Index | pd.api.extensions.ExtensionArray
-)
+_WITH_ROWS = np.ndarray | list | tuple | pd.Series | pd.DataFrame | pd.Index | ExtensionArray
 
 
 def names_in(terms: Terms) -> dict[Any, bool]:
@@ -62,11 +61,8 @@ def quiet_placement(index: pd.Index, time: pd.Index | None, freq: Frequency | No
     """Where the model will put the rows; None if it will refuse them. It is left to say what is wrong."""
     labels, anywhere = index if time is None else time, np.ones(len(index), bool)
     with suppress(DateError), collect_warnings():
-        return (
-            place_on_calendar(labels, freq, is_time=time is not None, empty=anywhere)
-            if len(index) > 2
-            else None
-        )
+        if len(index) > 2:
+            return place_on_calendar(labels, freq, is_time=time is not None, empty=anywhere)
     return None
 
 
@@ -74,7 +70,7 @@ def in_time_order(
     terms: Terms, columns: pd.DataFrame, names: dict[str, object], placement: Placement | None
 ) -> tuple[pd.DataFrame, dict[str, object], Array | slice]:
     """Sort the rows, and say where each went. If there may be lags, each absent period gets a blank row."""
-    if placement is None or (not placement.absent and (np.diff(placement.periods) > 0).all()):
+    if placement is None:
         return columns, names, slice(None)
     has_blanks = bool(placement.absent) and _may_lag(terms, names)
     places = placement.periods if has_blanks else placement.periods.argsort().argsort()
@@ -84,20 +80,16 @@ def in_time_order(
         return columns, names, slice(None)
     functions = _functions(terms, names)
     if opaque := [name for name, value in names.items() if name not in functions and _is_opaque(value)]:
-        warn(
-            CalendarWarning(
-                f"The formula is evaluated on the rows as they are given, not in time order, because "
-                f"{opaque[0]!r} cannot be sorted with them. Make what it holds a column of data."
-            )
+        warn_of_dates(
+            f"The formula is evaluated on the rows as they are given, not in time order, because "
+            f"{opaque[0]!r} cannot be sorted with them. Make what it holds a column of data."
         )
         return columns, names, slice(None)
     for name in functions:
         if held := _rows_held(names[name], len(columns)):
-            warn(
-                CalendarWarning(
-                    f"{name!r} gets the rows in time order, but {held[0]!r}, which it uses, is not sorted "
-                    "with them. Make that a column of data and pass it as an argument, or sort data first."
-                )
+            warn_of_dates(
+                f"{name!r} gets the rows in time order, but {held[0]!r}, which it uses, is not sorted "
+                "with them. Make that a column of data and pass it as an argument, or sort data first."
             )
     index = placement.calendar.labels(0, len(rows)) if has_blanks else columns.index[rows]
 
@@ -120,11 +112,7 @@ def _take(value: Any, rows: Array, n_rows: int) -> Any:
     if isinstance(value, pd.Series | pd.DataFrame):
         return value.iloc[rows] if rows.min() >= 0 else value.reset_index(drop=True).reindex(rows)
     values = np.asarray(value) if isinstance(value, list | tuple) else value
-    return (
-        values.take(rows, axis=0)
-        if rows.min() >= 0
-        else pd.api.extensions.take(values, rows, allow_fill=True)
-    )
+    return values.take(rows, axis=0) if rows.min() >= 0 else take(values, rows, allow_fill=True)
 
 
 def _is_reordering(labels: pd.Index, index: pd.Index) -> bool:
@@ -147,24 +135,19 @@ def _functions(terms: Terms, names: Mapping[str, object]) -> list[str]:
 
 def _rows_held(function: object, n_rows: int) -> list[str]:
     """The names of what a function reaches beside its arguments, if that has a value for each row."""
-    if inspect.isfunction(function):
-        with suppress(ValueError):  # It uses a variable that has no value yet.
-            nonlocals, others, *_ = inspect.getclosurevars(function)
-            return _with_rows({**others, **nonlocals}, n_rows)
-    return _with_rows(getattr(function, "__dict__", {}), n_rows)
-
-
-def _with_rows(values: Mapping[str, Any], n_rows: int) -> list[str]:
-    tables = {name: value for name, value in values.items() if isinstance(value, _WITH_ROWS)}
+    held = getattr(function, "__dict__", {})
+    with suppress(TypeError, ValueError):  # It is an object, or uses a variable that has no value yet.
+        nonlocals, others, *_ = inspect.getclosurevars(function)  # type: ignore[arg-type]
+        held = {**others, **nonlocals}
+    tables = {name: value for name, value in held.items() if isinstance(value, _WITH_ROWS)}
     return [name for name, value in tables.items() if getattr(value, "ndim", 1) and len(value) == n_rows]
 
 
 def _is_opaque(value: object) -> bool:
     """Whether a variable may hold rows that `_take` cannot reach."""
     is_plain = value is None or pd.api.types.is_scalar(value) or callable(value) or type(value) is dict
-    return not (is_plain or isinstance(value, _WITH_ROWS | ModuleType | set | range)) and (
-        type(value).__module__.partition(".")[0] != "patsy"
-    )
+    is_patsys = type(value).__module__.partition(".")[0] == "patsy"
+    return not (is_plain or is_patsys or isinstance(value, _WITH_ROWS | ModuleType | set | range))
 
 
 def _prepare(column: pd.Series, name: str, is_endog: bool, categorical: bool) -> pd.Series:

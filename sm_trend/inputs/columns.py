@@ -3,17 +3,17 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeGuard
 
 import numpy as np
 import pandas as pd
 
 from .._arrays import Array
 from .._typing import Data
-from .._warnings import CalendarWarning, PanelWarning, collect_warnings, warn
+from .._warnings import PanelWarning, collect_warnings, warn
 from ..dates.certainty import are_plain_dates
 from ..dates.future import InsideSample, periods_after
-from ..dates.problems import DateError, library_of, remedies_for
+from ..dates.problems import DateError, library_of, remedies_for, warn_of_dates
 from ..dates.timeline import Timeline
 from .sample import require_values
 from .shapes import check_shape
@@ -37,13 +37,7 @@ class Columns:
 
     @classmethod
     def read(cls, x: Data) -> Columns:
-        if (
-            type(x) is np.ndarray
-            and x.dtype == float
-            and x.ndim in (1, 2)
-            and len(x) > 2
-            and np.isfinite(x).all()
-        ):
+        if _is_complete_array(x):
             matrix = x.reshape(len(x), -1)
             return cls(matrix.T, Table(matrix, None, None), None, x.ndim == 1, True)
         table = read_table(x, "x")
@@ -55,15 +49,11 @@ class Columns:
             _check_short_columns(n_rows - np.count_nonzero(missing, axis=0), table)
         order = date_order(table.labels, table.values, forgive=table.time is not None)
         if table.columns is not None and n_series > 1:
-            frame = (
-                x if isinstance(x, pd.DataFrame) else pd.DataFrame(table.values, table.index, table.columns)
-            )
+            frame = x if isinstance(x, pd.DataFrame) else pd.DataFrame(table.values, table.index, table.names)
             with remedies_for(library_of(x)):
                 check_shape(frame, kinds=("f" if table.values[0, 0] % 1 else "i").ljust(n_series, "f"))
-        series = (table.values if order is None else table.values[order]).T
-        return cls(
-            series, table, order, np.ndim(x) == 1, not (missing if order is None else missing[order]).any()
-        )
+        rows = slice(None) if order is None else order
+        return cls(table.values[rows].T, table, order, np.ndim(x) == 1, not missing[rows].any())
 
     def wrap(self, series: Array, suffix: str) -> Any:
         """Back to the caller's shape, order and labels. A Series is named as statsmodels would name it."""
@@ -75,9 +65,8 @@ class Columns:
         if index is None or names is None:
             return values[:, 0] if self.is_1d else values.T if self.table.is_transposed else values
         if self.is_1d:
-            return pd.Series(
-                values[:, 0], index, name=suffix if names[0] is None else f"{names[0]}_{suffix}", copy=False
-            )
+            name = suffix if names[0] is None else f"{names[0]}_{suffix}"
+            return pd.Series(values[:, 0], index, name=name, copy=False)
         return pd.DataFrame(values, index, names, copy=False)
 
     def followed_by(self, forecasts: object) -> Array:
@@ -86,15 +75,11 @@ class Columns:
         values = future.values
         if future.names and names and not self.is_1d and future.names != names:
             if set(future.names) != set(names):
-                raise ValueError(
-                    f"extend has the columns {future.names}, and x has {names}. Give it those of x."
-                )
+                raise ValueError(f"extend has the columns {future.names}. Give it those of x, {names}.")
             values = values[:, [future.names.index(name) for name in names]]
         if values.shape[1] != len(self.series):
-            raise ValueError(
-                f"extend has {values.shape[1]} column(s) and x has {len(self.series)}. Give forecasts for "
-                "each series."
-            )
+            counts = f"extend has {values.shape[1]} column(s) and x has {len(self.series)}"
+            raise ValueError(f"{counts}. Give forecasts for each series.")
         return np.hstack([self.series, values[self._order_after(future.labels)].T])
 
     def _order_after(self, future: pd.Index | None) -> Array | slice:
@@ -113,11 +98,16 @@ class Columns:
             is_alike = labels.dtype == future.dtype and are_plain_dates(labels) and are_plain_dates(future)
             if isinstance(error, InsideSample) and is_alike:
                 raise
-            warn(CalendarWarning(f"{error} Its rows are appended in the order given."))
+            warn_of_dates(f"{error} Its rows are appended in the order given.")
             return slice(None)
         if periods is not None and periods.max() >= timeline.nobs + len(periods):
-            warn(CalendarWarning("The dates of extend skip periods, but its rows are taken as consecutive."))
+            warn_of_dates("The dates of extend skip periods, but its rows are taken as consecutive.")
         return slice(None) if periods is None else periods.argsort()
+
+
+def _is_complete_array(x: object) -> TypeGuard[Array]:
+    is_floats = type(x) is np.ndarray and x.dtype == float and x.ndim in (1, 2) and len(x) > 2
+    return is_floats and bool(np.isfinite(np.asarray(x)).all())
 
 
 def _check_short_columns(counts: Array, table: Table) -> None:

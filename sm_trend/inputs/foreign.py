@@ -6,8 +6,8 @@ from typing import Any
 
 import pandas as pd
 
-from .._warnings import CalendarWarning, warn
 from ..dates.parsing import date_rank
+from ..dates.problems import warn_of_dates
 from ..dates.words import named_unit
 from .shapes import BY_PERIOD
 
@@ -45,7 +45,7 @@ def from_xarray(data: Any, name: str) -> tuple[pd.Series | pd.DataFrame, bool]:
     if len(dims) == 1:
         return pd.Series(data.values, time, name=data.name), False
     if {named_unit(dim) for dim in dims} in ({"Y", "Q"}, {"Y", "M"}):
-        warn(CalendarWarning(f"{name} has the dimensions {tuple(dims)}. {BY_PERIOD}"))
+        warn_of_dates(f"{name} has the dimensions {tuple(dims)}. {BY_PERIOD}")
     values = data.values.T if axis else data.values
     return pd.DataFrame(values, time, data.get_index(dims[1 - axis])), axis == 1
 
@@ -61,11 +61,9 @@ def _time_coordinate(data: Any, name: str) -> tuple[int, pd.Index]:
     ]
     axis, time = max(options, key=lambda option: (date_rank(option[1]), option[1].is_unique, -option[0]))
     if len(dims) == 2 and not date_rank(time):
-        warn(
-            CalendarWarning(
-                f"Neither dimension of {name} looks like time, so it is taken to run along {dims[0]!r}. "
-                'Rename the right one to "time", with .rename().'
-            )
+        warn_of_dates(
+            f"Neither dimension of {name} looks like time, so it is taken to run along {dims[0]!r}. "
+            'Rename the right one to "time", with .rename().'
         )
         return 0, data.get_index(dims[0])
     return axis, time

@@ -12,7 +12,7 @@ import pandas as pd
 
 from .._arrays import Array
 from ..dates.levels import join_levels, levels_of, year_and_period, year_column
-from ..dates.parsing import read_dates
+from ..dates.parsing import dates_if_any
 from ..dates.placement import settle_dates
 from ..dates.problems import DateError
 from ..dates.words import names_years
@@ -45,7 +45,11 @@ def default_time(frame: pd.DataFrame, groups: Sequence[pd.Index] = ()) -> list[H
     labels = column_labels(frame, time, "time")
     # In a panel, a few duplicates cost only their own series a result.
     is_time = share_repeated(labels, groups) <= (0.2 if groups else 0)
-    return time if is_time and (year.strip().lower() == "year" or _are_dates(labels)) else None
+    return (
+        time
+        if is_time and (year.strip().lower() == "year" or dates_if_any(labels.dropna().unique()))
+        else None
+    )
 
 
 def column_labels(frame: pd.DataFrame, name: Hashable | list[Hashable], argument: str) -> pd.Index:
@@ -61,7 +65,7 @@ def column_labels(frame: pd.DataFrame, name: Hashable | list[Hashable], argument
         return frame.index.get_level_values(name)
     several = " Give several as a list." if isinstance(name, tuple) else ""
     raise ValueError(
-        f"{argument}={name!r} is not a column of data. The columns are {list(frame.columns)}.{several}"
+        f"{argument}={name!r} is not a column of data, which has {list(frame.columns)}.{several}"
     )
 
 
@@ -94,19 +98,11 @@ def time_labels(
     return None
 
 
-def _are_dates(labels: pd.Index) -> bool:
-    try:
-        return bool(read_dates(labels.dropna().unique()))
-    except DateError:
-        return False
-
-
 def _joined(parts: list[pd.Index], argument: str) -> pd.Index:
     year = year_column(parts) if len(parts) in (2, 3) else None
     if year is None:
         raise ValueError(
-            f"{argument} must be one column, or two such as year and quarter or year and month, or year, "
-            "month and day."
+            f"{argument} must be one column, two such as year and quarter, or year, month and day."
         )
     order = year_and_period(parts)
     labels = join_levels([parts[n] for n in order] if len(order) == len(parts) else [parts.pop(year), *parts])

@@ -21,6 +21,7 @@ MISSING = DASHES | {"", ".", "..", "...", "…", ":", "nan", "<na>", "null", "no
 MISSING |= {"na", "n/a", "n.a.", "#n/a", "nd", "n.d."}
 LEAST_JUMP = 20  # The ratio of two neighbours that suggests a misread point.
 
+_TO_ASCII = str.maketrans("−－＋．，０１２３４５６７８９", "--+.,0123456789")
 _PLAIN = re.compile(r"[+-]?((\d+\.?\d*|\.\d+)(e[+-]?\d+)?|inf|infinity)")
 
 
@@ -40,30 +41,26 @@ def label_of(labels: pd.Index | None, row: int) -> str:
 def to_floats(column: Array | pd.Series, name: str, labels: pd.Index | None = None) -> Array:
     """A new float64 array from a one-dimensional array or Series. Refuses ±inf."""
     values = _convert(column, name, labels)
-    infinite = np.isinf(values)
-    if infinite.any():
+    if need_no_check(values[:, None]):
+        return values
+    if (infinite := np.isinf(values)).any():
         row = int(infinite.argmax())
         raise ValueError(
             f"{name} is {values[row]} at {label_of(labels, row)}. Correct the value (a log of zero gives "
             "-inf), or replace it with NaN to treat it as missing."
         )
-    if _have_thousands_points(values):
-        warn(
-            TrendWarning(
-                f"{name} jumps between whole numbers, such as {np.nanmax(np.abs(values)):g}, and numbers "
-                f"with three decimals. If that point separates thousands, {remedy('numbers')}."
-            )
-        )
+    problem = f"{name} jumps between whole numbers, such as {np.nanmax(np.abs(values)):g}, and three decimals"
+    warn(TrendWarning(f"{problem}. If that point separates thousands, {remedy('numbers')}."))
     return values
 
 
 def need_no_check(table: Array) -> bool:
-    """Whether `to_floats` would pass each column as it is, so that a table can be copied in one piece."""
+    """Whether the columns are floats without ±inf, and without a point that seems to separate thousands."""
     if table.dtype != np.float64:
         return False
     largest = np.fmax.reduce(np.abs(table), initial=0)
-    suspects = table.T[(largest < 1000) & (largest > LEAST_JUMP) & (largest == np.round(largest))]
-    return not (np.isinf(largest).any() or any(map(_have_thousands_points, suspects)))
+    suspects = ((largest == np.rint(largest)) & (largest < 1000)).nonzero()[0]
+    return not (np.inf in largest or any(_have_thousands_points(table[:, n]) for n in suspects))
 
 
 def share_of_numbers(column: pd.Series) -> float:
@@ -81,28 +78,23 @@ def _convert(column: Array | pd.Series, name: str, labels: pd.Index | None) -> A
         row = int(np.argmax(np.asarray(column).imag != 0))
         raise ValueError(f"{name} is complex at {label_of(labels, row)}. Pass its real part or its modulus.")
     if np.ma.isMaskedArray(column):
-        return _convert(
-            np.ma.filled(column.astype(float if kind in "biuf" else object), np.nan), name, labels
-        )
+        column = np.ma.filled(column.astype(float if kind in "biuf" else object), np.nan)
     if kind not in "biuf":
         return _read_objects(np.asarray(column, dtype=object), name, labels)
-    if isinstance(column, np.ndarray):
-        return np.array(column, dtype=float)
-    if isinstance(column.dtype, np.dtype):
-        return column.to_numpy().astype(float)
-    return np.array(column.to_numpy(dtype=float, na_value=np.nan))
+    if isinstance(column, pd.Series):
+        is_numpy = isinstance(column.dtype, np.dtype)
+        column = column.to_numpy() if is_numpy else column.to_numpy(dtype=float, na_value=np.nan)
+    return np.array(column, dtype=float)
 
 
 def _have_thousands_points(values: Array) -> bool:
     """Whether values such as 990 and 1.134 follow each other, as where a point separates thousands."""
-    largest = np.fmax.reduce(np.abs(values), initial=0)
-    if not (LEAST_JUMP < largest < 1000 and largest.is_integer()):
-        return False
     sizes = np.abs(values[np.abs(values) > 0])
     lower, upper = np.sort([sizes[:-1], sizes[1:]], axis=0)
     jumps_to = upper[upper > LEAST_JUMP * lower]
-    has_three_decimals = (sizes.round(3) == sizes).all() and (sizes.round(2) != sizes).any()
-    return bool(sizes.min() >= 1 and has_three_decimals and len(jumps_to) and not (jumps_to % 1).any())
+    if not len(jumps_to) or sizes.min() < 1 or sizes.max() >= 1000 or (jumps_to % 1).any():
+        return False
+    return bool((sizes.round(3) == sizes).all() and (sizes.round(2) != sizes).any())
 
 
 def _holds_dates(name: str) -> str:
@@ -110,10 +102,13 @@ def _holds_dates(name: str) -> str:
 
 
 def _tidy(text: str) -> str:
-    return " ".join(text.replace("−", "-").lower().split())
+    return " ".join(text.translate(_TO_ASCII).lower().split())
 
 
 def _read_objects(column: Array, name: str, labels: pd.Index | None) -> Array:
+    def describe(row: int) -> str:
+        return f"{column[row]!r} at {label_of(labels, row)}"
+
     values, texts, dashes = np.full(len(column), np.nan), {}, []
     for row, value in enumerate(column):
         if isinstance(value, str):
@@ -126,13 +121,7 @@ def _read_objects(column: Array, name: str, labels: pd.Index | None) -> Array:
         elif isinstance(value, date) and value is not pd.NaT:
             raise ValueError(_holds_dates(name))
         elif not (value is np.ma.masked or pd.isna(value) is True):
-            raise ValueError(
-                f"{name} is {value!r} at {label_of(labels, row)}. Replace it with a real number or NaN."
-            )
-
-    def describe(row: int) -> str:
-        return f"{column[row]!r} at {label_of(labels, row)}"
-
+            raise ValueError(f"{name} is {describe(row)}. Replace it with a real number or NaN.")
     values[list(texts)] = _read_texts(texts, name, describe, len(column))
     if dashes:
         warn(
@@ -149,12 +138,11 @@ def _read_texts(
 ) -> list[float | None]:
     """The one reading of the text in some rows."""
     # Like pandas, take a column such as 1.234, 2.345 to have decimal points, but not 990, 1.134.
-    if all(_PLAIN.fullmatch(text) for text in texts.values()):
-        plain, grouped = list(map(float, texts.values())), (_read(text, ",") for text in texts.values())
-        is_grouped = _have_thousands_points(np.array(plain)) and all(
-            map(_SPELLINGS[","].fullmatch, texts.values())
-        )
-        return list(grouped if is_grouped else plain)
+    if all(map(_PLAIN.fullmatch, texts.values())):
+        values = np.array(list(map(float, texts.values())))
+        if not (_have_thousands_points(values) and all(map(_SPELLINGS[","].fullmatch, texts.values()))):
+            return values.tolist()
+        return [_read(text, ",") for text in texts.values()]
     readings = [{row: _read(text, point) for row, text in texts.items()} for point in _SPELLINGS]
     valid = [reading for reading in readings if None not in reading.values()]
     if unread := [row for row in texts if readings[0][row] is None and readings[1][row] is None]:
@@ -162,8 +150,7 @@ def _read_texts(
             raise ValueError(_holds_dates(f"{name}, with {describe(unread[0])},"))
         raise ValueError(
             f"{name} has {describe(unread[0])}, which is not a number.{stray_rows(unread, n_rows)} If it "
-            f"marks a missing value, {remedy('missing')}; otherwise remove any unit or flag, and "
-            f"{remedy('numbers')}."
+            f"marks a missing value, {remedy('missing')}; otherwise correct it, or {remedy('numbers')}."
         )
     if not valid:
         first, second = (next(row for row in texts if reading[row] is None) for reading in readings)

@@ -12,11 +12,11 @@ import pandas as pd
 
 from .._arrays import Array
 from .._pickling import portable
-from .._warnings import CalendarWarning, PanelWarning, warn
+from .._warnings import PanelWarning, warn
 from ..dates.levels import levels_of, looks_like_years, period_columns, year_and_period
 from ..dates.parsing import date_rank
 from ..dates.placement import settle_dates
-from ..dates.problems import library_of, remedies_for
+from ..dates.problems import library_of, remedies_for, warn_of_dates
 from ..dates.words import names_time, names_years
 from .frames import Level, column_labels, default_time, listed
 from .numbers import need_no_check, to_floats
@@ -74,9 +74,7 @@ def _read_panel(data: object, endog: Any, group: Any, time: Any) -> Panel:
         check_shape(frame, groups, listed(endog))
     labels = frame.index if time is None else column_labels(frame, time, "time")
 
-    names = [name for name in frame.columns if name not in (*keys, *listed(time))]
-    if endog is not None:
-        names = listed(endog)
+    names = [name for name in frame if name not in (*keys, *listed(time))] if endog is None else listed(endog)
     for name in names:
         if name not in frame.columns or not isinstance(frame.columns.get_loc(name), int):
             raise ValueError(
@@ -88,9 +86,8 @@ def _read_panel(data: object, endog: Any, group: Any, time: Any) -> Panel:
         raise ValueError(f"Name the column to filter with endog=; data has {names[:20]}.")
 
     rows = _rows_by_group(groups) if groups else {None: slice(None)}
-    one_column = isinstance(data, pd.Series) or (
-        bool(groups) and not isinstance(endog, list) and len(names) == 1
-    )
+    is_long = bool(groups) and not isinstance(endog, list) and len(names) == 1
+    one_column = is_long or isinstance(data, pd.Series)
     places = {
         name if not groups else key if one_column else (key, name): (own, column)
         for key, own in rows.items()
@@ -138,19 +135,16 @@ def _time_levels(levels: list[pd.Index]) -> list[int]:
     if chosen := year_and_period(levels):
         return chosen
     if perhaps := year_and_period(levels, unnamed=True):
-        warn(
-            CalendarWarning(
-                f"A level of the index without a name holds {levels[perhaps[1]][:4].tolist()}, which are "
-                'taken as series. If they are periods of the year, give the level a name such as "quarter".'
-            )
+        warn_of_dates(
+            f"A level of the index without a name holds {levels[perhaps[1]][:4].tolist()}, which are "
+            'taken as series. If they are periods of the year, give the level a name such as "quarter".'
         )
     return [max(reversed(range(len(levels))), key=lambda n: date_rank(levels[n]))]
 
 
 def _rows_by_group(groups: list[pd.Index]) -> dict[Hashable, Array]:
     keys = pd.DataFrame(dict(enumerate(groups)))
-    nameless = int(keys.isna().any(axis=1).sum())
-    if nameless:
+    if nameless := int(keys.isna().any(axis=1).sum()):
         warn(PanelWarning(f"{nameless} row(s) have no group, so their results are NaN."))
     numbers = keys.groupby(list(keys), sort=False, observed=True).ngroup().to_numpy()
     order = np.argsort(numbers, kind="stable")[: len(numbers) - nameless]

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Hashable
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -113,17 +114,12 @@ def _timeline(series: Table, given: Timed, freq: Frequency | None, missing: str)
 def read_beside(data: object, name: str, endog: Table) -> Table:
     """Read data with a row for each of endog's, matched by label where both have labels."""
     index, observed = endog.index, ~np.isnan(endog.values[:, 0])
-    if index is not None and isinstance(data, pd.Series | pd.DataFrame) and not data.index.equals(index):
-        data = _in_rows_of(index, data, name)
-    table = read_table(data, name)
+    table = read_table(in_rows_of(index, data, name), name)
     if table.time is not None and endog.labels is not None and table.time.is_unique:
         rows = table.time.get_indexer(endog.labels)
         table = replace(table, values=table.values[rows]) if rows.min() >= 0 else table
     if len(table.values) != len(observed):
-        raise ValueError(
-            f"{name} has {len(table.values)} rows and endog has {len(observed)}. Give one for each of "
-            "endog's."
-        )
+        raise ValueError(f"{name} has {len(table.values)} rows and endog has {len(observed)}. Give as many.")
     rows, columns = np.nonzero(np.isnan(table.values) & observed[:, None])
     if len(rows):
         column = f" (column {table.names[columns[0]]!r})" if table.names and name == "exog" else ""
@@ -134,7 +130,10 @@ def read_beside(data: object, name: str, endog: Table) -> Table:
     return table
 
 
-def _in_rows_of(index: pd.Index, data: pd.Series | pd.DataFrame, name: str) -> pd.Series | pd.DataFrame:
+def in_rows_of(index: pd.Index | None, data: Any, name: str) -> Any:
+    """pandas data under endog's labels, and anything else as it is."""
+    if index is None or not isinstance(data, pd.Series | pd.DataFrame) or data.index.equals(index):
+        return data
     data, lacking = data.set_axis(in_quarters_of(index, data.index)), np.ones(len(index), bool)
     with suppress(TypeError, ValueError):  # Labels of another type.
         lacking = ~index.isin(data.index)

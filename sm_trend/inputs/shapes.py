@@ -4,20 +4,18 @@ from __future__ import annotations
 
 from collections.abc import Hashable, Sequence
 from datetime import date
-from functools import lru_cache
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from .._arrays import Array
-from .._warnings import CalendarWarning, warn
 from ..dates.calendars import Counts
 from ..dates.levels import fill_a_year, join_levels, year_and_period
 from ..dates.parsing import read_dates
 from ..dates.placement import place_rows
-from ..dates.problems import DateError, UnevenDates, as_written, remedy
+from ..dates.problems import DateError, UnevenDates, as_written, remedy, warn_of_dates
 from ..dates.spellings import meanings, mentions_year
-from ..dates.text import read_text
 from ..dates.words import named_unit, names_time
 
 _SEARCHED = 40  # Files have their time among the first columns.
@@ -42,9 +40,9 @@ def check_shape(
     elif frame.index.nlevels == 1 and index_has_time(frame.index):
         return
     else:
-        problem = (not endog and dates_in_columns(names)) or _unused_time(frame, names, kinds, groups, endog)
+        problem = (not endog and dates_in_columns(names)) or _unused_time(frame, kinds, groups, endog)
     if problem:
-        warn(CalendarWarning(problem))
+        warn_of_dates(problem)
 
 
 def dates_in_columns(names: Sequence[Hashable]) -> str:
@@ -90,14 +88,8 @@ def share_repeated(labels: pd.Index, groups: Sequence[pd.Index]) -> float:
 
 
 def _are_periods(columns: pd.Index, second: Hashable) -> bool:
-    return (_names_a_period(second) or named_unit(columns.name) in ("Q", "M")) and fill_a_year(columns)
-
-
-@lru_cache(maxsize=1024)
-def _names_a_period(name: Hashable) -> bool:
-    return (
-        isinstance(name, str) and not name.isdigit() and len(name) < 20 and bool(read_text([f"2020 {name}"]))
-    )
+    is_period = isinstance(second, str) and not second.isdigit() and bool(meanings(f"2020 {second}"))
+    return (is_period or named_unit(columns.name) in ("Q", "M")) and fill_a_year(columns)
 
 
 def _are_dates(labels: Sequence[Hashable]) -> bool:
@@ -114,13 +106,7 @@ def _mention_years(labels: Sequence[Hashable]) -> bool:
     return all(mentions_year(as_written(label)) for label in labels)
 
 
-def _unused_time(
-    frame: pd.DataFrame,
-    names: list[Hashable],
-    kinds: str,
-    groups: Sequence[pd.Index],
-    endog: Sequence[Hashable],
-) -> str:
+def _unused_time(frame: pd.DataFrame, kinds: str, groups: Sequence[pd.Index], endog: Sequence[Any]) -> str:
     """Name a column of dates by which the rows are not consecutive, unless by another they are."""
     if frame.index.nlevels > 1 or names_time(frame.index.name):
         return ""
@@ -128,11 +114,9 @@ def _unused_time(
     kinds = kinds or "".join(dtype.kind for dtype in frame.dtypes.tolist()[:_SEARCHED])
     columns = [
         pd.Index(frame.iloc[:, n])
-        for n, name, kind in zip(range(_SEARCHED), names, kinds)
+        for n, name, kind in zip(range(_SEARCHED), frame.columns, kinds)
         if name not in skipped and (names_time(name) or kind not in "iufb" or (n == 0 and kind in "iu"))
     ]
-    if not columns:
-        return ""
     options = [(column.name, column) for column in columns]
     if pair := [columns[n] for n in year_and_period(columns)]:
         options.insert(0, ([column.name for column in pair], join_levels(pair)))

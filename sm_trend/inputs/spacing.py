@@ -1,7 +1,4 @@
-"""Place the caller's rows in time, and tell the caller whatever is doubtful about that.
-
-Labels that cannot be placed are refused where `dates.certainty` says so, and otherwise get a warning.
-"""
+"""Place the caller's rows in time, and tell the caller whatever is doubtful about that."""
 
 from __future__ import annotations
 
@@ -13,13 +10,13 @@ import pandas as pd
 
 from .._arrays import Array
 from .._typing import Frequency
-from .._warnings import CalendarWarning, FrequencyWarning, warn
+from .._warnings import FrequencyWarning, warn
 from ..dates.calendars import LONGEST_CALENDAR, Calendar, Years
-from ..dates.certainty import are_meant_as_dates, are_plain_dates
+from ..dates.certainty import are_meant_as_dates, is_refused
 from ..dates.fiscal import check_first_month
 from ..dates.frequency import Placement
 from ..dates.placement import place_rows
-from ..dates.problems import AS_ROWS, DateError, UnevenDates, UnreadableDates, as_written, remedy
+from ..dates.problems import AS_ROWS, DateError, UnevenDates, as_written, remedy, warn_of_dates
 from ..dates.undated import are_row_numbers, doubt_about, place_as_given, years_fall
 from ..dates.units import is_rows
 from ..dates.words import names_ids, names_time, names_years
@@ -41,22 +38,30 @@ def place_on_calendar(
     try:
         placement = _within_limit(place_rows(labels, freq, is_time=is_time, empty=empty), labels)
     except DateError as error:
-        if not forgive and _is_refused(labels, error, as_rows):
+        if not forgive and is_refused(labels, error, as_rows):
             raise
         if as_rows or not is_time or (names_years(labels.name) and labels.is_unique):
             return _as_consecutive(labels, freq, empty, error)
-        placement = _as_counts(labels, freq, error)
+        try:
+            placement = _within_limit(place_as_given(labels, freq, is_time=True), labels)
+        except DateError:
+            raise error from None
+        warn_of_dates(f"{error} Meanwhile the numbers are taken to count periods.")
     if placement.absent:
-        refuses = missing == "raise" and (is_time or (not forgive and are_meant_as_dates(labels)))
-        _report_absent(placement, labels, refuses)
+        first = _before_hole(placement, labels, 1)
+        problem = f"{placement.absent} period(s) of the calendar have no row, the first after {first}"
+        if missing == "raise" and (is_time or (not forgive and are_meant_as_dates(labels))):
+            raise DateError(f'{problem}. Pass missing="keep" to treat them as missing values, or {AS_ROWS}.')
+        warn_of_dates(f"{problem}. They count as missing values; you can instead {AS_ROWS}.")
     if freq is None and _has_guessed_years(placement):
         warn(FrequencyWarning(_GUESSED_YEARS))
-    if placement.calendar.per_year == 12:
-        check_first_month(labels)
     if not as_rows:
-        _check_unread(placement, labels)
+        _check_order(placement, labels)
     elif placement.dates is None and years_fall(labels):
-        warn(CalendarWarning(_REVERSED))
+        warn_of_dates(
+            "The labels are not read as dates, but their years fall, so the rows are taken from the last to "
+            "the first. To be sure of the order, put the oldest first."
+        )
     return placement
 
 
@@ -70,7 +75,7 @@ def date_order(labels: pd.Index | None, values: Array, *, forgive: bool = False)
     if (np.diff(placement.periods) > 0).all():
         return None
     if _has_guessed_years(placement):
-        warn(CalendarWarning(_GUESSED_YEARS))
+        warn_of_dates(_GUESSED_YEARS)
     return np.argsort(placement.periods)
 
 
@@ -80,20 +85,16 @@ def place_for_sorting(labels: pd.Index, values: Array, *, forgive: bool = False)
     try:
         placement = place_rows(labels, empty=empty)
     except DateError as error:
-        if not (forgive or isinstance(error, UnevenDates | UnreadableDates)) and are_plain_dates(labels):
+        if not forgive and is_refused(labels, error, is_consecutive=True):
             raise
         return _as_consecutive(labels, None, empty, error)
     if placement.absent:
-        warn(
-            CalendarWarning(
-                f"The dates skip {placement.absent} period(s), but the rows are taken as consecutive. "
-                "HPModel counts absent periods as missing values."
-            )
+        warn_of_dates(
+            f"The dates skip {placement.absent} period(s), but the rows are taken as consecutive. "
+            "HPModel counts absent periods as missing values."
         )
-    if placement.calendar.per_year == 12:
-        check_first_month(labels)
-    if placement.dates is None and not are_row_numbers(labels):  # Functions take rows as statsmodels does.
-        _check_unread(placement, labels)
+    if not are_row_numbers(labels):  # Functions take rows as statsmodels does.
+        _check_order(placement, labels)
     return placement
 
 
@@ -101,27 +102,13 @@ _GUESSED_YEARS = (
     'The numbers in the index are taken as years. Give it the name "year" to confirm that, or pass the bare '
     "values if they only number the rows."
 )
-_REVERSED = (
-    "The labels are not read as dates, but their years fall, so the rows are taken from the last to the "
-    "first. To be sure of the order, put the oldest first."
-)
-
-
-def _is_refused(labels: pd.Index, error: DateError, as_rows: bool) -> bool:
-    are_odd_numbers = labels.dtype.kind in "iuf" and isinstance(
-        error, UnreadableDates
-    )  # As Excel's days are.
-    if as_rows:
-        return are_plain_dates(labels)
-    return (are_odd_numbers and str(labels.name) in ("year", "date")) or are_meant_as_dates(labels)
 
 
 def _has_guessed_years(placement: Placement) -> bool:
     """Whole numbers without a name, or under one like "id", may also be the numbers of rows."""
     calendar = placement.calendar
-    if not isinstance(calendar, Years) or calendar.per_year != 1:
-        return False
-    return calendar.name is None or names_ids(calendar.name)
+    is_unnamed = isinstance(calendar, Years) and (calendar.name is None or names_ids(calendar.name))
+    return is_unnamed and calendar.per_year == 1
 
 
 def _is_regular(labels: pd.Index) -> bool:
@@ -135,10 +122,8 @@ def _is_regular(labels: pd.Index) -> bool:
 
 
 def _within_limit(placement: Placement, labels: pd.Index) -> Placement:
-    length = placement.absent + len(labels)
-    if length > LONGEST_CALENDAR * len(labels):
-        order = np.argsort(placement.periods)
-        before = as_written(labels[order[np.diff(placement.periods[order]).argmax()]])
+    if (length := placement.absent + len(labels)) > LONGEST_CALENDAR * len(labels):
+        before = _before_hole(placement, labels, LONGEST_CALENDAR)
         raise DateError(
             f"The dates span {length:,} periods for {len(labels):,} rows; the limit is {LONGEST_CALENDAR} "
             f"times the rows. Check the date after {before}, resample, or {AS_ROWS}."
@@ -146,23 +131,10 @@ def _within_limit(placement: Placement, labels: pd.Index) -> Placement:
     return placement
 
 
-def _report_absent(placement: Placement, labels: pd.Index, refuses: bool) -> None:
+def _before_hole(placement: Placement, labels: pd.Index, least: int) -> str:
+    """The first label after which more than `least` periods pass."""
     order = np.argsort(placement.periods)
-    before = as_written(labels[order[np.argmax(np.diff(placement.periods[order]) > 1)]])
-    problem = f"{placement.absent} period(s) of the calendar have no row, the first after {before}"
-    if refuses:
-        raise DateError(f'{problem}. Pass missing="keep" to treat them as missing values, or {AS_ROWS}.')
-    warn(CalendarWarning(f"{problem}. They count as missing values; you can instead {AS_ROWS}."))
-
-
-def _as_counts(labels: pd.Index, freq: Frequency | None, error: DateError) -> Placement:
-    """For a column of time that fits no calendar."""
-    try:
-        placement = _within_limit(place_as_given(labels, freq, is_time=True), labels)
-    except DateError:
-        raise error from None
-    warn(CalendarWarning(f"{error} Meanwhile the numbers are taken to count periods."))
-    return placement
+    return as_written(labels[order[np.argmax(np.diff(placement.periods[order]) > least)]])
 
 
 def _as_consecutive(
@@ -176,17 +148,17 @@ def _as_consecutive(
     is_sorted = placement.dates is not None or (np.diff(placement.periods) < 0).any()
     summary = "not evenly spaced" if isinstance(error, UnevenDates) else "not read as a calendar"
     how = "in time order" if is_sorted else "in the order given"
-    warn(CalendarWarning(f"The labels are {summary}, so the rows are taken as consecutive, {how}. {error}"))
+    warn_of_dates(f"The labels are {summary}, so the rows are taken as consecutive, {how}. {error}")
     return placement
 
 
-def _check_unread(placement: Placement, labels: pd.Index) -> None:
+def _check_order(placement: Placement, labels: pd.Index) -> None:
+    if placement.dates is not None and placement.calendar.per_year == 12:
+        check_first_month(labels)
     if type(placement.calendar) is Calendar and (doubt := doubt_about(labels)):
         lacks_name = labels.dtype.kind in "iuf" and not names_time(labels.name)
         mend = 'give the index the name "year" or "time"' if lacks_name else remedy("dates")
-        warn(
-            CalendarWarning(
-                f"The index {doubt}. The rows are taken as consecutive, in the order given. If the labels "
-                f"are times, {mend}; if the rows are right as they are, {AS_ROWS}."
-            )
+        warn_of_dates(
+            f"The index {doubt}. The rows are taken as consecutive, in the order given. If the labels "
+            f"are times, {mend}; if the rows are right as they are, {AS_ROWS}."
         )

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Hashable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -75,9 +76,7 @@ def read_one_column(data: object, name: str) -> Table:
         return table
     with remedies_for(library_of(data)):
         if not count:
-            raise ValueError(
-                f"{name} has no columns. If it was read from a file, check {remedy('separator')}."
-            )
+            raise ValueError(f"{name} has no columns. If it came from a file, check {remedy('separator')}.")
         across = dates_in_columns(table.names or [])
         raise ValueError(
             f"{name} must be one series, but it has {count} columns. "
@@ -102,42 +101,32 @@ def _read_array(data: object, name: str) -> Table:
     except ValueError as error:
         raise ValueError(f"{name} has rows of different lengths. Fill the short ones with NaN.") from error
     if array.ndim not in (1, 2):
-        raise ValueError(
-            f"{name} must be a series or a table of series in columns; it has {array.ndim} dimensions."
-        )
+        raise ValueError(f"{name} must be a series or a table of series; it has {array.ndim} dimensions.")
     if array.ndim == 1:
         return Table(to_floats(array, name)[:, None], None, None)
     if type(array) is np.ndarray and need_no_check(array):
         return Table(np.array(array), None, None)
-    with column_by_column():
-        columns = [to_floats(each, _column_name(name, j, array.shape[1])) for j, each in enumerate(array.T)]
-    return Table(_side_by_side(columns, len(array)), None, None)
+    return Table(_read_columns(list(enumerate(array.T)), len(array), name, None), None, None)
 
 
 def _read_pandas(data: pd.Series | pd.DataFrame, name: str) -> Table:
     index = data.index.view()  # Its name can then change without the caller's.
     if isinstance(data, pd.Series):
-        return Table(to_floats(data, name, data.index)[:, None], index, [data.name])
-    values = data.to_numpy()
-    if need_no_check(values):
+        return Table(to_floats(data, name, index)[:, None], index, [data.name])
+    if need_no_check(values := data.to_numpy()):
         return Table(np.array(values), index, data.columns.view())
     try:
-        with column_by_column():
-            columns = [
-                to_floats(column, _column_name(name, key, data.shape[1]), data.index)
-                for key, column in data.items()
-            ]
+        return Table(_read_columns(list(data.items()), len(data), name, index), index, data.columns.view())
     except ValueError as error:
         if across := dates_in_columns(list(data.columns)):
             advice = dates_in_a_column(data) or across
             raise ValueError(f"{name} has columns that are not numbers. {advice}") from error
         raise
-    return Table(_side_by_side(columns, len(data)), index, data.columns.view())
 
 
-def _side_by_side(columns: list[Array], nobs: int) -> Array:
-    return columns[0][:, None] if len(columns) == 1 else np.array(columns).reshape(len(columns), nobs).T
-
-
-def _column_name(name: str, key: Hashable, count: int) -> str:
-    return name if count == 1 else f"{name} (column {key!r})"
+def _read_columns(columns: list[tuple[Hashable, Any]], nobs: int, name: str, index: pd.Index | None) -> Array:
+    values = np.empty((nobs, len(columns)), order="F")
+    with column_by_column():
+        for n, (key, column) in enumerate(columns):
+            values[:, n] = to_floats(column, name if len(columns) == 1 else f"{name} (column {key!r})", index)
+    return values

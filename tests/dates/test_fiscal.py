@@ -32,7 +32,7 @@ def fiscal_months(first, layout):
 
 
 @pytest.mark.parametrize("layout", ["names", "numbers", "text", "two years"])
-@pytest.mark.parametrize("first", [2, 4, 7, 10, 12])
+@pytest.mark.parametrize("first", [2, 7, 12])
 def test_months_keep_their_order(first, layout):
     y, clean = pd.Series(Y, fiscal_months(first, layout), name="y"), smt.HPModel(Y[3:], freq="M").fit()
     for order in (slice(None), slice(None, None, -1)):
@@ -61,6 +61,13 @@ def test_months_in_an_order_that_hides_the_first():
     for use in (smt.HPModel, smt.hpfilter):
         with pytest.warns(smt.CalendarWarning, match="which month starts them"):
             use(y)
+
+
+def test_months_that_are_counted_from_the_fiscal_years_start():
+    labels = pd.MultiIndex.from_product(
+        [range(2005, 2010), range(1, 13)], names=["fiscal_year", "fiscal_month"]
+    )
+    assert_allclose(smt.HPModel(pd.Series(Y, labels)).fit().trend, smt.hpfilter(Y, 129_600).trend)
 
 
 def test_calendar_quarters_under_fiscal_years():

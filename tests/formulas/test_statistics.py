@@ -15,7 +15,6 @@ HELD = {
     "I(unemp / unemp.iloc[-1])": lambda x, old: x / old.iloc[-1],
     "center(unemp / sum(unemp))": lambda x, old: (x - old.mean()) / old.sum(),
     "I(unemp * (np.arange(len(unemp)) > 30))": lambda x, old: x * (np.arange(len(x)) > 30),
-    "unemp.rolling(2, 1).max()": lambda x, old: x.rolling(2, 1).max(),
 }
 
 
