@@ -43,16 +43,24 @@ def climb(
     """
     points, (values, gradients, hessians) = starts.copy(), derivatives(surface, starts, free)
     active, radius = np.arange(len(starts)), np.full(len(starts), LONGEST_STEP)
+    stretch = np.ones(len(starts))
     for _ in range(MOST_ITERATIONS):
         trials = points[active]
         here = trials[:, free]
         steps, length, promise = _steps(here, gradients[active], hessians[active], bounds, radius[active])
-        trials[:, free] = np.where(np.isinf(here), here, np.clip(here + steps, bounds[0], bounds[1]))
+        steps[:, 0] *= stretch[active]
+        trials[:, free] = np.where(
+            np.isinf(here), here, np.minimum(np.maximum(here + steps, bounds[0]), bounds[1])
+        )
         lag = values.max() - values[active] if compete else 0.0
         unfinished = promise > np.maximum(tolerance, 1e-3 * lag)
         # The last step needs no derivatives.
         reached, *slopes = derivatives(surface, trials, free) if unfinished.any() else (surface(trials),)
-        better = reached > values[active]
+        rise = reached - values[active]
+        # Towards a limit of λ the surface flattens as exp(−x). Newton's steps are then 1 long, however far
+        # there is to go, and beat their promise by a quarter.
+        is_creeping = (np.abs(length - 1) < 0.15) & (rise > 1.2 * promise) & (promise < 0.1)
+        better, stretch[active] = rise > 0, np.where(is_creeping, 4 * stretch[active], 1.0)
         taken = active[better]
         points[taken], values[taken] = trials[better], reached[better]
         if slopes:
@@ -86,7 +94,7 @@ def _steps(
     curvature, axes = np.linalg.eigh(hessians)
     slopes = (gradients[:, None] @ axes)[:, 0]
     lengths = slopes / np.maximum(np.abs(curvature), np.maximum(np.abs(slopes) / LONGEST_STEP, 1e-8))
-    cut = np.clip(lengths, -radius[:, None], radius[:, None])
+    cut = np.minimum(np.maximum(lengths, -radius[:, None]), radius[:, None])
     return (axes @ cut[:, :, None])[:, :, 0], np.abs(cut).max(axis=1), (slopes * lengths).sum(axis=1) / 2
 
 

@@ -15,6 +15,7 @@ AR_BOUND = 7.0
 # Two values of a log-likelihood that differ by less are a tie, which the simpler answer wins.
 TIE = 1e-6
 FIRST_STARTS = (-0.6, 0.2, 1.2, 2.5)  # For artanh of the first partial autocorrelation.
+PROMISING = 20.0  # A start is worth a climb if its log posterior is no further than this below the best.
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,7 +38,7 @@ def search_ar(
 ) -> Maxima:
     """For each first coordinate, the best AR terms, climbed to from the `keep` best of a spread of starts."""
     shapes = _ar_starts(order)
-    trials = np.column_stack([np.repeat(log_lambs, len(shapes)), np.tile(shapes, (len(log_lambs), 1))])
+    trials = _every_pair(log_lambs, shapes)
     values = surface(trials).reshape(len(log_lambs), len(FIRST_STARTS), -1)
     # Maxima differ in persistence, so no two starts share their first partial autocorrelation.
     values[np.arange(values.shape[2]) != values.argmax(axis=2)[:, :, None]] = -np.inf
@@ -89,7 +90,7 @@ def search_jointly(criterion: Criterion) -> Maximum:
 
 def _joint_starts(criterion: Criterion) -> Array:
     logs, shapes = np.append(_profile_grid(criterion), np.inf), _ar_starts(criterion.order)
-    trials = np.column_stack([np.repeat(logs, len(shapes)), np.tile(shapes, (len(logs), 1))])
+    trials = _every_pair(logs, shapes)
     # By λ, by the first partial autocorrelation, and by the others:
     values = criterion.at_innovation_points(trials).reshape(len(logs), len(FIRST_STARTS), -1)
     rows = np.arange(len(trials)).reshape(values.shape)
@@ -101,28 +102,48 @@ def _joint_starts(criterion: Criterion) -> Array:
 
 
 def search_posterior(criterion: Criterion, start: Array | None = None) -> Maximum:
-    """The prior confines the search: climb from the best of a spread of points about its centre."""
+    """Climb from `start`, or else from the best of a spread of points."""
     prior, order = criterion.prior, criterion.order
     assert prior is not None and prior.lamb and prior.lamb_spread
     low, high = criterion.system.log_lamb_range()
     centre = np.log(prior.lamb)
     bounds = np.column_stack([(min(low, centre - 9), max(high, centre + 9)), _ar_bounds(order)])
     if start is None:
-        logs = centre + min(prior.lamb_spread, 1.5) * np.array([-8.0, -4, -2, 0, 2, 4])
-        shapes = np.arctanh(prior.pacf) + np.outer([0, -1.2, 0.8], np.arange(order) == 0)
-        trials = np.column_stack([np.repeat(logs, len(shapes)), np.tile(shapes, (len(logs), 1))])
-        values = criterion.at_points(trials).reshape(len(logs), -1)
-        # The best for a rough trend, and the best for a smooth one.
-        start = trials[[values[:2].argmax(), values[:2].size + values[2:].argmax()]]
+        logs = centre + min(prior.lamb_spread, 1.5) * np.array([-12.0, -8, -4, -2, 0, 2, 4])
+        start = _posterior_starts(criterion.at_points, logs, np.arctanh(prior.pacf))
     found = climb(
         criterion.at_points, np.clip(start, *bounds), np.arange(order + 1), bounds, 1e-10, compete=True
     )
     best = int(found.values.argmax())
-    point, others = (
+    point, is_lower = (
         found.points[best],
-        int(np.sum(np.isfinite(found.values) & (found.values < found.values[best] - 0.01))),
+        np.isfinite(found.values) & (found.values < found.values[best] - 0.01),
     )
-    return Maximum(float(np.exp(point[0])), np.tanh(point[1:]), bool(found.converged[best]), others)
+    return Maximum(
+        float(np.exp(point[0])), np.tanh(point[1:]), bool(found.converged[best]), int(is_lower.sum())
+    )
+
+
+def _posterior_starts(surface: Surface, logs: Array, centre: Array) -> Array:
+    """Near the prior, the best for a rough trend and for a smooth one; and each shape's best, if promising.
+
+    The data can overrule the prior with a cycle that alternates, has a unit root, or has a period of four.
+    """
+    first, second = np.eye(2, len(centre))
+    near = [centre + shift * first for shift in (0, -1.2, 0.8)]
+    far = [-3.5 * first, 4.5 * first, -1.1 * second]
+    shapes = np.array(near + far if len(centre) else [centre])
+    trials = _every_pair(logs, shapes)
+    values = surface(trials).reshape(len(logs), -1)
+    rows = np.arange(values.size).reshape(values.shape)
+    chosen = [rows[part, :3].flat[values[part, :3].argmax()] for part in (slice(1, 3), slice(3, None))]
+    for_each = rows[values.argmax(axis=0), np.arange(len(shapes))]
+    promising = for_each[values.max(axis=0) > values.max() - PROMISING]
+    return trials[list(dict.fromkeys([*chosen, *promising]))]
+
+
+def _every_pair(log_lambs: Array, shapes: Array) -> Array:
+    return np.column_stack([np.repeat(log_lambs, len(shapes)), np.tile(shapes, (len(log_lambs), 1))])
 
 
 def _ar_bounds(order: int) -> Array:

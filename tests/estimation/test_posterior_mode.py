@@ -146,3 +146,26 @@ def test_undated_data_get_the_quarterly_prior_with_a_warning(gdp):
     with pytest.warns(smt.FrequencyWarning, match="quarters"):
         res = smt.HPModel(gdp.to_numpy(), ar_order=2).fit(method="map")
     assert res.lamb == smt.HPModel(gdp, ar_order=2).fit(method="map").lamb
+
+
+def overruling_series(name, gdp):
+    times = np.arange(len(gdp))
+    waves = {
+        "alternating": (-1.0) ** times,
+        "seasons": 3 * np.cos(np.pi * times / 2),
+        "wave": 9 * np.cos(0.8 * times),
+    }
+    return gdp + waves[name] if name in waves else smt.datasets.us_macro()[name]
+
+
+@pytest.mark.parametrize(
+    ("name", "order", "ar_order"),
+    [("pop", 2, 2), ("pop", 3, 2), ("alternating", 2, 2), ("seasons", 1, 2), ("wave", 2, 1)],
+)
+@pytest.mark.filterwarnings("ignore::sm_trend.EstimationWarning")
+def test_the_highest_mode_may_lie_far_from_the_prior(gdp, name, order, ar_order):
+    fit = smt.HPModel(overruling_series(name, gdp), order=order, ar_order=ar_order).fit(method="map")._fit
+    grid = np.meshgrid(np.arange(-1, 13.0), *[np.arange(-5, 5.1, 0.5), np.arange(-1.5, 1, 0.25)][:ar_order])
+    points = np.reshape(grid, (ar_order + 1, -1)).T
+    height = fit.criterion.at_points(fit.point[None])[0]
+    assert fit.criterion.at_points(points).max() < height
