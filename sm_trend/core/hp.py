@@ -7,16 +7,16 @@ import numpy as np
 from .._arrays import Array
 from .likelihood import Sums
 from .realtime import filter_forward
-from .smoother import Smoother, respond
+from .smoother import Smoother
 from .system import NOTHING, Basis, System
-from .two_state import HPRows, complete_cycles, decompose_with_gaps, grid_sums, white_noise_sums
+from .two_state import HPRows, complete_cycles, decompose_with_missing, grid_sums, white_noise_sums
 
 
 def hp_trend(values: Array, lamb: float, one_sided: bool = False, order: int = 2) -> Array:
     """The trend of one series that starts and ends with a value, but may have NaN between."""
     observed = ~np.isnan(values)
-    if order == 2:
-        return decompose(values[None], lamb, one_sided, len(values) > 2 and bool(observed.all()))[0][0]
+    if order == 2 or observed.all():
+        return decompose(values[None], lamb, one_sided, bool(observed.all()), order)[0][0]
     order = min(order, int(observed.sum()))  # Fewer values lie on a polynomial of lower degree.
     system = System.complete(Basis.differences(len(values), order), len(values), lamb)
     system = replace(system, values=np.where(observed, values, 0.0), weights=observed.astype(float))
@@ -27,18 +27,12 @@ def decompose(
     series: Array, lamb: float, one_sided: bool, is_complete: bool, order: int = 2
 ) -> tuple[Array, Array]:
     """Trends and cycles of the rows of `series`. Both are NaN outside a row's first and last value."""
-    if order == 2 and is_complete:
-        cycles = complete_cycles(series, lamb, one_sided)
+    if is_complete:
+        cycles = complete_cycles(series, lamb, one_sided, order)
         return series - cycles, cycles
     if order == 2:
-        return decompose_with_gaps(series, lamb, one_sided)
+        return decompose_with_missing(series, lamb, one_sided)
     trends = np.full(series.shape, np.nan)
-    if is_complete and not one_sided and series.shape[1] > order:  # The rows share their rotations.
-        system = System.complete(Basis.differences(series.shape[1], order), series.shape[1], lamb)
-        blocks = [slice(first, first + 64) for first in range(0, len(series), 64)]
-        for block, smoothed in zip(blocks, respond(system, (series[block].T for block in blocks))):
-            trends[block] = smoothed.T
-        return trends, series - trends
     for values, trend in zip(series, trends):
         observed = np.flatnonzero(~np.isnan(values))
         if len(observed):
@@ -52,10 +46,10 @@ def likelihood_sums(series: Array, lambs: Array) -> Sums:
 
     `lambs` is a grid that all series share, or has a row for each. Each needs two values, and may have NaN.
     """
-    gaps, each = np.isnan(series), np.broadcast_to(lambs, (len(series), lambs.shape[-1]))
-    if gaps.any():
-        return Sums(*white_noise_sums(np.where(gaps, 0.0, series), 1.0 - gaps, each))
-    if lambs.ndim == 1 and len(series) > 8:  # Enough to repay a call for each λ.
+    missing, each = np.isnan(series), np.broadcast_to(lambs, (len(series), lambs.shape[-1]))
+    if missing.any():
+        return Sums(*white_noise_sums(np.where(missing, 0.0, series), 1.0 - missing, each))
+    if lambs.ndim == 1 and len(series) > 8:  # Enough to repay the gains' table.
         return Sums(*grid_sums(series, lambs))
     return Sums(*white_noise_sums(series, NOTHING, each))
 

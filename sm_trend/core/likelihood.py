@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -11,7 +13,7 @@ from .kernels.information_filter import InformationFilter
 from .smoother import log_weights
 from .state_space import StateSpace, as_columns
 from .system import NOTHING, System, finite_penalty
-from .two_state import ar_sums, white_noise_sums
+from .two_state import ar_sums, grid_sums, white_noise_sums
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,27 +28,32 @@ class Likelihood:
     """Evaluates `Sums` at multiples of the system's penalty and at other partial autocorrelations."""
 
     def __init__(self, system: System, full: bool = False) -> None:
-        self._has_ar, self._full = bool(len(system.pacf)), full
-        self._constant = log_weights(system) + (0.0 if full else system.basis.log_jacobian)
-        self._is_hp = not full and system.is_hp_alone and len(system.pacf) <= 2 and system.common_penalty == 1
-        if not self._is_hp:
-            # The filter ends on the last polynomial; the full likelihood conditions on the first.
-            system = system.mirrored() if full else system
-            model = StateSpace.of(system, compact=True)
-            self._filter = InformationFilter(model, as_columns(system.values), store=False)
-        elif system.has_unit_weights and not self._has_ar:
-            self._values, self._weights = np.ascontiguousarray(system.values), NOTHING
-        else:
-            self._values = np.where(system.weights > 0, system.values, 0.0)
-            self._weights = np.sqrt(system.weights) if self._has_ar else system.weights
+        self._sums, self._constant = _fastest(system, full), log_weights(system)
 
     def __call__(self, scales: Array, pacfs: Array) -> Sums:
-        if not self._is_hp:
-            scales, out = finite_penalty(scales, keep_zero=False), np.empty((len(scales), 3))
-            self._filter.likelihood_sums(scales, np.ascontiguousarray(pacfs), out)
-            return Sums(out[:, 0], out[:, 1] - self._constant - (out[:, 2] if self._full else 0.0))
-        if self._has_ar:
-            rss, logdet = ar_sums(self._values, self._weights, scales, pacfs)
-        else:
-            rss, logdet = white_noise_sums(self._values, self._weights, scales)
+        rss, logdet = self._sums(scales, pacfs)
         return Sums(rss, logdet - self._constant if self._constant else logdet)
+
+
+def _fastest(system: System, full: bool) -> Callable[[Array, Array], tuple[Array, Array]]:
+    """The quickest loop that covers the system. It gives the sums (S12), without the log weights."""
+    if not full and system.common_penalty == 1:
+        values = np.where(system.weights > 0, system.values, 0.0)
+        if system.is_hp_alone and not len(system.pacf):
+            weights = NOTHING if system.has_unit_weights else system.weights
+            return lambda scales, _: white_noise_sums(values, weights, scales)
+        if system.is_hp_alone and len(system.pacf) <= 2:
+            return partial(ar_sums, values, np.sqrt(system.weights))
+        if system.is_plain:
+            return lambda scales, _: grid_sums(values, scales, system.n_fixed)
+
+    # The filter ends on the last polynomial; the full likelihood conditions on the first.
+    system = system.mirrored() if full else system
+    general = InformationFilter(StateSpace.of(system, compact=True), as_columns(system.values), store=False)
+
+    def sums(scales: Array, pacfs: Array) -> tuple[Array, Array]:
+        scales, out = finite_penalty(scales, False, system.weight_unit), np.empty((len(scales), 3))
+        general.likelihood_sums(scales, np.ascontiguousarray(pacfs), out)
+        return out[:, 0], out[:, 1] - (out[:, 2] if full else system.basis.log_jacobian)
+
+    return sums

@@ -46,13 +46,13 @@ def filter_with_moving_ramp(system: System, lamb: float, length: int, slope: flo
     trunk, origin = (InformationFilter(model, endog, store=False) for _ in range(2))
     branch = InformationFilter(replace(model, precision=precision), endog, store=False)
     steps, out = model.entry[model.knots], np.empty((system.nobs, 3))
-    rising = finite_penalty(ramp_penalty(2 * length, lamb, length, slope)[length:], keep_zero=False)
+    rising = finite_penalty(ramp_penalty(2 * length, lamb, length, slope)[length:], False, system.weight_unit)
     for t, count in enumerate(steps.searchsorted(np.arange(system.nobs), side="right")):
         # Knots that enter in the ramp's first period, but before it, must be reset as well.
         start = steps[count - length] if count >= 2 * length else 0
         if start <= steps[length - 1] or count < 2 * length:
             penalty = ramp_penalty(count, lamb, min(length, count // 2), slope)
-            precision[model.knots[:count]] = finite_penalty(penalty, keep_zero=False)
+            precision[model.knots[:count]] = finite_penalty(penalty, False, system.weight_unit)
             branch.resume(origin)
         else:
             before = model.knots[steps.searchsorted(start) : count - length]

@@ -61,6 +61,8 @@ class Smoother:
             self._filter = _finished_filter(self._model, system.values)
             rss, logdet = self._filter.rss, self._filter.logdet
             self.estimates = _estimates(self._model, self._filter, system.values.shape)
+            if len(system.restrictions) and system.interpolates:
+                self.estimates = _without_conflict(system, self.estimates)
         self.rss = float(rss)
         self.logdet = float(logdet) - log_weights(system) - system.basis.log_jacobian
 
@@ -103,7 +105,7 @@ class Smoother:
         system, model = self.system, self._model
         cov = self.covariances((np.arange(system.nobs) == period).astype(float))
         cycle = model.root_weights * (cov.trend + system.exog @ cov.exog_coef)
-        cycle[model.entry[model.gaps]] = -cov.gap_cycle
+        cycle[model.entry[model.missing]] = -cov.gap_cycle
         return model.root_weights * precision_times(system.pacf, cycle)
 
     def pieces(self) -> tuple[Array, Array]:
@@ -133,9 +135,24 @@ def _two_state(system: System) -> HPRows | SettledHP | None:
     return HPRows(system.values[None], system.penalty[:1], system.weights[None])
 
 
-def _basis_coef(system: System) -> Array:
+def _solved(system: System) -> Smoothed:
     model = StateSpace.of(system)
-    return _estimates(model, _finished_filter(model, system.values), system.values.shape).basis_coef
+    return _estimates(model, _finished_filter(model, system.values), system.values.shape)
+
+
+def _basis_coef(system: System) -> Array:
+    return _solved(system).basis_coef
+
+
+def _without_conflict(system: System, first: Smoothed) -> Smoothed:
+    """Solve again, with the data and the judgement moved to where they met.
+
+    At λ = 0 the rounding error of their conflict swamps the penalty, which alone places missing values.
+    """
+    trend, restrictions = first.trend, system.restrictions.copy()
+    periods = restrictions[:, 0].astype(int)
+    restrictions[:, 2] = trend[periods] - restrictions[:, 1] * trend[periods - 1]
+    return _solved(replace(system, values=trend + system.exog @ first.exog_coef, restrictions=restrictions))
 
 
 def _finished_filter(model: StateSpace, series: Array) -> InformationFilter:
@@ -156,6 +173,5 @@ def _trend(model: StateSpace, finished: InformationFilter, shape: tuple[int, ...
 def _estimates(model: StateSpace, finished: InformationFilter, shape: tuple[int, ...]) -> Smoothed:
     trend, values = _trend(model, finished, shape)
     exog_coef = values[::-1][: model.exog.shape[1]].copy()
-    return Smoothed(
-        trend, exog_coef, values[model.breaks], values[model.gaps], lambda: values[model.penalised]
-    )
+    missing_cycle = model.unit * values[model.missing]
+    return Smoothed(trend, exog_coef, values[model.breaks], missing_cycle, lambda: values[model.penalised])

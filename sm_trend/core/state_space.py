@@ -10,7 +10,7 @@ import numpy as np
 
 from .._arrays import Array
 from .blocks import row_blocks, triangular_factor
-from .system import NOTHING, Basis, System, finite_penalty
+from .system import EXACT_WEIGHT, NOTHING, Basis, System, finite_penalty
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,6 +28,7 @@ class StateSpace:
     """
 
     root_weights: Array
+    unit: float  # The size of the root weights. An AR cycle's rows and missing values are divided by it.
     exog: Array
     harmonics: Array
     pacf: Array
@@ -41,7 +42,7 @@ class StateSpace:
     # Where the shocks of each kind stand:
     knots: Array
     breaks: Array
-    gaps: Array
+    missing: Array
 
     @property
     def degree(self) -> int:
@@ -66,7 +67,7 @@ class StateSpace:
     def of(cls, system: System, compact: bool = False) -> StateSpace:
         """With `compact`, harmonics give way to principal components: the same trend by other terms."""
         basis, nobs, ar_order, k_exog = system.basis, system.nobs, len(system.pacf), system.exog.shape[1]
-        penalty = finite_penalty(system.penalty, keep_zero=not system.interpolates)
+        penalty = finite_penalty(system.penalty, not system.interpolates, system.weight_unit)
         n_knots, n_trend_shocks = len(basis.knots), len(basis.knots) + basis.n_breaks
 
         entry = basis.knots.astype(np.intp) + 1
@@ -75,10 +76,12 @@ class StateSpace:
         spared = basis.degree + 1 if ar_order and basis.penalises_differences(nobs) else 0
         exit = entry + (ar_order - spared) if ar_order > spared else entry
 
-        gaps = np.flatnonzero(system.weights == 0) if ar_order else NOTHING
-        if basis.n_breaks or len(gaps):
-            # The kernel expects a period's gap to enter last, and shocks to leave in the order they came.
-            free = np.concatenate([basis.level_breaks, np.add(basis.slope_breaks, 1), gaps]).astype(np.intp)
+        missing = np.flatnonzero(system.weights == 0) if ar_order else NOTHING
+        if basis.n_breaks or len(missing):
+            # The kernel expects a missing value to enter last, and shocks to leave in the order they came.
+            free = np.concatenate([basis.level_breaks, np.add(basis.slope_breaks, 1), missing]).astype(
+                np.intp
+            )
             sort = np.argsort(np.append(entry, free), kind="stable")
             entry, place = np.append(entry, free)[sort], np.argsort(sort)
             exit = np.maximum.accumulate(np.append(exit, free + ar_order)[sort])
@@ -96,10 +99,11 @@ class StateSpace:
             tolerance[:k_exog] *= np.abs(system.exog).max(axis=0)
         return cls(
             root_weights=np.sqrt(system.weights),
+            unit=system.weight_unit**0.5,
             exog=np.ascontiguousarray(system.exog),
             harmonics=harmonics,
             pacf=np.ascontiguousarray(system.pacf),
-            restrictions=system.restrictions,
+            restrictions=_with_stand_in(system),
             entry=entry,
             selection=selection,
             variable=np.concatenate([slots, np.arange(k_states)[::-1]]),
@@ -108,13 +112,20 @@ class StateSpace:
             tolerance=tolerance,
             knots=place[:n_knots],
             breaks=place[n_knots:n_trend_shocks],
-            gaps=place[n_trend_shocks:],
+            missing=place[n_trend_shocks:],
         )
 
 
 def as_columns(series: Array) -> Array:
     """One series, or a matrix with a series in each column, as the kernel takes it."""
     return np.ascontiguousarray(series.reshape(len(series), -1))
+
+
+def _with_stand_in(system: System) -> Array:
+    """The restrictions. An exact one must outweigh any finite λ, and yield to the stand-in for λ = ∞."""
+    restrictions = system.restrictions.copy()
+    restrictions[restrictions[:, 3] == EXACT_WEIGHT, 3] = 1e60 * system.weight_unit
+    return restrictions
 
 
 def _selection(basis: Basis, entry: Array) -> Array:
@@ -131,7 +142,7 @@ def _selection(basis: Basis, entry: Array) -> Array:
 
 
 def _free_selection(basis: Basis, count: int) -> Array:
-    """The same for the level breaks, then the slope breaks, then the gaps, which leave the trend alone."""
+    """The same for the level breaks, then the slope breaks, then the missing values, which move no trend."""
     selection = np.zeros((count, basis.degree + 1))
     selection[: basis.n_breaks, 0] = selection[len(basis.level_breaks) : basis.n_breaks, 1:2] = 1.0
     return selection

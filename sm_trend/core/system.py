@@ -16,14 +16,16 @@ from .._arrays import Array
 NOTHING = np.zeros(0)
 NO_RESTRICTIONS = np.zeros((0, 4))
 
-# Stand-ins for λ = 0 and λ = ∞ and for the weight of an exact restriction. Rotations keep equations of very
-# different weights apart, so each limit is met to rounding error.
+# Stand-ins for λ = 0 and λ = ∞, and the weight that marks an exact restriction. Rotations keep equations of
+# very different weights apart, so each limit is met to rounding error.
 SMALLEST_PENALTY, LARGEST_PENALTY, EXACT_WEIGHT = 1e-24, 1e100, 1e30
 
 
-def finite_penalty(penalty: Array, keep_zero: bool) -> Array:
-    """Replace λ = ∞, and λ = 0 where it means a limit, by their stand-ins."""
-    return np.minimum(penalty if keep_zero else np.maximum(penalty, SMALLEST_PENALTY), LARGEST_PENALTY)
+def finite_penalty(penalty: Array, keep_zero: bool, unit: float = 1.0) -> Array:
+    """Replace λ = ∞, and λ = 0 where it means a limit, by their stand-ins for this `System.weight_unit`."""
+    return np.minimum(
+        np.maximum(penalty, 0 if keep_zero else SMALLEST_PENALTY * unit), LARGEST_PENALTY * unit
+    )
 
 
 @dataclass(frozen=True, eq=False)
@@ -122,7 +124,7 @@ class System:
 
     @classmethod
     def complete(cls, basis: Basis, nobs: int, lamb: float = 1.0, pacf: Array = NOTHING) -> System:
-        """A sample of zeros with no gaps, weights, regressors or restrictions."""
+        """A sample of zeros with no missing values, weights, regressors or restrictions."""
         penalty = np.full(basis.n_penalties, lamb)
         return cls(basis, np.zeros(nobs), np.ones(nobs), np.zeros((nobs, 0)), penalty, pacf, NO_RESTRICTIONS)
 
@@ -133,6 +135,14 @@ class System:
     @cached_property
     def has_unit_weights(self) -> bool:
         return bool((self.weights == 1).all())
+
+    @cached_property
+    def weight_unit(self) -> float:
+        """The stand-ins are multiples of this: 1, unless the weights are of quite another size."""
+        if self.has_unit_weights or not self.n_observed:
+            return 1.0
+        typical = float(np.median(self.weights[self.weights > 0]))
+        return 1.0 if 1e-8 <= typical <= 1e8 else typical
 
     @cached_property
     def common_penalty(self) -> float | None:
@@ -171,7 +181,7 @@ class System:
     def is_hp_alone(self) -> bool:
         """Whether this is the HP trend without breaks, regressors or restrictions, for HP's own loops.
 
-        They take gaps and weights, within bounds that keep their products from overflowing.
+        They take missing values and weights, within bounds that keep their products from overflowing.
         """
         if self.basis.degree != 1 or self.n_fixed != 2 or len(self.restrictions) or self.n_observed < 3:
             return False
@@ -180,9 +190,10 @@ class System:
         return moderate and self.basis.has_every_knot(self.nobs)
 
     @property
-    def is_plain_hp(self) -> bool:
-        """Whether, given a constant penalty, this is the HP filter of a complete series."""
-        return not len(self.pacf) and self.is_hp_alone and self.has_unit_weights
+    def is_plain(self) -> bool:
+        """Whether, given a constant penalty, this is `hpfilter` of a complete series, at some order."""
+        is_alone = self.n_fixed == self.basis.degree + 1 <= 4 and not len(self.pacf) + len(self.restrictions)
+        return is_alone and self.has_unit_weights and self.basis.penalises_differences(self.nobs)
 
     @property
     def mean_weight(self) -> float:

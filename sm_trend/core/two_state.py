@@ -1,4 +1,4 @@
-"""The HP trend alone, with one λ for a series, on HP's own kernel. A matrix has a series in each row."""
+"""A trend alone, with one λ for a series, on the faster kernels. A matrix has a series in each row."""
 
 from __future__ import annotations
 
@@ -7,28 +7,34 @@ from functools import cached_property
 import numpy as np
 
 from .._arrays import Array
+from .kernels import complete, hp_likelihood
 from .kernels import hp as hp_kernel
-from .kernels import hp_likelihood
 from .system import NOTHING, SMALLEST_PENALTY, finite_penalty
 
 UNIT_WEIGHTS = np.zeros((0, 0))
 
 
-def complete_cycles(series: Array, lamb: float, one_sided: bool = False) -> Array:
+def complete_cycles(series: Array, lamb: float, one_sided: bool = False, order: int = 2) -> Array:
     """The cycle of each row of a matrix without NaN."""
     if lamb < SMALLEST_PENALTY:
         return 0.0 * series
-    gains = np.empty((hp_kernel.settling_time(lamb, series.shape[1]), 2))
-    if len(series) >= 8 and series.flags.f_contiguous:  # Each period's values lie side by side.
+    gains = _space_for_gains(lamb, series.shape[1], order)
+    if (
+        order == 2 and len(series) >= 8 and series.flags.f_contiguous
+    ):  # Each period's values lie side by side.
         cycles = np.empty(series.shape, order="F")
-        hp_kernel.cycles_abreast(series.T, lamb, not one_sided, gains, cycles.T)
+        complete.cycles_abreast(series.T, lamb, not one_sided, gains, cycles.T)
         return cycles
     cycles = np.empty(series.shape)
-    hp_kernel.cycles(series, lamb, not one_sided, gains, cycles)
+    complete.cycles(series, lamb, order, not one_sided, gains, cycles)
     return cycles
 
 
-def decompose_with_gaps(series: Array, lamb: float, one_sided: bool) -> tuple[Array, Array]:
+def _space_for_gains(lamb: float, nobs: int, order: int) -> Array:
+    return np.empty((complete.settling_time(lamb, nobs, order), 4 if order > 2 else 2))
+
+
+def decompose_with_missing(series: Array, lamb: float, one_sided: bool) -> tuple[Array, Array]:
     """Trends and cycles. Both are NaN outside a row's first and last value."""
     trends, cycles = np.empty(series.shape), np.empty(series.shape)
     lambs = finite_penalty(np.full(len(series), lamb), keep_zero=False)
@@ -50,14 +56,13 @@ def white_noise_sums(values: Array, weights: Array, lambs: Array) -> tuple[Array
     return rss.reshape(lambs.shape), logdet.reshape(lambs.shape)
 
 
-def grid_sums(series: Array, lambs: Array) -> tuple[Array, Array]:
-    """The same for complete series that share a grid of λ, and so their gains and their logdet."""
-    rss, values, nobs = np.empty((len(lambs), len(series))), series.ravel(), series.shape[1]
-    for lamb, row in zip(finite_penalty(lambs, keep_zero=False), rss):
-        gains = np.empty((hp_kernel.settling_time(lamb, nobs), 2))
-        hp_kernel.fill_gains(lamb, gains)
-        hp_likelihood.shared_gain_sums(values, nobs, gains, row)
-    return rss.T, np.tile(white_noise_sums(series[0], NOTHING, lambs)[1], (len(series), 1))
+def grid_sums(series: Array, lambs: Array, order: int = 2) -> tuple[Array, Array]:
+    """The same at any order, for complete series that share a grid of λ, and so their gains and logdet."""
+    rss, logdet, nobs = np.empty((len(lambs), *series.shape[:-1])), np.empty(len(lambs)), series.shape[-1]
+    finite = finite_penalty(lambs, keep_zero=False)
+    gains = _space_for_gains(finite.max(initial=0), nobs, order)
+    complete.likelihood_sums(series.ravel(), nobs, finite, order, gains, rss.ravel(), logdet)
+    return rss.T, logdet + np.zeros_like(rss.T)
 
 
 def ar_sums(values: Array, root_weights: Array, lambs: Array, pacfs: Array) -> tuple[Array, Array]:
@@ -73,13 +78,13 @@ def ar_sums(values: Array, root_weights: Array, lambs: Array, pacfs: Array) -> t
 class HPRows:
     """The two-sided estimates for each row of `series`, at that row's entry in `lambs`, from 0 to ``inf``.
 
-    Without `weights`, NaN marks the gaps. Beyond a row's first and last value the trend goes on straight.
+    Without `weights`, NaN is missing. Beyond a row's first and last value the trend goes on straight.
     Variances are in units of the cycle's. A row needs two values.
 
     Attributes
     ----------
     trend, cycle : ndarray
-        In the shape of `series`. The cycle is NaN in gaps.
+        In the shape of `series`. The cycle is NaN where the value is missing.
     rss, logdet : ndarray
         For each row, Schlicht's R and log|V| + log|X′V⁻¹X|, the latter plus the sum of the log weights.
     """
@@ -134,12 +139,12 @@ class SettledHP:
 
     @staticmethod
     def covers(nobs: int, lamb: float) -> bool:
-        return nobs > 1000 + 4 * hp_kernel.settling_time(lamb, nobs)
+        return nobs > 1000 + 4 * complete.settling_time(lamb, nobs, 2)
 
     def errors(self) -> tuple[Array, Array]:
         """Those of a shorter series, whose middle period stands for all that are far from both ends."""
         nobs = self.trend.shape[1]
-        half = hp_kernel.settling_time(self._lambs[0], nobs)
+        half = complete.settling_time(self._lambs[0], nobs, 2)
         variances, degrees = HPRows(np.zeros((1, 2 * half + 1)), self._lambs).errors()
         stretched = np.empty((2, 1, nobs))
         stretched[..., half:] = variances[..., [half]]

@@ -26,8 +26,8 @@ def detrended(system: System) -> tuple[System, float]:
 
     The scale is 0 if nothing but rounding error is left.
     """
-    if system.is_plain_hp:
-        residuals = complete_cycles(system.values[None], np.inf)[0]
+    if system.is_plain:
+        residuals = complete_cycles(system.values[None], np.inf, order=system.n_fixed)[0]
     else:
         basis = replace(system.basis, knots=NOTHING, frequencies=NOTHING)
         fit = Smoother(
@@ -70,7 +70,7 @@ class Criterion:
         sums = self._sums(lambs, pacfs)
         value = -0.5 * (sums.logdet + self.dof * np.log(sums.rss))
         if self.method.schlicht:
-            value += self.method.schlicht * np.log(finite_penalty(lambs, keep_zero=False))
+            value += self.method.schlicht * np.log(finite_penalty(lambs, False, self.system.weight_unit))
         if self.prior:
             value += log_density(self.prior, lambs, pacfs)
         return value, sums.rss

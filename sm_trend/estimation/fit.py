@@ -122,7 +122,8 @@ class Fit:
     @property
     def sigma2_v(self) -> float:
         if self.estimate.lamb == 0:
-            return self.sigma2 / SMALLEST_PENALTY if self.system.interpolates else np.inf
+            stand_in = SMALLEST_PENALTY * self.system.weight_unit
+            return self.sigma2 / stand_in if self.system.interpolates else np.inf
         return self.sigma2 / self.estimate.lamb
 
     @property
@@ -219,4 +220,4 @@ def _determined(system: System) -> Smoother:
         raise ValueError(
             "With λ = 0 the data do not determine every basis function. Use a positive lamb, or fewer."
         )
-    return Smoother(system.at(np.maximum(system.penalty, SMALLEST_PENALTY)))
+    return Smoother(system.at(np.maximum(system.penalty, SMALLEST_PENALTY * system.weight_unit)))

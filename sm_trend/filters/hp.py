@@ -31,7 +31,7 @@ def hpfilter(
 ) -> CycleTrend:
     """The Hodrick-Prescott filter. A drop-in for statsmodels' that also takes NaN and many series at once.
 
-    Rows are sorted by date but taken as consecutive. `HPModel` keeps absent periods as gaps.
+    Rows are sorted by date but taken as consecutive. `HPModel` keeps absent periods as missing.
 
     Parameters
     ----------

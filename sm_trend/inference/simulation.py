@@ -71,7 +71,7 @@ def _random_trends(system: System, interpolates: bool, count: int, rng: np.rando
         raise ValueError(
             "A term with λ = 0 has an infinite variance, and cannot be drawn. Use a positive lamb."
         )
-    penalty = np.maximum(system.penalty, SMALLEST_PENALTY)
+    penalty = np.maximum(system.penalty, SMALLEST_PENALTY * system.weight_unit)
     precision = basis.harmonic_precision(penalty) if len(basis.frequencies) else penalty
     shocks = rng.standard_normal((len(precision), count)) / np.sqrt(precision)[:, None]
     if len(basis.frequencies):

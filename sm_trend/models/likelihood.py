@@ -39,7 +39,7 @@ class ParametricLikelihood:
         (cycle, trend), pacf = values[k : k + 2], partial_autocorrelations(values[k + 2 :])
         if pacf is None or min(cycle, trend) < 0 or cycle + trend == 0:
             return -np.inf
-        sigma2 = cycle or trend * SMALLEST_PENALTY
+        sigma2 = cycle or trend * SMALLEST_PENALTY * system.weight_unit
         system = system.at(sigma2 / trend if trend else np.inf, pacf)
         smoother = given = Smoother(system)
         if k:

@@ -21,12 +21,8 @@ every_order = pytest.mark.parametrize("order", [1, 2, 3, 4])
 def test_order_two_is_hp():
     basis, hp = Basis.differences(9, 2), Basis.every_period(9)
     assert all(np.array_equal(value, getattr(hp, name)) for name, value in vars(basis).items())
-    assert [System.complete(Basis.differences(9, k), 9).is_plain_hp for k in (1, 2, 3)] == [
-        False,
-        True,
-        False,
-    ]
-    assert not make_system(Basis.differences(NOBS, 1), k_exog=1).is_plain_hp
+    assert all(System.complete(Basis.differences(9, k), 9).is_plain for k in (1, 2, 3, 4))
+    assert not make_system(Basis.differences(NOBS, 1), k_exog=1).is_plain
 
 
 @every_order

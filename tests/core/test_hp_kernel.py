@@ -15,12 +15,12 @@ from sm_trend.core.realtime import filter_forward
 from sm_trend.core.smoother import Smoother
 from sm_trend.core.system import Basis, System
 
-GAPS = {"none": (), "inside": (1, 2, 3, 9, 11, 12, 20), "at the ends": (0, 1, 3, 4, 34, 35)}
+MISSING = {"none": (), "inside": (1, 2, 3, 9, 11, 12, 20), "at the ends": (0, 1, 3, 4, 34, 35)}
 LAMBS = [0, 1e-6, 1, 1600, 1e11, 1e20, np.inf]
 
 
 def hp_system(gaps="none", nobs=NOBS, **options):
-    return make_system(Basis.every_period(nobs), gaps=GAPS[gaps], nobs=nobs, **options)
+    return make_system(Basis.every_period(nobs), gaps=MISSING[gaps], nobs=nobs, **options)
 
 
 @pytest.fixture
@@ -36,7 +36,7 @@ def general(monkeypatch):
 
 
 @pytest.mark.parametrize("weighted", [False, True])
-@pytest.mark.parametrize("gaps", GAPS)
+@pytest.mark.parametrize("gaps", MISSING)
 def test_the_smoother_against_dense_algebra(gaps, weighted):
     system = hp_system(gaps, weighted=weighted)
     assert system.is_hp_alone
@@ -51,7 +51,7 @@ def test_the_smoother_against_dense_algebra(gaps, weighted):
 
 
 @pytest.mark.parametrize("lamb", LAMBS)
-@pytest.mark.parametrize("gaps", GAPS)
+@pytest.mark.parametrize("gaps", MISSING)
 def test_the_smoother_keeps_its_digits_at_any_lambda(general, gaps, lamb):
     system = hp_system(gaps, 3000, lamb=lamb, weighted=gaps != "none")
     ours, theirs = Smoother(system), general(Smoother, system)
@@ -70,7 +70,7 @@ def test_residual_degrees_of_freedom_survive_a_tiny_lambda():
 
 @pytest.mark.parametrize("ar_order", [0, 1, 2])
 @pytest.mark.parametrize("weighted", [False, True])
-@pytest.mark.parametrize("gaps", GAPS)
+@pytest.mark.parametrize("gaps", MISSING)
 def test_the_likelihood(general, gaps, weighted, ar_order):
     pacfs = [(0, 0), (0.9, -0.4), (-0.7, 0.8), (0.999998, -0.5), (0.999998, -0.999998), (-0.999998, 0.999998)]
     pacfs, lambs = np.tile(pacfs, (len(LAMBS), 1))[:, :ar_order], np.repeat(LAMBS, len(pacfs))
@@ -96,11 +96,26 @@ def test_weights_of_any_size(general, unit, pacf):
         ours, theirs = Smoother(system.at(lamb)), general(Smoother, system.at(lamb))
         assert_allclose(ours.estimates.trend, theirs.estimates.trend, 1e-10)
         assert_allclose(ours.variances(0).edf, theirs.variances(0).edf, 1e-10)
+    usual, scaled = Smoother(hp_system("inside", 300, lamb=1600, pacf=pacf)), Smoother(system.at(1600 * unit))
+    assert_allclose(scaled.estimates.trend, usual.estimates.trend, 1e-12)
+    assert_allclose(scaled.variances(2).periods * unit, usual.variances(2).periods, 1e-10)
+
+
+@pytest.mark.parametrize("nobs", [5, 700])
+@pytest.mark.parametrize("order", [1, 3, 4])
+def test_complete_series_at_other_orders(nobs, order):
+    system = make_system(Basis.differences(nobs, order), 1.0, nobs=nobs)
+    sums = Likelihood(system)(np.array(LAMBS), np.zeros((len(LAMBS), 0)))
+    for lamb, rss, logdet in zip(LAMBS, sums.rss, sums.logdet):
+        theirs = Smoother(system.at(lamb))
+        assert_allclose([rss, logdet], [theirs.rss, theirs.logdet], 1e-12)
+        for one_sided, estimates in ((False, theirs.estimates), (True, filter_forward(system.at(lamb)))):
+            assert_allclose(hp.hp_trend(system.values, lamb, one_sided, order), estimates.trend, 1e-12)
 
 
 def ragged_panel():
     panel = 100 + np.random.default_rng(0).standard_normal((14, NOBS)).cumsum(axis=1)
-    for row, gaps in zip(panel, GAPS.values()):
+    for row, gaps in zip(panel, MISSING.values()):
         row[list(gaps)] = np.nan
     return panel
 

@@ -17,7 +17,15 @@ from sm_trend.core import hp, interventions, kernels
 from sm_trend.core.likelihood import Likelihood
 
 # Each comes after those that it imports.
-KERNELS = ("factor", "information_filter", "state_smoother", "disturbance_smoother", "hp", "hp_likelihood")
+KERNELS = (
+    "factor",
+    "information_filter",
+    "state_smoother",
+    "disturbance_smoother",
+    "complete",
+    "hp",
+    "hp_likelihood",
+)
 
 
 def use_the_source(monkeypatch):
@@ -48,6 +56,8 @@ def everything():
         *smt.hpfilter(np.c_[y, holed]),
         *smt.hpfilter(np.outer(y, np.arange(8.0))),
         smt.hpfilter(y, one_sided=True).trend,
+        smt.hpfilter(y, order=4).trend,
+        smt.HPModel(y, order=3).fit(method="reml").trend,
     ]
     for res in (
         smt.HPModel(y).fit(method="moments"),

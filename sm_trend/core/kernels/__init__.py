@@ -9,13 +9,22 @@ The general kernel smooths every model. Equation numbers such as (S6) refer to `
 ``disturbance_smoother``  The backward pass for the statistics of outliers and breaks
 ========================  ================================================================
 
-The other kernel is for the HP trend alone: ``hp`` smooths, and ``hp_likelihood`` evaluates the likelihood for
-many parameter sets at once. ``rows`` and ``lanes`` are the small operations that the loops are written in.
+The rest are faster loops for a trend alone. ``complete`` takes complete series at any order. For HP, ``hp``
+takes weights and gives variances, and ``hp_likelihood`` evaluates the likelihood for many parameter sets at
+once. ``rows`` and ``lanes`` are the small operations that the loops are written in.
 """
 
-from . import disturbance_smoother, factor, hp, hp_likelihood, information_filter, state_smoother
+from . import complete, disturbance_smoother, factor, hp, hp_likelihood, information_filter, state_smoother
 
 COMPILED = not any(
     str(module.__file__).endswith(".py")
-    for module in (disturbance_smoother, factor, hp, hp_likelihood, information_filter, state_smoother)
+    for module in (
+        complete,
+        disturbance_smoother,
+        factor,
+        hp,
+        hp_likelihood,
+        information_filter,
+        state_smoother,
+    )
 )

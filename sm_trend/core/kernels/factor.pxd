@@ -18,7 +18,7 @@ cdef class Factor:
     cdef void mix(self, index i, double keep, index other, double add) noexcept nogil
 
     @cython.locals(pivot=cython.p_double, row=cython.p_double, column=index, x=double, known=double, total=double,
-                   keep=double, add=double)
+                   keep=double, add=double, tolerance=double, is_rounding=bint)
     cdef double rotate(self, index v, index i, double weight) noexcept nogil
 
     @cython.locals(note=cython.p_double)

@@ -51,9 +51,11 @@ class Factor:
     def rotate(self, v: int, i: int, weight: float) -> float:
         """(S6): eliminate variable `v` from row `i`, which has `weight`. Return the weight that it keeps."""
         pivot, row, column = row_of(self.rows, v), row_of(self.rows, i), self.n_series + v
-        x, known = row[column], self.weights[v]
-        # A variable with no information yet must not take rounding error for its first.
-        if x == 0.0 or (known == 0.0 and (weight == 0.0 or abs(x) <= self.tolerance[v])):
+        x, known, tolerance = row[column], self.weights[v], self.tolerance[v]
+        # Rounding error must not pass for information, as it would where the equation far outweighs all that
+        # is known: of a diffuse variable, or beside a stand-in for an infinite weight.
+        is_rounding = abs(x) <= tolerance and known <= 1e8 * tolerance * weight * abs(x)
+        if x == 0.0 or weight == 0.0 or is_rounding:
             row[column] = 0.0
             return weight
         total = known + weight * x * x

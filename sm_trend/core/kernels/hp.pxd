@@ -7,9 +7,6 @@ from .rows cimport check_signals, index, row_of
 cdef struct Covariance:
     double level, cross, slope, det, scale
 
-@cython.locals(periods=double)
-cpdef index settling_time(double lamb, index nobs) noexcept nogil
-
 cdef Covariance _shocked(Covariance p, double shock) noexcept nogil
 
 cdef Covariance _moved(Covariance p) noexcept nogil
@@ -17,34 +14,6 @@ cdef Covariance _moved(Covariance p) noexcept nogil
 cdef Covariance _observed(Covariance p, double weight) noexcept nogil
 
 cdef Covariance _times(Covariance p, double factor) noexcept nogil
-
-@cython.locals(p=Covariance, predicted=Covariance, shock=double, t=index)
-cpdef void fill_gains(double lamb, double[:, ::1] gains) noexcept nogil
-
-@cython.locals(count=index, i=index)
-cpdef cycles(const double[:, :] series, double lamb, bint two_sided, double[:, ::1] gains, double[:, ::1] out)
-
-@cython.locals(inverse=double, gain=double, growth=double, error=double, t=index)
-cdef void _forward(const double[:] y, double[:, ::1] gains, index count, double[::1] cycle) noexcept nogil
-
-@cython.locals(level=double, slope=double, inverse=double, gain=double, updated=double, t=index)
-cdef void _backward(double[:, ::1] gains, index count, double[::1] cycle) noexcept nogil
-
-@cython.locals(size=index, first=index, stop=index, state="double[:, ::1]")
-cpdef cycles_abreast(
-    const double[:, ::1] table, double lamb, bint two_sided, double[:, ::1] gains, double[:, ::1] out)
-
-@cython.locals(i=index, t=index, inverse=double, gain=double, keep=double, add=double, updated=double,
-               now=cython.p_double, before=cython.p_double, cycle=cython.p_double)
-cdef void _forward_abreast(const double[:, ::1] table, double[:, ::1] gains, index first, index stop,
-                           double* error, double* growth, double[:, ::1] out) noexcept nogil
-
-@cython.locals(i=index, t=index, row=index, inverse=double, gain=double, updated=double, cycle=cython.p_double)
-cdef void _backward_abreast(double[:, ::1] gains, index first, index stop, double* level, double* slope,
-                            double[:, ::1] out) noexcept nogil
-
-@cython.locals(i=index)
-cdef void _flush(index first, index stop, double* one, double* other) noexcept nogil
 
 
 @cython.final

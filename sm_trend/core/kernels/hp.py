@@ -1,6 +1,6 @@
 # cython: language_level=3, annotation_typing=False, auto_pickle=False
 # cython: boundscheck=False, wraparound=False, initializedcheck=False, cdivision=True, cpow=True
-"""The HP trend alone, with one λ and a white-noise cycle, as a Kalman smoother on level and slope.
+"""The HP trend with weights or missing values, and its variances: a Kalman smoother on level and slope.
 
 The first two observations fix the diffuse start exactly. The loops carry the cycle and not the level, so
 their rounding error does not grow with the size of the data. The state's covariance is a `Covariance` (S24):
@@ -28,12 +28,6 @@ if not cython.compiled:
     Covariance = namedtuple("Covariance", ["level", "cross", "slope", "det", "scale"])
 
 
-def settling_time(lamb: float, nobs: int) -> int:
-    """The number of periods after which the gains change by less than e⁻⁴⁰; they decay at √2·λ^−¼."""
-    periods = 30.0 * lamb**0.25 + 20.0
-    return int(periods) if periods < nobs else nobs
-
-
 def _shocked(p: Covariance, shock: float) -> Covariance:
     """(S24): add the variance `shock` to the slope."""
     return Covariance(p.level, p.cross, p.slope + shock * p.scale, p.det + shock * p.level, p.scale)
@@ -54,116 +48,6 @@ def _times(p: Covariance, factor: float) -> Covariance:
     return Covariance(p.level * factor, p.cross * factor, p.slope * factor, p.det * factor, p.scale * factor)
 
 
-# Without gaps or weights the gains depend on λ alone, and soon settle.
-
-
-def fill_gains(lamb: float, gains: Array) -> None:
-    """Row t gets 1/F and the slope's gain. The last of `settling_time` rows serves all later periods."""
-    p, shock = Covariance(1.0, 1.0, 2.0, 1.0, 1.0), 1.0 / lamb
-    for t in range(2, gains.shape[0]):
-        predicted = _moved(_shocked(p, shock))
-        p = _observed(predicted, 1.0)
-        gains[t, 0], gains[t, 1] = predicted.scale / p.scale, p.cross / p.scale
-        if p.scale > 1e100:
-            p = _times(p, 1.0 / p.scale)
-
-
-def cycles(series: Array, lamb: float, two_sided: bool, gains: Array, out: Array) -> None:
-    """Write the cycle of each row of `series` to `out`. `gains` is space for `fill_gains`."""
-    with cython.nogil:
-        count = gains.shape[0]
-        fill_gains(lamb, gains)
-        for i in range(series.shape[0]):
-            check_signals(i, 4 * series.shape[1])
-            _forward(series[i], gains, count, out[i])
-            if two_sided:
-                _backward(gains, count, out[i])
-
-
-def _forward(y: Array, gains: Array, count: int, cycle: Array) -> None:
-    """(S26): write the one-sided cycle. Updating `growth` a period late shortens each step's wait."""
-    cycle[0] = cycle[1] = error = inverse = gain = 0.0
-    growth = y[1] - y[0]
-    for t in range(2, y.shape[0]):
-        error, growth = (y[t] - y[t - 1] - growth) + (inverse - gain) * error, growth + gain * error
-        if t < count:
-            inverse, gain = gains[t, 0], gains[t, 1]
-        cycle[t] = error * inverse
-        if t & 127 == 0 and abs(error) + abs(growth) < 1e-290:  # Stay clear of slow denormal numbers.
-            error = growth = 0.0
-
-
-def _backward(gains: Array, count: int, cycle: Array) -> None:
-    """(S27): turn the one-sided cycle into the two-sided one. `slope` too is updated a period late."""
-    level = slope = 0.0
-    inverse, gain = gains[count - 1, 0], gains[count - 1, 1]
-    for t in range(cycle.shape[0] - 1, 1, -1):
-        if t < count:
-            inverse, gain = gains[t, 0], gains[t, 1]
-        updated = (cycle[t] - gain * slope) + (inverse - gain) * level
-        cycle[t], level, slope = updated - level, updated, slope + level
-        if t & 127 == 0 and abs(level) + abs(slope) < 1e-290:
-            level = slope = 0.0
-    cycle[1], cycle[0] = -2.0 * level - slope, level + slope
-
-
-def cycles_abreast(table: Array, lamb: float, two_sided: bool, gains: Array, out: Array) -> None:
-    """`cycles` for the columns of `table`. They advance together, so no step waits for the last."""
-    size, state = table.shape[1], np.empty((2, table.shape[1]))
-    with cython.nogil:
-        fill_gains(lamb, gains)
-        for first in range(0, size, 128):  # So many stay in the cache from one pass to the other.
-            stop = min(first + 128, size)
-            _forward_abreast(table, gains, first, stop, row_of(state, 0), row_of(state, 1), out)
-            if two_sided:
-                _backward_abreast(gains, first, stop, row_of(state, 0), row_of(state, 1), out)
-            check_signals(first // 128, 512 * table.shape[0])
-
-
-def _forward_abreast(
-    table: Array, gains: Array, first: int, stop: int, error: Array, growth: Array, out: Array
-) -> None:
-    """(S26), as in `_forward`."""
-    inverse = gain = 0.0
-    for i in range(first, stop):
-        growth[i], error[i], out[0, i], out[1, i] = table[1, i] - table[0, i], 0.0, 0.0, 0.0
-    for t in range(2, table.shape[0]):
-        now, before, cycle = row_of(table, t), row_of(table, t - 1), row_of(out, t)
-        keep, add = inverse - gain, gain
-        if t < gains.shape[0]:
-            inverse, gain = gains[t, 0], gains[t, 1]
-        for i in range(first, stop):
-            updated = (now[i] - before[i] - growth[i]) + keep * error[i]
-            growth[i], error[i], cycle[i] = growth[i] + add * error[i], updated, updated * inverse
-        if t & 127 == 0:
-            _flush(first, stop, error, growth)
-
-
-def _backward_abreast(gains: Array, first: int, stop: int, level: Array, slope: Array, out: Array) -> None:
-    """(S27), as in `_backward`."""
-    for i in range(first, stop):
-        level[i] = slope[i] = 0.0
-    for t in range(out.shape[0] - 1, 1, -1):
-        cycle, row = row_of(out, t), min(t, gains.shape[0] - 1)
-        inverse, gain = gains[row, 0], gains[row, 1]
-        for i in range(first, stop):
-            updated = (cycle[i] - gain * slope[i]) + (inverse - gain) * level[i]
-            cycle[i], slope[i], level[i] = updated - level[i], slope[i] + level[i], updated
-        if t & 127 == 0:
-            _flush(first, stop, level, slope)
-    for i in range(first, stop):
-        out[1, i], out[0, i] = -2.0 * level[i] - slope[i], level[i] + slope[i]
-
-
-def _flush(first: int, stop: int, one: Array, other: Array) -> None:
-    for i in range(first, stop):
-        if abs(one[i]) + abs(other[i]) < 1e-290:
-            one[i] = other[i] = 0.0
-
-
-# With them, each series has gains of its own.
-
-
 class WeightedSmoother:
     """For the rows of `series`, each with its own λ. If `weights` is empty, NaN weighs 0 and the rest 1."""
 
@@ -172,7 +56,7 @@ class WeightedSmoother:
         self.nobs, self.is_weighted = series.shape[1], len(weights) > 0
 
     def smooth(self, two_sided: bool, trends: Array, cycles: Array, sums: Array) -> None:
-        """Write each row's trend, its cycle, which is NaN in gaps, and its rss and logdet (S12)."""
+        """Write each row's trend, its cycle, which is NaN where missing, and its rss and logdet (S12)."""
         self.crosses = np.empty(self.nobs)
         with cython.nogil:
             for i in range(self.series.shape[0]):
@@ -238,7 +122,7 @@ class WeightedSmoother:
         """(S24) to (S26), from the second observation on. Return the rss and logdet.
 
         If `_smooth` is to follow, `trend` gets the level's predicted variance, `crosses` its filtered
-        covariance with the slope, and `cycle` is minus the filtered level in gaps.
+        covariance with the slope, and `cycle` is minus the filtered level where the value is missing.
         """
         shock, p = 1.0 / self.lambs[i], Covariance(0.0, 0.0, self._weight(i, first), 1.0, 0.0)
         for _ in range(first + 1, second):
@@ -277,7 +161,7 @@ class WeightedSmoother:
             residual = part - keep * trend[t] * level
             if weight > 0.0:
                 trend[t], cycle[t] = self.series[i, t] - residual, residual
-                level = keep * level + weight * part  # Adding the weighted residual would cancel after a gap.
+                level = keep * level + weight * part  # The weighted residual cancels after missing values.
             else:
                 trend[t], cycle[t] = -residual, NAN
             slope += level

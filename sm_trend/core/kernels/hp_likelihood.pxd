@@ -2,7 +2,7 @@
 cimport cython
 from libc.math cimport log
 
-from .hp cimport settling_time
+from .complete cimport settling_time
 from .lanes cimport LANES, Lanes, Places, extreme, flushed, lane_numbers, log_of, put, take
 from .rows cimport check_signals, index
 
@@ -19,10 +19,6 @@ cdef struct Row:
                squares=Lanes, logs=Lanes)
 cpdef white_noise_sums(const double[::1] values, const double[::1] weights, index nobs, const double[::1] lambs,
                        double[::1] rss, double[::1] logdet)
-
-@cython.locals(count=index, last=index, block=index, rows=Places, starts=Places, t=index, precision=double,
-               gain=double, previous=Lanes, growth=Lanes, error=Lanes, squares=Lanes, value=Lanes, updated=Lanes)
-cpdef shared_gain_sums(const double[::1] values, index nobs, const double[:, ::1] gains, double[::1] rss)
 
 @cython.locals(count=index, nobs=index, f=_ARFilter, block=index, sets=Places, logs=Lanes, t=index)
 cpdef ar_sums(const double[::1] values, const double[::1] root_weights, const double[::1] lambs,

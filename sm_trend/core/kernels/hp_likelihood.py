@@ -2,7 +2,7 @@
 # cython: boundscheck=False, wraparound=False, initializedcheck=False, cdivision=True, cpow=True
 """The restricted likelihood of the HP trend alone, for many parameter sets at once.
 
-`values` are finite, also in gaps. The loops write the sums (S12) to `rss` and `logdet`.
+`values` are finite, also where missing. The loops write the sums (S12) to `rss` and `logdet`.
 """
 
 from __future__ import annotations
@@ -18,7 +18,7 @@ if not cython.compiled:
     from collections import namedtuple
     from math import log
 
-    from .hp import settling_time
+    from .complete import settling_time
     from .lanes import LANES, Lanes, extreme, flushed, lane_numbers, log_of, put, take
     from .rows import check_signals
 
@@ -47,7 +47,7 @@ def white_noise_sums(
             zero = 0.0 * lamb
             one = zero + 1.0
             shock = one / lamb
-            settled = nobs if is_weighted else settling_time(extreme(lamb, True), nobs)
+            settled = nobs if is_weighted else settling_time(extreme(lamb, True), nobs, 2)
             # In so many periods the scale grows by less than e⁵⁰⁰, given the bound on the weights.
             interval = int(500.0 / log(16.0 + (1e10 if is_weighted else 16.0) / extreme(lamb, False)))
 
@@ -104,32 +104,6 @@ def white_noise_sums(
                     growth = flushed(growth)
             put(rss, sets, squares)
             put(logdet, sets, logs)
-
-
-def shared_gain_sums(values: Array, nobs: int, gains: Array, rss: Array) -> None:
-    """(S26) for complete series, end to end in `values`, that share one λ's `gains` from `fill_gains`."""
-    count, last = rss.shape[0], gains.shape[0] - 1
-    with cython.nogil:
-        for block in range((count - 1) // LANES + 1):
-            check_signals(block, 8 * nobs)
-            rows = lane_numbers(block * LANES, count)
-            starts = rows * nobs
-            previous = take(values, starts, 1)
-            growth = previous - take(values, starts, 0)
-            error = squares = 0.0 * previous
-            precision = gain = 0.0
-            for t in range(2, nobs):
-                value = take(values, starts, t)
-                updated = (value - previous - growth) + (precision - gain) * error
-                growth = growth + gain * error
-                error = updated
-                precision, gain = gains[min(t, last), 0], gains[min(t, last), 1]
-                squares = squares + precision * error * error
-                previous = value
-                if t & 127 == 0:
-                    error = flushed(error)
-                    growth = flushed(growth)
-            put(rss, rows, squares)
 
 
 def ar_sums(

@@ -15,12 +15,12 @@ cdef class InformationFilter:
     cdef const double[:, ::1] endog, exog, harmonics, selection, restrictions
     cdef const index[::1] entry, exit, variable
     cdef index nobs, n_series, n_shocks, ar_order, degree, level, k_states, k_variables, equation, work
-    cdef index time, n_entered, first_new, n_eliminated, n_restricted
+    cdef index time, n_entered, first_new, n_eliminated, n_restricted, n_missing
     cdef Factor factor
     cdef double[:, ::1] rows, whitener, conditionals
     cdef readonly double[::1] conditional_precision
     cdef readonly double rss, logdet
-    cdef double logdet_fixed, product, scale, forecasts_error, forecasts_error_precision
+    cdef double logdet_fixed, product, scale, unit, forecasts_error, forecasts_error_precision
 
     cpdef advance(self, index stop)
 

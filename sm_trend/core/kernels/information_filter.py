@@ -34,6 +34,7 @@ class InformationFilter:
     def __init__(self, model: StateSpace, endog: Array, store: bool) -> None:
         self.endog, self.root_weights, self.restrictions = endog, model.root_weights, model.restrictions
         self.exog, self.harmonics = model.exog, model.harmonics
+        self.unit, self.n_missing = model.unit, len(model.missing)
         self.selection, self.precision = model.selection, model.precision
         self.entry, self.exit, self.variable = model.entry, model.exit, model.variable
         self.nobs, self.n_series = endog.shape
@@ -94,14 +95,14 @@ class InformationFilter:
     def _initialize(self, scale: float, pacf: Array) -> None:
         self.scale = scale
         self.time = self.n_entered = self.n_eliminated = self.n_restricted = 0
-        self.rss = self.logdet = self.logdet_fixed = self.forecasts_error = 0.0
-        self.product = 1.0
+        self.rss = self.logdet_fixed = self.forecasts_error = 0.0
+        self.product, self.logdet = 1.0, -2.0 * self.n_missing * log(self.unit)
         self.rows[:, :] = 0.0
         for j in range(self.n_shocks, self.n_shocks + self.k_states):
             self.factor.restart(self.variable[j], scale * self.precision[j])
         # (S4). Row k whitens a period with k predecessors; its last entry is the precision of the result.
         last = self.ar_order + 1
-        self.whitener[0, 0] = self.whitener[0, last] = 1.0
+        self.whitener[0, 0], self.whitener[0, last] = 1.0, self.unit * self.unit
         for k in range(1, last):
             for i in range(k + 1):
                 self.whitener[k, i] = self.whitener[k - 1, i] - pacf[k - 1] * self.whitener[k - 1, k - i]
@@ -184,13 +185,13 @@ class InformationFilter:
         if root > 0.0:
             self.design(FITTED, t, 0, 0)
             copy(row_of(self.rows, self.equation), row_of(self.endog, t), self.n_series)
-        else:  # In a gap the cycle is a variable itself, the last to have entered.
+        else:  # Where the value is missing the cycle is a variable, the last to have entered.
             clear(row_of(self.rows, self.equation), self.factor.width)
             self.rows[self.equation, self.n_series + self.variable[self.n_entered - 1]] = -1.0
-            root = 1.0
+            root = self.unit
         if self.ar_order == 0:
             return root * root
-        known, lag = min(t, self.ar_order), t % (self.ar_order + 1)
+        root, known, lag = root / self.unit, min(t, self.ar_order), t % (self.ar_order + 1)
         self.factor.mix(self.k_variables + lag, 0.0, self.equation, root)
         for i in range(1, known + 1):
             lag = lag - 1 if lag else self.ar_order

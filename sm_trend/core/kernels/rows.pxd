@@ -27,6 +27,14 @@ cdef inline void combine(double* row, double keep, const double* other, double a
         row[k] = keep * row[k] + add * other[k]
 
 
+cdef inline double dot(const double* row, const double* other, index count) noexcept nogil:
+    cdef index k
+    cdef double total = 0.0
+    for k in range(count):
+        total += row[k] * other[k]
+    return total
+
+
 cdef inline void transform(
     double* first, double* second, double a, double b, double c, double d, index count
 ) noexcept nogil:

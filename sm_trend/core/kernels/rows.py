@@ -20,6 +20,10 @@ def combine(row: Array, keep: float, other: Array, add: float, count: int) -> No
     row[:count] = keep * row[:count] + add * other[:count]
 
 
+def dot(row: Array, other: Array, count: int) -> float:
+    return float(row[:count] @ other[:count])
+
+
 def transform(first: Array, second: Array, a: float, b: float, c: float, d: float, count: int) -> None:
     """Multiply a pair of rows by the matrix [[a, b], [c, d]]."""
     x, y = first[:count], second[:count]

@@ -18,8 +18,10 @@ except ImportError:
     from . import no_cython as cython  # type: ignore[no-redef]
 
 if not cython.compiled:
+    from math import sqrt
+
     from .information_filter import FITTED, GROWTH, TREND, InformationFilter
-    from .rows import check_signals, clear, combine, copy, flush_denormals, row_of
+    from .rows import check_signals, clear, combine, copy, dot, flush_denormals, row_of
 
 
 def smooth_state(f: InformationFilter, spline: Array, pieces: Array) -> Array:
@@ -28,7 +30,7 @@ def smooth_state(f: InformationFilter, spline: Array, pieces: Array) -> Array:
     Unless it is empty, `pieces` gets the first series' Taylor coefficients at the start, and then just after
     each shock. The estimates take the place of the right-hand sides in `f`, so this works once.
     """
-    smoothed_state, keeps_pieces = _Moments(f, False), pieces.shape[0] > 0
+    smoothed_state, keeps_pieces = _Moments(f, f.n_series, False), pieces.shape[0] > 0
     with cython.nogil:
         j, n_entered = f.n_shocks + f.k_states - 1, f.n_shocks
         for t in range(f.nobs - 1, -1, -1):
@@ -58,13 +60,19 @@ def smooth_state_cov(f: InformationFilter, out: Array, variances: Array, horizon
     From period `horizon` on, the fit includes the AR cycle. `variances` gets that of each variable, in the
     order of elimination. Return the covariance of the variables in the first period.
     """
-    smoothed_state_cov = _Moments(f, True)
+    is_cov = (
+        f.harmonics.shape[1] > 0
+    )  # For so large a state, the covariance itself takes a quarter of the work.
+    errors = _Moments(f, f.k_variables if is_cov else 2 * f.k_variables + 4, is_cov)
+    errors.width, triangle = f.k_variables, np.zeros_like(errors.values)
     with cython.nogil:
         j, first = f.n_shocks + f.k_states - 1, f.n_shocks
         for t in range(f.nobs - 1, -1, -1):
             check_signals(t, f.work)
             while j >= 0 and f.exit[j] >= t:
-                variances[j] = smoothed_state_cov.restore_variance(j)
+                if not is_cov and errors.width == triangle.shape[1]:
+                    errors.compress(triangle)
+                variances[j] = errors.restore_error(j)
                 j -= 1
             last = first
             while first > 0 and f.entry[first - 1] == t:
@@ -72,19 +80,20 @@ def smooth_state_cov(f: InformationFilter, out: Array, variances: Array, horizon
             for what in range(out.shape[0]):
                 f.design(what if t or what != GROWTH else TREND, t, first, last)
                 if what == FITTED and t >= horizon and f.ar_order > 0:
-                    f.rows[f.equation, f.n_series + f.variable[last - 1]] = 1.0
-                out[what, t] = smoothed_state_cov.variance_of_design()
+                    f.rows[f.equation, f.n_series + f.variable[last - 1]] = f.unit
+                out[what, t] = errors.variance_of_design()
             for k in range(last - 1, first - 1, -1):
-                smoothed_state_cov.undo_shock(k)
+                errors.undo_shock(k)
             if t > 0:
-                smoothed_state_cov.undo_transition()
-            flush_denormals(smoothed_state_cov.values, t)
-    return np.asarray(smoothed_state_cov.values)
+                errors.undo_transition()
+            flush_denormals(errors.values, t)
+    first_period = np.asarray(errors.values)[: f.k_variables]
+    return first_period if is_cov else first_period @ first_period.T
 
 
 def solve_transposed(f: InformationFilter, loads: Array) -> None:
     """(S18): set right-hand sides for which `smooth_state` gives covariances with ``loads.T @ trend``."""
-    state, count = _Moments(f, False), f.n_series
+    state, count = _Moments(f, f.n_series, False), f.n_series
     with cython.nogil:
         j = n_entered = 0
         for t in range(f.nobs):
@@ -113,12 +122,15 @@ def solve_transposed(f: InformationFilter, loads: Array) -> None:
 
 
 class _Moments:
-    """A row of `values` for each variable: its mean in each series, or its covariance with each variable."""
+    """A row of `values` for each variable, and one to spare. The first `width` columns are in use.
 
-    def __init__(self, f: InformationFilter, is_cov: bool) -> None:
-        self.f, self.is_cov = f, is_cov
-        self.width = self.f.k_variables if is_cov else self.f.n_series
-        self.values = np.zeros((self.f.k_variables, self.width))
+    A row holds the variable's mean in each series, or its error's loadings on independent standard normals.
+    With `is_cov` it holds its covariance with each variable.
+    """
+
+    def __init__(self, f: InformationFilter, width: int, is_cov: bool) -> None:
+        self.f, self.width, self.is_cov = f, width, is_cov
+        self.values = np.zeros((self.f.k_variables + 1, width))
 
     def subtract(self, v: int, other: int, times: float) -> None:
         """Subtract a multiple of one variable from another."""
@@ -150,25 +162,46 @@ class _Moments:
         for k in range(self.f.degree + 1):
             piece[k] = self.values[self.f.level - k, 0]
 
-    def restore_variance(self, j: int) -> float:
-        """(S16): fill in the row and the column of the `j`-th variable, and return its variance."""
+    def restore_error(self, j: int) -> float:
+        """(S16): fill in the `j`-th variable's row, and a column. Return its variance."""
         v, variance = self.f.variable[j], 1.0 / self.f.conditional_precision[j]
         row = row_of(self.values, v)
         clear(row, self.width)
         self.subtract_given(j, row)
+        if not self.is_cov:
+            row[self.width] = sqrt(variance)
+            self.width += 1
+            return dot(row, row, self.width)
         for k in range(self.width):
             variance -= self.f.conditionals[j, self.f.n_series + k] * row[k]
             self.values[k, v] = row[k]
         row[v] = variance
         return variance
 
+    def compress(self, triangle: Array) -> None:
+        """Keep the covariances with one column for each variable, by modified Gram-Schmidt."""
+        for i in range(self.f.k_variables):
+            row = row_of(self.values, i)
+            triangle[i, i] = size = sqrt(dot(row, row, self.width))
+            for k in range(i + 1, self.f.k_variables):
+                share = dot(row_of(self.values, k), row, self.width) / (size * size) if size else 0.0
+                triangle[k, i] = share * size
+                self.subtract(k, i, share)
+        for i in range(self.f.k_variables):
+            copy(row_of(self.values, i), row_of(triangle, i), self.width)
+        self.width = self.f.k_variables
+
     def variance_of_design(self) -> float:
         """(S17), for the row that `InformationFilter.design` has written."""
-        design, first, total = row_of(self.f.rows, self.f.equation), self.f.n_series, 0.0
-        for i in range(self.width):
+        design, first = row_of(self.f.rows, self.f.equation), self.f.n_series
+        error, total = row_of(self.values, self.f.k_variables), 0.0
+        clear(error, self.width)
+        for i in range(self.f.k_variables):
             x = design[first + i]
-            if x != 0.0:
+            if x != 0.0 and self.is_cov:
                 total += x * x * self.values[i, i]
                 for k in range(i):
                     total += 2.0 * x * self.values[i, k] * design[first + k]
-        return max(total, 0.0)
+            elif x != 0.0:
+                combine(error, 1.0, row_of(self.values, i), x, self.width)
+        return max(total, 0.0) if self.is_cov else dot(error, error, self.width)
