@@ -13,9 +13,11 @@ from .analysis.comparison import compare
 from .analysis.panel import fit_panel
 from .analysis.revisions import revisions
 from .analysis.simulation import simulate
-from .estimation.prior import Prior
+from .components.judgement import Judgement
+from .components.prior import Prior
 from .filters import bn_filter, boosted_hpfilter, hamilton_filter, hpfilter, l1_filter
 from .models import FlexiblePenaltyHP, FourierSplineModel, HPModel, MultivariateHP, TPSplineModel
+from .models.output_gap import output_gap
 from .results.results import TrendResults, load
 
 __all__ = [
@@ -25,6 +27,7 @@ __all__ = [
     "FourierSplineModel",
     "FrequencyWarning",
     "HPModel",
+    "Judgement",
     "MultivariateHP",
     "PanelWarning",
     "Prior",
@@ -43,6 +46,7 @@ __all__ = [
     "hpfilter",
     "l1_filter",
     "load",
+    "output_gap",
     "plot_cross_correlations",
     "revisions",
     "show_versions",

@@ -41,7 +41,6 @@ CLASS_REMEDIES = {
     "MultivariateHP": {
         "ar_order": "its cycle is always an AR(2), so leave it out",
         "cutoff": "use fit(prior=Prior(cutoff=...)), or fix λ with fit(lamb=...)",
-        "exog": "it has no regressors. Pass series that show the cycle as indicators",
     }
 }
 

@@ -9,7 +9,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any, TypeVar
 
-VERSION = 2
+VERSION = 3
 State = dict[str, Any]
 Class = TypeVar("Class", bound=type)
 

@@ -10,7 +10,6 @@ from pathlib import Path
 import pytest
 
 import sm_trend as smt
-from sm_trend.results.multivariate_base import Absent
 
 RELEASED = Path(__file__).with_name("interface.txt")
 
@@ -29,8 +28,6 @@ def members(name, instance):
     own = [cls for cls in type(instance).__mro__ if cls.__module__.startswith("sm_trend")]
     attributes = {key for cls in own for key in vars(cls)} | set(getattr(instance, "__dict__", ()))
     for key in sorted(key for key in attributes if not key.startswith("_")):
-        if isinstance(inspect.getattr_static(instance, key), Absent):
-            continue
         value = getattr(type(instance), key, None)
         is_method = inspect.isfunction(value) or inspect.ismethod(value)
         assert not is_method or inspect.getdoc(value), f"{name}.{key} has no docstring"

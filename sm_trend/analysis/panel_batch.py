@@ -14,9 +14,9 @@ import pandas as pd
 from .._arrays import Array
 from .._pickling import State
 from .._warnings import CalendarWarning, TrendWarning, collect_warnings
-from ..core.system import NO_RESTRICTIONS
 from ..dates.timeline import Timeline
 from ..estimation import batch
+from ..estimation.assumptions import Assumptions
 from ..estimation.estimate import Estimate
 from ..estimation.fit import Fit
 from ..estimation.request import Request
@@ -24,6 +24,7 @@ from ..inference.degeneracy import fit_warnings
 from ..models.arguments import read_request
 from ..models.hp import HPModel
 from ..results.saving import describe_fit
+from ..spectral.seasonal import has_seasons
 from .panel_recipe import PARTS, Outcome, Recipe
 from .panel_workers import Chunk, chunks_of
 
@@ -51,7 +52,7 @@ class _Shared:
     def warnings_of(self, span: int, is_zero: bool) -> list[TrendWarning]:
         """Those of a plain fit depend only on its length and on whether λ is 0, so a stand-in gives them."""
         if (span, is_zero) not in self._known:
-            fit = Fit(batch.stand_in(span), NO_RESTRICTIONS, self.request, Estimate(0.0 if is_zero else 1.0))
+            fit = Fit(batch.stand_in(span), Assumptions(), self.request, Estimate(0.0 if is_zero else 1.0))
             self._known[span, is_zero] = [*self.warnings, *fit_warnings(fit, self.timeline.calendar.per_year)]
         return self._known[span, is_zero]
 
@@ -136,7 +137,8 @@ def _fit_together(shared: _Shared, members: Sequence[_Member]) -> list[Outcome |
     figures = zip(*(each.tolist() for each in (fits.sigma2_u, fits.sigma2_v, fits.lamb, fits.llf, fits.nobs)))
     periods, described = timeline.periods + timeline.start, describe_fit(shared.request, Estimate(np.nan))
     counts = zip(fits.other_maxima.tolist(), fits.spans.tolist())
-    for n, usual, own, numbers, (others, span) in zip(chosen, fits.usual, parts, figures, counts):
+    is_quiet = ~has_seasons(fits.cycle, timeline.calendar.per_year if shared.request.method else None)
+    for n, usual, own, numbers, (others, span) in zip(chosen, fits.usual & is_quiet, parts, figures, counts):
         if usual:
             params, dates = dict(zip(names, numbers), converged=True), members[n].dates
             fit = dict(described, lamb=params["lamb"], other_maxima=others)

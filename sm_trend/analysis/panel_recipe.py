@@ -77,10 +77,10 @@ class Recipe:
             model = self.model(self.panel.series(name, fit.get("periods")), **keywords)
             if saved is not None:  # A file does not know the caller's subclass.
                 model._spec = saved._spec
-                return model._results(saved._fit)
+                return model._results_of(saved._fit)
             if "outliers" in fit:
                 model._spec = replace(model._spec, outliers_searched=True)
-            return model._results(*restore_fit(fit))
+            return model._results(*restore_fit(fit, model._spec.per_year))
 
     def _keywords(self, name: Hashable) -> State:
         own = self.series_kwargs.get(name, {})
@@ -123,11 +123,11 @@ def _fit(model: type, series: object, model_kwargs: State, fit_kwargs: State) ->
         res = model(series, **model_kwargs).fit(**fit_kwargs)
         parts = np.array([getattr(res, part).to_numpy() for part in PARTS])
         params = _params(res)
-    if not issubclass(model, TrendModel):
+    if not isinstance(res.model, TrendModel) or res._spec.indicators:
         return Outcome(parts, params, {"file": _saved(res)}, caught)
     fit = {**res._describe_fit(), "periods": res._timeline.periods + res._timeline.start}
     if is_auto(model_kwargs.get("outliers")):
-        fit["outliers"] = res._spec.outliers.tolist()
+        fit["outliers"] = list(res._spec.outliers)
     return Outcome(parts, params, fit, caught)
 
 

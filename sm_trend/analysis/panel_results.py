@@ -16,7 +16,7 @@ from .._pickling import State, portable
 from .._progress import progress_bar
 from ..graphics.panel import Facet, plot_panel
 from ..inputs.panels import Panel
-from ..models.base import HIGHEST_AR_ORDER
+from ..models.keywords import HIGHEST_AR_ORDER
 from .panel_arguments import is_model_class
 from .panel_functions import bare, filter_facet, in_rows
 from .panel_recipe import PARTS, STATISTICS, Outcome, Recipe, column_name

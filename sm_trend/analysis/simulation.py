@@ -9,8 +9,7 @@ import numpy as np
 from .._arguments import integer, number
 from .._arrays import Array
 from .._pickling import portable
-from ..core.autoregression import partial_autocorrelations
-from ..inference.simulation import stationary_cycle
+from ..core.autoregression import partial_autocorrelations, stationary_cycle
 
 MOST_DRAWS = 100_000_000
 

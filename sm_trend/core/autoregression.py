@@ -38,3 +38,18 @@ def precision_times(pacf: Array, series: Array) -> Array:
         innovations = np.convolve(reach, whitener, "valid") / innovation_share(pacf[:k])
         out[: len(reach)] += np.convolve(innovations, whitener[::-1])
     return out
+
+
+def stationary_cycle(pacf: Array, noise: Array) -> Array:
+    """From columns of standard normal noise, AR series with unit variance from their first value on."""
+    from scipy.signal import lfilter
+
+    # The first values come from the shorter autoregressions of a stationary start. The innovations are then
+    # set so that the full recursion, run from rest, reproduces them.
+    coef, start = ar_coefficients(pacf), np.zeros_like(noise[: len(pacf)])
+    innovations = np.sqrt(innovation_share(pacf)) * noise
+    for t in range(len(start)):
+        shorter = ar_coefficients(pacf[:t]) @ start[:t][::-1]
+        start[t] = shorter + np.sqrt(innovation_share(pacf[:t])) * noise[t]
+        innovations[t] = start[t] - coef[:t] @ start[:t][::-1]
+    return lfilter([1.0], np.append(1.0, -coef), innovations, axis=0)

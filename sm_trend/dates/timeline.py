@@ -16,6 +16,7 @@ from .._arguments import is_integer, is_number
 from .._arrays import Array
 from .._pickling import State, portable
 from .._typing import Frequency
+from .._warnings import collect_warnings
 from .calendars import LONGEST_CALENDAR, NOWHERE, Calendar, Counts, Dates, Periods, Years, starts_of
 from .fiscal import check_same_years, under_our_numbers
 from .frequency import Placement
@@ -169,6 +170,17 @@ class Timeline:
                     return stamps.to_numpy()
         labels = calendar.labels(*span) if not self.has_dates or isinstance(calendar, Years) else None
         return np.arange(*span) if labels is None or labels.dtype.kind == "m" else labels.to_numpy()
+
+    def start_in(self, other: Timeline) -> int:
+        """The period of another sample in which this one begins: by date, else by label, else by row."""
+        if self.has_dates and other.has_dates:
+            with suppress(ValueError), collect_warnings():  # The key is ours, so it is never in doubt.
+                return other.find(self.period_labels(0, 1)[0], "endog")[0]
+        if self.index is not None and other.index is not None and self.index.is_unique:
+            rows = self.index.get_indexer(other.index)
+            if rows.max() >= 0:
+                return int(other.periods[rows.argmax()] - self.periods[rows.max()])
+        return self.start - other.start
 
     def read_like(self, labels: pd.Index) -> list[Dates]:
         """The readings of other labels as dates. Where they are written like ours, they mean what ours do."""

@@ -10,13 +10,14 @@ import numpy as np
 
 from .._arrays import Array
 from .._progress import progress_bar
+from ..components.prior import Prior, log_density
 from ..core.autoregression import innovation_share
 from ..core.hp import complete_cycles
 from ..core.likelihood import Likelihood, Sums
 from ..core.smoother import Smoother
+from ..core.solvers import solve
 from ..core.system import NO_RESTRICTIONS, NOTHING, System, finite_penalty
 from .methods import GCV, Method
-from .prior import Prior, log_density
 
 WORK_AT_A_TIME = 10**8  # About half a second of work.
 
@@ -30,9 +31,8 @@ def detrended(system: System) -> tuple[System, float]:
         residuals = complete_cycles(system.values[None], np.inf, order=system.n_fixed)[0]
     else:
         basis = replace(system.basis, knots=NOTHING, frequencies=NOTHING)
-        fit = Smoother(
-            replace(system, basis=basis, penalty=NOTHING, pacf=NOTHING, restrictions=NO_RESTRICTIONS)
-        ).estimates
+        plain = replace(system, basis=basis, penalty=NOTHING, pacf=NOTHING, restrictions=NO_RESTRICTIONS)
+        fit = Smoother(plain).estimates
         residuals = np.where(system.weights > 0, system.values - fit.trend - system.exog @ fit.exog_coef, 0.0)
     scale = float(np.abs(residuals).max())
     if scale <= rounding_error(system):
@@ -59,7 +59,7 @@ class Criterion:
         self.dof = (
             system.n_observed - (0 if method.is_full else system.n_diffuse) + (2 if method.schlicht else 0)
         )
-        self._likelihood = Likelihood(self.system, full=method.is_full)
+        self._likelihood = self._solved if system.components else Likelihood(self.system, method.is_full)
 
     def __call__(self, lambs: Array, pacfs: Array | None = None) -> Array:
         if self.method is GCV:
@@ -87,6 +87,11 @@ class Criterion:
         return Sums(
             np.concatenate([each.rss for each in parts]), np.concatenate([each.logdet for each in parts])
         )
+
+    def _solved(self, lambs: Array, pacfs: Array) -> Sums:
+        """With the other parameters of the components as they are."""
+        systems = (self.system.at(lamb * self.system.penalty, pacf) for lamb, pacf in zip(lambs, pacfs))
+        return Sums(*np.transpose([(each.rss, each.logdet) for each in map(solve, systems)]))
 
     def gcv(self, lamb: float) -> float:
         """T·û′û/(T − tr M)², for the rescaled data."""

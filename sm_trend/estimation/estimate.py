@@ -9,6 +9,7 @@ import numpy as np
 
 from .._arrays import Array
 from .._warnings import EstimationWarning, warn
+from ..core.layout import Values
 from ..core.system import System
 from ..spectral.asymptotic import asymptotic_lamb
 from ..spectral.cutoff import bare_filter, half_gain_lamb, ideal_lamb
@@ -38,6 +39,7 @@ class Held:
     sigma2: float
     exog_coef: Array  # Without the seasonal terms.
     params_cov: Array
+    posterior_cov_root: Array | None = None  # For a model of components.
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,6 +52,8 @@ class Estimate:
     problem: str = ""  # Why the search is not to be trusted.
     other_maxima: int = 0
     held: Held | None = None
+    parameters: Values = field(default_factory=dict)  # Of the components.
+    warnings: tuple[str, ...] = ()  # About series that the model can hardly use.
 
 
 def estimate_parameters(system: System, request: Request) -> Estimate:

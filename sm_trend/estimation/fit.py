@@ -8,71 +8,116 @@ from functools import cached_property
 import numpy as np
 
 from .._arrays import Array
+from ..components import assemble
+from ..core.basis_solution import BasisSolution
+from ..core.layout import Name
 from ..core.likelihood import Likelihood
-from ..core.realtime import Filtered, filter_forward, filter_with_moving_ramp, ramp_penalty
-from ..core.smoother import Smoother, Variances, log_weights
-from ..core.system import EXACT_WEIGHT, NOTHING, SMALLEST_PENALTY, System
+from ..core.realtime import Filtered, filter_with_moving_ramp, ramp_penalty
+from ..core.smoother import Smoother, log_weights
+from ..core.solution import Solution
+from ..core.solvers import solve
+from ..core.system import EXACT_WEIGHT, NOTHING, RESTRICTED, SMALLEST_PENALTY, System
 from ..spectral.cutoff import bare_filter
+from .assumptions import Assumptions
 from .criteria import Criterion, detrended, rounding_error
 from .estimate import Estimate
 from .methods import MAP, ML, REML, SCHLICHT_ML, Method
+from .posterior import Posterior
 from .request import Request
 
 
 class Fit:
-    """Variances and the likelihood come from `unjudged`; estimates are then conditioned on the judgement."""
+    """The parameters and the likelihood come from `unjudged`. The `solution` has the assumptions too."""
 
-    def __init__(
-        self, model_system: System, restrictions: Array, request: Request, estimate: Estimate
-    ) -> None:
-        self.request, self.estimate = request, estimate
-        self.restrictions, self.nobs = restrictions, model_system.nobs
-        self.penalty = _penalty(model_system.basis.n_penalties, request, estimate)
-        self._whole = replace(model_system, penalty=self.penalty, pacf=np.array(estimate.pacf))
-        # The regressors whose coefficients are held come off the data.
-        held = estimate.held.exog_coef if estimate.held else NOTHING
-        self.n_held, self.unjudged = len(held), _determined(less_regressors(self._whole, held))
-        self.system = system = self.unjudged.system
-        self.smoother = Smoother(self.judged(system)) if len(restrictions) else self.unjudged
-        self.trend = self.smoother.estimates.trend[: self.nobs]
-        self._check_judgement()
+    def __init__(self, model: System, assumptions: Assumptions, request: Request, estimate: Estimate) -> None:
+        self.model, self.assumptions, self.request, self.estimate = model, assumptions, request, estimate
+        self.nobs, self.penalty = model.nobs, _penalty(model.basis.n_penalties, request, estimate)
+        held, pacf = estimate.held.exog_coef if estimate.held else NOTHING, np.array(estimate.pacf)
+        self.unjudged = _determined(
+            replace(model, penalty=self.penalty, pacf=pacf, parameters=estimate.parameters, held=held)
+        )
+        self.system = self.unjudged.system
 
-        self.exog_coef = np.append(held, self.smoother.estimates.exog_coef)
-        self.restricted_dof = system.n_observed - self._whole.n_diffuse
-        # A cycle that is all rounding error becomes zero, and so do the variances if the data are a
-        # polynomial. The first periods usually settle it.
-        error = rounding_error(system)
-        self.has_cycle = any(np.abs(self._cycle(rows)).max() > error for rows in (slice(16), slice(None)))
-        rss = self.unjudged.rss if self.has_cycle or detrended(system)[1] else 0.0
-        self.sigma2 = estimate.held.sigma2 if estimate.held else rss / self._divisor()
+    @cached_property
+    def sigma2(self) -> float:
+        """The unit of the solutions' variances. It is 0 if the data are a polynomial but for rounding."""
+        if self.estimate.held:
+            return self.estimate.held.sigma2
+        if self.system.components:
+            return float(self.estimate.parameters["sigma2.cycle"])
+        return (
+            self.unjudged.rss / self._divisor()
+            if _has_cycle(self.unjudged) or detrended(self.system)[1]
+            else 0.0
+        )
+
+    @cached_property
+    def restrictions(self) -> Array:
+        return self.assumptions.restrictions(self.sigma2)
+
+    @cached_property
+    def solution(self) -> Solution:
+        return solve(self.judged(self.system)) if self.assumptions else self.unjudged
+
+    @cached_property
+    def without_forecasts(self) -> Fit:
+        if not self.assumptions.forecasts:
+            return self
+        return Fit(self.model, replace(self.assumptions, forecasts=None), self.request, self.estimate)
+
+    def judged(self, system: System, nobs: int = 0, lamb: float | None = None) -> System:
+        """Add the assumptions to a system, and extend it to their last date, or to `nobs` periods."""
+        lamb, forecasts = self.estimate.lamb if lamb is None else lamb, self.assumptions.forecasts
+        # No data would bear on future knots that had no penalty, so an unpenalised spline gets none.
+        future_lamb = np.inf if lamb == 0 and not system.interpolates else lamb
+        stop = max(
+            int(self.restrictions[:, 0].max(initial=-1)) + 1, forecasts.span(system).stop if forecasts else 0
+        )
+        system = replace(system.extended(max(nobs, stop), future_lamb), restrictions=self.restrictions)
+        if not system.components and (forecasts or (self.restrictions[:, 1] > 1).any()):
+            system = replace(system, components=assemble(system.basis.degree + 1, len(system.pacf)))
+        if not forecasts:
+            return system
+        held = self.without_forecasts.solution.coef[: self.n_regressors]  # They are parameters too.
+        return replace(system, components=(*system.components, forecasts), held=held)
+
+    def mean(self, signal: Name) -> Array:
+        return self.solution.mean(signal)[: self.nobs]
+
+    def variance(self, signal: Name) -> Array:
+        """In the units of the data."""
+        variance = self.sigma2 * self.solution.variance(signal)
+        periods, kinds = self.restrictions[self.restrictions[:, 3] == EXACT_WEIGHT, :2].astype(int).T
+        for period, kind in zip(periods, kinds):
+            if signal == RESTRICTED[kind] or (
+                signal == "fitted" and not kind and not self.system.exog.shape[1]
+            ):
+                variance[period] = 0.0
+        return variance[: self.nobs]
+
+    @cached_property
+    def trend(self) -> Array:
+        return self.mean("trend")
+
+    @cached_property
+    def seasonal(self) -> Array:
+        k = self.n_regressors
+        fixed = self.system.exog[:, k:] @ self.solution.coef[k:]
+        return fixed + self.mean("seasonal drift") if self.system.components else fixed
 
     @cached_property
     def cycle(self) -> Array:
         """It is 0 in the periods without weight."""
-        return self._cycle(slice(None))
+        return np.where(self.system.weights > 0, self.system.values - self.mean("fitted"), 0.0)
 
-    def _cycle(self, rows: slice) -> Array:
-        system = self.system
-        cycle = system.values[rows] - self.trend[rows] - system.exog[rows] @ self.exog_coef[self.n_held :]
-        return np.where(system.weights[rows] > 0, cycle, 0.0)
+    @cached_property
+    def has_cycle(self) -> bool:
+        return _has_cycle(self.solution)
 
-    def _divisor(self) -> int:
-        """Schlicht's is the count of observations. With regressors or breaks, λ = ∞ is least squares."""
-        request, system = self.request, self.system
-        if request.rule in (ML, SCHLICHT_ML) or request.ar_method is ML:
-            return system.n_observed
-        n_free = system.n_fixed if request.per_knot is None else system.n_diffuse  # A λ of 0 is a break.
-        has_terms = request.is_corrected and n_free > system.basis.degree + 1
-        is_restricted = request.rule in (REML, MAP) or self.estimate.pacf or has_terms
-        return self.restricted_dof if is_restricted else system.n_observed
-
-    def judged(self, system: System, nobs: int = 0, lamb: float | None = None) -> System:
-        """Add the judgement to a system, and extend it to the last date judged, or to `nobs` periods."""
-        lamb = self.estimate.lamb if lamb is None else lamb
-        # No data would bear on future knots that had no penalty, so an unpenalised spline gets none.
-        future_lamb = np.inf if lamb == 0 and not system.interpolates else lamb
-        nobs = max(nobs, int(self.restrictions[:, 0].max(initial=-1)) + 1)
-        return replace(system.extended(nobs, future_lamb), restrictions=self.restrictions)
+    @cached_property
+    def n_regressors(self) -> int:
+        """Without the seasonal terms."""
+        return self.system.exog.shape[1] - self.system.seasons(0).shape[1]
 
     @cached_property
     def bare(self) -> System:
@@ -91,7 +136,7 @@ class Fit:
         """In it, λ is a multiple of the caller's vector where there is one."""
         per_knot = self.request.per_knot
         prior = self.request.prior if method is MAP else None
-        return Criterion(self.system.at(1.0 if per_knot is None else per_knot), method, prior)
+        return Criterion(self.system.less_held().at(1.0 if per_knot is None else per_knot), method, prior)
 
     @cached_property
     def criterion(self) -> Criterion:
@@ -104,16 +149,17 @@ class Fit:
         return np.append(np.log(lamb) if lamb else -np.inf, np.arctanh(self.estimate.pacf))
 
     @cached_property
-    def variances(self) -> Variances:
-        """Of the trend and its growth, in units of `sigma2`."""
-        variances = self.smoother.variances(2)
-        exact = self.restrictions[self.restrictions[:, 3] == EXACT_WEIGHT, :2].astype(int)
-        variances.periods[exact[:, 1], exact[:, 0]] = 0.0
-        return variances
+    def posterior(self) -> Posterior:
+        return Posterior(self.system, self.request)
 
     @cached_property
-    def edf(self) -> float:
-        return float((self.unjudged.variances(0) if len(self.restrictions) else self.variances).edf)
+    def posterior_cov_root(self) -> Array:
+        held = self.estimate.held
+        return (
+            self.posterior.cov_root()
+            if not held or held.posterior_cov_root is None
+            else held.posterior_cov_root
+        )
 
     @property
     def sigma2_u(self) -> float:
@@ -131,16 +177,27 @@ class Fit:
         return self.request.rule is SCHLICHT_ML or self.likelihood is ML
 
     @cached_property
+    def unheld(self) -> Solution:
+        """With the regressors' coefficients free, if the data determine them."""
+        if len(self.system.held):
+            solution = solve(replace(self.system, held=NOTHING))
+            if np.isfinite(solution.logdet):
+                return solution
+        return self.unjudged
+
+    @property
+    def restricted_dof(self) -> int:
+        return self.unheld.counts[0] - self.unheld.counts[1]
+
+    @cached_property
     def llf(self) -> float:
-        system = self.system
-        logdet = Smoother(self._whole).logdet if self.n_held else self.unjudged.logdet
+        system, logdet = self.system.less_held(), self.unheld.logdet
         if self.request.rule is SCHLICHT_ML:
             # His (50) makes the random part orthogonal to X, which leaves X′V⁻¹X = X′WX.
-            logdet -= Smoother(self._whole.at(np.inf)).logdet + log_weights(system)
+            logdet -= Smoother(self.unheld.system.less_held().at(np.inf)).logdet + log_weights(system)
         elif self.is_full_likelihood:
             logdet = Likelihood(system, full=True)(np.ones(1), system.pacf[None]).logdet[0]
-        dof = system.n_observed if self.is_full_likelihood else self.restricted_dof
-        return gaussian_llf(dof, self.sigma2, logdet, self.unjudged.rss)
+        return self._gaussian(system.n_observed if self.is_full_likelihood else self.restricted_dof, logdet)
 
     @cached_property
     def comparable_llf(self) -> float:
@@ -148,59 +205,69 @@ class Fit:
 
         The restricted likelihood integrates them out, and so depends on their units.
         """
-        system = self.system
-        bare = replace(
-            system, basis=replace(system.basis, level_breaks=(), slope_breaks=()), exog=system.exog[:, :0]
-        )
-        if self.is_full_likelihood or self._whole.n_fixed == bare.n_fixed or not self.request.is_corrected:
+        count, n_terms, n_starts = self.unjudged.counts
+        if self.is_full_likelihood or n_terms + len(self.system.held) == n_starts or self.request.legacy_dof:
             return self.llf
-        return gaussian_llf(
-            system.n_observed - bare.n_diffuse, self.sigma2, Smoother(bare).logdet, self.unjudged.rss
-        )
+        return self._gaussian(count - n_starts, self.unjudged.logdet_of_starts)
 
-    @property
-    def n_diffuse(self) -> int:
-        return self._whole.n_diffuse
-
-    @cached_property
-    def fitted_variance(self) -> Array:
-        """Of the trend plus the regressors' effect, and so of the cycle, in units of `sigma2`."""
-        if not self.system.exog.shape[1]:
-            return self.variances.periods[0, : self.nobs]
-        return self.smoother.variances(3).periods[2, : self.nobs]
+    def llf_from(self, origin: int) -> float:
+        """The density of the data from this period on, given the earlier data and all of the parameters."""
+        earlier = Fit(self.system.until(origin), Assumptions(), self.request, self.estimate)
+        if not len(self.system.held) or self.request.legacy_dof:
+            return self.llf - earlier.llf
+        new, old = self.unjudged, earlier.unjudged
+        count = (new.counts[0] - new.counts[1]) - (old.counts[0] - old.counts[1])
+        return gaussian_llf(count, self.sigma2, new.logdet - old.logdet, new.rss - old.rss)
 
     @cached_property
     def innovations(self) -> Array:
         """Standardised one-step prediction errors, which are white noise under the model; NaN where none."""
-        return filter_forward(self.system).innovations / (np.sqrt(self.sigma2) or np.nan)
+        return self.unjudged.filtered().innovations / (np.sqrt(self.sigma2) or np.nan)
+
+    @cached_property
+    def surprises(self) -> Array:
+        """The same for each series given the earlier periods alone, as (period, series)."""
+        return self.unjudged.surprises() / (np.sqrt(self.sigma2) or np.nan)
 
     def one_sided(self) -> Filtered:
-        system, ramp = replace(self.system, restrictions=self.restrictions), self.estimate.ramp
-        if ramp.length:
-            return filter_with_moving_ramp(system, self.estimate.lamb, ramp.length, ramp.slope)
-        return filter_forward(system)
+        system, ramp = self.without_forecasts.judged(self.system), self.estimate.ramp
+        if not ramp.length:
+            return solve(system).filtered()
+        system = replace(self.system, restrictions=self.restrictions)
+        filtered = filter_with_moving_ramp(system.less_held(), self.estimate.lamb, ramp.length, ramp.slope)
+        return BasisSolution(self.system).with_held(filtered)
 
-    def _check_judgement(self) -> None:
-        trend = self.smoother.estimates.trend
-        for period, is_growth, value, _ in self.restrictions[self.restrictions[:, 3] == EXACT_WEIGHT]:
-            reached = trend[int(period)] - (trend[int(period) - 1] if is_growth else 0.0)
-            if abs(reached - value) > 1e-9 * np.abs(trend).max():
-                raise ValueError(
-                    f"The judgement is contradictory at λ = {self.estimate.lamb:g}: so stiff a trend cannot "
-                    "meet all of it. Use a smaller lamb, or make some of it soft with (value, weight)."
-                )
+    def _gaussian(self, dof: int, logdet: float) -> float:
+        """Judgement moves the best coefficients, so held ones count by their distance from those."""
+        rss, held, free = self.unjudged.rss, self.system.held, self.unheld
+        if len(self.restrictions) and free is not self.unjudged:
+            judged, k = solve(self.without_forecasts.judged(free.system)), len(held)
+            miss = held - judged.coef[:k]
+            rss = free.rss + miss @ np.linalg.solve(judged.coef_cov[:k, :k], miss)
+        return gaussian_llf(dof, self.sigma2, logdet, rss)
 
-
-def less_regressors(system: System, coef: Array) -> System:
-    """Take the first regressors, with these coefficients, off the data."""
-    if not len(coef):
-        return system
-    values = np.where(system.weights > 0, system.values - system.exog[:, : len(coef)] @ coef, 0.0)
-    return replace(system, values=values, exog=system.exog[:, len(coef) :])
+    def _divisor(self) -> int:
+        """Schlicht's is the count of observations. With regressors or breaks, λ = ∞ is least squares."""
+        request, system = self.request, self.system
+        if request.rule in (ML, SCHLICHT_ML) or request.ar_method is ML:
+            return system.n_observed
+        n_free = system.n_fixed if request.per_knot is None else system.n_diffuse  # A λ of 0 is a break.
+        has_terms = n_free > system.basis.degree + 1 and not request.legacy_dof
+        is_restricted = request.rule in (REML, MAP) or self.estimate.pacf or has_terms
+        return system.n_observed - (system.n_diffuse if is_restricted else 0)
 
 
 def gaussian_llf(dof: int, sigma2: float, logdet: float, rss: float) -> float:
     return float(-0.5 * (dof * np.log(2 * np.pi * sigma2) + logdet + rss / sigma2)) if sigma2 else np.inf
+
+
+def _has_cycle(solution: Solution) -> bool:
+    """Whether it is more than rounding error. The first periods usually settle that."""
+    system, fitted, error = solution.system, solution.mean("fitted"), rounding_error(solution.system)
+    return any(
+        (np.abs(system.values[rows] - fitted[rows]) > error)[system.weights[rows] > 0].any()
+        for rows in (slice(16), slice(None))
+    )
 
 
 def _penalty(count: int, request: Request, estimate: Estimate) -> Array:
@@ -211,13 +278,13 @@ def _penalty(count: int, request: Request, estimate: Estimate) -> Array:
     return np.broadcast_to(float(estimate.lamb), count)
 
 
-def _determined(system: System) -> Smoother:
-    """Where knots without a penalty face a gap, the trend is the limit as their λ falls to 0."""
-    smoother = Smoother(system)
-    if smoother.identified:
-        return smoother
+def _determined(system: System) -> Solution:
+    """Where knots without a penalty face missing values, the trend is the limit as their λ falls to 0."""
+    solution = solve(system)
+    if not isinstance(solution, BasisSolution) or solution.smoother.identified:
+        return solution
     if not system.basis.has_every_knot(system.nobs):
         raise ValueError(
             "With λ = 0 the data do not determine every basis function. Use a positive lamb, or fewer."
         )
-    return Smoother(system.at(np.maximum(system.penalty, SMALLEST_PENALTY * system.weight_unit)))
+    return solve(system.at(np.maximum(system.penalty, SMALLEST_PENALTY * system.weight_unit)))

@@ -15,16 +15,17 @@ import numpy as np
 from .._arrays import Array
 from .._progress import progress_bar
 from .._warnings import EstimationWarning, warn
+from ..components.prior import Prior, complete_prior
 from ..core.interventions import irregular
 from ..core.smoother import Smoother
 from ..core.system import NO_RESTRICTIONS, NOTHING, Basis, System
 from .criteria import Criterion
 from .methods import MAP
-from .prior import Prior, complete_prior
 from .search import search_posterior
 
-# A run of m periods must exceed FIRST + FURTHER·(m − 1) in a sample of up to USUAL_LENGTH periods.
-FIRST, FURTHER, USUAL_LENGTH = 18.0, 8.0, 200
+# A run of m periods must exceed LR_THRESHOLD + LR_PER_EXTRA_PERIOD·(m − 1) in a sample of up to USUAL_LENGTH
+# periods.
+LR_THRESHOLD, LR_PER_EXTRA_PERIOD, USUAL_LENGTH = 18.0, 8.0, 200
 LONGEST_RUN_IN_YEARS, LONGEST_RUN = 1.5, 18
 LARGEST_SHARE = 0.1
 FEWEST_SPARE = 12  # Observations beyond the unpenalised terms.
@@ -39,7 +40,7 @@ def find_outliers(system: System, per_year: float) -> Array:
     """Their periods, in order. Of `system`, only the data, the regressors and the breaks count."""
     breaks = {name: getattr(system.basis, name) for name in ("level_breaks", "slope_breaks")}
     basis = replace(Basis.every_period(system.nobs), **breaks)
-    system = replace(system, basis=basis, restrictions=NO_RESTRICTIONS).at(1.0, np.zeros(2))
+    system = replace(system, basis=basis, restrictions=NO_RESTRICTIONS, components=()).at(1.0, np.zeros(2))
     if system.n_observed - system.n_fixed < FEWEST_SPARE:
         raise ValueError(
             f'outliers="auto" needs at least {system.n_fixed + FEWEST_SPARE} observations here, and endog '
@@ -60,15 +61,9 @@ def find_outliers(system: System, per_year: float) -> Array:
                 if excess.max() > 0:
                     warn(EstimationWarning(TOO_MANY))
                 break
-            system, room = without(system, periods), room - len(periods)
+            system, room = system.without(periods), room - len(periods)
             bar.update()
     return np.flatnonzero(observed & (system.weights == 0))
-
-
-def without(system: System, periods: Array) -> System:
-    values, weights = system.values.copy(), system.weights.copy()
-    values[periods] = weights[periods] = 0.0
-    return replace(system, values=values, weights=weights)
 
 
 def _excess(system: System, longest: int, aside: Array) -> Array:
@@ -82,8 +77,10 @@ def _excess(system: System, longest: int, aside: Array) -> Array:
     nobs, rss, dof = system.nobs, Smoother(system).rss, system.n_observed - system.n_fixed
     score, band = np.pad(score, (0, longest)), np.pad(band, ((0, 0), (0, longest)))
     aside = np.pad(aside, (0, longest + 1))  # So that period −1 is not aside either.
-    is_gap = np.pad(system.weights, (0, longest)) == 0
-    first = FIRST + 2 * np.log(max(system.n_observed / USUAL_LENGTH, 1))  # Holds false alarms to their rate.
+    is_missing = np.pad(system.weights, (0, longest)) == 0
+    first = LR_THRESHOLD + 2 * np.log(
+        max(system.n_observed / USUAL_LENGTH, 1)
+    )  # Holds false alarms to their rate.
     excess = np.full((longest, nobs), -np.inf)
     for block in np.array_split(np.arange(nobs), 1 + nobs // 10_000):
         factor, whitened = np.zeros((longest, longest, len(block))), np.zeros((longest, len(block)))
@@ -94,9 +91,10 @@ def _excess(system: System, longest: int, aside: Array) -> Array:
                 row[k] = (band[m - k, block + k] - np.sum(row[:k] * factor[k, :k], axis=0)) / factor[k, k]
             own = band[0, block + m]
             pivot = own - np.sum(row[:m] ** 2, axis=0)
-            # A period that a break or a regressor rests on cannot go. A gap inside a run counts for nothing.
+            # A period that a break or a regressor rests on cannot go. A missing value inside a run counts for
+            # nothing.
             counts = pivot > 1e-8 * own
-            is_free &= counts | (is_gap[block + m])
+            is_free &= counts | (is_missing[block + m])
             row[m] = np.sqrt(np.where(counts, pivot, np.inf))
             whitened[m] = (score[block + m] - np.sum(row[:m] * whitened[:m], axis=0)) / row[m]
             count += counts
@@ -104,8 +102,8 @@ def _excess(system: System, longest: int, aside: Array) -> Array:
             ratio = -dof * np.log(np.maximum(1 - gain / rss, 1e-12))
             is_run = is_free & counts & (band[0, block] > 0)
             # A run beside one that is already `aside` only prolongs it.
-            entry = np.where(aside[block - 1] | aside[block + m + 1], FURTHER, first)
-            excess[m, block[is_run]] = (ratio - entry - FURTHER * (count - 1))[is_run]
+            entry = np.where(aside[block - 1] | aside[block + m + 1], LR_PER_EXTRA_PERIOD, first)
+            excess[m, block[is_run]] = (ratio - entry - LR_PER_EXTRA_PERIOD * (count - 1))[is_run]
     return excess
 
 

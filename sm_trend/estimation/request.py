@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from enum import Enum
 
+import numpy as np
+
 from .._arrays import Array
+from ..components.prior import Prior
 from ..spectral.ramp import Ramp
 from .methods import REML, Method
-from .prior import Prior
 
 
 class Origin(Enum):
@@ -51,8 +53,22 @@ class Request:
     ramp: Ramp | None = field(default_factory=Ramp)
     prior: Prior | None = None  # Complete, and only for the posterior mode.
     given_prior: Prior | None = None  # The part of it that the caller gave.
-    # False for results of release 0.1.0, which keep their σ²ᵤ and AIC under regressors and breaks.
-    is_corrected: bool = True
+    per_year: float = 4  # What the components take the frequency to be.
+    # For results that an earlier release saved, which keep their σ²ᵤ, AIC and llf under regressors.
+    legacy_dof: bool = False
+
+    def for_knots(self, count: int, follows: bool) -> Request:
+        """With a λ for each of `count` knots. Those that follow ours get the one from mid-sample."""
+        rule = self.rule
+        if not isinstance(rule, Given) or rule.per_knot is None or len(rule.per_knot) == count:
+            return self
+        if not follows or len(rule.per_knot) > count:
+            raise ValueError(
+                f"The fit has a λ for each of {len(rule.per_knot)} knots, and the new sample has {count}. "
+                "Fit a new model, with a λ for each of them."
+            )
+        per_knot = np.pad(rule.per_knot, (0, count - len(rule.per_knot)), constant_values=rule.lamb)
+        return replace(self, rule=replace(rule, per_knot=per_knot))
 
     @property
     def method(self) -> Method | None:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -17,9 +17,16 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
+class IndicatorPanel(NamedTuple):
+    name: str
+    data: Array
+    trend: Array
+    band: Array
+
+
 @dataclass(frozen=True, eq=False)
 class Components:
-    """What to draw, in time order and with NaN at gaps. A band has the columns lower and upper.
+    """What to draw, in time order and with NaN if missing. A band has the columns lower and upper.
 
     `times` and `trend` may run on beyond the rest, to a judgement about the future. Events are positions in
     `times`, and those that lie outside are left out.
@@ -36,10 +43,13 @@ class Components:
     data_label: str = "Data"
     seasonal: Array | None = None
     outliers: Sequence[int] | Array = ()
+    shocks: Sequence[int] | Array = ()
     level_breaks: Sequence[int] | Array = ()
     slope_breaks: Sequence[int] | Array = ()
     judged_levels: Mapping[int, float] = field(default_factory=dict)
     judged_growth: Sequence[int] | Array = ()
+    judged_cycles: Mapping[int, float] = field(default_factory=dict)
+    indicators: Sequence[IndicatorPanel] = ()
     # Whether a band far wider than the cycle is stated and not drawn. At a tiny λ it is rightly that wide.
     hides_wide_bands: bool = True
 
@@ -47,8 +57,8 @@ class Components:
 def draw_decomposition(
     parts: Components, *, fig: Figure | None, ax: canvas.AxesLike | None, legend: bool
 ) -> Figure:
-    """The data and the trend, below them the cycle, and below that any seasonal pattern."""
-    heights = (2, 1.25) if parts.seasonal is None else (2, 1.25, 0.8)
+    """The data and the trend, below them the cycle, and below that any seasonal pattern and indicators."""
+    heights = [2, 1.25, *[0.8] * (parts.seasonal is not None), *[1.0] * len(parts.indicators)]
     fig, axes = canvas.canvas(
         fig, ax, (7.5, 0.7 + 1.5 * sum(heights)), len(heights), sharex=True, height_ratios=heights
     )
@@ -60,6 +70,11 @@ def draw_decomposition(
         canvas.line(axes[2], times, parts.seasonal, color="C2", linewidth=_width(times), label="Seasonal")
         axes[2].set_ylabel("Seasonal")
         canvas.zero_line(axes[2])
+    for panel, each in zip(axes[len(heights) - len(parts.indicators) :], parts.indicators):
+        canvas.line(panel, times, each.data, color=canvas.GREY, linewidth=_width(times))
+        canvas.line(panel, times, each.trend, color="C0", linewidth=1.5)
+        canvas.band(panel, times, each.band, "C0")
+        canvas.name_axis(panel, each.name)
     for panel in axes:
         canvas.time_axis(panel, parts.times)
     if ax is None:
@@ -79,14 +94,12 @@ def draw_trend(ax: Axes, parts: Components, legend: bool) -> None:
     canvas.band(ax, times, parts.trend_band * (np.nan if note else 1), "C0", label)
     if len(parts.trend) > nobs:
         ax.plot(x[nobs - 1 :], parts.trend[nobs - 1 :], color="C0", linestyle="--", linewidth=1.2)
-    _mark_outliers(ax, x, parts.data, parts.outliers)
-    for name, periods, style in (("Level", parts.level_breaks, "--"), ("Slope", parts.slope_breaks, ":")):
-        for place, period in enumerate(_within(periods, len(x))):
-            named = None if place else f"{name} break"
-            ax.axvline(x[period], color="0.3", linestyle=style, linewidth=0.9, label=named)
-    if len(levels := _within(list(parts.judged_levels), len(x))):
-        heights = [parts.judged_levels[period] for period in levels]
-        ax.plot(x[levels], heights, "D", color="C4", markersize=4.5, label="Level judgement")
+    _mark_extremes(ax, x, parts.data, parts)
+    _mark_breaks(ax, x, parts.level_breaks, "Level break", "--")
+    _mark_breaks(ax, x, parts.slope_breaks, "Slope break", ":")
+    _mark_judgement(ax, x, parts.judged_levels, "Level judgement")
+    if parts.judged_cycles:  # It is drawn below, and the legend is here.
+        ax.plot([], [], "D", color="C4", markersize=4.5, label="Cycle judgement")
     if len(growth := _within(parts.judged_growth, len(x))):
         ax.plot(x[growth], parts.trend[growth], "^", color="C4", markersize=5, label="Growth judgement")
     canvas.name_axis(ax, parts.name)
@@ -98,9 +111,33 @@ def draw_cycle(ax: Axes, parts: Components) -> None:
     times = parts.times[: len(parts.cycle)]
     canvas.line(ax, times, parts.cycle, color="C1", linewidth=1.2 * _width(times), label="Cycle")
     canvas.band(ax, times, parts.cycle_band * (np.nan if _note(parts, parts.cycle_band) else 1), "C1")
-    _mark_outliers(ax, positions(ax, times), parts.cycle, parts.outliers)
+    _mark_extremes(ax, positions(ax, times), parts.cycle, parts)
+    _mark_judgement(ax, positions(ax, parts.times), parts.judged_cycles, "Cycle judgement")
     ax.set_ylabel("Cycle")
     canvas.zero_line(ax)
+
+
+def draw_growth(
+    times: Array,
+    paths: Array,
+    breaks: Array,
+    unit: str,
+    band_label: str,
+    *,
+    fig: Figure | None,
+    ax: canvas.AxesLike | None,
+    legend: bool,
+) -> Figure:
+    """`paths` has the columns growth, lower and upper."""
+    fig, (panel, *_) = canvas.canvas(fig, ax, (7.5, 3.4))
+    canvas.line(panel, times, paths[:, 0], color="C0", linewidth=1.5, label="Growth of the trend")
+    canvas.band(panel, times, paths[:, 1:], "C0", band_label)
+    _mark_breaks(panel, positions(panel, times), breaks, "Level break", "--")
+    panel.set_ylabel(unit)
+    canvas.time_axis(panel, times)
+    if legend:
+        canvas.legend(panel)
+    return fig
 
 
 def _width(times: Array) -> float:
@@ -112,9 +149,20 @@ def _note(parts: Components, limits: Array) -> str:
     return canvas.too_wide(limits, parts.cycle) if parts.hides_wide_bands else ""
 
 
-def _mark_outliers(ax: Axes, x: Array, values: Array, outliers: Sequence[int] | Array) -> None:
-    if len(at := _within(outliers, len(values))):
-        ax.plot(x[at], values[at], "o", color="C3", fillstyle="none", markersize=4.5, label="Outlier")
+def _mark_extremes(ax: Axes, x: Array, values: Array, parts: Components) -> None:
+    for periods, marker, label in ((parts.outliers, "o", "Outlier"), (parts.shocks, "x", "Large shock")):
+        if len(at := _within(periods, len(values))):
+            ax.plot(x[at], values[at], marker, color="C3", fillstyle="none", markersize=4.5, label=label)
+
+
+def _mark_breaks(ax: Axes, x: Array, periods: Sequence[int] | Array, label: str, style: str) -> None:
+    for place, period in enumerate(_within(periods, len(x))):
+        ax.axvline(x[period], color="0.3", linestyle=style, linewidth=0.9, label=None if place else label)
+
+
+def _mark_judgement(ax: Axes, x: Array, values: Mapping[int, float], label: str) -> None:
+    if len(at := _within(list(values), len(x))):
+        ax.plot(x[at], [values[period] for period in at], "D", color="C4", markersize=4.5, label=label)
 
 
 def _within(periods: Sequence[int] | Array, count: int) -> Array:

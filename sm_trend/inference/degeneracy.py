@@ -6,7 +6,6 @@ import numpy as np
 
 from .._warnings import EstimationWarning
 from ..core.system import EXACT_WEIGHT
-from ..dates.timeline import Timeline
 from ..estimation.fit import Fit
 from ..estimation.methods import MAP
 from ..estimation.request import Given, Origin
@@ -14,7 +13,6 @@ from ..spectral.asymptotic import conventional_cutoff
 from ..spectral.cutoff import half_gain_period
 from .uncertainty import at_unit_root
 
-EXTREME = 5  # Standard deviations of a prediction error.
 MANY_PERIODS = 250  # A straight trend through fewer is no surprise, so only the summary remarks on it.
 USE_MAP = 'Use ar_order=2 with fit(method="map"), whose prior keeps trend and cycle apart.'
 LAST_OUTLIER = (
@@ -22,7 +20,7 @@ LAST_OUTLIER = (
     "start of a recession, they are far too high: compare with a fit without outliers=."
 )
 BEYOND_MAP = (
-    'The data overrule the prior of method="map". Look for breaks with break_scan(), try outliers="auto" or '
+    'The data overrule the prior of method="map". Look for breaks with break_scan(), try robust=True or '
     "seasonal=, or give lamb or a tighter Prior."
 )
 
@@ -55,20 +53,8 @@ def too_stiff(fit: Fit, per_year: float | None) -> str:
     what, remedy = ("prior", "Prior(cutoff=...)") if request.prior else ("λ", "fit(cutoff=...)")
     return (
         f"The default {what} leaves all waves shorter than ten years to the cycle, and the sample covers "
-        f"{fit.nobs / per_year:.2g}, so the trend is almost a straight line. Say how smooth it is to be with "
-        f"{remedy}, in periods, such as cutoff={max(fit.nobs // 3, 2)}."
-    )
-
-
-def surprise(fit: Fit, timeline: Timeline, first: int = 0) -> str:
-    """The largest prediction error from period `first` on, if it is extreme."""
-    sizes = np.nan_to_num(np.abs(fit.innovations[first:]))
-    if sizes.max(initial=0) <= EXTREME:
-        return ""
-    remedy = 'Name it with outliers=, or search with outliers="auto"'
-    return (
-        f"The prediction error at {timeline.name(first + int(sizes.argmax()))} is {sizes.max():.1f} standard "
-        f"deviations, which bends the trend. {remedy}{' and refit=True' if fit.estimate.held else ''}."
+        f"{fit.nobs / per_year:.2g} years, so the trend is almost a straight line. Say how smooth it is to "
+        f"be with {remedy}, in periods, such as cutoff={max(fit.nobs // 3, 2)}."
     )
 
 
@@ -118,7 +104,9 @@ def _no_cycle(fit: Fit, per_year: float | None) -> str:
     # A fit that was to find a business cycle. A trend has two degrees of freedom for each wave that it
     # passes.
     if (fit.estimate.pacf or fit.request.prior) and per_year and per_year <= 12:
-        period = 2 * fit.nobs / max(fit.edf - fit.system.n_fixed, 1e-9)  # Quick, but too short at order 1.
+        period = (
+            2 * fit.nobs / max(fit.unjudged.edf - fit.system.n_fixed, 1e-9)
+        )  # Quick, but too short at order 1.
         shortest = conventional_cutoff(per_year) / 3
         if period < shortest:
             period = np.fmax(period, half_gain_period(fit.bare))

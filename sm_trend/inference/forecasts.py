@@ -1,4 +1,4 @@
-"""Predictions over the model's periods, from the data before an origin."""
+"""Predictions and draws over the model's periods, from the data before an origin."""
 
 from __future__ import annotations
 
@@ -7,7 +7,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from .._arrays import Array
-from ..core.smoother import Smoother
+from ..core.layout import Name
+from ..core.solution import Solution
+from ..core.solvers import solve
 from ..core.system import System
 from ..estimation.fit import Fit
 
@@ -18,51 +20,46 @@ class Undetermined(ValueError):
 
 @dataclass(frozen=True, eq=False)
 class Forecaster:
-    """`system` goes on to the last period wanted, and has no data from `origin` on."""
+    """`design` has the regressors and the seasons up to the last period wanted; NaN if unknown."""
 
-    system: System
+    fit: Fit
+    design: Array
     origin: int
-    design: Array  # The regressors that the system estimates, with NaN where they are unknown.
-    offset: Array  # The effect of those that it does not.
-    sigma2: float
 
-    @classmethod
-    def of(cls, fit: Fit, design: Array, origin: int) -> Forecaster:
-        """`design` has all the regressors, for the sample and each period wanted after it."""
-        system, held = fit.judged(fit.system, len(design)), fit.n_held
-        # A period without data has the mean weight, and the engine gives it the weight 1.
-        unit = 1.0 if fit.system.interpolates else fit.system.mean_weight
-        system = system.reweighted(unit)
-        exog = np.pad(np.nan_to_num(design[:, held:]), ((0, system.nobs - len(design)), (0, 0)))
-        weights = np.where(np.arange(system.nobs) < origin, system.weights, 0.0)
-        offset = design[:, :held] @ fit.exog_coef[:held]
-        return cls(
-            replace(system, exog=exog, weights=weights), origin, design[:, held:], offset, fit.sigma2 / unit
-        )
+    @property
+    def system(self) -> System:
+        fit = self.fit
+        system = replace(fit.judged(fit.system, len(self.design)), usual_weight=fit.system.spare_weight)
+        return replace(system, exog=np.vstack([np.nan_to_num(self.design), system.exog[len(self.design) :]]))
 
-    def smoother(self, values: Array | None = None) -> Smoother:
-        system = self.system if values is None else replace(self.system, values=values)
-        if system.n_observed < system.n_fixed or not np.isfinite((smoother := Smoother(system)).logdet):
+    def moments(self, signal: Name) -> Array:
+        """The mean and the variance. Before the origin, endog is the fit, with the variance of a new draw."""
+        solution, stop, past = self._solve(), len(self.design), slice(self.origin)
+        mean, variance = solution.mean(signal)[:stop].copy(), solution.variance(signal)[:stop].copy()
+        if signal == "endog":
+            mean[past] = solution.mean("fitted")[:stop][past]
+            variance[past] = (solution.variance("fitted") + self._cycle_variance(solution.system))[:stop][
+                past
+            ]
+            mean[np.isnan(self.design).any(axis=1)] = np.nan
+        return np.array([mean, np.where(np.isnan(mean), np.nan, self.fit.sigma2 * variance)])
+
+    def draws(self, count: int, rng: np.random.Generator) -> Array:
+        """Columns for the periods from the origin on. At the origin 0 they start on the fitted trend."""
+        solution = self._solve() if self.origin else solve(self.system)
+        draws = solution.draw(count, rng, np.sqrt(self.fit.sigma2), given_data=self.origin > 0)
+        unknown = 0.0 * self.design.sum(axis=1, keepdims=True)
+        return (draws[: len(self.design)] + unknown)[self.origin :]
+
+    def _solve(self) -> Solution:
+        system = self.system if self.origin >= self.fit.nobs else self.system.until(self.origin)
+        if system.n_observed < system.n_fixed - len(system.held) or not np.isfinite(
+            (found := solve(system)).logdet
+        ):
             raise Undetermined
-        return smoother
+        return found
 
-    def mean(self, smoother: Smoother) -> Array:
-        """The fit before the origin, and from it on the forecast, with that of an AR cycle."""
-        estimates, stop = smoother.estimates, len(self.design)
-        mean = estimates.trend[:stop] + self.design @ estimates.exog_coef + self.offset
-        if len(self.system.pacf) and stop > self.origin:
-            mean[self.origin :] += estimates.gap_cycle[self.origin - self.system.nobs :][: stop - self.origin]
-        return mean
-
-    def series(self) -> tuple[Array, Array]:
-        """The mean and the variance of the series. Before the origin the variance is that of a new draw."""
-        smoother, weights, stop = self.smoother(), self.system.weights, len(self.design)
-        mean, cycle_variance = self.mean(smoother), 1 / np.where(weights > 0, weights, 1.0)[:stop]
-        if len(self.system.pacf):
-            cycle_variance[self.origin :] = 0.0
-        variance = smoother.variances(3, horizon=self.origin).periods[2, :stop] + cycle_variance
-        return mean, np.where(np.isnan(mean), np.nan, self.sigma2 * variance)
-
-    def trend(self) -> tuple[Array, Array]:
-        smoother, stop = self.smoother(), len(self.design)
-        return smoother.estimates.trend[:stop], self.sigma2 * smoother.variances(1).periods[0, :stop]
+    def _cycle_variance(self, system: System) -> Array | float:
+        if "sigma2.noise" in system.parameters:  # With indicators, the weights do not bear on the cycle.
+            return 1 + system.parameters["sigma2.noise"] / self.fit.sigma2
+        return 1 / np.where(system.weights > 0, system.weights, system.spare_weight)

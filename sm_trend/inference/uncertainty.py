@@ -15,6 +15,7 @@ from ..estimation.fit import Fit
 from ..estimation.methods import MAP, REML
 from ..estimation.newton import STEP, derivatives
 from ..estimation.search import AR_BOUND, climb_ar, log_lamb_grid, search_ar
+from .laplace import laplace_cov, laplace_lamb_interval
 
 # From here on, artanh of a partial autocorrelation counts as on the boundary: it is within 1e-4 of ±1.
 NEAR_UNIT_ROOT = AR_BOUND - 2
@@ -24,11 +25,14 @@ def at_unit_root(estimate: Estimate) -> bool:
     return bool(np.abs(np.arctanh(estimate.pacf)).max(initial=0) > NEAR_UNIT_ROOT)
 
 
-def params_cov(fit: Fit, n_regressors: int) -> Array:
-    if fit.estimate.held:
-        return fit.estimate.held.params_cov
-    coefficients = fit.sigma2 * fit.variances.exog_cov[:n_regressors, :n_regressors]
-    return linalg.block_diag(coefficients, _variance_cov(fit))
+def params_cov(fit: Fit) -> Array:
+    held, k = fit.estimate.held, fit.n_regressors
+    if held and not fit.system.components:
+        return held.params_cov
+    coefficients = held.params_cov if held else fit.sigma2 * fit.without_forecasts.solution.coef_cov
+    return linalg.block_diag(
+        coefficients[:k, :k], laplace_cov(fit) if fit.system.components else _variance_cov(fit)
+    )
 
 
 def _variance_cov(fit: Fit) -> Array:
@@ -120,9 +124,16 @@ class Profile:
 
 def lamb_interval(fit: Fit, alpha: float) -> tuple[float, float]:
     """The range of the λ that a likelihood-ratio test does not reject."""
+    if fit.system.components:
+        return laplace_lamb_interval(fit, alpha)
     criterion = fit.criterion
     if not criterion.scale:
         return 0.0, np.inf
+    with criterion.showing_progress("Interval for lambda"):
+        return _profile_interval(fit, criterion, alpha)
+
+
+def _profile_interval(fit: Fit, criterion: Criterion, alpha: float) -> tuple[float, float]:
     profile = Profile.scan(criterion, fit.point, 2.0 if criterion.order else 1.0)
     logs, floor = profile.points[:, 0], -stats.chi2.isf(alpha, 1) / 2
     accepted = profile.values > floor

@@ -2,15 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
 from contextlib import suppress
 from itertools import chain
-from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from .._arrays import Array
+from .._typing import Frequency
 from .._warnings import CalendarWarning, warn
 from ..dates.calendars import LONGEST_CALENDAR, Calendar
 from ..dates.future import labels_like, periods_after
@@ -20,27 +20,26 @@ from ..dates.timeline import Timeline
 from ..dates.words import names_years
 from .foreign import from_polars
 from .frames import column_labels
-from .sample import Sample, Timed, read_beside, read_weights
+from .sample import Sample, Timed, read_beside, read_sample, read_weights
 from .spacing import date_order
 from .tables import Table, read_one_column
 
 
-class Joined(NamedTuple):
-    """The arguments of a model, to go with ``freq=sample.timeline.freq``. The last `added` rows are new."""
-
-    endog: Timed
-    exog: pd.DataFrame | None
-    weights: Array | None
-    added: int
-
-
-def join_rows(sample: Sample, endog: object, exog: object = None, weights: object = None) -> Joined:
-    """Put new rows below those of a sample, which keep their periods.
+def join_rows(
+    sample: Sample,
+    endog: object,
+    exog: Callable[[Array], object],
+    weights: object,
+    usual_weight: float,
+    freq: Frequency | None = None,
+    missing: str = "keep",
+) -> tuple[Sample, int]:
+    """Put new rows below those of a sample, which keep their periods. Return the count of new rows too.
 
     `endog` is a number, an array, a Series, or a frame with the series and perhaps the sample's time column.
     Rows that carry time must come after the last observation, and take the place of any empty old rows of
     their periods. Others follow the last row, and are labelled like the old rows where that is possible.
-    `exog` holds the regressors themselves, for the new rows. Weights that are not given are 1.
+    `exog` gives the regressors for their periods. Without `weights` they are as in `weights_at`.
     """
     timeline, data = sample.timeline, from_polars(endog)
     labels = labels_of_new_rows(data, sample) if isinstance(data, pd.Series | pd.DataFrame) else None
@@ -66,17 +65,22 @@ def join_rows(sample: Sample, endog: object, exog: object = None, weights: objec
     if timeline.index is not None:
         index = _joined_index(timeline.index[kept], new) if timeline.is_time else time
     series = Table(np.append(sample.endog[kept], new.values)[:, None], index, [sample.name])
-    new_weights = read_weights(weights, new)
-    if sample.weights is not None or new_weights is not None:
-        old_weights = np.ones(len(kept)) if sample.weights is None else sample.weights[kept]
-        new_weights = np.append(old_weights, np.ones(count) if new_weights is None else new_weights)
-    regressors = np.vstack([sample.exog[kept], _new_regressors(exog, new, sample.exog_names)])
-    return Joined(
-        Timed(series, time if timeline.is_time else None, all_periods),
-        pd.DataFrame(regressors, index, sample.exog_names) if sample.exog_names else None,
-        new_weights,
-        count,
-    )
+    new_weights = weights_at(sample, periods, usual_weight) if weights is None else read_weights(weights, new)
+    if new_weights is not None:
+        new_weights = np.append(
+            np.ones(len(kept)) if sample.weights is None else sample.weights[kept], new_weights
+        )
+    regressors = np.vstack([sample.exog[kept], _new_regressors(exog(periods), new, sample.exog_names)])
+    frame = pd.DataFrame(regressors, index, sample.exog_names) if sample.exog_names else None
+    timed = Timed(series, time if timeline.is_time else None, all_periods)
+    return read_sample(timed, frame, new_weights, freq or timeline.freq, missing), count
+
+
+def weights_at(sample: Sample, periods: Array, usual: float) -> Array | None:
+    """A period keeps the weight of its row, even of an empty one. A new period has the usual weight."""
+    if sample.weights is None:
+        return None
+    return pd.Series(sample.weights, sample.timeline.periods).reindex(periods).fillna(usual).to_numpy()
 
 
 def labels_of_new_rows(data: pd.Series | pd.DataFrame, sample: Sample) -> pd.Index:

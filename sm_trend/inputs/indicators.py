@@ -1,52 +1,63 @@
-"""Indicators of the cycle, placed on the calendar of endog. They may start and end at other dates."""
+"""Indicators of the cycle, on the calendar of endog."""
 
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from contextlib import suppress
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
 
 from .._arrays import Array
-from ..dates.calendars import LONGEST_CALENDAR, starts_of
-from ..dates.fiscal import check_same_years
-from ..dates.frequency import Placement
-from ..dates.placement import place_rows
-from ..dates.problems import DateError, as_written
 from ..dates.timeline import Timeline
+from .alignment import Rows, place_series, with_values
 from .tables import Table, read_table
-
-FREQUENCIES: dict[float | None, str] = {
-    1: "annual",
-    2: "half-yearly",
-    4: "quarterly",
-    12: "monthly",
-    52: "weekly",
-    365: "daily",
-}
 
 
 @dataclass(frozen=True, eq=False)
 class Indicators:
     """`values` has a column for each, and a row for each period of the model from `first` on.
 
-    `outliers` has, under an indicator's name, the periods in which it alone is set aside.
+    Under an indicator's name, `outliers` has the periods in which it alone is set aside. If it comes more
+    often than endog, `parts` has its months or quarters in rows like those of `values`, which are their
+    means.
     """
 
     names: list[str]
     values: Array
     first: int
     outliers: dict[str, list[int]] = field(default_factory=dict)
+    parts: dict[str, Array] = field(default_factory=dict)
 
-    @property
-    def frame(self) -> pd.DataFrame:
-        return pd.DataFrame(self.values, self.first + np.arange(len(self.values)), self.names)
+    @classmethod
+    def of(cls, series: Mapping[str, Sequence[Rows]]) -> Indicators:
+        """A series' later rows replace its earlier ones, wherever they have a value."""
+        kept = {name: [with_values(*rows) for rows in each] for name, each in series.items()}
+        periods = np.concatenate([np.zeros(0, int), *(rows[0] for each in kept.values() for rows in each)])
+        first, stop = (int(periods.min()), int(periods.max()) + 1) if len(periods) else (0, 0)
+        values = np.full((stop - first, len(kept)), np.nan)
+        finer: dict[str, Array] = {}
+        for column, (name, each) in zip(values.T, kept.items()):
+            grid = np.full((stop - first, max(parts.shape[1] for _, parts in each)), np.nan)
+            for own, parts in each:
+                parts = np.repeat(parts, grid.shape[1] // parts.shape[1], axis=1)
+                grid[own - first] = np.where(np.isnan(parts), grid[own - first], parts)
+            counts = np.count_nonzero(~np.isnan(grid), axis=1)
+            np.divide(np.nansum(grid, axis=1), counts, out=column, where=counts > 0)
+            finer |= {name: grid} if grid.shape[1] > 1 else {}
+        return cls(list(kept), values, first, parts=finer)
+
+    def rows(self, name: str) -> Rows:
+        parts = self.parts.get(name, self.values[:, [self.names.index(name)]])
+        return self.first + np.arange(len(parts)), parts
+
+    def parts_between(self, name: str, first: int, stop: int) -> Array:
+        """The rows of these periods, which are NaN where there is no value."""
+        return _between(self.rows(name)[1], first - self.first, stop - self.first)
 
     def between(self, first: int, stop: int) -> Array:
-        """The rows of these periods, which are NaN where there is no value."""
-        return self.frame.reindex(range(first, stop)).to_numpy()
+        """The same for `values`."""
+        return _between(self.values, first - self.first, stop - self.first)
 
     def updated(self, newer: Indicators) -> Indicators:
         """With the values of `newer` wherever it has one. It may leave indicators out."""
@@ -55,22 +66,40 @@ class Indicators:
                 f"The model's indicators are {self.names}, and not {newer.names}. Give the new values these "
                 "names, or after a formula those of the columns that it uses."
             )
-        joined = newer.frame.combine_first(self.frame)[self.names].dropna(how="all")
-        return replace(on_one_grid(joined), outliers=self.outliers)
+        series = {
+            name: [each.rows(name) for each in (self, newer) if name in each.names] for name in self.names
+        }
+        return replace(self.of(series), outliers=self.outliers)
+
+    def variances(self, name: str) -> Array:
+        """Of each value as a measure of its whole period: infinite without one, and 0 if it is complete.
+
+        For an incomplete one, it comes from how far the mean of the same months missed in the complete
+        periods.
+        """
+        parts = self.rows(name)[1]
+        known = ~np.isnan(parts)
+        variances, complete = np.where(known.any(axis=1), 0.0, np.inf), parts[known.all(axis=1)]
+        for row in np.flatnonzero(known.any(axis=1) & ~known.all(axis=1)) if len(complete) else ():
+            misses = complete[:, known[row]].mean(axis=1) - complete.mean(axis=1)
+            variances[row] = np.pi / 2 * np.abs(misses).mean() ** 2  # One crisis would swamp a mean square.
+        return variances
 
 
-def read_indicators(data: object, timeline: Timeline, default_names: Sequence[str] = ()) -> Indicators:
-    """From a table, or a dict or list of series. Columns without a name take one of `default_names`."""
-    if isinstance(data, Indicators):
-        return data
+def read_indicators(data: object, timeline: Timeline, like: Indicators | None = None) -> Indicators:
+    """From a table, or a dict or list of series. Names and frequencies default to those of `like`."""
+    series: dict[str, list[Rows]] = {}
     names: list[str] = []
-    columns = []
     for table in _tables(data):
-        periods = _periods(table, timeline)
         for key, values in zip(table.names or [None] * table.values.shape[1], table.values.T):
-            default = default_names[len(names)] if len(names) < len(default_names) else f"x{len(names) + 1}"
-            names.append(default if key is None else str(key))
-            columns.append(pd.Series(values, periods).dropna())
+            default = (
+                like.names[len(names)] if like and len(names) < len(like.names) else f"x{len(names) + 1}"
+            )
+            names.append(name := default if key is None else str(key))
+            usual = like.rows(name)[1].shape[1] if like and name in like.names else 1
+            series[name] = [
+                place_series(replace(table, values=values[:, None]), timeline, "indicators", usual)
+            ]
     if not names:
         raise ValueError(
             "indicators has no series. Pass one such as the unemployment rate, or without any use "
@@ -78,15 +107,11 @@ def read_indicators(data: object, timeline: Timeline, default_names: Sequence[st
         )
     if len(set(names)) < len(names):
         raise ValueError(f"indicators has duplicate names: {names}. Rename or drop the duplicates.")
-    frame = pd.concat(columns, axis=1, keys=names)
-    if len(frame) and np.abs(frame.index).max() > LONGEST_CALENDAR * (timeline.nobs + len(frame)):
-        raise ValueError("indicators has dates far from those of endog. Check the first and the last.")
-    return on_one_grid(frame)
+    return Indicators.of(series)
 
 
-def on_one_grid(frame: pd.DataFrame) -> Indicators:
-    periods = range(frame.index.min(), frame.index.max() + 1) if len(frame) else range(0)
-    return Indicators(list(frame.columns), frame.reindex(periods).to_numpy(float), periods.start)
+def _between(rows: Array, first: int, stop: int) -> Array:
+    return pd.DataFrame(rows).reindex(range(first, stop)).to_numpy(float)
 
 
 def _tables(data: object) -> list[Table]:
@@ -107,82 +132,3 @@ def _tables(data: object) -> list[Table]:
     if isinstance(data, list | tuple) and all(isinstance(each, pd.Series) for each in data):
         return [read_table(each, "indicators") for each in data]
     return [read_table(data, "indicators")]
-
-
-def _periods(table: Table, timeline: Timeline) -> Array:
-    """The model's period for each row."""
-    labels, rows = table.labels, len(timeline.periods)
-    if labels is None or (timeline.index is None and not timeline.is_time):
-        if len(table.values) != rows:
-            raise ValueError(
-                f"indicators has {len(table.values)} rows and endog has {rows}, and there are no dates to "
-                "match them by. Pad the shorter with NaN, or pass pandas objects with dates."
-            )
-        return timeline.periods
-    labels = _in_zone_of(timeline.labels, labels)
-    if labels.equals(timeline.labels) or (timeline.index is not None and labels.equals(timeline.index)):
-        return timeline.periods
-    if timeline.continues_in_dates and len(labels):
-        try:
-            own = place_rows(labels, empty=np.asarray(np.isnan(table.values).all(axis=1)))
-        except DateError as error:
-            raise DateError(f"In indicators: {error}") from None
-        if own.dates is not None:
-            check_same_years(timeline.labels, labels, "indicators")
-            return _by_date(own, timeline)
-    return _by_label(labels, timeline)
-
-
-def _in_zone_of(ours: pd.Index, labels: pd.Index) -> pd.Index:
-    """Instants that are endog's, or its midnights, go by its clock. Others mean their own zone's dates."""
-    if getattr(ours, "tz", None) is None or getattr(labels, "tz", None) is None:
-        return labels
-    moved = labels.tz_convert(ours.tz)
-    shared = moved[(moved >= ours.min()) & (moved <= ours.max())].isin(ours)
-    return moved if shared.sum() > 0.9 * len(shared) or moved.tz_localize(None).is_normalized else labels
-
-
-def _by_date(own: Placement, timeline: Timeline) -> Array:
-    dates, theirs, ours = own.dates, own.calendar.per_year, timeline.calendar.per_year
-    assert dates is not None
-    if isinstance(dates, pd.PeriodIndex) and theirs == 4:  # Fiscal quarters go by date, and not by number.
-        dates = starts_of(dates)
-    shows_frequency = isinstance(own.dates, pd.PeriodIndex) or len(dates) > 2
-    if shows_frequency and theirs != ours:
-        raise ValueError(
-            f"indicators has another frequency than endog: it is {_frequency(theirs)}, and endog is "
-            f"{_frequency(ours)}. Bring both to the lower one. For quarters, take "
-            'x.groupby(pd.PeriodIndex(x.index, freq="Q")).mean().'
-        )
-    # One date then places all, even those before the calendar's first.
-    rows = np.array([dates.argmax()]) if shows_frequency else np.arange(len(dates))
-    if (found := timeline.calendar.locate(dates[rows])) is None or len(set(found)) < len(found):
-        raise ValueError("The dates of indicators are not on the calendar of endog. Give both the same kind.")
-    if shows_frequency:
-        dated = own.periods if own.notes is None else own.periods[~own.notes]
-        found = own.periods + found - dated[rows]
-    return found - timeline.start
-
-
-def _frequency(per_year: float | None) -> str:
-    return FREQUENCIES.get(per_year, "otherwise spaced")
-
-
-def _by_label(labels: pd.Index, timeline: Timeline) -> Array:
-    """Labels that are no dates must be endog's, or numbers that count on from them."""
-    if not labels.is_unique:
-        raise ValueError("The index of indicators has duplicate labels. Keep one row for each period.")
-    for ours in (timeline.labels, timeline.index):
-        if ours is not None and ours.is_unique and (rows := ours.get_indexer(labels)).min(initial=0) >= 0:
-            return timeline.periods[rows]
-    if labels.dtype.kind in "iuf" and timeline.labels.dtype.kind in "iuf":
-        with suppress(TypeError):
-            counted = timeline.calendar.count_to(timeline.labels.append(labels))
-            if counted is not None and np.array_equal(
-                counted[: -len(labels)], timeline.periods + timeline.start
-            ):
-                return counted[-len(labels) :] - timeline.start
-    raise ValueError(
-        f"indicators has labels like {as_written(labels[-1])!r}, which cannot be matched with endog's, "
-        f"such as {timeline.name(0)!r}. Index both by date, or pass an array with a row for each of endog's."
-    )

@@ -69,8 +69,18 @@ def read_sample(
         series = read_one_column(given.series, "endog")
         timeline = _timeline(series, given, freq, missing)
     values, name = series.values[:, 0], series.names[0] if series.names else None
+    time = timeline.labels if timeline.is_time else None
+    return with_columns(
+        Sample(values, np.zeros((len(values), 0)), None, name, [], timeline, time), exog, weights
+    )
 
-    regressors, names = np.zeros((len(values), 0)), []
+
+def with_columns(sample: Sample, exog: object, weights: object) -> Sample:
+    """Add regressors and weights to a sample that has none."""
+    if exog is None and weights is None:
+        return sample
+    series = Table(sample.endog[:, None], sample.timeline.index, None, sample.time)
+    regressors, names = sample.exog, []
     if exog is not None:
         table = read_beside(exog, "exog", series)
         regressors = table.values
@@ -78,8 +88,7 @@ def read_sample(
         names = [f"x{j + 1}" if key is None else str(key) for j, key in enumerate(keys)]
         if len(set(names)) < len(names):
             raise ValueError(f"exog has columns of the same name: {names}. Rename or drop them.")
-    time = timeline.labels if timeline.is_time else None
-    return Sample(values, regressors, read_weights(weights, series), name, names, timeline, time)
+    return replace(sample, exog=regressors, exog_names=names, weights=read_weights(weights, series))
 
 
 def require_values(count: int, name: str) -> None:

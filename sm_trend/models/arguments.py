@@ -10,10 +10,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._arguments import choice, cutoff_period, integer, number, smoothing_parameter
+from .._pickling import State
 from .._warnings import FrequencyWarning, warn
+from ..components.prior import Prior, complete_prior, typical_weight
 from ..core.system import System
 from ..estimation.methods import DDR, MAP, ML, REML, Method
-from ..estimation.prior import Prior, complete_prior, typical_weight
 from ..estimation.request import Cutoff, Given, Origin, Request, Target
 from ..inputs.sample import Sample
 from ..results.specification import Specification
@@ -37,6 +38,11 @@ def read_request(
     system, has_ar = spec.system, len(spec.system.pacf) > 0
     if method is not None:
         _check_method(methods, method, has_ar)
+    if system.components and methods.get(method or "", MAP) not in (REML, MAP):
+        raise ValueError(
+            f'method={method!r} is not defined with robust= or stochastic_seasonal=. Use method="map" or '
+            '"reml".'
+        )
     if lamb is not None and cutoff is not None:
         raise ValueError(
             "lamb and cutoff both set the smoothness. Pass one: fit(lamb=1600) or fit(cutoff=32)."
@@ -66,7 +72,7 @@ def read_request(
         rule = methods[method or "reml"]
         _check_estimable(system, rule)
     # With λ given, a method can only say what the AR terms maximise.
-    request = Request(rule, methods[method or "reml"] if has_ar else REML)
+    request = Request(rule, methods[method or "reml"] if has_ar else REML, per_year=spec.per_year)
     if method == "map":
         request = replace(request, prior=_prior(spec, prior, with_lamb=given is None), given_prior=prior)
     elif prior is not None:
@@ -131,10 +137,9 @@ def _prior(spec: Specification, prior: Prior | None, with_lamb: bool) -> Prior:
     if not isinstance(prior, Prior):
         raise TypeError(f"prior must be a Prior, such as sm_trend.Prior(lamb=1600), not {prior!r}.")
     needs_lamb = with_lamb and not (prior.lamb or prior.cutoff)
-    per_year = spec.sample.timeline.calendar.per_year or 4
-    if needs_lamb or (len(spec.system.pacf) and not prior.pacf):
-        per_year = periods_a_year(spec.sample, "the prior is that for quarters", "prior=")
-    return complete_prior(prior, spec.system, per_year, with_lamb)
+    if not spec.indicators and (needs_lamb or (spec.ar_order and not prior.pacf)):
+        periods_a_year(spec.sample, "the prior is that for quarters", "prior=")
+    return complete_prior(prior, spec.system, spec.per_year, with_lamb, bool(spec.indicators))
 
 
 def _check_estimable(system: System, method: Method) -> None:
@@ -165,3 +170,16 @@ def _with_ramp(request: Request, ramp: RampLike, n_knots: int) -> Request:
             f"{n_knots // 2}."
         )
     return replace(request, ramp=Ramp(length, slope))
+
+
+def fit_arguments(request: Request, methods: Mapping[str, Method]) -> State:
+    """Those that gave a request. What came from the frequency or the model is left to come from it again."""
+    rule, names = request.rule, {method: name for name, method in methods.items()}
+    method = request.method or (None if request.ar_method is REML else request.ar_method)
+    arguments: State = {"lamb": None, "cutoff": request.cutoff, "method": method and names[method]}
+    if isinstance(rule, Given) and rule.origin is Origin.CALLER:
+        arguments["lamb"] = rule.lamb if rule.per_knot is None else rule.per_knot
+    if isinstance(rule, Cutoff) and rule.target is not Target.HALF_GAIN:
+        arguments["method"] = rule.target.value
+    ramp = "auto" if request.ramp is None else (request.ramp.length, request.ramp.slope)
+    return {**arguments, "ramp": None if ramp == (0, 0) else ramp, "prior": request.given_prior}

@@ -1,88 +1,101 @@
-"""What all models share: reading the data, formulas, and the step from a request to results."""
+"""What all models share: the steps from keywords to a specification, and from a request to results."""
 
 from __future__ import annotations
 
+import inspect
+from collections import ChainMap
+from collections.abc import Mapping
 from copy import deepcopy
+from dataclasses import replace
+from functools import cached_property
 from typing import Any, ClassVar, Self
 
-import numpy as np
 from numpy.typing import ArrayLike
 
-from .._arguments import integer
-from .._arrays import Array
 from .._habits import own_keywords
 from .._pickling import State, portable
-from .._typing import DatesLike
 from .._warnings import EstimationWarning, collect_warnings, warn
-from ..core.system import NO_RESTRICTIONS, Basis, System
-from ..dates.timeline import AtPeriod
+from ..components.prior import Prior
+from ..core.system import Basis
+from ..dates.timeline import Timeline
 from ..estimation.estimate import Estimate, estimate_parameters
 from ..estimation.fit import Fit
 from ..estimation.methods import GCV, MAP, ML, REML, Method
-from ..estimation.outliers import without
-from ..estimation.prior import Prior
+from ..estimation.mode import estimate_components
+from ..estimation.pilot import Pilot, run_pilot
 from ..estimation.request import Request
-from ..formulas.formula import Formula
-from ..inference.degeneracy import fit_warnings, surprise
+from ..formulas.formula import read_formula
 from ..inputs.sample import Sample
-from ..results.results import TrendResults
-from ..results.saving import LOADERS, describe_model, restore_fit, sample_arguments
+from ..results.faults import faults, other_units
+from ..results.holding import held_fit
+from ..results.results import Results, TrendResults
+from ..results.saving import LOADERS, describe_model, restore_fields, restore_fit, restore_sample
 from ..results.specification import Specification, Update
-from ..spectral.seasonal import Seasonal
-from .arguments import RampLike, read_request
-from .assembly import AssembledModel
-from .checks import check_identified
-from .events import sample_weights
+from .arguments import RampLike, fit_arguments, read_request
+from .checks import check
+from .data import INHERITED, DataHolder
+from .keywords import read_keywords
 from .likelihood import ParametricLikelihood
-from .outliers import is_auto, read_outliers
-from .seasonal import SeasonalLike, read_seasonal
-from .updating import carried_over, fit_arguments, plan_update
+from .new_indicators import by_period
+from .outliers import is_auto, with_outliers_found
+from .updating import updated
 
-HIGHEST_AR_ORDER = 100
+OWN_ATTRIBUTES = ("_spec", "_pilot", "_latest", *INHERITED)  # Neither a pickle nor an update carries them.
 
 
 @portable("model")
-class TrendModel(ParametricLikelihood, AssembledModel):
-    """A subclass reads its sample and its own keywords, and passes the basis that they describe."""
+class TrendModel(ParametricLikelihood, DataHolder):
+    """A subclass reads its sample, passes its keywords on, and says which basis they describe."""
 
     _title: ClassVar[str]
     _methods: ClassVar[dict[str, Method]] = {"reml": REML, "map": MAP, "ml": ML, "gcv": GCV}
     _is_hp: ClassVar[bool] = False
+    _results_class: ClassVar[type[Results]] = TrendResults
+    _rule_keywords: ClassVar[set[str]] = {"lamb", "method", "cutoff"}  # In a refit, one replaces all.
+    _public: ClassVar[Any]  # The class of ours that a caller's subclass derives from.
 
     def __init_subclass__(cls, *, public: bool = False, **kwargs: Any) -> None:
         super().__init_subclass__(**kwargs)
         if public:
             cls._public, LOADERS[cls.__name__] = cls, cls._load
 
-    def __init__(
-        self,
-        sample: Sample,
-        basis: Basis,
-        options: State,
-        *,
-        ar_order: int = 0,
-        outliers: DatesLike | None = None,
-        seasonal: SeasonalLike = None,
-        restrictions: Array = NO_RESTRICTIONS,
-    ) -> None:
-        """`options` are the subclass's keywords, in a form that can be saved and passed again."""
-        pattern = read_seasonal(seasonal, sample.timeline)
-        system = _system(sample, basis, pattern, ar_order)
-        check_identified(system, sample)
-        periods = read_outliers(outliers, sample, system)
-        if len(periods):
-            system = without(system, periods)
+    def __init__(self, sample: Sample, **keywords: Any) -> None:
+        self._adopt(self._blank(sample), keywords)
+
+    @staticmethod
+    def _read_shape(timeline: Timeline, /, *args: Any, **keywords: Any) -> State:
+        """The keywords of the basis, checked, in a form that can be saved and passed again."""
+        raise NotImplementedError
+
+    @staticmethod
+    def _basis(nobs: int, /, *args: Any, **shape: Any) -> Basis:
+        raise NotImplementedError
+
+    @classmethod
+    def _blank(cls, sample: Sample) -> Specification:
+        return Specification(cls._public.__name__, cls._title, cls._is_hp, sample, cls._basis)
+
+    def _adopt(self, spec: Specification, keywords: State, holds_parameters: bool = False) -> None:
+        """Read keywords into a specification, check it, and search for any outliers."""
+        self._spec = spec = read_keywords(spec, keywords, self._read_shape)
+        check(spec, holds_parameters)
+        if keywords.get("forecasts") is not None and not spec.assumptions.forecasts:
+            warn(EstimationWarning("forecasts has no value for a date after the data, so it has no effect."))
+        if is_auto(keywords.get("outliers")):
+            if spec.indicators:
+                run_pilot(spec.system, spec.per_year)  # It refuses the series that cannot be searched.
+            self._spec = with_outliers_found(spec)
             with collect_warnings():  # They have been given.
-                check_identified(system, sample)
-        options = {
-            **options,
-            "outliers": [AtPeriod(int(each)) for each in periods],
-            "seasonal": pattern.keyword,
-        }
-        name, searched = self._public.__name__, is_auto(outliers)
-        self._spec = Specification(
-            name, self._title, self._is_hp, sample, system, restrictions, options, pattern, periods, searched
-        )
+                check(self._spec, holds_parameters)
+        if not holds_parameters:
+            self._pilot = run_pilot(self._spec.system, spec.per_year)
+
+    @cached_property
+    def _pilot(self) -> Pilot:
+        """A model that was loaded, or updated at old parameters, is checked when it is first fitted."""
+        with collect_warnings():
+            check(self._spec)
+        return run_pilot(self._spec.system, self._spec.per_year)
 
     def _fit(
         self,
@@ -91,51 +104,65 @@ class TrendModel(ParametricLikelihood, AssembledModel):
         cutoff: float | None,
         ramp: RampLike = None,
         prior: Prior | None = None,
-    ) -> TrendResults:
-        request = read_request(self._spec, self._methods, lamb, method, cutoff, ramp, prior)
-        spec, per_year = self._spec, self._spec.sample.timeline.calendar.per_year
-        fit = Fit(spec.system, spec.restrictions, request, estimate_parameters(spec.system, request))
-        for warning in fit_warnings(fit, per_year):
-            warn(warning)
-        return TrendResults(self, spec, fit, self._refit)
+    ) -> Any:
+        spec, pilot = self._spec, self._pilot
+        request = read_request(spec, self._methods, lamb, method, cutoff, ramp, prior)
+        if spec.system.components:
+            return self._checked(self._results(request, estimate_components(spec.system, request, pilot)))
+        return self._checked(self._results(request, estimate_parameters(spec.system, request)))
 
-    def _results(self, request: Request, estimate: Estimate) -> TrendResults:
-        spec = self._spec
-        return TrendResults(self, spec, Fit(spec.system, spec.restrictions, request, estimate), self._refit)
+    def _results(self, request: Request, estimate: Estimate) -> Results:
+        return self._results_of(Fit(self._spec.system, self._spec.assumptions, request, estimate))
 
-    def _refit(self, update: Update, request: Request, old: Estimate | State) -> TrendResults:
-        plan = plan_update(self._spec, update)
-        model = self._assemble(
-            plan.arguments,
-            plan.formula,
-            self.__dict__,
-            outliers_searched=plan.outliers_searched,
-            first_row=plan.first_row,
-        )
-        n_knots = model._spec.system.basis.n_penalties
-        if not isinstance(old, Estimate):
-            if old.keys() & {"lamb", "method", "cutoff"}:
-                return model.fit(**old)
-            arguments = fit_arguments(carried_over(request, n_knots, update.follows), self._methods)
-            return model._fit(**{**arguments, **own_keywords(model.fit, old)})
-        if 2 * old.ramp.length > n_knots:
-            raise ValueError("The new sample is too short for the fit's two ramps. Pass refit=True.")
-        spec, request = model._spec, carried_over(request, n_knots, update.follows)
-        fit = Fit(spec.system, spec.restrictions, request, old)
-        if update.follows and (fault := surprise(fit, spec.sample.timeline, self._spec.system.nobs)):
+    def _results_of(self, fit: Fit) -> Results:
+        if fit.system.components:
+            self._latest = fit.estimate
+        return self._results_class(self, self._spec, fit, self._refit)
+
+    def _checked(self, results: Results, first_new: int | None = None) -> Results:
+        for fault in faults(self._spec, results._fit, first_new):
             warn(EstimationWarning(fault))
-        return TrendResults(model, spec, fit, model._refit)
+        return results
+
+    def _refit(self, update: Update, old: Fit, fit_kwargs: State) -> Results:
+        init, model = self._public.__init__, self._twin(vars(self))
+        update = replace(update, keywords=own_keywords(init, update.keywords))
+        inspect.signature(init).bind_partial(**update.keywords)
+        model._adopt(*updated(self._spec, update), holds_parameters=not update.searches)
+        spec = model._spec
+        if update.searches and fit_kwargs.keys() & self._rule_keywords:
+            return model.fit(**fit_kwargs)
+        if update.searches:
+            request = old.request.for_knots(spec.system.basis.n_penalties, update.follows)
+            arguments = {**fit_arguments(request, self._methods), **own_keywords(model.fit, fit_kwargs)}
+            return model._fit(**arguments)
+        if fault := other_units(self._spec, spec):
+            warn(EstimationWarning(fault))
+        results = model._results_of(held_fit(spec, old, update.follows))
+        return model._checked(results, old.nobs if update.follows else None)
+
+    @classmethod
+    def _twin(cls, attributes: Mapping[str, Any]) -> Self:
+        """A caller's subclass may have any constructor, so none runs, and its attributes are copied."""
+        model = object.__new__(cls)
+        model.__dict__.update({key: each for key, each in attributes.items() if key not in OWN_ATTRIBUTES})
+        return model
 
     def _state(self) -> State:
-        return self._pickled(describe_model(self._spec))
+        """A pickle can keep more of the caller's objects than a file."""
+        saved, formula = describe_model(self._spec), self._spec.formula
+        saved["formula"] = formula and tuple(formula._state().values())
+        return {"model": type(self), "saved": saved, "attributes": vars(self._twin(vars(self)))}
 
     @staticmethod
     def _from_state(model: type[TrendModel], saved: State, attributes: State) -> TrendModel:
-        arguments = {**sample_arguments(saved), **saved["options"]}
-        formula = saved["formula"] and Formula(*saved["formula"])
-        changes = {name: saved[name] for name in ("outliers_searched", "first_row")}
+        twin = model._twin(attributes)
         with collect_warnings():  # They were given when the model was first built.
-            return model._assemble(arguments, formula, attributes, **changes)
+            spec = read_keywords(model._blank(restore_sample(saved)), saved["options"], model._read_shape)
+        twin._spec = replace(spec, **restore_fields(saved))
+        if twin._spec.formula:
+            twin.formula = twin._spec.formula.text
+        return twin
 
     def __deepcopy__(self, memo: dict[int, Any]) -> Self:
         """The specification never changes, so copies share it."""
@@ -146,8 +173,9 @@ class TrendModel(ParametricLikelihood, AssembledModel):
         return twin
 
     @classmethod
-    def _load(cls, saved: State) -> TrendResults:
-        return cls._from_state(cls, saved, {})._results(*restore_fit(saved["fit"]))
+    def _load(cls, saved: State) -> Results:
+        model = cls._from_state(cls, saved, {})
+        return model._results(*restore_fit(saved["fit"], model._spec.per_year))
 
     @classmethod
     def from_formula(
@@ -161,11 +189,12 @@ class TrendModel(ParametricLikelihood, AssembledModel):
             Such as ``"np.log(gdp) ~ center(unemp)"``. ``"y"`` means ``"y ~ 1"``: the trend carries the
             intercept, so ``center`` keeps it at the level of the data. The formula may use the caller's
             variables and functions. Lags such as ``x.shift(1)`` count periods of the calendar, in whatever
-            order the rows are.
+            order the rows are. For `MultivariateHP` the right side names the indicators.
         data : DataFrame or dict
             The columns that the formula names. Numbers stored as text are converted.
         subset : array_like, optional
-            The rows to use, as a mask or as index labels. Rows left out inside the sample become gaps.
+            The rows to use, as a mask or as index labels. Rows left out inside the sample become missing
+            values.
         time : str or list, optional
             The column with the dates, or the two with a year and its period, such as ``["year", "month"]``.
             By default they come from the index, or else from such columns. Results keep the index of `data`.
@@ -185,28 +214,13 @@ class TrendModel(ParametricLikelihood, AssembledModel):
         >>> print(model.fit().params.round(2)["center(unemp)"])
         -1.87
         """
-        model, recipe = cls._read_formula(formula, data, subset, time, kwargs)
-        model._use_formula(recipe)
-        return model
-
-
-def _system(sample: Sample, basis: Basis, seasonal: Seasonal, ar_order: int) -> System:
-    if integer(ar_order, "ar_order", 0) > HIGHEST_AR_ORDER:
-        raise ValueError(
-            f"ar_order={ar_order} is above the limit, {HIGHEST_AR_ORDER}. A cycle seldom needs more than 4; "
-            "take seasons with seasonal=."
+        caller: Any = inspect.currentframe().f_back  # type: ignore[union-attr]
+        scope, weights = ChainMap(caller.f_locals, caller.f_globals), kwargs.pop("weights", None)
+        endog, right_side, weights, recipe = read_formula(
+            formula, data, subset, time, weights, kwargs.get("freq"), scope
         )
-    timeline, weights = sample.timeline, sample_weights(sample)
-    values = timeline.to_periods(sample.endog)
-    exog = (
-        np.nan_to_num(timeline.to_periods(sample.exog)) if sample.exog_names else np.zeros((timeline.nobs, 0))
-    )
-    return System(
-        basis=basis,
-        values=values if weights.all() else np.where(weights > 0, values, 0.0),
-        weights=weights,
-        exog=np.hstack([exog, seasonal.design(timeline.nobs)]) if seasonal else exog,
-        penalty=np.broadcast_to(1.0, basis.n_penalties),
-        pacf=np.zeros(ar_order),
-        restrictions=NO_RESTRICTIONS,
-    )
+        model = cls(endog, right_side, weights=weights, **kwargs)  # type: ignore[arg-type, call-arg]
+        if model._spec.indicators:
+            recipe = by_period(recipe, model._spec.sample.timeline)
+        model._spec, model.formula = replace(model._spec, formula=recipe), recipe.text
+        return model

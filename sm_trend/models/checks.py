@@ -1,11 +1,15 @@
-"""Whether the data can determine a model's unpenalised terms."""
+"""Whether the keywords go together, and whether the data can determine the unpenalised terms."""
+
+from dataclasses import replace
 
 import numpy as np
 
 from .._warnings import EstimationWarning, warn
 from ..core.blocks import row_blocks, triangular_factor
-from ..core.system import System
+from ..core.system import Basis, System
 from ..inputs.sample import Sample
+from ..results.specification import Specification
+from ..spectral.asymptotic import frequency_step
 
 WEAK_SEASONS = (
     "The data barely determine the seasonal pattern, or the trend's level beside it: some seasons are never "
@@ -13,7 +17,45 @@ WEAK_SEASONS = (
 )
 
 
-def check_identified(system: System, sample: Sample) -> None:
+def check(spec: Specification, holds_coefficients: bool = False) -> None:
+    """Regressors whose coefficients are held need not vary."""
+    system, sample = spec.system, spec.sample
+    if spec.stochastic_seasonal and not spec.seasonal:
+        raise ValueError(
+            "stochastic_seasonal=True lets the pattern of seasonal= drift. Pass seasonal=True too."
+        )
+    if spec.robust and spec.outliers_searched:
+        raise ValueError(
+            'robust=True and outliers="auto" are two answers to extreme values. Keep robust=True, and name '
+            "any "
+            "misprint by its date in outliers=."
+        )
+    _check_breaks(spec)
+    if len(system.basis.frequencies):
+        _check_span(system.basis, system.nobs)
+    if holds_coefficients:
+        system, sample = (
+            replace(system, exog=system.exog[:, len(sample.exog_names) :]),
+            replace(sample, exog_names=[]),
+        )
+    _check_identified(system, sample)
+    _ = spec.assumptions  # Reading them refuses contradictions.
+
+
+def _check_breaks(spec: Specification) -> None:
+    for argument in ("level_breaks", "slope_breaks"):
+        for period in getattr(spec, argument):
+            observed = spec.observed_weights > 0
+            before, after = observed[:period].sum(), observed[period + (argument == "slope_breaks") :].sum()
+            if min(before, after) < 2:
+                raise ValueError(
+                    f"{argument}: {spec.sample.timeline.name(period)!r} has too little data on one side, "
+                    f"with {before} observation(s) before it and {after} after; each side needs 2. Move or "
+                    "drop the break, or give an outlier the weight 0."
+                )
+
+
+def _check_identified(system: System, sample: Sample) -> None:
     spare, order = system.n_observed - system.n_fixed, len(system.pacf)
     if spare < 1:
         raise ValueError(
@@ -63,3 +105,15 @@ def _check_rank(system: System, sample: Sample) -> None:
         "regressors before it. Drop it: the trend already has a constant and a slope, so dummies need a "
         "base category."
     )
+
+
+def _check_span(basis: Basis, nobs: int) -> None:
+    count, span = len(basis.frequencies), 1 / frequency_step(basis)
+    if count > 1 and nobs > span * (1 + 1e-9):
+        warn(
+            EstimationWarning(
+                f"With n_freq={count} the trend must repeat its shape after {span:.0f} periods, and the "
+                f"sample has {nobs}, so slow movements end up in the cycle. Use "
+                f"n_freq={int(1.5 * count * nobs / span) + 1}, or a longer shortest period."
+            )
+        )

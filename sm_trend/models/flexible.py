@@ -9,7 +9,7 @@ from .._typing import Data, DatesLike, Frequency
 from ..inputs.sample import read_sample
 from ..results.results import TrendResults
 from .arguments import RampLike
-from .events import Judgement
+from .events import JudgementLike
 from .hp import HPBase
 from .seasonal import SeasonalLike
 
@@ -46,13 +46,20 @@ class FlexiblePenaltyHP(HPBase, public=True):
         missing: str = "keep",
         level_breaks: DatesLike | None = None,
         slope_breaks: DatesLike | None = None,
-        level: Judgement | None = None,
-        growth: Judgement | None = None,
+        level: JudgementLike | None = None,
+        growth: JudgementLike | None = None,
         outliers: DatesLike | None = None,
         seasonal: SeasonalLike = None,
     ) -> None:
-        sample = read_sample(endog, exog, weights, freq, missing)
-        super().__init__(sample, level_breaks, slope_breaks, level, growth, outliers, seasonal)
+        super().__init__(
+            read_sample(endog, exog, weights, freq, missing),
+            level_breaks=level_breaks,
+            slope_breaks=slope_breaks,
+            level=level,
+            growth=growth,
+            outliers=outliers,
+            seasonal=seasonal,
+        )
 
     @habits
     def fit(

@@ -7,13 +7,13 @@ from numpy.typing import ArrayLike
 
 from .._arguments import band, integer, number
 from .._habits import habits
+from .._pickling import State
 from .._typing import Data, DatesLike, Frequency
-from .._warnings import EstimationWarning, warn
+from ..components.prior import Prior
 from ..core.system import Basis
-from ..estimation.prior import Prior
+from ..dates.timeline import Timeline
 from ..inputs.sample import read_sample
 from ..results.results import TrendResults
-from ..spectral.asymptotic import frequency_step
 from .base import TrendModel
 from .seasonal import SeasonalLike
 
@@ -64,24 +64,28 @@ class FourierSplineModel(TrendModel, public=True):
         seasonal: SeasonalLike = None,
     ) -> None:
         sample = read_sample(endog, exog, weights, freq, missing)
-        (shortest, longest), count = band(periods), integer(n_freq, "n_freq", 1)
-        if count > MOST_FREQUENCIES:
+        shape = {"periods": periods, "n_freq": n_freq, "penalty_power": penalty_power}
+        super().__init__(sample, **shape, ar_order=ar_order, outliers=outliers, seasonal=seasonal)
+
+    @staticmethod
+    def _read_shape(
+        timeline: Timeline, periods: tuple[float, float], n_freq: int, penalty_power: float
+    ) -> State:
+        if integer(n_freq, "n_freq", 1) > MOST_FREQUENCIES:
             raise ValueError(
-                f"n_freq={count} is above the limit, {MOST_FREQUENCIES}. For so long a series, raise the "
+                f"n_freq={n_freq} is above the limit, {MOST_FREQUENCIES}. For so long a series, raise the "
                 "shortest of periods, or use TPSplineModel."
             )
-        frequencies = np.linspace(1 / longest, 1 / shortest, count + (longest == np.inf))[-count:]
-        basis = Basis(frequencies=frequencies, penalty_power=number(penalty_power, "penalty_power"))
-        _check_span(basis, sample.timeline.nobs)
-        options = {"periods": (shortest, longest), "n_freq": n_freq, "penalty_power": penalty_power}
-        super().__init__(
-            sample,
-            basis,
-            {**options, "ar_order": ar_order},
-            ar_order=ar_order,
-            outliers=outliers,
-            seasonal=seasonal,
-        )
+        return {
+            "periods": band(periods),
+            "n_freq": int(n_freq),
+            "penalty_power": number(penalty_power, "penalty_power"),
+        }
+
+    @staticmethod
+    def _basis(nobs: int, periods: tuple[float, float], n_freq: int, penalty_power: float) -> Basis:
+        frequencies = np.linspace(1 / periods[1], 1 / periods[0], n_freq + (periods[1] == np.inf))[-n_freq:]
+        return Basis(frequencies=frequencies, penalty_power=penalty_power)
 
     @habits
     def fit(
@@ -106,15 +110,3 @@ class FourierSplineModel(TrendModel, public=True):
         TrendResults
         """
         return self._fit(lamb, method, cutoff, prior=prior)
-
-
-def _check_span(basis: Basis, nobs: int) -> None:
-    count, span = len(basis.frequencies), 1 / frequency_step(basis)
-    if count > 1 and nobs > span * (1 + 1e-9):
-        warn(
-            EstimationWarning(
-                f"With n_freq={count} the trend must repeat its shape after {span:.0f} periods, and the "
-                f"sample has {nobs}, so slow movements end up in the cycle. Use "
-                f"n_freq={int(1.5 * count * nobs / span) + 1}, or a longer shortest period."
-            )
-        )

@@ -2,27 +2,27 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
 from typing import Any, ClassVar
 
 from numpy.typing import ArrayLike
 
 from .._arguments import difference_order
 from .._habits import habits
+from .._pickling import State
 from .._typing import Data, DatesLike, Frequency
+from ..components.prior import Prior
 from ..core.system import Basis
-from ..dates.timeline import AtPeriod
+from ..dates.timeline import Timeline
 from ..estimation.methods import DDR, GCV, MAP, MOMENTS, REML, SCHLICHT_ML, Method
-from ..estimation.prior import Prior
-from ..inputs.sample import Sample, read_sample
+from ..inputs.sample import read_sample
 from ..results.results import TrendResults
 from .base import TrendModel
-from .events import Judgement, independent_restrictions, read_breaks, read_judgement
+from .events import JudgementLike
 from .seasonal import SeasonalLike
 
 
 class HPBase(TrendModel):
-    """A linear spline with a knot at every period, which may have breaks and be told about its own values."""
+    """A trend whose differences are penalised, which may have breaks and be told about its own values."""
 
     _is_hp = True
     _methods: ClassVar[dict[str, Method]] = {
@@ -33,38 +33,13 @@ class HPBase(TrendModel):
         "ddr": DDR,
     }
 
-    def __init__(
-        self,
-        sample: Sample,
-        level_breaks: DatesLike | None,
-        slope_breaks: DatesLike | None,
-        level: Judgement | None,
-        growth: Judgement | None,
-        outliers: DatesLike | None,
-        seasonal: SeasonalLike,
-        **options: Any,
-    ) -> None:
-        timeline = sample.timeline
-        basis = replace(
-            Basis.differences(timeline.nobs, difference_order(options.get("order", 2))),
-            level_breaks=read_breaks(level_breaks, "level_breaks", sample),
-            slope_breaks=read_breaks(slope_breaks, "slope_breaks", sample),
-        )
-        rows = read_judgement(level, growth, timeline)
-        options["level_breaks"] = [AtPeriod(period) for period in basis.level_breaks]
-        options["slope_breaks"] = [AtPeriod(period) for period in basis.slope_breaks]
-        for is_growth, name in enumerate(("level", "growth")):
-            options[name] = {AtPeriod(int(row[0])): tuple(row[2:]) for row in rows if row[1] == is_growth}
-        restrictions = independent_restrictions(rows, timeline)
-        super().__init__(
-            sample,
-            basis,
-            options,
-            ar_order=options.get("ar_order", 0),
-            outliers=outliers,
-            seasonal=seasonal,
-            restrictions=restrictions,
-        )
+    @staticmethod
+    def _read_shape(timeline: Timeline, order: int) -> State:
+        return {"order": difference_order(order)}
+
+    @staticmethod
+    def _basis(nobs: int, order: int = 2) -> Basis:
+        return Basis.differences(nobs, order)
 
 
 class HPModel(HPBase, public=True):
@@ -129,23 +104,30 @@ class HPModel(HPBase, public=True):
         ar_order: int = 0,
         level_breaks: DatesLike | None = None,
         slope_breaks: DatesLike | None = None,
-        level: Judgement | None = None,
-        growth: Judgement | None = None,
+        level: JudgementLike | None = None,
+        growth: JudgementLike | None = None,
         outliers: DatesLike | None = None,
         seasonal: SeasonalLike = None,
         order: int = 2,
+        robust: bool = False,
+        stochastic_seasonal: bool = False,
+        cycle: JudgementLike | None = None,
+        forecasts: Any = None,
     ) -> None:
-        sample = read_sample(endog, exog, weights, freq, missing)
         super().__init__(
-            sample,
-            level_breaks,
-            slope_breaks,
-            level,
-            growth,
-            outliers,
-            seasonal,
-            ar_order=ar_order,
+            read_sample(endog, exog, weights, freq, missing),
             order=order,
+            ar_order=ar_order,
+            level_breaks=level_breaks,
+            slope_breaks=slope_breaks,
+            level=level,
+            growth=growth,
+            cycle=cycle,
+            forecasts=forecasts,
+            outliers=outliers,
+            robust=robust,
+            seasonal=seasonal,
+            stochastic_seasonal=stochastic_seasonal,
         )
 
     @habits

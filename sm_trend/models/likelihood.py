@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+from typing import Any
+
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
@@ -9,42 +12,42 @@ from statsmodels.tools import numdiff
 
 from .._arrays import Array
 from .._typing import Float64Array
+from .._warnings import collect_warnings
+from ..components.base import components_of
 from ..core.autoregression import innovation_share, partial_autocorrelations
-from ..core.smoother import Smoother
 from ..core.system import SMALLEST_PENALTY
-from ..estimation.fit import gaussian_llf, less_regressors
+from ..estimation.estimate import Estimate, Held
+from ..estimation.fit import Fit
+from ..estimation.methods import REML
+from ..estimation.request import Request
 from ..results.specification import Specification
 
 
 class ParametricLikelihood:
     _spec: Specification
+    _latest: Estimate | None = None  # Of a model of components.
+    fit: Any
 
     def loglike(self, params: ArrayLike) -> float:
-        """The restricted log-likelihood, with one λ for all knots and without judgement.
+        """The restricted log-likelihood of all series, with one λ for all knots and without the prior.
 
-        At the `params` of a fit it is that fit's ``llf``, unless the fit used ``"ml"`` or a ramp.
+        At the `params` of a fit it is that fit's ``llf``, unless the fit used ``"ml"``, a ramp or a λ for
+        each knot. Large shocks and the indicators' drifts are those of the model's latest fit, and a model
+        that needs them is fitted first if it has none.
 
         Parameters
         ----------
         params : array_like
-            The regressors' coefficients, ``sigma2.cycle``, ``sigma2.trend`` and the AR terms. A Series is
-            matched by name. ``sigma2.cycle`` is the cycle's marginal variance, not that of its innovations.
+            In the order of a fit's. A Series is matched by name. ``sigma2.cycle`` is the cycle's marginal
+            variance, not that of its innovations.
 
         Returns
         -------
         float
             ``-inf`` for a negative variance or a cycle that is not stationary.
         """
-        values, system, k = self._read_params(params), self._spec.system, len(self._spec.sample.exog_names)
-        (cycle, trend), pacf = values[k : k + 2], partial_autocorrelations(values[k + 2 :])
-        if pacf is None or min(cycle, trend) < 0 or cycle + trend == 0:
-            return -np.inf
-        sigma2 = cycle or trend * SMALLEST_PENALTY * system.weight_unit
-        system = system.at(sigma2 / trend if trend else np.inf, pacf)
-        smoother = given = Smoother(system)
-        if k:
-            given = Smoother(less_regressors(system, values[:k]))
-        return gaussian_llf(system.n_observed - system.n_diffuse, sigma2, smoother.logdet, given.rss)
+        spec, estimate = self._spec, self._estimate(self._read_params(params))
+        return Fit(spec.system, spec.assumptions, Request(REML), estimate).llf if estimate else -np.inf
 
     def score(self, params: ArrayLike) -> Float64Array:
         """The gradient of `loglike`, by central differences.
@@ -83,16 +86,53 @@ class ParametricLikelihood:
         with np.errstate(invalid="ignore"):
             return numdiff.approx_hess3(values, self.loglike, steps)
 
+    def _estimate(self, values: Array) -> Estimate | None:
+        """None outside the parameters' domain."""
+        spec, k = self._spec, len(self._spec.sample.exog_names)
+        params = dict(zip(spec.param_names[k:], values[k:].tolist()))
+        (cycle, trend), pacf = (
+            values[k : k + 2],
+            partial_autocorrelations(values[k + 2 : k + 2 + spec.ar_order]),
+        )
+        if (
+            pacf is None
+            or cycle + trend == 0
+            or any(each < 0 for name, each in params.items() if "sigma2" in name)
+        ):
+            return None
+        sigma2 = cycle or trend * SMALLEST_PENALTY * spec.system.weight_unit
+        held = Held(sigma2, values[:k], np.zeros(0))
+        estimate = Estimate(sigma2 / trend if trend else np.inf, tuple(pacf), held=held)
+        if not spec.system.components:
+            return estimate
+        if not cycle or any(abs(params[f"ar.L1.{name}"]) >= 1 for name in spec.indicator_names):
+            return None
+        if self._latest is None:
+            with collect_warnings():
+                self.fit(method="map")
+        assert self._latest is not None
+        own = {
+            name: each for part in components_of(spec.system) for name, each in part.recover(params).items()
+        }
+        return replace(estimate, parameters={**self._latest.parameters, **params, **own})
+
     def _steps(self, params: ArrayLike, size: float) -> tuple[Array, Array]:
         """A step for each parameter, in proportion to the range over which the likelihood bends."""
-        values, system, k = self._read_params(params), self._spec.system, len(self._spec.sample.exog_names)
-        pacf = partial_autocorrelations(values[k + 2 :])
-        if pacf is None or not np.isfinite(self.loglike(values)):
+        values, spec, k = self._read_params(params), self._spec, len(self._spec.sample.exog_names)
+        if not (estimate := self._estimate(values)):
             raise ValueError("params has a negative variance or a cycle that is not stationary. Correct it.")
+        ranges = dict(zip(spec.param_names, values))
+        ranges |= {
+            f"ar.L{lag + 1}": innovation_share(np.array(estimate.pacf)) for lag in range(spec.ar_order)
+        }
+        for name in spec.indicator_names:
+            loading = estimate.parameters[f"scale.{name}"] / estimate.parameters["scale"]
+            ranges |= {f"loading.{name}": loading, f"loading.L1.{name}": loading}
+            ranges[f"ar.L1.{name}"] = 1 - ranges[f"ar.L1.{name}"] ** 2
+        steps = size * np.array(list(ranges.values()))
         # The likelihood is quadratic in the coefficients, so a long step is exact.
-        coefficients = np.sqrt(values[k : k + 2].sum()) / np.ptp(system.exog[:, :k], axis=0)
-        ar_terms = np.full(len(pacf), size * innovation_share(pacf))
-        return values, np.concatenate([coefficients, size * values[k : k + 2], ar_terms])
+        steps[:k] = np.sqrt(values[k : k + 2].sum()) / np.ptp(spec.system.exog[:, :k], axis=0)
+        return values, steps
 
     def _read_params(self, params: ArrayLike) -> Array:
         names = self._spec.param_names

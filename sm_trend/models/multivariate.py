@@ -4,30 +4,26 @@ from __future__ import annotations
 
 from collections.abc import Hashable, Mapping
 from contextvars import ContextVar
-from dataclasses import replace
-from typing import Any, Self
+from typing import Any, ClassVar
 
+import numpy as np
+
+from .._arguments import number
 from .._habits import habits
-from .._pickling import State, portable
+from .._pickling import portable
 from .._typing import Data, DatesLike, Frequency
-from .._warnings import EstimationWarning, collect_warnings, warn
-from ..estimation.multivariate import find_mode
-from ..estimation.multivariate_prior import complete_gap_prior
-from ..estimation.prior import Prior
-from ..formulas.formula import Formula
-from ..inference.multivariate import GapFit
-from ..inputs.indicators import Indicators
+from .._warnings import EstimationWarning, warn
+from ..components.prior import Prior
+from ..estimation.methods import MAP, Method
+from ..estimation.posterior import LAMB_RANGE
+from ..inputs.sample import read_sample
 from ..results.multivariate import MultivariateResults
-from ..results.multivariate_specification import GapSpecification
-from ..results.multivariate_summary import faults
-from ..results.saving import LOADERS, sample_arguments
-from ..results.specification import Update
-from .assembly import AssembledModel
-from .multivariate_arguments import read_lamb, read_specification
-from .multivariate_likelihood import GapLikelihood
-from .multivariate_updating import by_period, plan_gap_update
+from .arguments import periods_a_year
+from .events import JudgementLike
+from .hp import HPBase
 from .seasonal import SeasonalLike
 
+PER_YEAR_RANGE = 1, 52
 # True while `revisions` asks for real-time estimates.
 IN_REAL_TIME: ContextVar[bool] = ContextVar("in real time", default=False)
 LOOKS_AHEAD = (
@@ -37,7 +33,7 @@ LOOKS_AHEAD = (
 
 
 @portable("multivariate model")
-class MultivariateHP(GapLikelihood, AssembledModel):
+class MultivariateHP(HPBase, public=True):
     """An HP trend and an AR(2) cycle, informed by indicators of the cycle such as unemployment.
 
     Each indicator is a random-walk level, plus loadings on the cycle and its first lag, plus an AR(1) of its
@@ -72,9 +68,10 @@ class MultivariateHP(GapLikelihood, AssembledModel):
     -7.0 6.0
     """
 
-    _spec: GapSpecification
-    _latest: GapFit | None = None
-    _own_attributes = (*AssembledModel._own_attributes, "_latest")
+    _title = "Multivariate Hodrick-Prescott Trend"
+    _methods: ClassVar[dict[str, Method]] = {"map": MAP}
+    _results_class = MultivariateResults
+    _rule_keywords: ClassVar[set[str]] = {"lamb", "prior"}
 
     @habits
     def __init__(
@@ -87,8 +84,49 @@ class MultivariateHP(GapLikelihood, AssembledModel):
         missing: str = "keep",
         outliers: DatesLike | None = None,
         seasonal: SeasonalLike = None,
+        exog: Data | None = None,
+        level_breaks: DatesLike | None = None,
+        slope_breaks: DatesLike | None = None,
+        level: JudgementLike | None = None,
+        growth: JudgementLike | None = None,
+        cycle: JudgementLike | None = None,
+        forecasts: Any = None,
+        robust: bool = False,
+        stochastic_seasonal: bool = False,
     ) -> None:
-        self._spec = read_specification(endog, indicators, weights, freq, missing, outliers, seasonal)
+        sample = read_sample(endog, exog, weights, freq, missing)
+        per_year = periods_a_year(sample, "the prior is for quarters", "dates")
+        if not PER_YEAR_RANGE[0] <= per_year <= PER_YEAR_RANGE[1]:
+            raise ValueError(
+                f"MultivariateHP is for annual to weekly data, and endog has {per_year:g} periods a year. "
+                "Resample it, or use HPModel."
+            )
+        super().__init__(
+            sample,
+            indicators=indicators,
+            ar_order=2,
+            level_breaks=level_breaks,
+            slope_breaks=slope_breaks,
+            level=level,
+            growth=growth,
+            cycle=cycle,
+            forecasts=forecasts,
+            outliers=outliers,
+            robust=robust,
+            seasonal=seasonal,
+            stochastic_seasonal=stochastic_seasonal,
+        )
+        read, timeline = self._spec.indicators, sample.timeline
+        if (
+            read
+            and missing == "raise"
+            and len(lacking := np.argwhere(np.isnan(read.between(0, timeline.nobs))))
+        ):
+            raise ValueError(
+                f"The indicator {read.names[lacking[0, 1]]!r} is missing at "
+                f"{timeline.name(int(lacking[0, 0]))}. "
+                'Pass missing="keep" to go on without that value.'
+            )
 
     @habits
     def fit(
@@ -110,91 +148,19 @@ class MultivariateHP(GapLikelihood, AssembledModel):
         MultivariateResults
             Those of `TrendResults` that apply, with ``indicator_trends`` and ``contributions``.
         """
-        spec, lamb = self._spec, read_lamb(lamb)
         if method is not None and str(method).lower() != "map":
             raise ValueError(
                 f'MultivariateHP has only method="map", not {method!r}: the likelihood alone cannot tell its '
                 "trend from its cycle. For less of the prior, widen the spreads of Prior()."
             )
-        if not isinstance(prior, Prior | None):
-            raise TypeError(f"prior must be a sm_trend.Prior, such as Prior(lamb=6400), not {prior!r}.")
-        prior = complete_gap_prior(prior or Prior(), spec.per_year, with_lamb=lamb is None)
-        read_lamb(prior.lamb, "The prior's λ")
-        posterior = spec.posterior(spec.pilot, prior, lamb)
-        return self._checked(spec.fit_at(posterior, find_mode(posterior)))
-
-    @classmethod
-    def from_formula(
-        cls, formula: str, data: Any, subset: Any = None, *, time: Any = None, **kwargs: Any
-    ) -> Self:
-        """Create the model from a patsy formula whose right side names the indicators.
-
-        Parameters
-        ----------
-        formula : str
-            Such as ``"I(100 * np.log(gdp)) ~ unemp + capacity"``. Any of the series may have NaN.
-        data, subset, time
-            As in `HPModel.from_formula`.
-        **kwargs
-            The keywords of the constructor.
-
-        Returns
-        -------
-        MultivariateHP
-        """
-        model, recipe = cls._read_formula(formula, data, subset, time, kwargs)
-        model._use_formula(by_period(recipe, model._spec.sample.timeline))
-        return model
-
-    def _checked(self, fit: GapFit, n_new: int = 0) -> MultivariateResults:
-        for fault in faults(self._spec, fit, n_new):
-            warn(EstimationWarning(fault))
-        if IN_REAL_TIME.get() and self._spec.sees_ahead:
+        for name, value in (("lamb", lamb), ("The prior's λ", getattr(prior, "lamb", None))):
+            if value is not None and not LAMB_RANGE[0] <= number(value, name, finite=False) <= LAMB_RANGE[1]:
+                raise ValueError(
+                    f"{name} must lie between {LAMB_RANGE[0]:g} and {LAMB_RANGE[1]:g} here, not {value:g}. "
+                    "Those limits already give a trend that is the data, and one that is a line."
+                )
+        spec = self._spec
+        end = max(each.span(spec.system).stop for each in spec.system.components)
+        if IN_REAL_TIME.get() and end > spec.system.nobs + round(spec.per_year):
             warn(EstimationWarning(LOOKS_AHEAD))
-        return self._results(fit)
-
-    def _results(self, fit: GapFit) -> MultivariateResults:
-        self._latest = fit
-        return MultivariateResults(self, self._spec, fit, self._refit)  # type: ignore[arg-type]
-
-    def _latest_fit(self) -> GapFit:
-        return self._latest or self.fit()._fit
-
-    def _refit(self, update: Update, old: GapFit, fit_kwargs: State) -> MultivariateResults:
-        plan = plan_gap_update(self._spec, update)
-        model = self._assemble(
-            plan.arguments, plan.formula, self.__dict__, outliers_searched=plan.outliers_searched
-        )
-        spec, posterior = model._spec, old.posterior
-        if update.searches:
-            same = {"lamb": posterior.lamb, "prior": posterior.prior}
-            return model.fit(**(fit_kwargs if fit_kwargs.keys() & same else {**same, **fit_kwargs}))
-        pilot = replace(posterior.data.pilot, doubts=[])
-        held = spec.posterior(pilot, posterior.prior, posterior.lamb)
-        n_new = spec.system.nobs - old.nobs if update.follows else 0
-        return model._checked(spec.fit_at(held, old.mode, old.point_shocks), n_new)
-
-    def _state(self) -> State:
-        return self._pickled(self._spec.describe())
-
-    @staticmethod
-    def _from_state(model: type[MultivariateHP], saved: State, attributes: State) -> MultivariateHP:
-        arguments = {
-            **sample_arguments(saved),
-            **saved["options"],
-            "indicators": Indicators(**saved["indicators"]),
-        }
-        del arguments["exog"]
-        formula = saved["formula"] and Formula(*saved["formula"])
-        with collect_warnings():  # They were given when the model was first built.
-            return model._assemble(
-                arguments, formula, attributes, outliers_searched=saved["outliers_searched"]
-            )
-
-
-def _load(saved: State) -> MultivariateResults:
-    model = MultivariateHP._from_state(MultivariateHP, saved, {})
-    return model._results(model._spec.restore_fit(saved["fit"]))
-
-
-MultivariateHP._public, LOADERS["MultivariateHP"] = MultivariateHP, _load
+        return self._fit(lamb, "map", None, prior=prior)

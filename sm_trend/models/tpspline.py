@@ -2,14 +2,18 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .._arguments import integer
 from .._habits import habits
+from .._pickling import State
 from .._typing import Data, DatesLike, Frequency
+from ..components.prior import Prior
 from ..core.system import Basis
-from ..estimation.prior import Prior
+from ..dates.timeline import Timeline
 from ..inputs.sample import read_sample
 from ..results.results import TrendResults
 from .arguments import RampLike
@@ -63,19 +67,24 @@ class TPSplineModel(TrendModel, public=True):
         seasonal: SeasonalLike = None,
     ) -> None:
         sample = read_sample(endog, exog, weights, freq, missing)
+        super().__init__(
+            sample, degree=degree, knots=knots, ar_order=ar_order, outliers=outliers, seasonal=seasonal
+        )
+
+    @staticmethod
+    def _read_shape(timeline: Timeline, degree: int, knots: Any) -> State:
         if integer(degree, "degree", 1) > HIGHEST_DEGREE:
             raise ValueError(
                 f"degree={degree} loses too many digits. Use a degree from 1 to {HIGHEST_DEGREE}."
             )
-        basis = Basis(int(degree), read_knots(knots, sample.timeline))
-        saved = knots if knots is None or isinstance(knots, int | np.integer) else basis.knots + 1
-        super().__init__(
-            sample,
-            basis,
-            {"degree": degree, "knots": saved, "ar_order": ar_order},
-            ar_order=ar_order,
-            outliers=outliers,
-            seasonal=seasonal,
+        return {"degree": int(degree), "knots": read_knots(knots, timeline)}
+
+    @staticmethod
+    def _basis(nobs: int, degree: int, knots: Any) -> Basis:
+        if knots is None:
+            return Basis.every_period(nobs, degree)
+        return Basis(
+            degree, np.arange(1, knots + 1) * (nobs - 1) / (knots + 1) if np.ndim(knots) == 0 else knots - 1
         )
 
     @habits

@@ -1,4 +1,4 @@
-"""What the parts of `TrendResults` share."""
+"""What the parts of the results share."""
 
 from __future__ import annotations
 
@@ -12,13 +12,11 @@ from statsmodels.tsa.base.tsa_model import TimeSeriesModel, TimeSeriesModelResul
 
 from .._arrays import Array
 from .._typing import SeriesLike
-from ..estimation.estimate import Estimate
 from ..estimation.fit import Fit
-from ..estimation.request import Request
 from .specification import Specification, Update
 
-# From new data to their results: under a request, and with an estimate or else the arguments of a new fit.
-Refit = Callable[[Update, Request, Estimate | dict[str, Any]], Any]
+# From new data, the old fit and any arguments for a new one, to the new results.
+Refit = Callable[[Update, Fit, dict[str, Any]], Any]
 
 
 class ResultsBase(TimeSeriesModelResults):
@@ -43,12 +41,11 @@ class ResultsBase(TimeSeriesModelResults):
     @cached_property
     def _exog_effect(self) -> Array:
         """In the caller's rows, like the three below."""
-        return self._sample.exog @ self._fit.exog_coef[: len(self._sample.exog_names)]
+        return self._sample.exog @ self._fit.solution.coef[: self._fit.n_regressors]
 
     @cached_property
     def _seasonal(self) -> Array:
-        k = len(self._sample.exog_names)
-        return self._timeline.to_rows(self._spec.system.exog[:, k:] @ self._fit.exog_coef[k:])
+        return self._timeline.to_rows(self._fit.seasonal)
 
     @cached_property
     def _fitted(self) -> Array:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -14,7 +14,9 @@ from .._arguments import integer
 from .._arrays import Array
 from .._pickling import State, portable
 from .._typing import DatesLike, SeriesLike
+from ..core.basis_solution import BasisSolution
 from ..core.curves import min_norm_spline, natural_spline, piecewise, recentred
+from ..core.smoother import Smoother
 from ..core.system import NOTHING, Basis
 from ..dates.timeline import Timeline
 from ..estimation.fit import Fit
@@ -57,23 +59,36 @@ class Curve:
 
 def fitted_curve(fit: Fit, kind: str | None, timeline: Timeline) -> Curve:
     """A curve through the trend, or with no `kind`, the fitted spline itself."""
-    basis, estimates = fit.system.basis, fit.smoother.estimates
+    basis, break_coef = fit.system.basis, fit.solution.break_coef
     if kind:  # A spline through a break would swing on both sides of it.
-        smooth = fit.trend - basis.breaks(np.arange(fit.nobs)) @ estimates.break_coef
+        smooth = fit.trend - basis.breaks(np.arange(fit.nobs)) @ break_coef
         spline = natural_spline(smooth) if kind == "natural" else min_norm_spline(smooth)
-        return Curve(spline, timeline, basis, estimates.break_coef)
-    spline = piecewise(basis.knots, *fit.smoother.pieces(), fit.nobs - 1)
-    return Curve(spline, timeline, basis, estimates.basis_coef if len(basis.frequencies) else NOTHING)
+        return Curve(spline, timeline, basis, break_coef)
+    smoother = _on_the_basis(fit)
+    spline = piecewise(basis.knots, *smoother.pieces(), fit.nobs - 1)
+    return Curve(
+        spline, timeline, basis, smoother.estimates.basis_coef if len(basis.frequencies) else NOTHING
+    )
 
 
 def basis_coefficients(fit: Fit, timeline: Timeline) -> tuple[Array, list[str]]:
-    basis, estimates = fit.system.basis, fit.smoother.estimates
-    polynomial = recentred(fit.smoother.pieces()[1][:1], np.array([-1.0]))[0]
+    basis, smoother = fit.system.basis, _on_the_basis(fit)
+    polynomial = recentred(smoother.pieces()[1][:1], np.array([-1.0]))[0]
     penalised = [f"knot.{knot + 1:.10g}" for knot in basis.knots]
     penalised += [f"{wave}.{j + 1}" for j in range(len(basis.frequencies)) for wave in ("cos", "sin")]
     powers = ["const", "t", *(f"t^{k}" for k in range(2, basis.degree + 1))][: basis.degree + 1]
-    values = np.concatenate([polynomial, estimates.basis_coef[: len(penalised)], estimates.break_coef])
+    values = np.concatenate(
+        [polynomial, smoother.estimates.basis_coef[: len(penalised)], fit.solution.break_coef]
+    )
     return values, [*powers, *penalised, *break_names(basis, timeline)]
+
+
+def _on_the_basis(fit: Fit) -> Smoother:
+    """A trend from the Kalman filter is interpolated by the basis."""
+    if isinstance(fit.solution, BasisSolution):
+        return fit.solution.smoother
+    smooth = fit.trend - fit.system.basis.breaks(np.arange(fit.nobs)) @ fit.solution.break_coef
+    return Smoother(replace(fit.bare.at(0.0, NOTHING), values=smooth))
 
 
 def break_names(basis: Basis, timeline: Timeline) -> list[str]:

@@ -10,11 +10,13 @@ import pandas as pd
 from .._arguments import choice, refuse_dense, significance
 from .._arrays import Array
 from .._typing import FrameLike, SeriesLike
-from ..core.interventions import shifts
+from ..components.shocks import PERMANENT, TEMPORARY
+from ..core.component_solution import ComponentSolution
+from ..core.layout import Name
 from ..inference.bands import integrated_band, plug_in_band
 from ..inference.revision import revision_variance
 from .base import ResultsBase
-from .curve import Curve, basis_coefficients, fitted_curve
+from .faults import break_statistics
 
 
 class Decomposition(ResultsBase):
@@ -51,44 +53,46 @@ class Decomposition(ResultsBase):
     @cached_property
     def trend_se(self) -> SeriesLike:
         """The standard error of the trend, given λ and the AR terms."""
-        variance = self._timeline.to_rows(self._fit.variances.periods[0])
-        variance *= self._fit.sigma2
-        return self._timeline.wrap(np.sqrt(variance, out=variance), "trend_se")
+        return self._by_row(np.sqrt(self._fit.variance("trend")), "trend_se")
 
     @cached_property
     def revision_se(self) -> SeriesLike:
         """The standard deviation of the change that future data will make to each date's cycle.
 
         It takes the parameters as known and the regressors as staying at their last values, and leaves out
-        revisions of the data themselves.
+        revisions of the data themselves. Data will replace any `forecasts`, so those do not lower it. An
+        indicator that ends two years or more before endog is not expected to resume.
         """
-        n_seasonal = self._spec.system.exog.shape[1] - len(self._sample.exog_names)
-        return self._by_row(np.sqrt(revision_variance(self._fit, n_seasonal)), "revision_se")
+        return self._by_row(np.sqrt(revision_variance(self._fit)), "revision_se")
 
     @property
     def outliers(self) -> pd.Index:
         """The labels of the rows that were set aside, in time order; for an array, their positions."""
-        timeline = self._timeline
-        rows = np.flatnonzero(np.isin(timeline.periods, self._spec.outliers))
-        rows = rows[np.argsort(timeline.periods[rows])]
-        return pd.Index(rows) if timeline.index is None else timeline.index[rows]
+        return self._labels(self._spec.set_aside)[0]
+
+    @property
+    def shocks(self) -> pd.DataFrame:
+        """The large shocks that ``robust=True`` found, in the units of the data, with a row for each date.
+
+        The column ``temporary`` is part of `cycle`. The column ``permanent`` is part of `trend` from its date
+        on, but not of `growth`. A recent shock is split by what is usual, until later data tell whether it
+        lasts.
+        """
+        solution, sizes = self._fit.solution, np.zeros((self._fit.nobs, 2))
+        labels, periods = self._labels(self._shock_periods)
+        if isinstance(solution, ComponentSolution) and len(periods):
+            sizes = np.transpose([sum(map(solution.shock, names)) for names in (TEMPORARY, PERMANENT)])
+        return pd.DataFrame(sizes[periods], labels, ["temporary", "permanent"])
 
     @cached_property
     def growth(self) -> SeriesLike:
-        """The trend less its value one period earlier."""
-        return self._by_row(np.diff(self._fit.trend, prepend=np.nan), "growth")
+        """The trend less its value one period earlier, without the permanent part of large `shocks`."""
+        return self._by_row(np.append(np.nan, self._fit.mean("growth")[1:]), "growth")
 
     @cached_property
     def growth_se(self) -> SeriesLike:
         """The standard error of `growth`."""
-        return self._by_row(
-            np.append(np.nan, np.sqrt(self._fit.sigma2 * self._fit.variances.periods[1, 1:])), "growth_se"
-        )
-
-    @cached_property
-    def spline_coef(self) -> SeriesLike:
-        """The coefficients of 1, t, ..., tᵈ for t = 1..T, then of each knot or wave, then of each break."""
-        return self._named(*basis_coefficients(self._fit, self._timeline))
+        return self._by_row(np.append(np.nan, np.sqrt(self._fit.variance("growth")[1:])), "growth_se")
 
     def to_frame(self) -> pd.DataFrame:
         """The decomposition as a table.
@@ -121,11 +125,9 @@ class Decomposition(ResultsBase):
         """
         timeline, fit = self._timeline, self._fit
         refuse_dense(len(timeline.periods), "cov_trend()", "Use trend_se for its diagonal.")
-        cov, periods = np.full((len(timeline.periods),) * 2, np.nan), np.arange(fit.smoother.system.nobs)
-        rows = np.flatnonzero(timeline.inside)
+        cov, rows = np.full((len(timeline.periods),) * 2, np.nan), np.flatnonzero(timeline.inside)
         for block in np.array_split(rows, 1 + len(rows) // 128):
-            loads = (periods[:, None] == timeline.periods[block]).astype(float)
-            cov[block] = fit.sigma2 * timeline.to_rows(fit.smoother.covariances(loads).trend).T
+            cov[block] = fit.sigma2 * timeline.to_rows(fit.solution.trend_cov(timeline.periods[block])).T
         return timeline.wrap(cov, timeline.index)
 
     def trend_conf_int(self, alpha: float = 0.05, method: str = "plug-in") -> FrameLike:
@@ -150,8 +152,9 @@ class Decomposition(ResultsBase):
     def one_sided(self) -> pd.DataFrame:
         """Each date's trend and cycle from the data and the judgement up to that date.
 
-        The parameters stay at their fitted values, so an estimated λ does look ahead. A ramp moves with the
-        end of each sample; a searched one keeps the length and slope found for the full sample's size.
+        The parameters and the scales of large shocks stay at their fitted values, so they do look ahead; for
+        true first estimates see `revisions`. A ramp moves with the end of each sample; a searched one keeps
+        the length and slope found for the full sample's size.
 
         Returns
         -------
@@ -159,8 +162,7 @@ class Decomposition(ResultsBase):
             The columns ``trend`` and ``cycle``; NaN while the data so far do not determine them.
         """
         filtered, to_rows = self._fit.one_sided(), self._timeline.to_rows
-        endog = self._sample.endog - (self._exog_effect if self._fit.n_held else 0.0)
-        columns = {"trend": to_rows(filtered.trend), "cycle": endog - to_rows(filtered.fitted)}
+        columns = {"trend": to_rows(filtered.trend), "cycle": self._sample.endog - to_rows(filtered.fitted)}
         return pd.DataFrame(columns, self._timeline.index)
 
     def break_scan(self) -> pd.DataFrame:
@@ -168,6 +170,8 @@ class Decomposition(ResultsBase):
 
         Each is that of one more regressor, at the fitted parameters and without the judgement. The scan looks
         at every date, so distrust values below about 4; and under a white-noise cycle, distrust them all.
+        Large shocks, and outliers that were searched for, would hide a break, so breaks are tested without
+        them.
 
         Returns
         -------
@@ -183,48 +187,22 @@ class Decomposition(ResultsBase):
         >>> smt.HPModel(gdp, ar_order=2).fit(method="map").break_scan()["level"].abs().idxmax()
         Period('1990Q1', 'Q-DEC')
         """
-        found = shifts(self._fit.system)
-        variance = self._fit.sigma2 * found.information
-        statistics = found.score / np.sqrt(np.where(variance > 0, variance, np.nan))
+        statistics = break_statistics(self._spec, self._fit)
         return pd.DataFrame(
             self._timeline.to_rows(statistics.T), self._timeline.index, ["outlier", "level", "slope"]
         )
 
-    def trend_curve(self, kind: str = "natural") -> Curve:
-        """The trend in continuous time.
+    @property
+    def _shock_periods(self) -> Array:
+        return np.flatnonzero(self._fit.estimate.parameters.get("shocks", ()))
 
-        Parameters
-        ----------
-        kind : {"natural", "min-norm"}
-            For the HP classes, the natural cubic spline through the trend, or (3.10) of Djehiche, Marcus and
-            Rahmania (2011), which swings near both ends. A spline model's curve is its fitted spline.
+    def _labels(self, periods: Array) -> tuple[pd.Index, Array]:
+        """Of the rows in these periods, in time order; and the period of each."""
+        timeline = self._timeline
+        rows = np.flatnonzero(np.isin(timeline.periods, periods))
+        rows = rows[np.argsort(timeline.periods[rows])]
+        return pd.Index(rows) if timeline.index is None else timeline.index[rows], timeline.periods[rows]
 
-        Returns
-        -------
-        callable
-            ``curve(t, nu=0)`` is the `nu`-th derivative, per period, at times 1..T or at dates.
-
-        Examples
-        --------
-        >>> import sm_trend as smt
-        >>> res = smt.HPModel(smt.datasets.us_macro()["unemp"]).fit()
-        >>> round(res.trend_curve()("2000-02-15"), 2)
-        4.57
-        """
-        if choice(kind, "kind", ("natural", "min-norm")) == "min-norm" and not self._spec.is_hp:
-            raise ValueError(
-                'kind="min-norm" is for the HP classes. Call trend_curve() for the fitted spline.'
-            )
-        return fitted_curve(self._fit, kind if self._spec.is_hp else None, self._timeline)
-
-    def _band(self, alpha: float, method: str, with_regressors: bool = False) -> Array:
-        integrated = choice(method, "method", ("plug-in", "integrated")) == "integrated"
-        return (integrated_band if integrated else plug_in_band)(
-            self._fit, significance(alpha), with_regressors
-        )
-
-    def _cycle_band(self, alpha: float, method: str) -> Array:
-        """Over the model's periods. Unlike the trend's, it does not depend on the regressors' zero."""
-        endog = self._sample.endog - (self._exog_effect if self._fit.n_held else 0.0)
-        has_regressors = self._fit.system.exog.shape[1] > 0
-        return self._timeline.to_periods(endog)[:, None] - self._band(alpha, method, has_regressors)[:, ::-1]
+    def _band(self, alpha: float, method: str, signal: Name = "trend") -> Array:
+        is_integrated = choice(method, "method", ("plug-in", "integrated")) == "integrated"
+        return (integrated_band if is_integrated else plug_in_band)(self._fit, significance(alpha), signal)

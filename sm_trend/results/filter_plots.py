@@ -10,7 +10,8 @@ import numpy as np
 from .._arguments import cutoff_period
 from .._arrays import Array
 from .._typing import DateLike, DatesLike
-from ..core.smoother import Smoother
+from ..core.solution import Solution
+from ..core.solvers import solve
 from ..graphics.response import Response, draw_gain, draw_loss, draw_weights
 from ..spectral.cutoff import half_gain_period
 from ..spectral.response import middle
@@ -49,8 +50,8 @@ class FilterPlots(FrequencyDomain):
         """
         nobs, is_used = self._fit.nobs, self._fit.system.weights > 0
 
-        def weights(smoother: Smoother, period: int) -> Array:
-            return np.where(is_used, smoother.filter_weights(period)[:nobs], np.nan)
+        def weights(solution: Solution, period: int) -> Array:
+            return np.where(is_used, solution.filter_weights(period)[:nobs], np.nan)
 
         return draw_weights(self._timeline.axis(nobs), self._lines(t, weights), fig=fig, ax=ax, legend=legend)
 
@@ -83,7 +84,7 @@ class FilterPlots(FrequencyDomain):
         omega = np.linspace(
             0, np.pi if np.isnan(half) else min(np.pi, 20 * np.pi / min(half, period or half)), 600
         )
-        lines = self._lines(t, lambda smoother, date: np.abs(self._transfer(smoother, omega, date)))
+        lines = self._lines(t, lambda solution, date: np.abs(self._transfer(solution, omega, date)))
         return draw_gain(omega, lines, period, fig=fig, ax=ax, legend=legend)
 
     def plot_loss(
@@ -111,7 +112,7 @@ class FilterPlots(FrequencyDomain):
         Figure
         """
         filters, periods = self._filters(), [] if t is None else self._periods(t)
-        losses = self._losses([smoother.system for smoother in filters.values()], cutoff)
+        losses = self._losses([solution.system for solution in filters.values()], cutoff)
         lines = [
             Response(
                 loss, f"{(name or 'fixed').capitalize()} penalty, total {loss.sum():.3f}", 0, name == "fixed"
@@ -122,13 +123,13 @@ class FilterPlots(FrequencyDomain):
         target = "ideal" if cutoff or self._fit.request.ideal else "mid-sample"
         return draw_loss(times, lines, marked, target, fig=fig, ax=ax, legend=legend)
 
-    def _filters(self) -> dict[str, Smoother]:
+    def _filters(self) -> dict[str, Solution]:
         fit = self._fit
         if (fit.system.penalty == self._fit.estimate.lamb).all():
-            return {"": fit.smoother}
+            return {"": fit.solution}
         return {
-            "flexible": fit.smoother,
-            "fixed": Smoother(fit.judged(fit.system.at(self._fit.estimate.lamb))),
+            "flexible": fit.solution,
+            "fixed": solve(fit.judged(fit.system.at(self._fit.estimate.lamb))),
         }
 
     def _periods(self, t: DatesLike | None) -> list[int]:
@@ -137,17 +138,17 @@ class FilterPlots(FrequencyDomain):
         keys = cast("Sequence[DateLike]", [t] if np.ndim(cast("ArrayLike", t)) == 0 else t)
         return [self._period(key) for key in keys]
 
-    def _lines(self, t: DatesLike | None, values: Callable[[Smoother, int], Array]) -> list[Response]:
+    def _lines(self, t: DatesLike | None, values: Callable[[Solution, int], Array]) -> list[Response]:
         filters, periods = self._filters(), self._periods(t)
         if not periods:
             raise ValueError("t is empty. Give at least one date, or leave it out.")
         return [
             Response(
-                values(smoother, period),
+                values(solution, period),
                 self._timeline.name(period) + (name and f", {name}"),
                 period,
                 name == "fixed",
             )
             for period in periods
-            for name, smoother in filters.items()
+            for name, solution in filters.items()
         ]

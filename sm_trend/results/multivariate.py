@@ -2,26 +2,23 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable, Mapping
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 import pandas as pd
-from statsmodels.iolib.summary import Summary
 
-from .._arguments import choice
 from .._arrays import Array
-from .._pickling import State
-from .._typing import Data, FrameLike, SeriesLike
-from ..graphics.decomposition import Components
-from ..graphics.multivariate import draw_contributions
-from ..inference.diagnostics import diagnose
-from .multivariate_parameters import GapParameters, normal_quantiles
-from .multivariate_specification import describe_gap_fit
-from .multivariate_summary import indicator_table, notes, prior_table
-from .multivariate_updating import GapUpdating
-from .summary import tests_block
-from .tables import Block, TextSummary, figure
+from .._habits import habits
+from .._typing import Data, DateLike, FrameLike
+from ..components.indicator import indicators_of
+from ..core.component_solution import ComponentSolution
+from ..core.layout import Name
+from ..core.solvers import solve
+from ..graphics.contributions import draw_contributions
+from .results import Results, TrendResults
+from .specification import Update
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -29,14 +26,12 @@ if TYPE_CHECKING:
     from ..graphics.canvas import AxesLike
 
 
-LONGEST_HORIZON = 2000  # Periods. Far beyond, rounding spoils the variances.
+@TrendResults.register
+class MultivariateResults(Results):
+    """The result of `MultivariateHP.fit`: ``endog = trend + seasonal + exog_effect + cycle``.
 
-
-class MultivariateResults(GapParameters, GapUpdating):
-    """The result of `MultivariateHP.fit`: ``endog = trend + seasonal + cycle``.
-
-    It adds `indicator_trends` and `contributions` to `TrendResults`, and lacks what describes a filter of one
-    series, such as ``gain`` and ``cutoff``.
+    It has the members of `TrendResults` but for those that describe a filter of one series, such as ``gain``
+    and ``cutoff``, and it adds those about the indicators.
     """
 
     @cached_property
@@ -45,78 +40,65 @@ class MultivariateResults(GapParameters, GapUpdating):
 
         It is NaN before the indicator's first value, and outside the sample of endog.
         """
-        has_begun = np.logical_or.accumulate(~np.isnan(self._spec.table[0]))[self._spec.sample_rows]
-        return self._by_row(np.where(has_begun, self._fit.trends, np.nan)[:, 1:], self._spec.indicators.names)
+        return self._by_indicator(self._fit.mean)
+
+    @cached_property
+    def indicator_trends_se(self) -> FrameLike:
+        """The standard errors of `indicator_trends`, given the parameters."""
+        return self._by_indicator(lambda level: np.sqrt(self._fit.variance(level)))
 
     @cached_property
     def contributions(self) -> pd.DataFrame:
         """The cycle split by the series that it came from: a column for endog, and one for each indicator.
 
         The cycle is linear in the data, so the columns add up to it. Each is the cycle that the same
-        parameters would give if all other series were constant.
+        parameters would give if all other series were constant. Judgement and forecasts go together in a last
+        column, ``assumptions``, which is what they change.
         """
-        title, names = self._sample.title, self._spec.indicators.names
-        columns = [f"endog.{title}" if title in names else title, *names]
-        return pd.DataFrame(self._timeline.to_rows(self._fit.contributions), self._timeline.index, columns)
-
-    @cached_property
-    def trend_se(self) -> SeriesLike:
-        """The standard error of the trend, given the parameters. Without seasons it is the cycle's too."""
-        return self._by_row(np.sqrt(self._fit.trend_variance()), "trend_se")
-
-    @cached_property
-    def growth_se(self) -> SeriesLike:
-        """The standard error of `growth`."""
-        return self._by_row(np.append(np.nan, np.sqrt(self._fit.growth_variance[1:])), "growth_se")
-
-    @cached_property
-    def revision_se(self) -> SeriesLike:
-        """The standard deviation of the change that future data will make to each date's cycle.
-
-        It takes the parameters as known, and leaves out revisions of the data themselves. An indicator that
-        ends two years or more before endog is not expected to resume.
-        """
-        return self._by_row(np.sqrt(self._fit.revision_variance), "revision_se")
-
-    def one_sided(self) -> pd.DataFrame:
-        """Each date's trend and cycle from all series up to that date.
-
-        The parameters stay at their fitted values, so they do look ahead.
-
-        Returns
-        -------
-        DataFrame
-            The columns ``trend`` and ``cycle``; NaN while the data so far do not determine them.
-        """
-        trend, seasonal = map(self._timeline.to_rows, (self._fit.filtered.state, self._fit.filtered.effect))
         return pd.DataFrame(
-            {"trend": trend, "cycle": self._sample.endog - trend - seasonal}, self._timeline.index
+            self._timeline.to_rows(self._contributions), self._timeline.index, self._contributors
         )
 
-    def summary(self, alpha: float = 0.05) -> Summary:
-        """The indicators, the parameters, the prior, residual tests, and notes on what to distrust.
+    def forecast_indicators(self, steps: DateLike = 1) -> FrameLike:
+        """Forecast the indicators, from the period after the last observation of endog.
+
+        They follow any `forecasts` that the model has, and are an indicator's own values where it has those.
 
         Parameters
         ----------
-        alpha : float
-            One less the coverage of the intervals.
+        steps : int or date
+            The number of periods, or the last one.
 
         Returns
         -------
-        Summary
-            Print it, or call ``as_html``, ``as_latex`` or ``as_csv``.
+        DataFrame or ndarray
+            A column for each indicator.
+
+        Examples
+        --------
+        >>> import numpy as np, sm_trend as smt
+        >>> data = smt.datasets.us_macro()
+        >>> res = smt.MultivariateHP(100 * np.log(data["realgdp"]), data["unemp"]).fit()
+        >>> print(res.forecast_indicators(4).round()["unemp"]["2010Q3"])
+        9.0
         """
-        spec, fit, tests = self._spec, self._fit, diagnose(self._fit.innovations, 2)
-        table = np.column_stack([self.params, self.bse, self.conf_int(alpha)])
-        rows = [[name, *(figure(each, 4) for each in row)] for name, row in zip(spec.param_names, table)]
-        blocks = [
-            self._overview(),
-            indicator_table(spec, fit),
-            Block(rows, ["", "coef", "std err", f"[{alpha / 2:g}", f"{1 - alpha / 2:g}]"]),
-            prior_table(spec, fit, alpha),
-            tests_block(tests),
-        ]
-        return TextSummary(spec.title, blocks, notes(spec, fit, tests))
+        fit, stop, timeline = self._fit, self._last_of(steps) + 1, self._timeline
+        if stop <= fit.nobs:
+            raise ValueError(
+                f"steps must be a date after the sample, which ends at {timeline.name(fit.nobs - 1)}."
+            )
+        self._check_horizon(stop)
+        solution, columns = solve(fit.judged(fit.system, stop)), []
+        for each in indicators_of(fit.system):
+            column, own = solution.mean(each.signal).copy(), np.flatnonzero(each.variances == 0)
+            own = own[(own + each.first >= 0) & (own + each.first < stop)]
+            column[own + each.first] = each.values[own]
+            columns.append(column[fit.nobs : stop])
+        if timeline.index is None:
+            return np.column_stack(columns)
+        return pd.DataFrame(
+            np.column_stack(columns), timeline.period_labels(fit.nobs, stop), self._spec.indicator_names
+        )
 
     def plot_contributions(
         self, *, fig: Figure | None = None, ax: AxesLike | None = None, legend: bool = True
@@ -132,79 +114,109 @@ class MultivariateResults(GapParameters, GapUpdating):
         -------
         Figure
         """
-        times, names = self._timeline.axis(self._fit.nobs), list(self.contributions)
-        return draw_contributions(times, self._fit.contributions, names, fig=fig, ax=ax, legend=legend)
+        times, names = self._timeline.axis(self._fit.nobs), self._contributors
+        return draw_contributions(times, self._contributions, names, fig=fig, ax=ax, legend=legend)
 
-    def _content(self) -> State:
-        return {**self._spec.describe(), "fit": describe_gap_fit(self._fit)}
+    @habits
+    def append(  # type: ignore[override]
+        self,
+        endog: Data,
+        indicators: Data | None = None,
+        refit: bool = False,
+        fit_kwargs: Mapping[str, Any] | None = None,
+        **kwargs: Any,
+    ) -> Self:
+        """Results for the sample followed by new observations.
 
-    def _overview(self) -> Block:
-        spec, timeline = self._spec, self._timeline
-        left = [
-            ("Dep. Variable:", self._sample.title),
-            ("Model:", type(self.model).__name__),
-            ("Sample:", timeline.name(0)),
-            ("", f"to {timeline.name(timeline.nobs - 1)}"),
-            ("Lambda:", figure(self.lamb)),
-            ("Lambda from:", "given" if self._fit.posterior.lamb else "posterior mode"),
-            *([("Seasonal period:", str(spec.seasonal))] if spec.seasonal else []),
-        ]
-        right = [
-            ("No. Observations:", str(self.nobs)),
-            ("Missing periods:", str(timeline.nobs - self.nobs - len(spec.outliers))),
-            ("Outliers:", str(len(spec.outliers))),
-            ("Log Likelihood:", f"{self.llf:.3f}"),
-            ("AIC:", f"{self.aic:.3f}"),
-            ("BIC:", f"{self.bic:.3f}"),
-        ]
-        return Block.of_pairs(left, right)
+        Without `refit`, all of `params` stay as they are, and so do the outliers: no new one is sought.
 
-    @cached_property
-    def _exog_effect(self) -> Array:
-        return np.zeros(len(self._sample.endog))
+        Parameters
+        ----------
+        endog : array_like
+            The new values, or a frame that holds the indicators too. If they carry dates, these must come
+            after the sample.
+        indicators : array_like, optional
+            New values, under the model's names for them, or after `from_formula` the columns that it uses.
+            Those with dates may be for any period, and replace the old ones. Others go with the rows of
+            `endog`. ``exog=`` means the same, unless the model has regressors.
+        refit : bool
+            Whether to estimate the parameters again, under the same prior.
+        fit_kwargs : dict, optional
+            With `refit`, other arguments for ``fit``.
+        **kwargs
+            `weights` or `exog` for the new rows, or keywords of the constructor to change.
 
-    @cached_property
-    def _seasonal(self) -> Array:
-        return self._timeline.to_rows(self._fit.seasonal)
+        Returns
+        -------
+        MultivariateResults
+        """
+        return self._updated(Update(endog, indicators, kwargs, follows=True), refit, fit_kwargs)
 
-    @cached_property
-    def _cycle(self) -> Array:
-        return self._sample.endog - self._fitted
+    @habits
+    def extend(  # type: ignore[override]
+        self,
+        endog: Data,
+        indicators: Data | None = None,
+        fit_kwargs: Mapping[str, Any] | None = None,
+        **kwargs: Any,
+    ) -> Self:
+        """Like `append` at the old parameters, but the series, `nobs` and `llf` are of the new rows alone.
 
-    def _band(self, alpha: float, method: str, with_regressors: bool = False) -> Array:
-        fit, variance = self._fit, self._fit.trend_variance(with_regressors)
-        if choice(method, "method", ("plug-in", "integrated")) == "integrated":
-            variance = variance + fit.parameter_variance
-        centre = fit.trend + fit.seasonal if with_regressors else fit.trend
-        return centre[:, None] + np.outer(np.sqrt(variance), normal_quantiles(alpha))
+        Parameters
+        ----------
+        endog, indicators, fit_kwargs, **kwargs
+            As in `append`.
 
-    def _components(self, alpha: float, method: str) -> Components:
-        spec, fit = self._spec, self._fit
-        endog = self._timeline.to_periods(self._sample.endog)
-        return Components(
-            name=self._sample.title,
-            times=self._timeline.axis(fit.nobs),
-            data=endog - fit.seasonal,
-            trend=fit.trend,
-            cycle=self._timeline.to_periods(self._cycle),
-            trend_band=self._band(alpha, method),
-            cycle_band=endog[:, None] - self._band(alpha, method, True)[:, ::-1],
-            band_label=f"{100 * (1 - alpha):g}% band ({method})",
-            data_label="Seasonally adjusted data" if spec.seasonal else "Data",
-            seasonal=fit.seasonal if spec.seasonal else None,
-            outliers=spec.outliers,
+        Returns
+        -------
+        MultivariateResults
+        """
+        return self._updated(
+            Update(endog, indicators, kwargs, follows=True, hides_earlier=True), False, fit_kwargs
         )
 
-    def _predict(self, stop: int, exog: Data | None, which: str, origin: int) -> Array:
-        if exog is not None:
-            raise ValueError(
-                "MultivariateHP forecasts its indicators too, so it takes no exog. To condition on later "
-                "values of theirs, give the model indicators that go on after endog."
-            )
-        if origin < self._fit.nobs:
-            raise ValueError(
-                "MultivariateHP takes no dynamic=. Use apply() on the earlier data, and forecast."
-            )
-        if stop - self._fit.nobs > LONGEST_HORIZON:
-            raise ValueError(f"MultivariateHP forecasts up to {LONGEST_HORIZON:,} periods. Ask for fewer.")
-        return self._fit.predict(stop, choice(which, "which", ("endog", "trend")) == "trend")
+    @habits
+    def apply(  # type: ignore[override]
+        self,
+        endog: Data,
+        indicators: Data | None = None,
+        refit: bool = False,
+        fit_kwargs: Mapping[str, Any] | None = None,
+        **kwargs: Any,
+    ) -> Self:
+        """Results for other data, such as revised series, at the old parameters.
+
+        Given outliers keep their dates, and ``outliers="auto"`` searches again.
+
+        Parameters
+        ----------
+        endog, indicators, refit, fit_kwargs, **kwargs
+            As in `append`, but for a whole sample.
+
+        Returns
+        -------
+        MultivariateResults
+        """
+        return self._updated(Update(endog, indicators, kwargs, follows=False), refit, fit_kwargs)
+
+    def _by_indicator(self, path_of: Callable[[Name], Array]) -> FrameLike:
+        indicators, periods = indicators_of(self._fit.system), np.arange(self._fit.nobs)
+        paths = [np.where(periods < each.first, np.nan, path_of(each.level)) for each in indicators]
+        return self._by_row(np.column_stack(paths), self._spec.indicator_names)
+
+    @property
+    def _contributors(self) -> list[str]:
+        return [*self._spec.series_names, *["assumptions"] * bool(self._fit.assumptions)]
+
+    @cached_property
+    def _contributions(self) -> Array:
+        """Over the model's periods."""
+        fit, solution = self._fit, self._fit.unjudged
+        assert isinstance(solution, ComponentSolution)
+        parts = [
+            -solution.respond(each.signal, each.values[:, None], "fitted", each.first)[:, 0]
+            for each in indicators_of(fit.system)
+        ]
+        cycle = self._spec.sample.timeline.to_periods(self._spec.sample.endog) - solution.mean("fitted")
+        assumed = [solution.mean("fitted") - fit.mean("fitted")] * bool(fit.assumptions)
+        return np.column_stack([cycle - sum(parts), *parts, *assumed]) + 0.0 * cycle[:, None]

@@ -2,40 +2,50 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from .._arrays import Array
+from ..components.indicator import indicators_of
+from ..components.prior import typical_weight
+from ..components.trend import HYSTERESIS
 from ..estimation.fit import Fit
 from ..estimation.methods import ML, SCHLICHT_ML
-from ..estimation.prior import typical_weight
 from ..estimation.request import Given, Origin
-from ..inference.degeneracy import LAST_OUTLIER, degeneracy, surprise, too_stiff
+from ..inference.degeneracy import LAST_OUTLIER, too_stiff
 from ..inference.diagnostics import Diagnostics
 from ..inference.uncertainty import at_unit_root
 from ..spectral.ramp import LOG_RISE_BOUND
+from .faults import faults, holds_seasons, seasons_in_cycle, surprise
 from .specification import Specification
 from .tables import figure
+
+MOST_LISTED = 60
 
 
 def notes(spec: Specification, fit: Fit, tests: Diagnostics, is_flat: bool) -> list[str]:
     """`is_flat` says that the criterion's curvature gave no standard errors."""
     topics = (
+        [f"This fit is {spec.long_call}. That call keeps its numbers in later releases."]
+        * bool(spec.long_call),
         _on_the_estimate(spec, fit, is_flat),
         _on_the_residuals(spec, fit, tests),
         _on_the_ramp(fit),
         _on_the_terms(spec, fit),
+        _on_the_indicators(spec, fit),
         _on_the_method(fit),
     )
-    return [note.replace("λ", "lambda") for topic in topics for note in topic if note]
+    return list(dict.fromkeys(note.replace("λ", "lambda") for topic in topics for note in topic if note))
 
 
 def _on_the_estimate(spec: Specification, fit: Fit, is_flat: bool) -> Iterator[str]:
-    estimate, per_year = fit.estimate, spec.sample.timeline.calendar.per_year
+    estimate = fit.estimate
     if estimate.held:
         yield "The parameters and their standard errors are those of an earlier fit, to other data."
+        yield from faults(spec, fit)
         return
-    yield from (estimate.problem, degeneracy(fit, per_year), too_stiff(fit, per_year))
+    yield from (estimate.problem, *faults(spec, fit), too_stiff(fit, spec.sample.timeline.calendar.per_year))
     if fit.request.method and estimate.lamb in (0, np.inf) and not estimate.problem:
         meaning = "the trend is not penalised" if estimate.lamb == 0 else "the trend is a polynomial"
         yield f"The estimate of λ lies on the boundary: {meaning}. Standard errors take it as known."
@@ -51,23 +61,55 @@ def _on_the_estimate(spec: Specification, fit: Fit, is_flat: bool) -> Iterator[s
 
 
 def _on_the_residuals(spec: Specification, fit: Fit, tests: Diagnostics) -> Iterator[str]:
-    timeline = spec.sample.timeline
-    if len(spec.outliers):
-        names = ", ".join(timeline.name(period) for period in spec.outliers[:60])
-        more = f" and {len(spec.outliers) - 60} more" if len(spec.outliers) > 60 else ""
-        yield f"Outliers, which have the weight 0 but keep their cycle: {names}{more}."
+    if len(spec.set_aside):
+        where = " in every series" * bool(spec.indicators)
+        dates = _listed(spec, spec.set_aside)
+        yield f"Outliers, which have the weight 0{where} but keep their cycle: {dates}."
+    for name, periods in spec.indicators.outliers.items() if spec.indicators else ():
+        yield f"Outliers of {name} alone: {_listed(spec, periods)}."
     if spec.ends_on_an_outlier:
         yield LAST_OUTLIER
     if fit.estimate.held or not spec.outliers_searched:
-        yield surprise(fit, timeline)
-    if tests.ljung_box.pvalue < 0.05 and fit.estimate.pacf:
-        yield "The residuals are autocorrelated, so the bands may be too narrow. Try a higher ar_order."
+        yield surprise(spec, fit, range(fit.nobs))
+    if holds_seasons(spec, fit):
+        yield seasons_in_cycle(spec)
+    elif tests.ljung_box.pvalue < 0.05 and fit.estimate.pacf:
+        remedy = "" if spec.indicators else " Try a higher ar_order."
+        yield f"The residuals are autocorrelated, so the bands may be too narrow.{remedy}"
     elif tests.ljung_box.pvalue < 0.05:
         where = " in HPModel" if spec.name == "FlexiblePenaltyHP" else ""
         yield (
             "The residuals are autocorrelated, so the bands are too narrow. Try an AR cycle, such as "
             f'ar_order=2{where} with fit(method="map").'
         )
+
+
+def _listed(spec: Specification, periods: Sequence[int] | Array) -> str:
+    more = f" and {len(periods) - MOST_LISTED} more" if len(periods) > MOST_LISTED else ""
+    return ", ".join(spec.sample.timeline.name(int(period)) for period in periods[:MOST_LISTED]) + more
+
+
+def _on_the_indicators(spec: Specification, fit: Fit) -> Iterator[str]:
+    if not spec.indicators:
+        return
+    for each in indicators_of(fit.system):
+        if fit.estimate.parameters.get(each.drift):
+            yield f"The level of {each.name} keeps rising or falling, so it has a drift."
+        if len(
+            periods := each.first + np.flatnonzero(fit.estimate.parameters.get(f"shocks.{each.name}", ()))
+        ):
+            yield f"Large shocks of {each.name} alone: {_listed(spec, periods)}."
+        if each.name in spec.indicators.parts:
+            yield f"{each.name} is averaged over each period, and an incomplete period counts for less."
+    if any(each.span(fit.system).stop > fit.nobs for each in indicators_of(fit.system)):
+        yield "Indicators go on after endog. They inform the trend and the forecasts, but not one_sided()."
+    if not spec.sample.timeline.calendar.per_year:
+        yield "The data have no known frequency, so the prior is that for quarterly data."
+    yield (
+        "The prior measures each series in the spread of its HP cycle. The shocks to the cycle and to trend "
+        f"growth have a correlation of {HYSTERESIS}. The likelihood is that of all series, so it cannot "
+        "compare different indicators or outliers."
+    )
 
 
 def _on_the_ramp(fit: Fit) -> Iterator[str]:
@@ -87,7 +129,7 @@ def _on_the_terms(spec: Specification, fit: Fit) -> Iterator[str]:
     system, k = spec.system, len(spec.sample.exog_names)
     observed = system.weights > 0
     if k:
-        offset = float(np.mean(system.exog[observed, :k] @ fit.exog_coef[:k]))
+        offset = float(np.mean(system.exog[observed, :k] @ fit.solution.coef[:k]))
         if abs(offset) > np.std(fit.cycle[observed]):
             yield (
                 "The trend is that of the series with every regressor at 0, so it lies "
@@ -98,15 +140,18 @@ def _on_the_terms(spec: Specification, fit: Fit) -> Iterator[str]:
         yield (
             "The restricted likelihood depends on the regressors' units, and cannot compare models with "
             "different regressors, breaks or seasons."
-            + (" AIC and BIC can: they maximise over those." if fit.request.is_corrected else "")
+            + ("" if fit.request.legacy_dof else " AIC and BIC can: they maximise over those.")
         )
-    if (unit := typical_weight(system)) != 1:
+    if (unit := typical_weight(system)) != 1 and not spec.indicators:
         yield (
             f"λ is in the units of the weights, whose median is {figure(unit, 4)}: it smooths as "
             f"{figure(fit.estimate.lamb / unit, 4)} does with weights of 1."
         )
     if len(fit.restrictions):
         yield "The variances and the likelihood are estimated without the judgement."
+    if fit.assumptions.forecasts:
+        regressors = " The regressors stay at their last values." * bool(k)
+        yield f"The forecasts inform the estimates and bands, not the parameters or revision_se.{regressors}"
 
 
 def _on_the_method(fit: Fit) -> Iterator[str]:

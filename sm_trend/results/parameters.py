@@ -7,11 +7,8 @@ from functools import cached_property
 import numpy as np
 
 from .._typing import Float64Array, SeriesLike
+from ..components import param_names, reported
 from ..core.autoregression import ar_coefficients
-from ..core.system import NO_RESTRICTIONS
-from ..estimation.fit import Fit
-from ..estimation.outliers import without
-from ..spectral.cutoff import half_gain_period
 from .base import ResultsBase
 
 
@@ -20,24 +17,6 @@ class Parameters(ResultsBase):
     def lamb(self) -> float:
         """λ in mid-sample."""
         return float(self._fit.estimate.lamb)
-
-    @property
-    def penalty(self) -> Float64Array:
-        """λ at each interior knot (or each frequency), in order, as an array."""
-        return self._fit.penalty.copy()
-
-    @cached_property
-    def cutoff(self) -> float:
-        """The period with a mid-sample gain of ½: ``inf`` for λ = ∞, NaN if the gain stays above ½.
-
-        It describes the filter with `lamb` and the AR terms on a complete sample.
-        """
-        return np.inf if self.lamb == np.inf else float(half_gain_period(self._fit.bare))
-
-    @property
-    def edf(self) -> float:
-        """Effective degrees of freedom: the trace of the smoother, with regressors, before judgement."""
-        return self._fit.edf
 
     @property
     def sigma2_u(self) -> float:
@@ -55,16 +34,6 @@ class Parameters(ResultsBase):
         return ar_coefficients(self._fit.system.pacf)
 
     @property
-    def ramp_length(self) -> int:
-        """The number of knots in each ramp: Blöchl's k, or j in his spline paper. 0 if there is no ramp."""
-        return self._fit.estimate.ramp.length
-
-    @property
-    def ramp_slope(self) -> float:
-        """The rise in λ from one knot of the ramp to the next: Blöchl's α, or α₁."""
-        return self._fit.estimate.ramp.slope
-
-    @property
     def converged(self) -> bool:
         """False if the criterion had no maximum, a search failed, or the data did not identify λ."""
         return not self._fit.estimate.problem
@@ -78,18 +47,28 @@ class Parameters(ResultsBase):
 
     @property
     def df_model(self) -> int:
-        """The number of parameters: the unpenalised terms, σ²ᵤ, the AR terms, and λ if it was estimated."""
-        return self._fit.n_diffuse + 1 + len(self._fit.estimate.pacf) + bool(self._fit.request.method)
+        """The number of unpenalised terms, of parameters that were estimated, and of large shocks."""
+        fit = self._fit
+        estimated = len(param_names(fit.system)) - (fit.request.method is None)
+        return (
+            fit.unheld.counts[1]
+            + estimated
+            + int(np.count_nonzero(fit.estimate.parameters.get("shocks", ())))
+        )
 
     @property
     def df_resid(self) -> float:
-        """``nobs - edf``."""
-        return self._fit.system.n_observed - self.edf
+        """``nobs - edf``; with indicators, the number of observations of all series less `df_model`."""
+        solution = self._fit.unjudged
+        return solution.counts[0] - (self.df_model if self._spec.indicators else solution.edf)
 
-    @property
+    @cached_property
     def llf(self) -> float:
-        """The log-likelihood at the reported variances: full under ``"ml"``, and otherwise restricted."""
-        return self._fit.llf - self._earlier_llf
+        """The log-likelihood of all series at `params`, without any prior.
+
+        It is the full one under ``"ml"``, and otherwise the restricted one.
+        """
+        return self._fit.llf_from(self._timeline.periods.min()) if self._spec.first_row else self._fit.llf
 
     @property
     def aic(self) -> float:
@@ -118,21 +97,15 @@ class Parameters(ResultsBase):
 
     @cached_property
     def params(self) -> SeriesLike:
-        """The regressors' coefficients, ``sigma2.cycle``, ``sigma2.trend``, ``ar.L1``, ..."""
-        coef = self._fit.exog_coef[: len(self._sample.exog_names)]
-        return self._named(
-            np.concatenate([coef, [self.sigma2_u, self.sigma2_v], self.ar_params]), self._spec.param_names
+        """The regressors' coefficients, ``sigma2.cycle``, ``sigma2.trend``, the AR terms, and any others."""
+        fit = self._fit
+        own, values = (
+            [self.sigma2_u, self.sigma2_v, *self.ar_params],
+            reported(fit.system, fit.system.all_parameters),
         )
+        own += [values[name] for name in param_names(fit.system)[len(own) :]]
+        return self._named(np.append(fit.solution.coef[: fit.n_regressors], own), self._spec.param_names)
 
     @property
     def _deviance(self) -> float:
         return -2 * (self.llf if self._spec.first_row else self._fit.comparable_llf)
-
-    @cached_property
-    def _earlier_llf(self) -> float:
-        """That of the periods which `extend` leaves out."""
-        if not self._spec.first_row:
-            return 0.0
-        system, fit = self._spec.system, self._fit
-        earlier = without(system, np.arange(self._timeline.periods.min(), system.nobs))
-        return Fit(earlier, NO_RESTRICTIONS, fit.request, fit.estimate).llf

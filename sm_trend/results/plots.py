@@ -1,4 +1,4 @@
-"""Plots of the decomposition, the residuals and the criterion."""
+"""Plots of the decomposition and the residuals."""
 
 from __future__ import annotations
 
@@ -7,23 +7,21 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from .._arrays import Array
-from ..estimation.criteria import Criterion
-from ..estimation.methods import GCV, MAP
+from ..components.indicator import indicators_of
 from ..graphics.canvas import too_wide
-from ..graphics.criterion import Beliefs, Mark, draw_criterion, draw_posterior
-from ..graphics.decomposition import Components, draw_decomposition
+from ..graphics.decomposition import Components, IndicatorPanel, draw_decomposition, draw_growth
 from ..graphics.diagnostics import draw_diagnostics
 from ..inference.diagnostics import autocorrelations
-from ..inference.profiles import posterior_profile
-from ..inference.uncertainty import Profile
+from .assumptions import as_row
 from .decomposition import Decomposition
-from .tables import figure
 from .testing import Testing
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
     from ..graphics.canvas import AxesLike
+
+MOST_INDICATOR_PANELS = 3
 
 
 class Plots(Decomposition, Testing):
@@ -36,9 +34,10 @@ class Plots(Decomposition, Testing):
         ax: AxesLike | None = None,
         legend: bool = True,
     ) -> Figure:
-        """Plot the data and the trend, below them the cycle, and below that any seasonal pattern.
+        """Plot the data and the trend, below them the cycle, and below that any seasons and indicators.
 
-        Trend and cycle have bands. Outliers, breaks and judgement are marked.
+        Trends and the cycle have bands. Outliers, large shocks, breaks and judgement are marked. Each of the
+        first three indicators is drawn with its own trend, which for unemployment is the natural rate.
 
         Parameters
         ----------
@@ -84,56 +83,39 @@ class Plots(Decomposition, Testing):
         correlations = autocorrelations(errors, min(lags, count - 1))[1:]
         return draw_diagnostics(times, errors, correlations, fig=fig, ax=ax, legend=legend)
 
-    def plot_criterion(
-        self, *, fig: Figure | None = None, ax: AxesLike | None = None, legend: bool = True
+    def plot_growth(
+        self,
+        alpha: float = 0.05,
+        *,
+        fig: Figure | None = None,
+        ax: AxesLike | None = None,
+        legend: bool = True,
     ) -> Figure:
-        """Plot the criterion against λ, with any AR terms profiled out, and mark the fitted λ.
+        """Plot the growth of the trend at an annual rate, with its band.
 
-        A fit that maximised no criterion shows the restricted likelihood. A posterior mode shows prior,
-        likelihood and posterior, in a panel for λ unless it was given, and one for each partial
-        autocorrelation up to lag 5. The other parameters are at their posterior best, so that the posterior
-        is the product of the other two curves. Where it lies on the prior, the data said little.
+        For 100 times the log of output, that is potential growth in percent a year. The jump at a level break
+        is left out, and its date is marked. Data without a frequency show growth per period.
 
         Parameters
         ----------
-        fig, ax, legend
+        alpha, fig, ax, legend
             As in `plot`.
 
         Returns
         -------
         Figure
         """
-        fit, request = self._fit, self._fit.request
-        method = request.method if request.method and request.method.criterion else fit.likelihood
-        criterion = fit.criterion_of(MAP if request.prior else method)
-        if not criterion.scale:
-            raise ValueError("The data lie exactly on a polynomial, so no criterion depends on λ.")
-        has_interval = request.method and method is not GCV and not fit.estimate.held
-        mark = Mark(self.lamb, f"λ = {figure(self.lamb, 4)}", self.lamb_conf_int() if has_interval else None)
-        if request.prior and (request.prior.lamb or criterion.order):
-            lags = range(0 if request.prior.lamb else 1, min(criterion.order, 5) + 1)
-            beliefs = [self._beliefs(criterion, lag, mark) for lag in lags]
-            return draw_posterior(beliefs, fig=fig, ax=ax, legend=legend)
-        profile = Profile.scan(criterion, fit.point, 0.4 if criterion.order else 0.2)
-        lambs = np.exp(profile.points[:, 0]) * (1 if request.per_knot is None else self.lamb or 1)
-        values = np.exp(-2 * profile.values / self.nobs) if method is GCV else profile.values
-        shown = _moving(profile, fit.point[0])
-        return draw_criterion(
-            lambs[shown],
-            values[shown],
-            str(method.criterion),
-            mark,
-            method is GCV,
-            fig=fig,
-            ax=ax,
-            legend=legend,
+        first, per_year = self._first_shown, self._timeline.calendar.per_year
+        paths = (per_year or 1) * np.column_stack(
+            [self._fit.mean("growth"), self._band(alpha, "plug-in", "growth")]
         )
-
-    def _beliefs(self, criterion: Criterion, lag: int, lamb: Mark) -> Beliefs:
-        profile = posterior_profile(criterion, self._fit.point, lag)
-        grid = np.tanh(profile.grid) if lag else np.exp(profile.grid)
-        mode = Mark(self._fit.estimate.pacf[lag - 1], "Mode") if lag else lamb
-        return Beliefs(lag, grid, profile.prior, profile.likelihood, profile.posterior, mode)
+        paths[[0, *self._spec.level_breaks]] = np.nan
+        times, breaks = (
+            self._timeline.axis(self._fit.nobs)[first:],
+            np.subtract(self._spec.level_breaks, first),
+        )
+        labels = "Annual rate" if per_year else "Per period", f"{100 * (1 - alpha):g}% band"
+        return draw_growth(times, paths[first:], breaks, *labels, fig=fig, ax=ax, legend=legend)
 
     @property
     def _first_shown(self) -> int:
@@ -148,14 +130,18 @@ class Plots(Decomposition, Testing):
         def shown(rows: Array) -> Array:
             return self._timeline.to_periods(rows)[first:]
 
-        trend, trend_band = fit.smoother.estimates.trend, self._band(alpha, method)[first:]
+        trend, trend_band = fit.solution.mean("trend"), self._band(alpha, method)[first:]
         adjusted = shown(self._sample.endog - self._exog_effect - self._seasonal)
-        if fit.system.exog.shape[1]:
-            cycle_band = self._cycle_band(alpha, method)[first:]
-        else:
-            cycle_band = adjusted[:, None] - trend_band[:, ::-1]
+        cycle_band = adjusted[:, None] - trend_band[:, ::-1]
+        if fit.system.exog.shape[1]:  # Unlike the trend's band, this does not depend on the regressors' zero.
+            cycle_band = (
+                shown(self._sample.endog)[:, None] - self._band(alpha, method, "fitted")[first:, ::-1]
+            )
         data_label = "Seasonally adjusted data" if spec.seasonal else "Data"
-        periods, is_growth = fit.restrictions[:, 0].astype(int) - first, fit.restrictions[:, 1] == 1
+        levels, growth, cycles = (
+            {period - first: as_row(given)[0] for period, given in each}
+            for each in (spec.level, spec.growth, spec.cycle)
+        )
         is_wide = too_wide(trend_band, fit.cycle[fit.system.weights > 0])  # A few new rows show too little.
         return Components(
             name=self._sample.title,
@@ -168,20 +154,23 @@ class Plots(Decomposition, Testing):
             band_label=f"{100 * (1 - alpha):g}% band ({method})",
             data_label=data_label + (" less regressors" if self._sample.exog_names else ""),
             seasonal=shown(self._seasonal) if spec.seasonal else None,
-            outliers=spec.outliers - first,
+            outliers=spec.set_aside - first,
+            shocks=self._shock_periods - first,
             level_breaks=np.subtract(fit.system.basis.level_breaks, first),
             slope_breaks=np.subtract(fit.system.basis.slope_breaks, first),
-            judged_levels=dict(zip(periods[~is_growth], fit.restrictions[~is_growth, 2])),
-            judged_growth=periods[is_growth],
+            judged_levels=levels,
+            judged_growth=list(growth),
+            judged_cycles=cycles,
+            indicators=self._indicator_panels(alpha, first),
             hides_wide_bands=bool(is_wide and (len(fit.system.pacf) or self._sample.exog_names)),
         )
 
-
-def _moving(profile: Profile, own: float) -> slice:
-    """The criterion is flat towards both limits. Keep the range in which it moves, and the fit's log λ."""
-    logs, depth = profile.points[:, 0], np.nanmax(profile.values) - profile.values
-    moves = np.abs(np.gradient(profile.values, logs)) > 0.0125 * np.maximum(depth, 1)
-    if not moves.any():
-        return slice(None)
-    kept = np.flatnonzero(moves | (np.abs(logs - own) < 1))
-    return slice(max(kept[0] - 3, 0), kept[-1] + 4)
+    def _indicator_panels(self, alpha: float, first: int) -> list[IndicatorPanel]:
+        fit, panels = self._fit, []
+        for j, each in enumerate(indicators_of(fit.system)[:MOST_INDICATOR_PANELS]):
+            assert self._spec.indicators is not None
+            paths = np.column_stack([fit.mean(each.level), self._band(alpha, "plug-in", each.level)])
+            paths[: max(each.first, 0)] = np.nan
+            data = self._spec.indicators.between(first, fit.nobs)[:, j]
+            panels.append(IndicatorPanel(each.name, data, paths[first:, 0], paths[first:, 1:]))
+        return panels

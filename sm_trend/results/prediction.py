@@ -18,10 +18,10 @@ from .._warnings import EstimationWarning, warn
 from ..formulas.future import read_future_exog
 from ..inference.degeneracy import LAST_OUTLIER
 from ..inference.forecasts import Forecaster, Undetermined
-from ..inference.simulation import simulate_series
 from .base import ResultsBase
 
 LONGEST_HORIZON, MOST_DRAWS = 1_000_000, 100_000_000
+LONGEST_KALMAN_HORIZON = 2000  # Its memory grows with the square of the number of states.
 
 
 class Prediction(ResultsBase):
@@ -39,7 +39,7 @@ class Prediction(ResultsBase):
 
         In the sample they are `fittedvalues`, and the variance is that of a new draw. After it they include
         the forecast of an AR cycle, and allow for future shocks to the trend. Parameters are taken as known,
-        and a period without data has the mean of the weights.
+        and a period without data has the mean of the weights. They follow any `forecasts` that the model has.
 
         Parameters
         ----------
@@ -90,8 +90,7 @@ class Prediction(ResultsBase):
         PredictionResults
         """
         first = self._timeline.nobs
-        last = first + integer(steps, "steps", 1) - 1 if is_number(steps) else self._find(steps, "steps")[-1]
-        return self._between(first, last, exog, which, first)
+        return self._between(first, self._last_of(steps), exog, which, first)
 
     @habits
     def predict(
@@ -172,13 +171,18 @@ class Prediction(ResultsBase):
             seed.randint(2**31) if isinstance(seed, np.random.RandomState) else seed
         )
         with self._needs_earlier_data("anchor", origin):
-            draws = simulate_series(self._fit, self._design(stop, exog), origin, count, generator)[:steps]
+            draws = Forecaster(self._fit, self._design(stop, exog), origin).draws(count, generator)[:steps]
         if timeline.index is None:
             return draws[:, 0] if repetitions is None else draws[:, None]
         index, name = timeline.period_labels(origin, origin + steps), self._sample.title
         if repetitions is None:
             return pd.Series(draws[:, 0], index, name=name)
         return pd.DataFrame(draws, index, pd.MultiIndex.from_product([[name], range(count)]))
+
+    def _last_of(self, steps: DateLike) -> int:
+        """The last period of a forecast."""
+        nobs = self._timeline.nobs
+        return nobs + integer(steps, "steps", 1) - 1 if is_number(steps) else self._find(steps, "steps")[-1]
 
     def _find(self, key: Any, argument: str) -> range:
         periods, labels = np.sort(self._timeline.periods), self._timeline.labels
@@ -211,27 +215,30 @@ class Prediction(ResultsBase):
 
     def _predict(self, stop: int, exog: Data | None, which: str, origin: int) -> Array:
         """The mean and the variance of each period before `stop`."""
-        nobs, is_trend = self._fit.nobs, choice(which, "which", ("endog", "trend")) == "trend"
-        design = self._spec.design(np.zeros((stop - nobs, len(self._sample.exog_names))))
-        design = design if is_trend else self._design(stop, exog)
-
-        def moments(origin: int) -> Array:
-            forecaster = Forecaster.of(self._fit, design, origin)
-            return np.array(forecaster.trend() if is_trend else forecaster.series())
-
+        nobs, signal = self._fit.nobs, choice(which, "which", ("endog", "trend"))
+        design = self._fit.system.design(stop) if signal == "trend" else self._design(stop, exog)
+        moments = Forecaster(self._fit, design, nobs).moments(signal)
         if origin >= nobs:
-            return moments(nobs)
+            return moments
         with self._needs_earlier_data("dynamic", origin):
-            return np.where(np.arange(stop) < origin, moments(nobs), moments(origin))
+            return np.where(
+                np.arange(stop) < origin, moments, Forecaster(self._fit, design, origin).moments(signal)
+            )
 
     def _design(self, stop: int, exog: Data | None) -> Array:
         spec = self._spec
-        return spec.design(read_future_exog(exog, stop - self._fit.nobs, spec.sample, spec.formula))
+        if exog is not None and spec.indicators and not spec.sample.exog_names:
+            raise ValueError(
+                "MultivariateHP forecasts its indicators too, so it takes no exog. To condition on later "
+                "values of theirs, pass them in the model's indicators or forecasts."
+            )
+        return spec.design(read_future_exog(exog, stop - self._fit.nobs, spec.sample, spec.exog_formula))
 
     def _check_horizon(self, stop: int) -> None:
-        if (horizon := stop - self._fit.nobs) > LONGEST_HORIZON:
+        limit = LONGEST_KALMAN_HORIZON if self._fit.solution.system.components else LONGEST_HORIZON
+        if (horizon := stop - self._fit.nobs) > limit:
             raise ValueError(
-                f"That is {horizon:,} periods after the sample; the limit is {LONGEST_HORIZON:,}. If a date "
+                f"That is {horizon:,} periods after the sample; the limit is {limit:,}. If a date "
                 'is meant, write it as text, such as "2030-12-31".'
             )
 

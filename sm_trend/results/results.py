@@ -1,8 +1,9 @@
-"""The one results class."""
+"""The results of every model, and those of a model of one series."""
 
 from __future__ import annotations
 
 import io
+from abc import ABCMeta
 from copy import deepcopy
 from typing import Any, Self
 
@@ -10,6 +11,7 @@ from .._pickling import State
 from .._typing import File
 from .._warnings import collect_warnings
 from ..storage import archive
+from .criterion_plot import CriterionPlot
 from .filter_plots import FilterPlots
 from .plots import Plots
 from .prediction import Prediction
@@ -18,12 +20,8 @@ from .summary import Summarised
 from .updating import Updating
 
 
-class TrendResults(Plots, FilterPlots, Prediction, Summarised, Updating):
-    """The result of `fit` for every model: ``endog = trend + seasonal + exog_effect + cycle``.
-
-    Series come back on the caller's index and in the caller's order; arrays give arrays. Members are computed
-    when first used. Instances come from ``fit`` and `load`, and are not built directly.
-    """
+class Results(Plots, Prediction, Summarised, Updating):
+    """What the results of one series and of many have in common."""
 
     def save(self, path: File) -> None:
         """Write the data, the model and the estimates as plain data, for `load`.
@@ -33,15 +31,12 @@ class TrendResults(Plots, FilterPlots, Prediction, Summarised, Updating):
         path : str, path or binary file
             A file at this path is replaced only once the new one is complete.
         """
-        archive.write(self._content(), path)
+        archive.write({**describe_model(self._spec), "fit": self._describe_fit()}, path)
 
     @classmethod
     def load(cls, path: File) -> TrendResults:
         """The same as `sm_trend.load`."""
         return load(path)
-
-    def _content(self) -> State:
-        return {**describe_model(self._spec), "fit": self._describe_fit()}
 
     def _describe_fit(self) -> State:
         return describe_fit(self._fit.request, self._fit.estimate)
@@ -74,6 +69,17 @@ class TrendResults(Plots, FilterPlots, Prediction, Summarised, Updating):
     def __repr__(self) -> str:
         model = f"{type(self.model).__name__} for {self._sample.title!r}"
         return f"<TrendResults of {model}: lamb={self.lamb:.6g}, nobs={self.nobs}>"
+
+
+class TrendResults(Results, FilterPlots, CriterionPlot, metaclass=ABCMeta):
+    """The result of `fit`: ``endog = trend + seasonal + exog_effect + cycle``.
+
+    Series come back on the caller's index and in the caller's order; arrays give arrays. Members are computed
+    when first used. Instances come from ``fit`` and `load`, and are not built directly.
+
+    The results of `MultivariateHP` count as instances. They have every member but those that describe a
+    filter of one series, such as `gain` and `cutoff`.
+    """
 
 
 def load(path: File) -> TrendResults:

@@ -2,26 +2,38 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 from scipy import stats
 from statsmodels.iolib.summary import Summary
 
 from .._arguments import significance
+from .._arrays import Array
+from ..components import assemble
+from ..components.base import CORRELATION
+from ..components.indicator import indicators_of
 from ..core.system import EXACT_WEIGHT
-from ..dates.timeline import Timeline
 from ..estimation.fit import Fit
-from ..estimation.prior import Prior
+from ..estimation.posterior import Posterior
 from ..estimation.request import Cutoff, Given, Request, Target
+from ..inference.bands import normal_quantiles
 from ..inference.diagnostics import Diagnostics, diagnose
+from ..spectral.cutoff import half_gain_period
 from ..spectral.ramp import total_losses
+from .assumptions import JUDGED, as_row
 from .curve import break_names
+from .decomposition import Decomposition
+from .impacts import cycle_of
 from .notes import notes
 from .specification import Specification
 from .tables import Block, TextSummary, figure
 from .testing import Testing
 
+MOST_SHOCKS = 12  # In the table, which has the largest.
 
-class Summarised(Testing):
+
+class Summarised(Decomposition, Testing):
     def summary(self, alpha: float = 0.05) -> Summary:
         """How λ was chosen, the parameters, the likelihood, residual tests, and notes on what to distrust.
 
@@ -37,19 +49,22 @@ class Summarised(Testing):
         """
         spec, fit, alpha = self._spec, self._fit, significance(alpha)
         tests = diagnose(fit.innovations, len(self.ar_params))
-        blocks = [_overview(self, spec, fit, alpha), _coefficients(self, spec, fit, alpha)]
-        if fit.request.prior:
-            blocks.append(_prior(fit.request.prior, fit, alpha))
-        if spec.seasonal:
-            blocks.append(_seasons(spec, fit))
-        if self.ramp_length:
-            blocks.append(_ramp(fit))
-        if len(fit.restrictions):
-            blocks.append(_judgement(fit, self._timeline))
-        is_flat = bool(
-            np.isnan(self.normalized_cov_params[-len(self.ar_params) - 2, -len(self.ar_params) - 2])
+        blocks = [
+            _overview(self, spec, fit, alpha),
+            _indicators(spec, fit),
+            _coefficients(self, spec, fit, alpha),
+            _prior(fit, alpha),
+            _seasons(spec, fit),
+            _ramp(fit),
+            _shocks(spec, self._labels(self._shock_periods)[1], self.shocks.to_numpy()),
+            _judgement(spec, fit),
+            _forecasts(spec),
+            _tests(tests),
+        ]
+        is_flat = bool(np.isnan(self.normalized_cov_params[fit.n_regressors, fit.n_regressors]))
+        return TextSummary(
+            spec.title, [each for each in blocks if each.rows], notes(spec, fit, tests, is_flat)
         )
-        return TextSummary(spec.title, [*blocks, tests_block(tests)], notes(spec, fit, tests, is_flat))
 
 
 def _source(request: Request) -> str:
@@ -81,7 +96,7 @@ def _overview(res: Testing, spec: Specification, fit: Fit, alpha: float) -> Bloc
     elif basis.discrete:
         left.append(("Order:", str(basis.degree + 1)))
     if spec.seasonal:
-        left.append(("Seasonal period:", str(spec.seasonal)))
+        left.append(("Seasonal period:", f"{spec.seasonal}{', drifting' * spec.stochastic_seasonal}"))
     left += [
         ("Lambda:", figure(res.lamb)),
         ("Lambda from:", _source(fit.request)),
@@ -95,22 +110,34 @@ def _overview(res: Testing, spec: Specification, fit: Fit, alpha: float) -> Bloc
         )
     right = [
         ("No. Observations:", str(res.nobs)),
-        ("Missing periods:", str(timeline.nobs - fit.system.n_observed - len(spec.outliers))),
-        *([("Outliers:", str(len(spec.outliers)))] if spec.outliers_searched or len(spec.outliers) else []),
+        ("Missing periods:", str(timeline.nobs - fit.system.n_observed - len(spec.set_aside))),
+        *([("Outliers:", str(len(spec.set_aside)))] if spec.outliers_searched or len(spec.set_aside) else []),
+        *([("Large shocks:", str(np.count_nonzero(estimate.parameters["shocks"])))] if spec.robust else []),
         ("Log Likelihood:", f"{res.llf:.3f}"),
         ("Likelihood:", "full" if fit.is_full_likelihood else "restricted"),
         ("AIC:", f"{res.aic:.3f}"),
         ("BIC:", f"{res.bic:.3f}"),
-        ("Effective df:", f"{res.edf:.2f}"),
-        ("Cut-off period:", "none" if np.isnan(res.cutoff) else f"{res.cutoff:.1f}"),
     ]
+    if not spec.indicators:
+        cutoff = np.inf if res.lamb == np.inf else half_gain_period(fit.bare)
+        right.append(("Effective df:", f"{fit.unjudged.edf:.2f}"))
+        right.append(("Cut-off period:", "none" if np.isnan(cutoff) else f"{cutoff:.1f}"))
     return Block.of_pairs(left, right)
 
 
+def _indicators(spec: Specification, fit: Fit) -> Block:
+    rows, name = [], spec.sample.timeline.name
+    for each in indicators_of(fit.system):
+        span, correlation = each.span(fit.system), fit.estimate.parameters[f"correlation.{each.name}"]
+        count = np.count_nonzero(each.variances < np.inf)
+        rows.append([each.name, str(count), name(span.start), name(span.stop - 1), f"{correlation:.2f}"])
+    return Block(rows, ["Indicator", "values", "from", "to", "HP correlation"])
+
+
 def _coefficients(res: Testing, spec: Specification, fit: Fit, alpha: float) -> Block:
-    breaks, errors = fit.smoother.estimates.break_coef, np.sqrt(fit.sigma2 * fit.variances.breaks)
+    breaks, errors = fit.solution.break_coef, np.sqrt(fit.sigma2 * fit.solution.break_variances)
     errors[errors == 0] = np.nan
-    limits = breaks[:, None] + np.outer(errors, stats.norm.isf(alpha / 2) * np.array([-1, 1]))
+    limits = breaks[:, None] + np.outer(errors, normal_quantiles(alpha))
     table = np.vstack([
         np.column_stack([breaks, errors, breaks / errors, limits]),
         np.column_stack([res.params, res.bse, res.tvalues, res.conf_int(alpha)]),
@@ -131,25 +158,30 @@ def _coefficients(res: Testing, spec: Specification, fit: Fit, alpha: float) -> 
     return Block(rows, ["", "coef", "std err", "z", "P>|z|", f"[{alpha / 2:g}", f"{1 - alpha / 2:g}]"])
 
 
-def _prior(prior: Prior, fit: Fit, alpha: float) -> Block:
-    reach = stats.norm.isf(alpha / 2) * np.array([0, -1, 1])
-    rows = [
-        [
-            f"partial autocorr. {lag}",
-            *(f"{each:.3f}" for each in (*np.tanh(np.arctanh(centre) + spread * reach), mode)),
-        ]
-        for lag, (centre, spread, mode) in enumerate(zip(prior.pacf, prior.pacf_spread, fit.estimate.pacf), 1)
-    ]
-    if prior.lamb:
-        limits = prior.lamb * np.exp(np.minimum(prior.lamb_spread * reach, 200))
-        rows.insert(0, ["lambda", *(figure(each, 4) for each in (*limits, fit.estimate.lamb))])
+def _prior(fit: Fit, alpha: float) -> Block:
+    """Variances are in the units that the prior gives them."""
+    system = fit.system
+    if not system.components:
+        system = replace(system, components=assemble(system.basis.degree + 1, len(system.pacf)))
+    posterior, reach, rows = Posterior(system, fit.request), np.append(0, normal_quantiles(alpha)), []
+    with np.errstate(divide="ignore"):
+        point = posterior.point
+    for each, mode in zip(posterior.parameters, point):
+        if each.spread < np.inf:
+            mode = np.log(fit.estimate.lamb) if each.name == "lamb" else mode  # A ramp leaves no common one.
+            values = each.link.forward(np.append(each.centre + np.minimum(each.spread * reach, 200), mode))
+            rows.append(
+                [each.label, *(f"{x:.3f}" if each.link is CORRELATION else figure(x, 4) for x in values)]
+            )
     return Block(rows, ["Prior", "centre", f"[{alpha / 2:g}", f"{1 - alpha / 2:g}]", "posterior mode"])
 
 
 def _seasons(spec: Specification, fit: Fit) -> Block:
     """A test of the whole pattern, and the effect of each season if they are few."""
-    k, period = len(spec.sample.exog_names), spec.seasonal.terms[-1][0]
-    coef, cov = fit.exog_coef[k:], fit.sigma2 * fit.variances.exog_cov[k - fit.n_held :, k - fit.n_held :]
+    if not spec.seasonal or spec.stochastic_seasonal:
+        return Block([])
+    count, period = spec.seasonal.design(0).shape[1], spec.seasonal.terms[-1][0]
+    coef, cov = fit.solution.coef[-count:], fit.sigma2 * fit.solution.coef_cov[-count:, -count:]
     wald = coef @ np.linalg.lstsq(cov, coef, rcond=None)[0] if fit.sigma2_u else np.nan
     rows = [
         ["Test of no pattern", f"chi2({len(coef)}) = {wald:.2f}", f"p = {stats.chi2.sf(wald, len(coef)):.3f}"]
@@ -164,7 +196,8 @@ def _seasons(spec: Specification, fit: Fit) -> Block:
 
 
 def _ramp(fit: Fit) -> Block:
-    estimate = fit.estimate
+    if not (estimate := fit.estimate).ramp.length:
+        return Block([])
     ramp = estimate.ramp.times(1 / fit.system.mean_weight)
     before, after = total_losses(fit.bare, fit.request.ideal, ramp)
     left = [
@@ -180,18 +213,45 @@ def _ramp(fit: Fit) -> Block:
     return Block.of_pairs(left, right)
 
 
-def _judgement(fit: Fit, timeline: Timeline) -> Block:
-    trend, rows = fit.smoother.estimates.trend, []
-    for period, is_growth, value, weight in fit.restrictions:
-        reached = trend[int(period)] - (trend[int(period) - 1] if is_growth else 0.0)
-        name = f"{'growth' if is_growth else 'level'} {timeline.name(int(period))}"
-        rows.append(
-            [name, figure(value), "exact" if weight == EXACT_WEIGHT else figure(weight), figure(reached)]
-        )
+def _shocks(spec: Specification, periods: Array, sizes: Array) -> Block:
+    largest = np.sort(np.argsort(-np.abs(sizes).sum(axis=1))[:MOST_SHOCKS])
+    rows = [
+        [spec.sample.timeline.name(periods[row]), *(figure(each, 3) for each in sizes[row])]
+        for row in largest
+    ]
+    return Block(
+        rows, ["Large shocks" if len(periods) <= MOST_SHOCKS else "Largest shocks", "temporary", "permanent"]
+    )
+
+
+def _judgement(spec: Specification, fit: Fit) -> Block:
+    rows, timeline = [], spec.sample.timeline
+    for keyword, signal in JUDGED.items():
+        if judged := sorted(getattr(spec, keyword), key=lambda each: each[0]):
+            estimates = cycle_of(spec, fit) if keyword == "cycle" else fit.solution.mean(signal)
+        for period, given in judged:
+            value, weight, se = as_row(given)
+            how = "exact" if weight == EXACT_WEIGHT else f"se {figure(se, 3)}" if se > 0 else figure(weight)
+            reached = estimates[period] if abs(estimates[period]) > 1e-9 * np.sqrt(fit.sigma2) else 0.0
+            rows.append([f"{keyword} {timeline.name(period)}", figure(value), how, figure(reached)])
     return Block(rows, ["Judgement", "value", "weight", "estimate"])
 
 
-def tests_block(tests: Diagnostics) -> Block:
+def _forecasts(spec: Specification) -> Block:
+    """Those that data have not yet replaced."""
+    sums, name = (
+        spec.assumptions.forecasts.sums if spec.assumptions.forecasts else (),
+        spec.sample.timeline.name,
+    )
+    rows = []
+    for title, indicator in zip(spec.series_names, [None, *spec.indicator_names]):
+        if own := [each.periods for each in sums if each.indicator == indicator]:
+            periods = np.concatenate(own)
+            rows.append([title, str(len(own)), name(periods.min()), name(periods.max())])
+    return Block(rows, ["Forecasts given", "values", "from", "to"])
+
+
+def _tests(tests: Diagnostics) -> Block:
     named = [
         (f"Ljung-Box (Q), {tests.lags} lags:", "Q", tests.ljung_box),
         ("Jarque-Bera (JB):", "JB", tests.jarque_bera),

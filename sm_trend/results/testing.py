@@ -16,6 +16,7 @@ from statsmodels.stats.contrast import ContrastResults, WaldTestResults
 from .._arguments import significance
 from .._arrays import Array
 from .._typing import Float64Array, FrameLike, SeriesLike
+from ..inference.bands import normal_quantiles
 from ..inference.uncertainty import at_unit_root, lamb_interval, params_cov
 from .parameters import Parameters
 from .residual_tests import ResidualTests
@@ -43,7 +44,7 @@ class Testing(ResidualTests, Parameters):
     @cached_property
     def normalized_cov_params(self) -> Float64Array:
         """The covariance of `params`, as an array."""
-        return params_cov(self._fit, len(self._sample.exog_names))
+        return params_cov(self._fit)
 
     def cov_params(self, *args: Any, **kwargs: Any) -> FrameLike:
         """The covariance matrix of `params`. Takes the arguments of statsmodels' ``cov_params``.
@@ -60,6 +61,8 @@ class Testing(ResidualTests, Parameters):
     def conf_int(self, alpha: float = 0.05) -> FrameLike:
         """Normal confidence intervals for `params`, cut to the values that each can take.
 
+        With indicators, `robust` or `stochastic_seasonal`, those for the variances are log-normal.
+
         Parameters
         ----------
         alpha : float
@@ -70,19 +73,25 @@ class Testing(ResidualTests, Parameters):
         DataFrame or ndarray
             The lower and the upper limits.
         """
-        reach = stats.norm.isf(significance(alpha) / 2) * np.where(self._has_no_test, np.nan, self.bse)
-        limits = np.asarray(self.params)[:, None] + np.outer(reach, [-1, 1])
-        k, order = len(self._sample.exog_names), len(self.ar_params)
-        limits[k : k + 2] = np.maximum(limits[k : k + 2], 0.0)
-        for lag in range(1, order + 1):  # No stationary cycle has larger terms.
-            limits[k + 1 + lag] = np.clip(limits[k + 1 + lag], -comb(order, lag), comb(order, lag))
+        names, values, k = self._spec.param_names, np.asarray(self.params)[:, None], self._fit.n_regressors
+        reach = np.outer(np.where(self._has_no_test, np.nan, self.bse), normal_quantiles(significance(alpha)))
+        limits, order = values + reach, len(self.ar_params)
+        # No stationary process has larger terms than these.
+        bounds = {f"ar.L{lag}": comb(order, lag) for lag in range(1, order + 1)}
+        bounds |= {f"ar.L1.{name}": 1 for name in self._spec.indicator_names}
+        for row, name in enumerate(names[k:], k):
+            if name.startswith("sigma2") and self._fit.system.components and values[row]:
+                limits[row] = values[row] * np.exp(np.minimum(reach[row] / values[row], 200))
+            bound = bounds.get(name, np.inf)
+            limits[row] = np.clip(limits[row], 0 if name.startswith("sigma2") else -bound, bound)
         return limits if self._timeline.index is None else pd.DataFrame(limits, self._spec.param_names)
 
     def lamb_conf_int(self, alpha: float = 0.05) -> tuple[float, float]:
         """The profile-likelihood interval for an estimated λ.
 
         It uses the fit's own criterion, with the prior after ``"map"``; or the restricted likelihood after
-        ``"gcv"``, ``"ddr"`` or a search that found no maximum.
+        ``"gcv"``, ``"ddr"`` or a search that found no maximum. With indicators, `robust` or
+        `stochastic_seasonal` it is the log-normal interval of Laplace's method.
 
         Parameters
         ----------
@@ -94,12 +103,13 @@ class Testing(ResidualTests, Parameters):
         lower, upper : float
             These may be 0 and ``inf``.
         """
-        if not self._fit.request.method or self._fit.estimate.held:
+        fit = self._fit
+        if not fit.request.method or (fit.estimate.held and not fit.system.components):
             raise ValueError(
-                'λ was not estimated here, so it has no confidence interval. Use fit(method="reml").'
+                "λ was given or held, and not estimated here, so it has no confidence interval. Use "
+                'fit(method="map").'
             )
-        with self._fit.criterion.showing_progress("Interval for lambda"):
-            return lamb_interval(self._fit, significance(alpha))
+        return lamb_interval(fit, significance(alpha))
 
     def t_test(self, r_matrix: Any, *args: Any, **kwargs: Any) -> ContrastResults:
         """Test linear restrictions on `params` one by one, as in statsmodels. On a boundary they give NaN.
@@ -137,7 +147,14 @@ class Testing(ResidualTests, Parameters):
             return ContrastResults(
                 statistic=np.nan, df_denom=len(untested), distribution="chi2", dist_args=(len(untested),)
             )
-        return self._plain.wald_test(r_matrix, *args, **{"scalar": True, **kwargs})
+        # statsmodels judges the rank of the restrictions by their variances, so these must be alike in any
+        # units.
+        asked = self._constraint(r_matrix)
+        spreads = np.sqrt(np.sum(asked.coefs @ self._plain.normalized_cov_params * asked.coefs, axis=1))[
+            :, None
+        ]
+        scaled = tuple(each / np.where(spreads > 0, spreads, 1.0) for each in (asked.coefs, asked.constants))
+        return self._plain.wald_test(scaled, *args, **{"scalar": True, **kwargs})
 
     def wald_test_terms(
         self,
@@ -163,7 +180,7 @@ class Testing(ResidualTests, Parameters):
         -------
         WaldTestResults
         """
-        formula, names, unit = self._spec.formula, self._sample.exog_names, np.eye(len(self.params))
+        formula, names, unit = self._spec.exog_formula, self._sample.exog_names, np.eye(len(self.params))
         columns = formula.term_slices if formula and names else {name: [j] for j, name in enumerate(names)}
         terms = {name: unit[rows] for name, rows in columns.items()}
         tests = [(name, rows) for name, rows in terms.items() if len(rows) > 1 or not skip_single]
@@ -198,15 +215,17 @@ class Testing(ResidualTests, Parameters):
         """Parameters on a boundary, or without a variance. At a unit root no AR term is normal."""
         untested, k = ~(np.diag(self.normalized_cov_params) > 0), len(self._sample.exog_names)
         if at_unit_root(self._fit.estimate):
-            untested[k], untested[k + 2 :] = True, True
+            untested[k] = untested[k + 2 : k + 2 + len(self.ar_params)] = True
         return untested
 
     def _touches_a_boundary(self, r_matrix: Any) -> Array:
         """For each restriction, whether it involves a parameter that has no test."""
+        return (self._constraint(r_matrix).coefs[:, self._has_no_test] != 0).any(axis=1)
+
+    def _constraint(self, r_matrix: Any) -> Any:
         from patsy import DesignInfo
 
-        rows = DesignInfo(self._spec.param_names).linear_constraint(r_matrix).coefs
-        return (rows[:, self._has_no_test] != 0).any(axis=1)
+        return DesignInfo(self._spec.param_names).linear_constraint(r_matrix)
 
     @cached_property
     def _plain(self) -> LikelihoodModelResults:

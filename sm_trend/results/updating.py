@@ -6,11 +6,9 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any, Self
 
-import numpy as np
-
 from .._habits import HARMLESS, habits
 from .._typing import Data
-from ..estimation.estimate import Held
+from .news import News, explain
 from .specification import Update
 from .testing import Testing
 
@@ -27,7 +25,8 @@ class Updating(Testing):
     ) -> Self:
         """Results for the sample followed by new observations.
 
-        Without `refit`, all of `params` stay as they are, and so do the outliers: no new one is sought.
+        Without `refit`, all of `params` stay as they are, and so do the outliers: no new one is sought. Large
+        shocks are found anew. Data take the place of `forecasts` for their dates.
 
         Parameters
         ----------
@@ -91,7 +90,8 @@ class Updating(Testing):
     ) -> Self:
         """Results for other data, such as a revised series, at the old parameters.
 
-        Breaks, judgement and given outliers keep their dates, and ``outliers="auto"`` searches again.
+        Breaks, judgement, forecasts and given outliers keep their dates, and ``outliers="auto"`` searches
+        again.
 
         Parameters
         ----------
@@ -104,15 +104,56 @@ class Updating(Testing):
         """
         return self._updated(Update(endog, exog, kwargs, follows=False), refit, fit_kwargs)
 
+    def news(self, previous: Updating) -> News:
+        """Explain why the cycle differs from that of an earlier fit, as the ``news`` of statsmodels does.
+
+        The earlier fit is turned into this one in four steps, each of which keeps the changes before it: the
+        revised data, the new data, the new parameters, and the new assumptions.
+
+        Parameters
+        ----------
+        previous : results
+            A fit of the same series with the same indicators and regressors, such as that of the last round.
+
+        Returns
+        -------
+        News
+            With ``impacts``, ``by_series``, ``summary()`` and ``plot()``.
+
+        References
+        ----------
+        Bańbura and Modugno (2014).
+
+        Examples
+        --------
+        >>> import numpy as np, sm_trend as smt
+        >>> data = smt.datasets.us_macro()
+        >>> gdp, unemp = 100 * np.log(data["realgdp"]), data["unemp"]
+        >>> previous = smt.output_gap(gdp[:-1], unemp[:-1])
+        >>> list(smt.output_gap(gdp, unemp).news(previous).impacts)
+        ['revisions', 'new data', 'parameters', 'assumptions']
+        """
+        if not isinstance(previous, Updating):
+            raise TypeError(
+                f"previous must be the results of an earlier fit, not a {type(previous).__name__}."
+            )
+        return explain(previous._spec, previous._fit, self._spec, self._fit)
+
     def _updated(self, update: Update, refit: bool, fit_kwargs: Mapping[str, Any] | None) -> Self:
-        fit, keywords = (
-            self._fit,
-            {key: each for key, each in (fit_kwargs or {}).items() if key not in HARMLESS},
-        )
+        keywords = {key: each for key, each in (fit_kwargs or {}).items() if key not in HARMLESS}
         if keywords and not refit:
             raise ValueError("fit_kwargs are for a new fit. Pass refit=True, or leave them out.")
-        if refit:
-            return self._refit(replace(update, searches=True), fit.request, keywords)
-        coef = fit.exog_coef[: len(self._sample.exog_names)]
-        held = Held(fit.sigma2, coef, np.array(self.normalized_cov_params))
-        return self._refit(update, fit.request, replace(fit.estimate, held=held))
+        if self._spec.indicators:
+            update = _with_indicators(update, bool(self._sample.exog_names))
+        return self._refit(replace(update, searches=refit), self._fit, keywords)
+
+
+def _with_indicators(update: Update, has_regressors: bool) -> Update:
+    """With indicators, the second argument is those. So is ``exog=``, unless there are regressors."""
+    keywords = dict(update.keywords)
+    exog, indicators = keywords.pop("exog", None), update.exog
+    if exog is not None and not has_regressors:
+        if indicators is not None:
+            raise TypeError("exog is another name for indicators. Pass only one of them.")
+        exog, indicators = None, exog
+    return replace(update, exog=exog, indicators=indicators, keywords=keywords)

@@ -9,7 +9,8 @@ import numpy as np
 
 from .._arrays import Array
 from ..core import COMPILED
-from ..core.smoother import Smoother, respond
+from ..core.smoother import Smoother
+from ..core.solvers import respond
 from ..core.system import System
 
 

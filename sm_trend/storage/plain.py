@@ -18,6 +18,7 @@ import numpy as np
 import pandas as pd
 
 from .._arrays import Array
+from ..components.judgement import Judgement
 from ..dates.timeline import AtPeriod
 from ..formulas.deferred import Import
 from .labels import LABEL_BUILDERS, label_parts
@@ -96,6 +97,8 @@ def _value_parts(value: object) -> Parts | None:
             return "interval", value.left, value.right, value.closed
         case AtPeriod():
             return "at", value.period
+        case Judgement():
+            return "judgement", value.value, value.se
     return ("na",) if value is pd.NA else None
 
 
@@ -130,6 +133,7 @@ _BUILDERS: dict[str, Callable[..., Any]] = {
     "uuid": UUID,
     "interval": pd.Interval,
     "at": AtPeriod,
+    "judgement": Judgement,
     "na": lambda: pd.NA,
     "import": Import,
     **TIME_BUILDERS,

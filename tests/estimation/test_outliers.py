@@ -67,7 +67,9 @@ def test_run_statistics_are_those_of_dummies(gdp):
         )
         ratio = whole.dof * np.log(whole.rss / rest.rss)
         assert_allclose(
-            excess[length - 1, start] + outliers.FIRST + outliers.FURTHER * (count - 1), ratio, rtol=1e-6
+            excess[length - 1, start] + outliers.LR_THRESHOLD + outliers.LR_PER_EXTRA_PERIOD * (count - 1),
+            ratio,
+            rtol=1e-6,
         )
 
 

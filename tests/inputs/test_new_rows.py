@@ -32,9 +32,8 @@ INDEXES = [
 each_index = pytest.mark.parametrize("index", INDEXES, ids=lambda index: str(index[1]))
 
 
-def joined(sample, *new):
-    rows = join_rows(sample, *new)
-    return read_sample(rows.endog, rows.exog, rows.weights, sample.timeline.freq)
+def joined(sample, endog, exog=None, weights=None):
+    return join_rows(sample, endog, lambda periods: exog, weights, 1.0)[0]
 
 
 @each_index
@@ -52,7 +51,7 @@ def test_new_rows_continue_the_callers_index(index):
         joined(read_sample(y.iloc[26::-1]), y.iloc[:26:-1]).timeline.periods[26:], [0, 29, 28, 27]
     )
     with pytest.raises(ValueError, match="inside the sample"):
-        join_rows(sample, y.iloc[26:])
+        joined(sample, y.iloc[26:])
     with pytest.warns(smt.CalendarWarning, match="2 period"):
         assert joined(sample, y.iloc[29:]).timeline.nobs == 30
 
@@ -74,7 +73,7 @@ def test_new_rows_in_another_kind_of_index():
     assert joined(read_sample(text.iloc[:27]), y.iloc[27:]).timeline.index.equals(text.index)
     assert joined(read_sample(y.iloc[:27]), y.iloc[27:].to_timestamp()).timeline.index.equals(QUARTERS)
     with pytest.raises(ValueError, match="not each a period"):
-        join_rows(read_sample(y), pd.Series(Y[:3], pd.date_range("2009", periods=3, freq="MS")))
+        joined(read_sample(y), pd.Series(Y[:3], pd.date_range("2009", periods=3, freq="MS")))
 
 
 def test_new_rows_without_dates():
@@ -104,4 +103,4 @@ def test_new_rows_with_a_time_column_regressors_and_weights():
     )
     assert joined(sample, 1.0, [2.0, 3.0]).time[-1] == "2008Q1"
     with pytest.raises(ValueError, match="need exog"):
-        join_rows(sample, 1.0)
+        joined(sample, 1.0)

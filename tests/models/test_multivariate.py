@@ -12,7 +12,7 @@ from numpy.testing import assert_allclose
 from pandas.testing import assert_frame_equal, assert_series_equal
 
 import sm_trend as smt
-from sm_trend.models import multivariate, multivariate_arguments
+from sm_trend.models import base, outliers
 
 DATA = smt.datasets.us_macro()["1980Q1":].assign(y=lambda data: 100 * np.log(data["realgdp"]))
 Y, U = DATA["y"], DATA["unemp"]
@@ -118,7 +118,7 @@ def test_a_growing_indicator_gets_a_drift():
         (U[-2:], "too short"),
         (U * np.nan, "too short"),
         (U.set_axis(U.index - 200), "too short: it has 0 values at the dates of endog"),
-        (U.resample("M").ffill(), "another frequency.*monthly"),
+        (U.resample("D").ffill(), "another frequency.*daily"),
         (U.resample("Y").mean(), "another frequency.*annual"),
         (U.to_timestamp().resample("YS").mean(), "another frequency"),
         (U.reset_index(drop=True), "cannot be matched"),
@@ -208,20 +208,25 @@ def test_intervals(res):
     assert (wide > plain).all() and (wide < 1.3 * plain).all()
 
 
-def test_every_member_works_or_says_that_it_does_not_apply(res):
-    needs_arguments = {"append", "apply", "save", "load", "initialize", "remove_data", "t_test_pairwise"}
-    arguments = {name: ["ar.L1 = 1"] for name in ("t_test", "wald_test", "f_test")}
-    absent = set()
+def test_every_member_works(res):
+    needs_arguments = {
+        "append",
+        "apply",
+        "extend",
+        "save",
+        "load",
+        "initialize",
+        "remove_data",
+        "t_test_pairwise",
+    }
+    arguments = {name: ["ar.L1 = 1"] for name in ("t_test", "wald_test", "f_test")} | {
+        "news": [res],
+        "simulate": [3],
+    }
     for name in (name for name in dir(res) if name[0] != "_" and name not in needs_arguments):
-        try:
-            member = getattr(res, name)
-        except AttributeError as error:
-            assert f"MultivariateHP have no {name}" in str(error)
-            absent.add(name)
-            continue
-        if callable(member):
+        if callable(member := getattr(res, name)):
             member(*arguments.get(name, ()), **({"fig": Figure()} if name.startswith("plot") else {}))
-    assert {"gain", "cutoff", "edf", "break_scan"} <= absent
+    assert isinstance(res, smt.TrendResults) and not {"gain", "cutoff", "edf"} & set(dir(res))
 
 
 def test_plot(crash):
@@ -232,8 +237,8 @@ def test_plot(crash):
 
 
 def test_saving_repeats_no_search(crash, ragged, monkeypatch):
-    monkeypatch.delattr(multivariate, "find_mode")
-    monkeypatch.delattr(multivariate_arguments, "find_outliers")
+    monkeypatch.delattr(base, "estimate_components")
+    monkeypatch.delattr(outliers, "find_outliers")
     for res in (crash, ragged, ragged.append(Y["2009Q1"])):
         res.save(file := io.BytesIO())
         pickled = pickle.dumps(res)

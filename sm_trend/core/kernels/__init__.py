@@ -1,6 +1,7 @@
 """The loops over time. Each module is plain Python, which Cython compiles with the types in its ``.pxd``.
 
-The general kernel smooths every model. Equation numbers such as (S6) refer to ``docs/smoother.md``.
+The square-root filter smooths any basis with an AR cycle. Equation numbers such as (S6) refer to
+``docs/smoother.md``.
 
 ========================  ================================================================
 ``factor``                A triangular system of weighted equations, and its rotations
@@ -11,20 +12,29 @@ The general kernel smooths every model. Equation numbers such as (S6) refer to `
 
 The rest are faster loops for a trend alone. ``complete`` takes complete series at any order. For HP, ``hp``
 takes weights and gives variances, and ``hp_likelihood`` evaluates the likelihood for many parameter sets at
-once. ``rows`` and ``lanes`` are the small operations that the loops are written in.
+once. ``kalman`` solves a model of components. ``rows``, ``lanes`` and ``matrices`` are the small operations
+that the loops are written in.
 """
 
-from . import complete, disturbance_smoother, factor, hp, hp_likelihood, information_filter, state_smoother
-
-COMPILED = not any(
-    str(module.__file__).endswith(".py")
-    for module in (
-        complete,
-        disturbance_smoother,
-        factor,
-        hp,
-        hp_likelihood,
-        information_filter,
-        state_smoother,
-    )
+from . import (
+    complete,
+    disturbance_smoother,
+    factor,
+    hp,
+    hp_likelihood,
+    information_filter,
+    kalman,
+    state_smoother,
 )
+
+_KERNELS = (
+    complete,
+    disturbance_smoother,
+    factor,
+    hp,
+    hp_likelihood,
+    information_filter,
+    kalman,
+    state_smoother,
+)
+COMPILED = not any(str(module.__file__).endswith(".py") for module in _KERNELS)

@@ -3,20 +3,22 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 
 import numpy as np
 
 from .._arguments import cutoff_period, number
 from .._arrays import Array
 from ..core.system import System
-from ..spectral.asymptotic import asymptotic_lamb, conventional_cutoff, lamb_elasticity
+from ..spectral.asymptotic import asymptotic_lamb, conventional_cutoff, conventional_lamb, lamb_elasticity
 
 # For quarters. The centres of the partial autocorrelations are on the scale of their artanh.
 LAMB_SPREAD = 0.5
 FIRST_PACF, SECOND_PACF = 1.5, -0.4
 PACF_SPREADS = (0.5, 0.1)  # At lag 1, and at each later lag.
 HIGHEST_PACF = 4.0  # The centre stays clear of a unit root at any frequency.
+# With indicators, which tell a more persistent cycle from the trend.
+INFORMED_PACFS, INFORMED_SPREAD = (2.0, -0.6), 0.3
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -71,20 +73,27 @@ class Prior:
         return f"Prior({', '.join(f'{name}={value!r}' for name, value in given if value)})"
 
 
-def complete_prior(prior: Prior, system: System, per_year: float, with_lamb: bool = True) -> Prior:
+def complete_prior(
+    prior: Prior, system: System, per_year: float, with_lamb: bool = True, has_indicators: bool = False
+) -> Prior:
     """Fill in what `prior` leaves out. Without `with_lamb` it is a prior for the AR terms alone."""
     order, speed = len(system.pacf), per_year / 4
     if max(len(prior.pacf), len(prior.pacf_spread)) > order:
         raise ValueError(
-            f"{prior} has more partial autocorrelations than the model's ar_order={order}. Drop some, or "
-            "raise ar_order."
+            f"{prior} has more partial autocorrelations than the model's ar_order={order}. Drop some"
+            + ("." if has_indicators else ", or raise ar_order.")
         )
     # Months tell no more about a business cycle than quarters do, but their likelihood has three times the
     # say.
-    narrowing = 2 if speed >= 3 else 1
+    narrowing = 2 if speed >= 3 and not has_indicators else 1
     first = np.clip(FIRST_PACF + 0.7 * np.log(speed), 0, HIGHEST_PACF)
     centres = np.tanh([first, SECOND_PACF, *[0.0] * order])[:order]
     spreads = [PACF_SPREADS[0] / narrowing, *[PACF_SPREADS[1]] * order][:order]
+    if has_indicators:
+        centres, spreads = (
+            np.tanh(INFORMED_PACFS + np.array([0.7, -0.3]) * np.log(speed)),
+            [INFORMED_SPREAD] * 2,
+        )
     pacf = (*prior.pacf, *centres[len(prior.pacf) :])
     pacf_spread = (*prior.pacf_spread, *spreads[len(prior.pacf_spread) :])
     if not with_lamb:
@@ -93,12 +102,16 @@ def complete_prior(prior: Prior, system: System, per_year: float, with_lamb: boo
                 'λ is given, so it takes no prior. Use fit(method="map", prior=...) without lamb and cutoff, '
                 "or keep only pacf and pacf_spread in the prior."
             )
-        return Prior(pacf=pacf, pacf_spread=pacf_spread)
-    lamb = prior.lamb or typical_weight(system) * (
-        asymptotic_lamb(system, prior.cutoff) if prior.cutoff else _usual_lamb(system, per_year)
-    )
+        return replace(prior, pacf=pacf, pacf_spread=pacf_spread)
+    lamb = asymptotic_lamb(system, prior.cutoff) if prior.cutoff else _usual_lamb(system, per_year)
+    if has_indicators:  # The weights bear on the noise, and not on the cycle.
+        lamb = lamb if prior.cutoff else conventional_lamb(per_year) / speed
+    else:
+        lamb *= typical_weight(system)
     spread = prior.lamb_spread or LAMB_SPREAD * lamb_elasticity(system.basis) / 4 / narrowing
-    return Prior(lamb=lamb, lamb_spread=spread, pacf=pacf, pacf_spread=pacf_spread)
+    return replace(
+        prior, lamb=prior.lamb or lamb, cutoff=None, lamb_spread=spread, pacf=pacf, pacf_spread=pacf_spread
+    )
 
 
 def log_density(prior: Prior, lambs: Array, pacfs: Array) -> Array:

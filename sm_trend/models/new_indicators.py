@@ -1,4 +1,4 @@
-"""The arguments that build `MultivariateHP` again for new data."""
+"""New values of the indicators, in whatever form `append` and `apply` are given them."""
 
 from __future__ import annotations
 
@@ -9,16 +9,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._warnings import collect_warnings
 from ..dates.timeline import Timeline
 from ..formulas.formula import Formula
 from ..inputs.appending import labels_of_new_rows
-from ..inputs.foreign import from_polars
-from ..inputs.indicators import Indicators, on_one_grid, read_indicators
-from ..inputs.sample import Sample, read_sample
-from ..results.multivariate_specification import GapSpecification
-from ..results.specification import Update
-from .updating import Rebuild, plan_update
+from ..inputs.indicators import Indicators, read_indicators
+from ..inputs.sample import Sample
+from ..results.specification import Specification, Update
 
 
 def by_period(formula: Formula, timeline: Timeline) -> Formula:
@@ -29,33 +25,17 @@ def by_period(formula: Formula, timeline: Timeline) -> Formula:
     return replace(formula, columns=columns.set_axis(periods).dropna(how="all"), fitted=columns)
 
 
-def plan_gap_update(spec: GapSpecification, update: Update) -> Rebuild:
-    update = replace(update, endog=from_polars(update.endog), exog=from_polars(update.exog))
-    plan = plan_update(spec, replace(update, exog=None, hides_earlier=True))
-    arguments = {name: value for name, value in plan.arguments.items() if name != "exog"}
-    with collect_warnings():  # The constructor gives them.
-        sample = read_sample(arguments["endog"], freq=arguments["freq"])
-    timeline = replace(spec, sample=sample, first_row=plan.first_row).shown.timeline
-    if timeline.calendar.per_year not in (None, spec.per_year):
-        raise ValueError(
-            "The new data have another frequency, which the old fit does not suit. Fit a new model."
-        )
-    indicators, formula = _updated_indicators(spec, update, timeline)
-    if "outliers" in update.keywords:
-        indicators = replace(indicators, outliers={})
-    return Rebuild({**arguments, "indicators": indicators}, formula, plan.outliers_searched)
-
-
-def _updated_indicators(
-    spec: GapSpecification, update: Update, timeline: Timeline
+def updated_indicators(
+    spec: Specification, update: Update, timeline: Timeline
 ) -> tuple[Indicators, Formula | None]:
     """`timeline` is that of the new rows."""
-    old, formula, names = spec.indicators, spec.formula, spec.indicators.names
+    old, formula, names = spec.indicators, spec.formula, spec.indicator_names
+    assert old is not None
     variables = [str(name) for name in formula.columns] if formula else []
     if not update.follows:
         old = Indicators(names, np.zeros((0, len(names))), 0)
         formula = formula and replace(formula, columns=formula.columns.iloc[:0])
-    given: Any = update.exog
+    given = update.indicators
     if given is None and isinstance(update.endog, pd.DataFrame):
         own = update.endog.drop(columns=[spec.sample.name], errors="ignore")
         columns = _named(own, [*variables, *names], spec.sample)
@@ -68,12 +48,12 @@ def _updated_indicators(
     if formula and (raw := _named(given, variables, spec.sample)):
         new, formula = _evaluated(formula, read_indicators(raw, timeline))
         old = old.updated(new)
-        return old.updated(read_indicators(terms, timeline)) if terms else old, formula
+        return old.updated(read_indicators(terms, timeline, spec.indicators)) if terms else old, formula
     if len(terms) == len(names):
         given = terms
     elif len(timeline.periods) == 1 and not isinstance(given, pd.Series | pd.DataFrame | Mapping):
         given = np.reshape(given, (1, -1))
-    return old.updated(read_indicators(given, timeline, names)), formula
+    return old.updated(read_indicators(given, timeline, spec.indicators)), formula
 
 
 def _named(data: Any, names: Collection[str], sample: Sample) -> dict[str, Any]:
@@ -92,7 +72,9 @@ def _evaluated(formula: Formula, raw: Indicators) -> tuple[Indicators, Formula]:
     if not len(raw.values):
         return Indicators([], np.zeros((0, 0)), 0), formula
     old = formula.columns
-    columns = raw.frame.rename(columns={str(name): name for name in old}).combine_first(old)
+    frame = pd.DataFrame(raw.values, raw.first + np.arange(len(raw.values)), raw.names)
+    columns = frame.rename(columns={str(name): name for name in old}).combine_first(old)
     columns = columns.reindex(range(columns.index.min(), columns.index.max() + 1))
     terms = formula.regressors(columns, 0).loc[raw.first :]
-    return on_one_grid(terms), replace(formula, columns=columns)
+    rows = {name: [(terms.index.to_numpy(), terms[[name]].to_numpy(float))] for name in terms}
+    return Indicators.of(rows), replace(formula, columns=columns)

@@ -1,0 +1,110 @@
+"""Carry out a `Request` for a model of components: its parameters, its large shocks and its drifts."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from .._arrays import Array
+from .._progress import Progress, progress_bar
+from .._warnings import collect_warnings
+from ..components.indicator import indicators_of
+from ..components.shocks import shocks_of
+from ..core.component_solution import ComponentSolution
+from ..core.system import System
+from .criteria import detrended
+from .estimate import Estimate, estimate_parameters
+from .methods import MAP
+from .pilot import Pilot
+from .posterior import LAMB_RANGE, Posterior, climb_posterior
+from .request import Given, Request
+from .shocks import with_scales
+
+# z-statistics of an indicator's drift. From the first it is tried, and between the others it grows to its
+# full size.
+DOUBTFUL_DRIFT, DRIFT_RANGE = 2.0, (4.0, 5.0)
+ROUNDS = 1e-4, 1e-5  # The tolerance of each search, with large shocks.
+NO_MODE = (
+    "The search for the parameters ended on a boundary or did not converge, so the model does not suit these "
+    'data. Look for breaks and seasons, and use method="map".'
+)
+
+
+def estimate_components(system: System, request: Request, pilot: Pilot) -> Estimate:
+    """`system` has a unit penalty, and zeros for its AR terms."""
+    start = _start(replace(system, parameters=pilot.values), request)
+    with progress_bar("Posterior mode", None, "evaluations") as bar:
+        system, converged = _with_drifts(start, request, bar)
+    lamb = request.rule.lamb if isinstance(request.rule, Given) else float(system.penalty[0])
+    return Estimate(
+        lamb,
+        tuple(system.pacf.tolist()),
+        problem="" if converged else NO_MODE,
+        parameters={name: np.asarray(each).tolist() for name, each in system.parameters.items()},
+        warnings=pilot.warnings,
+    )
+
+
+def _start(system: System, request: Request) -> System:
+    """At the centre of the prior, or else at the estimates of the plain model."""
+    rule, prior = request.rule, request.prior
+    if not detrended(system)[1]:
+        raise ValueError(
+            "endog lies exactly on the unpenalised part of the trend, so it has no cycle to model."
+        )
+    if prior and (rule is MAP or isinstance(rule, Given)):
+        lamb, pacf = rule.lamb if isinstance(rule, Given) else prior.lamb or 1.0, np.array(prior.pacf)
+    else:
+        with collect_warnings():
+            plain = estimate_parameters(replace(system, components=()), request)
+        lamb, pacf = plain.lamb, np.array(plain.pacf)
+        if request.method:
+            lamb = np.clip(lamb, LAMB_RANGE[0] * system.mean_weight, np.exp(system.log_lamb_range()[1]))
+    posterior = Posterior(system.at(lamb if request.per_knot is None else request.per_knot, pacf), request)
+    system = posterior.at(posterior.point)
+    if indicators_of(system):
+        return system
+    solution = ComponentSolution(system)
+    return system.having({"sigma2.cycle": solution.rss / (solution.counts[0] - solution.counts[1])})
+
+
+def _climb(system: System, request: Request, bar: Progress) -> tuple[System, bool]:
+    """The scales of large shocks and the parameters take turns."""
+    if not shocks_of(system):
+        return climb_posterior(Posterior(system, request), bar)
+    for tolerance in ROUNDS:
+        scaled = with_scales(system, scales_all=not indicators_of(system))
+        system, converged = climb_posterior(Posterior(scaled, request), bar, tolerance)
+    return with_scales(system), converged
+
+
+def _with_drifts(start: System, request: Request, bar: Progress) -> tuple[System, bool]:
+    """An indicator that keeps growing, such as log employment, gets a drift.
+
+    A fit without one hides it in a rough level. So its size is judged in a fit that has it, which no line
+    added to the indicator changes. Near the threshold its prior variance rises from 0, so that no estimate
+    jumps.
+    """
+    found, names = _climb(start, request, bar), [each.drift for each in indicators_of(start)]
+    if not names:
+        return found
+    statistics = _drifts(found[0].having(dict.fromkeys(names, np.inf)), names)[0]
+    tried = {name: np.inf for name, each in zip(names, statistics) if each > DOUBTFUL_DRIFT}
+    if not tried:
+        return found
+    drifting = _climb(start.having(tried), request, bar)
+    statistics, variances = _drifts(drifting[0], list(tried))
+    shares = np.interp(statistics, DRIFT_RANGE, (0, 1))
+    if shares.max() == 0 or shares.min() == 1:
+        return drifting if shares.any() else found
+    with np.errstate(divide="ignore"):
+        return _climb(start.having(dict(zip(tried, variances * shares / (1 - shares)))), request, bar)
+
+
+def _drifts(system: System, names: list[str]) -> tuple[Array, Array]:
+    """The size of each one's z-statistic, and the variance of its estimate."""
+    solution = ComponentSolution(system)
+    sizes, variances = np.transpose([(coef[0], cov[0, 0]) for coef, cov in map(solution.estimate, names)])
+    variances = variances * system.parameters["sigma2.cycle"]
+    return np.abs(sizes) / np.sqrt(variances), variances

@@ -1,0 +1,134 @@
+"""The posterior of a model of components, and the search for its mode."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+from scipy import optimize
+
+from .._arrays import Array
+from .._progress import Progress, progress_bar
+from ..components.base import CORRELATION, Parameter, components_of
+from ..components.prior import Prior
+from ..core.kalman import KalmanSmoother
+from ..core.layout import Values
+from ..core.structure import Structure
+from ..core.system import System
+from .request import Request
+from .search import AR_BOUND
+
+COMPLEX_STEP, HESSIAN_STEP = 1e-30, 1e-4
+REACH = 6.0  # How far a coordinate may go from the centre of its prior.
+LAMB_RANGE = 1e-2, 1e10  # Beyond it, the trend is as good as the data, or as a polynomial.
+
+
+class Posterior:
+    """A point has a coordinate for each of `parameters`. All else is as in `system`."""
+
+    def __init__(self, system: System, request: Request) -> None:
+        self.system, self._values, prior = system, system.all_parameters, request.prior or Prior()
+        self.parameters: list[Parameter] = [
+            each
+            for component in components_of(system)
+            for each in component.parameters(prior, self._values, request.per_year)
+            if each.name != "lamb" or request.method
+        ]
+        self.centres, self.spreads = np.transpose([(each.centre, each.spread) for each in self.parameters])
+
+    @cached_property
+    def structure(self) -> Structure:
+        return Structure(self.system)
+
+    @property
+    def point(self) -> Array:
+        """That of `system`, with the centre of the prior for any parameter that it lacks."""
+        known = {name: each for name, each in self._values.items() if name != "sigma2.cycle"}
+        known |= self.system.parameters
+        return np.array([
+            each.link.inverse(known[each.name] / each.unit) if each.name in known else each.centre
+            for each in self.parameters
+        ])  # fmt: skip
+
+    @cached_property
+    def bounds(self) -> Array:
+        """The lower and the upper limits of a point."""
+        bounds = np.where(np.isfinite(self.spreads), self.centres, self.point) + REACH * np.array([[-1], [1]])
+        for column, each in zip(bounds.T, self.parameters):
+            if each.spread == np.inf and each.link is CORRELATION:
+                column[:] = -AR_BOUND, AR_BOUND
+            elif each.spread == np.inf and each.name == "lamb":
+                column[:] = np.log(LAMB_RANGE[0] * self.system.mean_weight), self.system.log_lamb_range()[1]
+            elif each.spread == np.inf:
+                column += [-4 * REACH, 4 * REACH]
+            elif each.spread > REACH / 3:
+                column[:] = each.centre + np.array([-4, 4]) * min(each.spread, REACH)
+        return bounds
+
+    def values(self, point: Array) -> Values:
+        """With a batch of points as the columns, each value is a row."""
+        own = {each.name: each.unit * each.link.forward(row) for each, row in zip(self.parameters, point)}
+        return {**self._values, **own}
+
+    def at(self, point: Array) -> System:
+        values, system = dict(self.values(point)), self.system
+        pacf = np.array([values.pop(f"pacf.L{lag + 1}") for lag in range(len(system.pacf))])
+        lamb = values.pop("lamb")
+        return replace(system.at(lamb if system.common_penalty else system.penalty, pacf), parameters=values)
+
+    def log_density(self, point: Array) -> tuple[float, Array]:
+        """Up to a constant, with its gradient.
+
+        A complex step gives the equations' derivatives exactly, and the smoother's score does the rest.
+        """
+        structure, size = self.structure, len(point)
+        batch = structure.coefficients(
+            self.values(point[:, None] + 1j * COMPLEX_STEP * np.eye(size)), (size,)
+        )
+        smoother = KalmanSmoother(structure.matrices(batch[:, 0].real))
+        distance = (point - self.centres) / self.spreads
+        slopes = structure.score(smoother) @ batch.imag / COMPLEX_STEP
+        return smoother.loglike - distance @ distance / 2, slopes - distance / self.spreads
+
+    def cov_root(self) -> Array:
+        """Rows whose outer products add up to the point's covariance, by Laplace; NaN off a maximum."""
+        axes = HESSIAN_STEP * np.eye(len(self.parameters))
+        bends = rises(lambda point: self.log_density(point)[1], self.point, axes, "Standard errors")
+        values, vectors = np.linalg.eigh(-(bends + bends.T) / (4 * HESSIAN_STEP))
+        return (vectors / np.sqrt(np.where(values > 0, values, np.nan))).T
+
+
+def rises(function: Callable[[Array], Array], point: Array, steps: Array, description: str) -> Array:
+    """From a step below the point to a step above it, for each row of `steps`."""
+    found = []
+    with progress_bar(description, len(steps), "parameters") as bar:
+        for step in steps:
+            found.append(function(point + step) - function(point - step))
+            bar.update()
+    return np.array(found)
+
+
+def climb_posterior(posterior: Posterior, bar: Progress, tolerance: float = 1e-5) -> tuple[System, bool]:
+    """From the parameters of its system to the nearest mode; and whether that was reached."""
+    start = np.clip(posterior.point, *posterior.bounds)
+    unit = np.minimum(posterior.spreads, 0.3)  # About what the data leave.
+
+    def cost(steps: Array) -> tuple[float, Array]:
+        bar.update()
+        with np.errstate(all="ignore"):
+            value, gradient = posterior.log_density(start + unit * steps)
+        if not np.isfinite(value + gradient.sum()):  # So remote a point that rounding swamps it.
+            return 1e12, np.zeros(len(steps))
+        return -value, -gradient * unit
+
+    found = optimize.minimize(
+        cost,
+        np.zeros(len(unit)),
+        jac=True,
+        method="L-BFGS-B",
+        bounds=((posterior.bounds - start) / unit).T,
+        options={"gtol": tolerance, "ftol": 1e-13, "maxcor": 30, "maxiter": 500},
+    )
+    return posterior.at(start + unit * found.x), bool(np.abs(found.jac).max() < 0.05 and found.fun < 1e12)

@@ -1,0 +1,53 @@
+"""The scales of large shocks, at given parameters.
+
+Each step moves every date's scale towards the point at which its squared score is a fixed multiple of its
+information. That leaves 0 at ordinary dates, and hardly shrinks a huge shock. Two neighbouring dates can
+explain one fall, so the limit of these steps jumps from one to the other as the data move. A fixed number
+of steps from 0 is continuous in the data.
+"""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from ..components.shocks import shocks_of
+from ..core.kalman import KalmanSmoother
+from ..core.structure import Structure
+from ..core.system import System
+
+STEPS, POWER, OFFSET = 10, 0.7, 0.25  # The offset lets a scale leave 0, and return to it.
+
+
+def with_scales(system: System, scales_all: bool = False) -> System:
+    """With `scales_all`, the cycle's variance is estimated too, as a factor on every variance."""
+    components = shocks_of(system)
+    system = system.having({each.scales: [] for each in components})
+    structure = Structure(system)
+    model, first = (
+        structure.matrices(structure.coefficients(system.all_parameters)),
+        structure.layout.times[0],
+    )
+    columns = [structure.shocks[name] for each in components for name in each.names]
+    owners = np.repeat(np.eye(len(components)), [len(each.names) for each in components], axis=0)
+    places = [
+        slice(span.start - first, span.stop - first) for span in (each.span(system) for each in components)
+    ]
+    thresholds = np.full((len(model.noise), len(components)), np.inf)
+    for column, each, rows in zip(thresholds.T, components, places):
+        column[rows] = each.threshold
+
+    scales, variances, factor = np.zeros(thresholds.shape), model.shock_variances.copy(), 1.0
+    for _ in range(STEPS):
+        variances[:, columns] = scales @ owners.T
+        smoother = KalmanSmoother(replace(model, shock_variances=variances))
+        score, information = smoother.shift(model.impact[:, columns])
+        factor = smoother.rss / (smoother.n_observed - structure.n_regressors) if scales_all else 1.0
+        information = information @ owners
+        ratio = (
+            np.square(score) @ owners / (factor * thresholds * np.where(information > 0, information, 1.0))
+        )
+        scales = np.maximum((scales + OFFSET) * ratio**POWER - OFFSET, 0.0)
+    found = {each.scales: column[rows].tolist() for each, column, rows in zip(components, scales.T, places)}
+    return system.having({**found, "sigma2.cycle": factor * system.parameters["sigma2.cycle"]})

@@ -1,0 +1,80 @@
+"""Judgement and forecasts that cannot be met, or that lie absurdly far from the data."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from ..core.solvers import solve
+from ..core.system import EXACT_WEIGHT, NO_RESTRICTIONS, RESTRICTED
+from ..estimation.assumptions import Assumptions
+from ..estimation.fit import Fit
+from .assumptions import JUDGED, as_row
+from .impacts import cycle_of
+from .specification import Specification
+from .tables import figure
+
+FAR = 10  # Standard deviations.
+FAR_FORECAST = 30  # The collapse of 2020 was up to this far from a model's forecast, and a fair one.
+HINTS = {
+    "level": "It is the level of the trend, in the units of the data. For a closed gap, pass "
+    "cycle={date: 0}.",
+    "growth": "It is per period and in the units of the data, so divide an annual rate by the periods of a "
+    "year.",
+    "cycle": "It is endog less its trend, in the units of the data.",
+}
+
+
+def check_judgement(fit: Fit) -> None:
+    exact = fit.restrictions[fit.restrictions[:, 3] == EXACT_WEIGHT]
+    for kind in np.unique(exact[:, 1]):
+        periods, values = exact[exact[:, 1] == kind][:, [0, 2]].T
+        miss = np.abs(fit.solution.mean(RESTRICTED[int(kind)])[periods.astype(int)] - values).max()
+        if not miss <= 1e-9 * np.abs(fit.trend).max() + 1e-6 * np.sqrt(fit.sigma2):
+            raise ValueError(
+                f"The judgement is contradictory at λ = {fit.estimate.lamb:g}: so stiff a trend cannot meet "
+                "all of it. Use a smaller lamb, or make some of it soft with Judgement(value, se)."
+            )
+
+
+def far_assumptions(spec: Specification, fit: Fit) -> Iterator[str]:
+    """The first of each kind. Bands may be too narrow, so a level may miss by the cycle's spread too."""
+    if not fit.assumptions or not fit.sigma2:
+        return
+    longer = replace(fit.judged(fit.system), restrictions=NO_RESTRICTIONS, components=fit.system.components)
+    free, name = solve(longer), spec.sample.timeline.name
+    for keyword, signal in JUDGED.items():
+        if not getattr(spec, keyword):
+            continue
+        means = free.mean(signal) if keyword != "cycle" else _free_cycle(spec, fit, longer.nobs)
+        spare = 0.01 if keyword == "growth" else 1.0
+        variances = fit.sigma2 * (
+            free.variance("growth" if keyword == "growth" else "trend") + spare / longer.spare_weight
+        )
+        for period, given in getattr(spec, keyword):
+            value, weight, se = as_row(given)
+            own = se**2 if np.isnan(weight) else fit.sigma2 / weight if weight else np.inf
+            if abs(value - means[period]) > FAR * np.sqrt(variances[period] + own):
+                yield (
+                    f"{keyword} at {name(period)} is to be {figure(value)}, but the data suggest "
+                    f"{figure(means[period])}, so this judgement bends the whole trend. {HINTS[keyword]}"
+                )
+                break
+    for each in fit.assumptions.forecasts.sums if fit.assumptions.forecasts else ():
+        mean, expected = each.total / len(each.periods), free.mean(each.signal)[each.periods.clip(0)].mean()
+        if abs(mean - expected) > FAR_FORECAST * np.sqrt(
+            fit.sigma2 * free.variance(each.signal)[each.periods[-1]]
+        ):
+            yield (
+                f"forecasts put {each.indicator or 'endog'} at {figure(mean)} by "
+                f"{name(each.periods[-1])}, where the model expects {figure(expected)}. They are levels in "
+                "the units of the data, and not growth rates; an annual figure is the mean of the year's "
+                "periods."
+            )
+            break
+
+
+def _free_cycle(spec: Specification, fit: Fit, stop: int) -> np.ndarray:
+    return cycle_of(spec, Fit(fit.model, Assumptions(), fit.request, fit.estimate), stop)
