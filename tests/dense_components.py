@@ -10,7 +10,7 @@ from statsmodels.tsa.arima_process import arma_acovf
 
 import sm_trend as smt
 
-HYSTERESIS, DECAY, LASTING_SHARE = 0.25, 0.8, 0.2
+HYSTERESIS = 0.25
 N_FREE = 80  # Columns for the terms with a flat prior.
 
 
@@ -34,17 +34,17 @@ class Dense:
     """
 
     def __init__(self, res, future=0, params=None, latent=None):
-        spec, self.latent = res._spec, {**res._fit.estimate.parameters, **(latent or {})}
+        spec, self.latent = res._spec, {**res._fit.solution.system.parameters, **(latent or {})}
         self.params = dict(zip(spec.param_names, np.asarray(res.params if params is None else params)))
         self.spec, self.nobs, read = spec, spec.system.nobs, spec.indicators
         first, stop = (read.first, read.first + len(read.values)) if read else (0, 0)
         self.times = np.arange(min(first, 0), max(stop, self.nobs + future))
         self.sample, self.n = slice(-self.times[0], self.nobs - self.times[0]), len(self.times)
         self.width = N_FREE + (self.n + 1) * (
-            8 + 7 * len(spec.indicator_names) + 12 * spec.stochastic_seasonal
+            10 + 7 * len(spec.indicator_names) + 12 * spec.stochastic_seasonal
         )
         self._free, self._used, self.rows = 0, N_FREE, []
-        self.signals = {}
+        self.signals, self.prior = {}, res._fit.request.prior or smt.Prior()
         self._endog(res._fit.estimate.held)
         for j, name in enumerate(spec.indicator_names):
             self._indicator(name, read.between(self.times[0], self.times[-1] + 1)[:, j])
@@ -133,8 +133,12 @@ class Dense:
         out[first - self.times[0] :][: len(values)] = values
         return out
 
-    def _large(self, name, variance, first=0):
-        return np.sqrt(variance * self._along(self.latent.get(name, []), first))[:, None] * self._shocks()
+    def _large(self, name, variance, first=0, less=0):
+        scales = self._along(self.latent.get(name, []), first) - less
+        return np.sqrt(variance * scales.clip(0))[:, None] * self._shocks()
+
+    def _decaying(self, factor):
+        return np.tril(factor ** np.abs(np.subtract.outer(self.times, self.times)))
 
     def _seasons(self, suffix=""):
         """Each season's effect is a random walk, and the effects sum to zero."""
@@ -168,8 +172,11 @@ class Dense:
             self._steps(params["sigma2.trend"], HYSTERESIS * bool(spec.indicators)),
             spec.shape.get("order", 2),
         )
-        for _ in range(order):
-            trend = trend.cumsum(axis=0)
+        if kept := self.prior.growth_persistence:
+            kept **= 4 / spec.per_year
+            trend[0] = np.sqrt(params["sigma2.trend"] / (1 - kept**2)) * self._shocks(1)
+        for n in range(order):
+            trend = self._decaying(kept if kept and not n else 1.0) @ trend
         powers = np.column_stack([np.arange(self.n) ** k / np.prod(range(1, k + 1)) for k in range(order)])
         breaks = [
             *(times >= each for each in spec.level_breaks),
@@ -177,9 +184,17 @@ class Dense:
         ]
         trend = trend + self._flat(np.column_stack([powers, *breaks]))
         growth = np.diff(trend, axis=0, prepend=trend[:1])
-        spike, passing, lasting = (self._large("shocks", ordinary * share) for share in (1, 1, LASTING_SHARE))
-        decay = np.tril(DECAY ** (4 / spec.per_year * np.abs(np.subtract.outer(times, times))))
-        trend, cycle = trend + lasting.cumsum(axis=0), cycle + spike + decay @ passing
+        spike, passing = (self._large("shocks", ordinary) for _ in range(2))
+        lasting, decay = self._large("shocks", ordinary / 8, less=1), 0.5 ** (1 / spec.per_year)
+        trend, cycle = trend + lasting.cumsum(axis=0), cycle + spike + self._decaying(decay) @ passing
+        if self.prior.level_share:
+            trend = trend + self._steps(
+                (ordinary - params["sigma2.noise"]) * self.prior.level_share**2, 1
+            ).cumsum(0)
+            cycle = (
+                cycle
+                + self._stationary([decay], (self.prior.unshared_size * self.latent["scale"]) ** 2)[0][1:]
+            )
 
         exog = np.nan_to_num(sample.timeline.to_periods(sample.exog))
         later = np.tile(exog[spec.system.weights > 0][-1], (times[-1] + 1 - self.nobs, 1))
@@ -206,7 +221,10 @@ class Dense:
     def _indicator(self, name, values):
         terms = "loading", "loading.L1", "sigma2.level", "sigma2.own", "ar.L1", "sigma2.noise"
         now, lag, level_variance, own_variance, ar, noise = (self.params[f"{term}.{name}"] for term in terms)
-        level = self._steps(level_variance, HYSTERESIS * self.latent[f"correlation.{name}"]).cumsum(axis=0)
+        hysteresis = (
+            HYSTERESIS if self.prior.indicator_hysteresis is None else self.prior.indicator_hysteresis
+        )
+        level = self._steps(level_variance, hysteresis * self.latent[f"correlation.{name}"]).cumsum(axis=0)
         level, drift = level + self._flat(np.ones((self.n, 1))), self.latent.get(f"drift.{name}", 0)
         line = np.arange(self.n)[:, None]
         level = level + (self._flat(line) if drift == np.inf else np.sqrt(drift) * line * self._shocks(1))
@@ -214,17 +232,14 @@ class Dense:
             own_variance * (1 - ar**2) + level_variance + noise,
             self.times[~np.isnan(values)][0],
         )
-        spike, lasting = (
-            self._large(f"shocks.{name}", ordinary * share, first) for share in (1, LASTING_SHARE)
-        )
-        level = level + lasting.cumsum(axis=0)
+        spike, own = (self._large(f"shocks.{name}", ordinary * share, first) for share in (1, 1 / 5))
         series = (
             level
             + now * self._cycle[1:]
             + lag * self._cycle[:-1]
             + self._stationary([ar], own_variance)[0][1:]
         )
-        series = series + spike + self._seasons(f".{name}")
+        series = series + spike + self._decaying(ar) @ own + self._seasons(f".{name}")
         self.signals |= {f"level.{name}": level, name: series}
         parts = self.spec.indicators.parts_between(name, self.times[0], self.times[-1] + 1)
         complete = parts[~np.isnan(parts).any(axis=1)]

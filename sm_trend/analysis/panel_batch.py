@@ -21,6 +21,7 @@ from ..estimation.estimate import Estimate
 from ..estimation.fit import Fit
 from ..estimation.request import Request
 from ..inference.degeneracy import fit_warnings
+from ..inference.jumps import lasting_jumps
 from ..models.arguments import read_request
 from ..models.hp import HPModel
 from ..results.saving import describe_fit
@@ -138,6 +139,7 @@ def _fit_together(shared: _Shared, members: Sequence[_Member]) -> list[Outcome |
     periods, described = timeline.periods + timeline.start, describe_fit(shared.request, Estimate(np.nan))
     counts = zip(fits.other_maxima.tolist(), fits.spans.tolist())
     is_quiet = ~has_seasons(fits.cycle, timeline.calendar.per_year if shared.request.method else None)
+    is_quiet[list(lasting_jumps(fits.trend + fits.cycle, fits.cycle, timeline.calendar.per_year))] = False
     for n, usual, own, numbers, (others, span) in zip(chosen, fits.usual & is_quiet, parts, figures, counts):
         if usual:
             params, dates = dict(zip(names, numbers), converged=True), members[n].dates

@@ -57,6 +57,10 @@ class Component:
         """Those to be estimated. `values` has what the pilot found."""
         return []
 
+    def constants(self, prior: Prior, values: Values, per_year: float) -> Values:
+        """What the prior fixes, to be kept among the values."""
+        return {}
+
     def report(self, values: Values) -> Values:
         """Its entries of `params` that differ from the values of the same name."""
         return {}
@@ -85,6 +89,10 @@ def components_of(system: System) -> list[Component]:
 def cycle_weight(values: Values) -> float:
     """The typical weight, if the weights bear on the cycle. With indicators they do not."""
     return 1.0 if "scale" in values else values.get("weight", 1.0)
+
+
+def log_variance(size: float | None, default: float) -> float:
+    return 2 * np.log(size) if size else default
 
 
 def variances_of(weights: Array) -> Array:

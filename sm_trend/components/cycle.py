@@ -9,11 +9,12 @@ import numpy as np
 
 from ..core.layout import Equations, Layout, Name, Values
 from ..core.system import System
-from .base import CORRELATION, POSITIVE, Component, Parameter, variances_of
+from .base import CORRELATION, POSITIVE, Component, Parameter, log_variance
 from .prior import Prior
 
 # With indicators, the centres and spreads of log variances, in units of the variance of endog's HP cycle.
 CYCLE_VARIANCE, NOISE_VARIANCE = (0.9, 0.1), (-3.0, 1.0)
+YEARLY_DECAY = 0.5  # Of what passes without showing in any indicator.
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,7 +50,9 @@ class Cycle(Component):
     def parameters(self, prior: Prior, values: Values, per_year: float) -> list[Parameter]:
         variance = Parameter("sigma2.cycle", "cycle variance", POSITIVE)
         if self.has_indicators:
-            variance = Parameter(*variance[:3], *CYCLE_VARIANCE, values["scale"] ** 2)
+            centre = log_variance(prior.cycle_size, CYCLE_VARIANCE[0])
+            spread = 2 * prior.cycle_size_spread if prior.cycle_size_spread else CYCLE_VARIANCE[1]
+            variance = variance._replace(centre=centre, spread=spread, unit=values["scale"] ** 2)
         normals = list(zip(np.arctanh(prior.pacf), prior.pacf_spread)) or [(0.0, np.inf)] * self.order
         return [
             variance,
@@ -65,15 +68,25 @@ class Cycle(Component):
 
 @dataclass(frozen=True, eq=False)
 class Noise(Component):
-    """The part of the cycle that no indicator shares."""
+    """The part of the cycle that no indicator shares: white noise, and if the prior says so, an AR(1)."""
 
     param_names = ("sigma2.noise",)
 
     def lay_out(self, layout: Layout, system: System) -> None:
-        layout.shocks["noise shock"] = system.spare_weight * variances_of(_weights(layout, system))
+        layout.shocks["noise shock"] = system.spare_weight / _weights(layout, system)
+        if system.parameters.get("unshared variance"):
+            shares = layout.at_start + (1 - system.parameters["unshared decay"] ** 2) * layout.after_start
+            layout.shocks["unshared shock"] = system.parameters["unshared variance"] * shares
 
     def equations(self, values: Values) -> Equations:
-        return Equations({"noise": {"noise shock": np.sqrt(values["sigma2.noise"])}}, {"cycle": {"noise": 1}})
+        states: dict[Name, dict[Name, Any]] = {"noise": {"noise shock": np.sqrt(values["sigma2.noise"])}}
+        if values.get("unshared variance"):
+            states["unshared"] = {"unshared": values["unshared decay"], "unshared shock": 1}
+        return Equations(states, {"cycle": dict.fromkeys(states, 1)})
+
+    def constants(self, prior: Prior, values: Values, per_year: float) -> Values:
+        variance = ((prior.unshared_size or 0) * values["scale"]) ** 2
+        return {"unshared variance": variance, "unshared decay": YEARLY_DECAY ** (1 / per_year)}
 
     def parameters(self, prior: Prior, values: Values, per_year: float) -> list[Parameter]:
         return [Parameter("sigma2.noise", "noise variance", POSITIVE, *NOISE_VARIANCE, values["scale"] ** 2)]

@@ -16,7 +16,7 @@ import numpy as np
 from .._arrays import Array
 from ..core.layout import Equations, Layout, Name, Observation, Values
 from ..core.system import System
-from .base import CORRELATION, PLAIN, POSITIVE, Component, Parameter
+from .base import CORRELATION, PLAIN, POSITIVE, Component, Parameter, log_variance
 from .cycle import lagged
 from .prior import Prior
 from .trend import HYSTERESIS
@@ -52,6 +52,10 @@ class Indicator(Component):
         return "level", self.name
 
     @property
+    def own(self) -> Name:
+        return "own", self.name
+
+    @property
     def drift(self) -> str:
         return f"drift.{self.name}"
 
@@ -79,10 +83,10 @@ class Indicator(Component):
         layout.observations.append(Observation(self.signal, values, variances))
 
     def equations(self, values: Values) -> Equations:
-        name, own = self.name, ("own", self.name)
+        name, own = self.name, self.own
         loading, lag, ar = (values[f"{term}.{name}"] for term in ("total loading", "lag share", "ar.L1"))
         level_spread, own_spread = (np.sqrt(values[f"sigma2.{term}.{name}"]) for term in ("level", "own"))
-        shared = HYSTERESIS * values[f"correlation.{name}"]
+        shared = values.get("indicator hysteresis", HYSTERESIS) * values[f"correlation.{name}"]
         states: dict[Name, dict[Name, Any]] = {
             self.level: {
                 self.level: 1,
@@ -107,20 +111,25 @@ class Indicator(Component):
             values[f"scale.{self.name}"],
             values[f"correlation.{self.name}"],
         )
-        level = LEVEL_VARIANCE[0] - np.log(speed), LEVEL_VARIANCE[1]
+        loading = correlation * (prior.loading or 1), LOADING_SPREAD
+        level = log_variance(prior.indicator_trend_size, LEVEL_VARIANCE[0]) - np.log(speed), LEVEL_VARIANCE[1]
+        cycle = log_variance(prior.indicator_own_size, OWN_VARIANCE[0]), OWN_VARIANCE[1]
         own = [
-            Parameter(
-                "total loading", "loading", PLAIN, correlation, LOADING_SPREAD, scale / values["scale"]
-            ),
+            Parameter("total loading", "loading", PLAIN, *loading, scale / values["scale"]),
             Parameter("lag share", "lag's share", PLAIN, *np.multiply(LAG, np.sqrt(speed))),
             Parameter("sigma2.level", "level variance", POSITIVE, *level, scale**2),
-            Parameter("sigma2.own", "own variance", POSITIVE, *OWN_VARIANCE, scale**2),
+            Parameter("sigma2.own", "own variance", POSITIVE, *cycle, scale**2),
             Parameter("ar.L1", "own autocorr.", CORRELATION, OWN_AR[0] + np.log(speed) / 2, OWN_AR[1]),
             Parameter("sigma2.noise", "noise variance", POSITIVE, *NOISE_VARIANCE, scale**2),
         ]
         return [
             each._replace(name=f"{each.name}.{self.name}", label=f"{self.name}: {each.label}") for each in own
         ]
+
+    def constants(self, prior: Prior, values: Values, per_year: float) -> Values:
+        return (
+            {} if prior.indicator_hysteresis is None else {"indicator hysteresis": prior.indicator_hysteresis}
+        )
 
     def report(self, values: Values) -> Values:
         loading, lag = values[f"total loading.{self.name}"], values[f"lag share.{self.name}"]

@@ -23,10 +23,14 @@ INFORMED_PACFS, INFORMED_SPREAD = (2.0, -0.6), 0.3
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Prior:
-    """Independent normal priors for log λ and the artanh of each partial autocorrelation of the cycle.
+    """What is believed before the data are seen: above all about λ and the cycle's partial autocorrelations.
 
     Pass it to ``fit(method="map", prior=...)``. What is left out comes from the frequency of the data, and
-    describes a business cycle. The summary states the whole prior.
+    describes a business cycle. Log λ and the artanh of each partial autocorrelation are independent and
+    normal. The summary states the whole prior.
+
+    The fields from `cycle_size` on are for `MultivariateHP`, and `output_gap` sets them all. A size is a
+    standard deviation, as a multiple of that of the series' own HP cycle.
 
     Parameters
     ----------
@@ -41,6 +45,33 @@ class Prior:
         The centres of the partial autocorrelations from lag 1 on, each between −1 and 1.
     pacf_spread : sequence of float, optional
         The standard deviations of their artanh, from lag 1 on.
+    cycle_size, cycle_size_spread : float, optional
+        The centre of the size of the AR cycle, which the indicators share, and the standard deviation of its
+        log. The defaults are 1.57 and 0.05.
+    unshared_size : float, optional
+        The fixed size of a further part of the cycle, which no indicator shows and which halves in a year. By
+        default there is none.
+    level_share : float, optional
+        The fixed share of each innovation of the AR cycle that also moves the level of the trend, for good.
+        That is no part of ``growth``. The default is 0.
+    growth_persistence : float, optional
+        The fixed share of its distance from its long-run mean that the trend's growth keeps from one quarter
+        to the next. The default is 1, a random walk.
+    loading : float, optional
+        The centre of each indicator's loading on the cycle, as a multiple of its correlation with output in
+        the HP cycles. The default is 1.
+    indicator_trend_size : float, optional
+        The centre of the size of a quarter's shock to an indicator's trend. A smaller one gives a smoother
+        natural rate. The default is 0.22.
+    indicator_own_size : float, optional
+        The centre of the size of an indicator's own cycle. The default is 0.47.
+    indicator_hysteresis : float, optional
+        The fixed correlation of the cycle's innovations with the shocks to the trend of an indicator that
+        moves one for one with output. The default is 0.25.
+
+    See Also
+    --------
+    output_gap : The fit that we recommend, with its prior.
 
     Examples
     --------
@@ -54,23 +85,37 @@ class Prior:
     lamb_spread: float | None = None
     pacf: Sequence[float] = ()
     pacf_spread: Sequence[float] = ()
+    cycle_size: float | None = None
+    cycle_size_spread: float | None = None
+    unshared_size: float | None = None
+    level_share: float | None = None
+    growth_persistence: float | None = None
+    loading: float | None = None
+    indicator_trend_size: float | None = None
+    indicator_own_size: float | None = None
+    indicator_hysteresis: float | None = None
 
     def __post_init__(self) -> None:
         if self.lamb is not None and self.cutoff is not None:
             raise ValueError("lamb and cutoff both set the centre of λ. Pass one: Prior(cutoff=40).")
         pacf, spreads = (np.ravel(() if each is None else each) for each in (self.pacf, self.pacf_spread))
-        checked = {
-            "lamb": None if self.lamb is None else _positive(self.lamb, "lamb"),
+        checked: dict[str, object] = {
             "cutoff": None if self.cutoff is None else cutoff_period(self.cutoff),
-            "lamb_spread": None if self.lamb_spread is None else _positive(self.lamb_spread, "lamb_spread"),
             "pacf": tuple(_correlation(each) for each in pacf),
             "pacf_spread": tuple(_positive(each, "pacf_spread") for each in spreads),
         }
+        for name in ("lamb", "lamb_spread", *FOR_INDICATORS):
+            if (value := getattr(self, name)) is not None:
+                checked[name] = _share(value, name) if name in SHARES else _positive(value, name)
         vars(self).update(checked)
 
     def __repr__(self) -> str:
         given = ((field.name, getattr(self, field.name)) for field in fields(self))
-        return f"Prior({', '.join(f'{name}={value!r}' for name, value in given if value)})"
+        return f"Prior({', '.join(f'{name}={value!r}' for name, value in given if value not in (None, ()))})"
+
+
+FOR_INDICATORS = [each.name for each in fields(Prior)][5:]
+SHARES = "level_share", "growth_persistence", "indicator_hysteresis"
 
 
 def complete_prior(
@@ -83,6 +128,11 @@ def complete_prior(
             f"{prior} has more partial autocorrelations than the model's ar_order={order}. Drop some"
             + ("." if has_indicators else ", or raise ar_order.")
         )
+    for name in () if has_indicators else FOR_INDICATORS:
+        if getattr(prior, name) is not None:
+            raise ValueError(
+                f"The prior's {name} is for a model with indicators. Drop it, or use MultivariateHP."
+            )
     # Months tell no more about a business cycle than quarters do, but their likelihood has three times the
     # say.
     narrowing = 2 if speed >= 3 and not has_indicators else 1
@@ -144,6 +194,12 @@ def _usual_lamb(system: System, per_year: float) -> float:
 def _positive(value: float, name: str) -> float:
     if number(value, f"The prior's {name}", -np.inf) <= 0:
         raise ValueError(f"The prior's {name} must be above 0, not {value}.")
+    return float(value)
+
+
+def _share(value: float, name: str) -> float:
+    if number(value, f"The prior's {name}") > 1 or (value == 1 and name == "indicator_hysteresis"):
+        raise ValueError(f"The prior's {name} must lie between 0 and 1, not {value}.")
     return float(value)
 
 

@@ -7,14 +7,15 @@ from typing import Any
 
 import numpy as np
 
+from .._arrays import Array
 from ..core.layout import Equations, Layout, Name, Values
 from ..core.system import System
 from .base import Component, cycle_weight
-from .cycle import autoregression
+from .cycle import YEARLY_DECAY, autoregression
 from .indicator import Indicator
 
-DECAY = 0.8  # Of a passing shock, in a quarter.
-LASTING_SHARE = 0.2
+LASTING_SHARE, OWN_SHARE = 1 / 8, 1 / 5  # Of the variance of a spike.
+LARGE = 1.0  # The scale from which a shock is listed, and begins to have a lasting part.
 # The squared t-statistic from which a date has a shock. An indicator's must be far clearer, since it would
 # take the place of the news that the indicator is there for.
 THRESHOLD, INDICATOR_THRESHOLD = 3.0, 16.0
@@ -26,7 +27,8 @@ class Shocks(Component):
     """Each period has a scale, nearly always 0, in units of the variance of the series' ordinary shocks.
 
     Independent shocks have variances in proportion to it. A spike is gone a period later, a passing shock
-    dies away, and a lasting one moves the level of the trend. An `indicator` has the first and the last.
+    dies away, and a lasting one moves the level of the trend. An `indicator` has a spike, and a shock to its
+    own cycle. Those of endog do not reach it: unemployment hardly moved in Europe in 2020.
     """
 
     ar_order: int
@@ -41,7 +43,7 @@ class Shocks(Component):
     @property
     def names(self) -> list[Name]:
         if self.indicator:
-            return [("spike", self.indicator.name), ("lasting shock", self.indicator.name)]
+            return [("spike", self.indicator.name), ("large own shock", self.indicator.name)]
         return [*TEMPORARY, *PERMANENT]
 
     @property
@@ -49,22 +51,32 @@ class Shocks(Component):
         return INDICATOR_THRESHOLD if self.indicator else THRESHOLD
 
     def span(self, system: System) -> range:
-        return self.indicator.span(system) if self.indicator else range(system.nobs)
+        own = self.indicator.span(system) if self.indicator else range(0)
+        return range(own.start, max(own.stop, system.nobs))
+
+    def variances(self, scales: Array) -> Array:
+        """A column for each of `names`."""
+        return np.column_stack(
+            [scales, scales] if self.indicator else [scales, scales, (scales - LARGE).clip(0)]
+        )
 
     def lay_out(self, layout: Layout, system: System) -> None:
-        scales = np.array(system.parameters.get(self.scales, []))
-        layout.shocks |= dict.fromkeys(self.names, layout.along(scales, self.span(system).start))
+        scales = layout.along(np.array(system.parameters.get(self.scales, [])), self.span(system).start)
+        layout.shocks |= dict(zip(self.names, self.variances(scales).T))
 
     def equations(self, values: Values) -> Equations:
-        spread, (spike, *_, lasting) = np.sqrt(self._ordinary_variance(values)), self.names
-        level, signal = (
-            (self.indicator.level, self.indicator.signal) if self.indicator else ("level", "cycle")
-        )
-        temporary: dict[Name, dict[Name, Any]] = {("state", spike): {spike: spread}}
-        if not self.indicator:
-            temporary["passing"] = {"passing": DECAY ** (4 / self.per_year), "passing shock": spread}
-        states = {**temporary, level: {lasting: spread * np.sqrt(LASTING_SHARE)}}
-        return Equations(states, {signal: dict.fromkeys(temporary, 1)})
+        spread = np.sqrt(self._ordinary_variance(values))
+        states: dict[Name, dict[Name, Any]]
+        if self.indicator:
+            (spike, own), state = self.names, ("spiked", self.indicator.name)
+            states = {state: {spike: spread}, self.indicator.own: {own: spread * np.sqrt(OWN_SHARE)}}
+            return Equations(states, {self.indicator.signal: {state: 1}})
+        states = {
+            "spiked": {"spike": spread},
+            "passing": {"passing": YEARLY_DECAY ** (1 / self.per_year), "passing shock": spread},
+            "level": {"lasting shock": spread * np.sqrt(LASTING_SHARE)},
+        }
+        return Equations(states, {"cycle": {"spiked": 1, "passing": 1}})
 
     def _ordinary_variance(self, values: Values) -> Any:
         if not self.indicator:
@@ -80,3 +92,9 @@ class Shocks(Component):
 
 def shocks_of(system: System) -> list[Shocks]:
     return [each for each in system.components if isinstance(each, Shocks)]
+
+
+def large_periods(system: System, indicator: Indicator | None = None) -> Array:
+    """Those with a shock of endog, or of an indicator, that is large enough to list."""
+    scales = system.parameters.get(f"shocks.{indicator.name}" if indicator else "shocks", ())
+    return np.flatnonzero(np.greater(scales, LARGE)) + (indicator.first if indicator else 0)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from scipy import special
@@ -10,6 +11,7 @@ from scipy import special
 from ..core.layout import Equations, Layout, Name, Values
 from ..core.system import System
 from .base import POSITIVE, Component, Parameter
+from .cycle import autoregression
 from .prior import Prior
 
 # With indicators, the correlation of the cycle's shocks with those to trend growth: a recession lowers
@@ -54,11 +56,21 @@ class Trend(Component):
             "cycle shock": spread * self.hysteresis,
         }
         start = np.sqrt(values["sigma2.cycle"])
-        states: dict[Name, dict[Name, object]] = {
-            name: {**dict.fromkeys(names[n : self.order], 1), **shock, ("start", name): start}  # type: ignore[dict-item]
-            for n, name in enumerate(names)
-        }
+        states: dict[Name, dict[Name, Any]] = {}
+        for n, name in enumerate(names):
+            states[name] = {**dict.fromkeys(names[n : self.order], 1), **shock, ("start", name): start}
+        if (kept := values.get("growth persistence", 1)) < 1:  # The free slope is then the long-run mean.
+            states["level"]["growth"] = states["growth"]["growth"] = kept
+            states["growth"]["start", "growth"] = spread / np.sqrt(1 - kept**2)
+        if share := values.get("level share"):
+            states["level"]["cycle shock"] = shock["cycle shock"] + share * np.sqrt(
+                autoregression(values, 2)[1]
+            )
         return Equations(states, {"trend": {"level": 1}, "growth": {"growth": 1}})
+
+    def constants(self, prior: Prior, values: Values, per_year: float) -> Values:
+        kept = 1 if prior.growth_persistence is None else prior.growth_persistence
+        return {"growth persistence": kept ** (4 / per_year), "level share": prior.level_share or 0}
 
     def parameters(self, prior: Prior, values: Values, per_year: float) -> list[Parameter]:
         return [Parameter("lamb", "lambda", POSITIVE, np.log(prior.lamb or 1), prior.lamb_spread or np.inf)]

@@ -117,12 +117,18 @@ class ComponentSolution(Solution):
         return (errors * np.sqrt(self._unit / variances))[self._first :, :count]
 
     def shifts(self) -> Shifts:
-        kalman, states = self.kalman, self.structure.states
-        directions = np.zeros((len(states), 2))
-        directions[states["level"]], directions[states["growth"], 1] = 1.0, 1.0
-        outlier, breaks = np.array(kalman.outlier())[:, :, self._endog], np.array(kalman.shift(directions))
-        slope = np.pad(breaks[:, 1:, 1], ((0, 0), (0, 1))) * bool(self.system.basis.degree)  # It shows later.
-        return Shifts(*np.stack([outlier, breaks[:, :, 0], slope], axis=1)[:, :, self._periods] * self._unit)
+        """A slope break is a shock to one more state, which is added to the level in each later period."""
+        model, level = self.kalman.model, self.structure.states["level"]
+        transition = np.pad(model.transition, ((0, 0), (0, 1), (0, 1)))
+        transition[:, [level, -1], -1] = 1.0
+        impact, loadings = (
+            np.pad(model.impact, ((0, 1), (0, 0))),
+            np.pad(model.loadings, ((0, 0), (0, 0), (0, 1))),
+        )
+        kalman = KalmanSmoother(replace(model, transition=transition, impact=impact, loadings=loadings))
+        directions = np.eye(len(impact))[:, [level, -1]] * [1, self.system.basis.degree > 0]
+        found = np.dstack([np.array(kalman.outlier())[:, :, [self._endog]], kalman.shift(directions)])
+        return Shifts(*found[:, self._periods].swapaxes(1, 2) * self._unit)
 
     def draw(self, count: int, rng: np.random.Generator, scale: float, given_data: bool) -> Array:
         model, signal, draws = self.kalman.model, self._signal("endog"), []

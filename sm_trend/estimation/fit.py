@@ -9,8 +9,9 @@ import numpy as np
 
 from .._arrays import Array
 from ..components import assemble
+from ..components.shocks import shocks_of
 from ..core.basis_solution import BasisSolution
-from ..core.layout import Name
+from ..core.layout import Name, Values
 from ..core.likelihood import Likelihood
 from ..core.realtime import Filtered, filter_with_moving_ramp, ramp_penalty
 from ..core.smoother import Smoother, log_weights
@@ -24,6 +25,7 @@ from .estimate import Estimate
 from .methods import MAP, ML, REML, SCHLICHT_ML, Method
 from .posterior import Posterior
 from .request import Request
+from .shocks import with_scales
 
 
 class Fit:
@@ -79,7 +81,19 @@ class Fit:
         if not forecasts:
             return system
         held = self.without_forecasts.solution.coef[: self.n_regressors]  # They are parameters too.
-        return replace(system, components=(*system.components, forecasts), held=held)
+        return replace(system, components=(*system.components, forecasts), held=held).having(
+            self._later_scales
+        )
+
+    @cached_property
+    def _later_scales(self) -> Values:
+        """A forecast of a crash is a large shock too. Those of the sample stay as they are."""
+        forecasts, components = self.assumptions.forecasts, shocks_of(self.system)
+        if not forecasts or not components:
+            return {}
+        system = self.system.extended(forecasts.span(self.system).stop, self.estimate.lamb)
+        found = with_scales(replace(system, components=(*system.components, forecasts)), keeps_known=True)
+        return {each.scales: found.parameters[each.scales] for each in components}
 
     def mean(self, signal: Name) -> Array:
         return self.solution.mean(signal)[: self.nobs]

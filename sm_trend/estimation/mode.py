@@ -9,7 +9,9 @@ import numpy as np
 from .._arrays import Array
 from .._progress import Progress, progress_bar
 from .._warnings import collect_warnings
+from ..components.base import components_of
 from ..components.indicator import indicators_of
+from ..components.prior import Prior
 from ..components.shocks import shocks_of
 from ..core.component_solution import ComponentSolution
 from ..core.system import System
@@ -33,7 +35,10 @@ NO_MODE = (
 
 def estimate_components(system: System, request: Request, pilot: Pilot) -> Estimate:
     """`system` has a unit penalty, and zeros for its AR terms."""
-    start = _start(replace(system, parameters=pilot.values), request)
+    system = system.having(pilot.values)
+    for component in components_of(system):
+        system = system.having(component.constants(request.prior or Prior(), pilot.values, request.per_year))
+    start = _start(system, request)
     with progress_bar("Posterior mode", None, "evaluations") as bar:
         system, converged = _with_drifts(start, request, bar)
     lamb = request.rule.lamb if isinstance(request.rule, Given) else float(system.penalty[0])

@@ -20,10 +20,14 @@ from ..core.system import System
 STEPS, POWER, OFFSET = 10, 0.7, 0.25  # The offset lets a scale leave 0, and return to it.
 
 
-def with_scales(system: System, scales_all: bool = False) -> System:
-    """With `scales_all`, the cycle's variance is estimated too, as a factor on every variance."""
+def with_scales(system: System, scales_all: bool = False, keeps_known: bool = False) -> System:
+    """With `scales_all`, the cycle's variance is estimated too, as a factor on every variance.
+
+    With `keeps_known`, only the periods after those that have a scale get one.
+    """
     components = shocks_of(system)
-    system = system.having({each.scales: [] for each in components})
+    if not keeps_known:
+        system = system.having({each.scales: [] for each in components})
     structure = Structure(system)
     model, first = (
         structure.matrices(structure.coefficients(system.all_parameters)),
@@ -34,13 +38,15 @@ def with_scales(system: System, scales_all: bool = False) -> System:
     places = [
         slice(span.start - first, span.stop - first) for span in (each.span(system) for each in components)
     ]
-    thresholds = np.full((len(model.noise), len(components)), np.inf)
-    for column, each, rows in zip(thresholds.T, components, places):
-        column[rows] = each.threshold
+    is_free, known = np.zeros((2, len(model.noise), len(components)))
+    for n, (each, rows) in enumerate(zip(components, places)):
+        own = system.parameters[each.scales]
+        known[rows, n][: len(own)], is_free[rows, n][len(own) :] = own, 1.0
 
-    scales, variances, factor = np.zeros(thresholds.shape), model.shock_variances.copy(), 1.0
+    scales, variances, factor = known, model.shock_variances.copy(), 1.0
+    thresholds = np.array([each.threshold for each in components])
     for _ in range(STEPS):
-        variances[:, columns] = scales @ owners.T
+        variances[:, columns] = np.hstack([each.variances(own) for each, own in zip(components, scales.T)])
         smoother = KalmanSmoother(replace(model, shock_variances=variances))
         score, information = smoother.shift(model.impact[:, columns])
         factor = smoother.rss / (smoother.n_observed - structure.n_regressors) if scales_all else 1.0
@@ -48,6 +54,6 @@ def with_scales(system: System, scales_all: bool = False) -> System:
         ratio = (
             np.square(score) @ owners / (factor * thresholds * np.where(information > 0, information, 1.0))
         )
-        scales = np.maximum((scales + OFFSET) * ratio**POWER - OFFSET, 0.0)
+        scales = known + is_free * np.maximum((scales + OFFSET) * ratio**POWER - OFFSET, 0.0)
     found = {each.scales: column[rows].tolist() for each, column, rows in zip(components, scales.T, places)}
     return system.having({**found, "sigma2.cycle": factor * system.parameters["sigma2.cycle"]})

@@ -61,5 +61,9 @@ class Forecaster:
 
     def _cycle_variance(self, system: System) -> Array | float:
         if "sigma2.noise" in system.parameters:  # With indicators, the weights do not bear on the cycle.
-            return 1 + system.parameters["sigma2.noise"] / self.fit.sigma2
+            return (
+                1
+                + (system.parameters["sigma2.noise"] + system.parameters.get("unshared variance", 0))
+                / self.fit.sigma2
+            )
         return 1 / np.where(system.weights > 0, system.weights, system.spare_weight)

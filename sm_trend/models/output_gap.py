@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Hashable, Mapping
+from dataclasses import replace
 from typing import Any
 
 from .._typing import Data
@@ -10,13 +12,78 @@ from ..results.results import TrendResults
 from .hp import HPModel
 from .multivariate import MultivariateHP
 
-PRIOR = Prior()
+QUARTERLY_LAMB = 400.0
+PRIOR = Prior(
+    cycle_size=1.35,
+    cycle_size_spread=0.15,
+    unshared_size=1.2,
+    level_share=0.6,
+    growth_persistence=0.95,
+    loading=1.8,
+    indicator_trend_size=0.3,
+    indicator_own_size=1.65,
+    indicator_hysteresis=0.0,
+)
 
 
-def output_gap(endog: Data, indicators: Any = None, **kwargs: Any) -> TrendResults:
-    """Estimate the output gap in the way that we recommend."""
+def output_gap(
+    endog: Data, indicators: Data | Mapping[Hashable, Data] | None = None, **kwargs: Any
+) -> TrendResults:
+    """Estimate the output gap in the way that we recommend.
+
+    Without indicators this is ``HPModel(endog, ar_order=2, robust=True).fit(method="map")``. With them it is
+    `MultivariateHP` with ``robust=True``, under a `Prior` that gives the gap about the size of official
+    estimates and keeps the natural rate smooth.
+
+    The choice may improve from release to release. The summary prints the long call that it stands for, and
+    the numbers of that call do not change.
+
+    Parameters
+    ----------
+    endog : array_like
+        Output, as 100 times its log, so that the gap is in percent of potential output.
+    indicators : array_like or dict, optional
+        Series that move with the cycle, such as the unemployment rate. They may be monthly.
+    **kwargs
+        Keywords of the model, such as `forecasts`, `cycle` and `level_breaks`.
+
+    Returns
+    -------
+    TrendResults
+        The gap is ``cycle``, and potential output is ``trend``. With indicators, the results are those of
+        `MultivariateHP`, whose ``indicator_trends`` hold the natural rate.
+
+    See Also
+    --------
+    HPModel, MultivariateHP : The models, and their keywords.
+
+    References
+    ----------
+    Kuttner (1994); Orphanides and van Norden (2002).
+
+    Examples
+    --------
+    >>> import numpy as np, sm_trend as smt
+    >>> data = smt.datasets.us_macro()
+    >>> res = smt.output_gap(100 * np.log(data["realgdp"]), data["unemp"])
+    >>> print(res.cycle.round()["2009Q3"], res.indicator_trends.round()["unemp"]["2009Q3"])
+    -5.0 6.0
+    """
     keywords = {**({"ar_order": 2} if indicators is None else {}), "robust": True, **kwargs}
-    model: Any = (
-        HPModel(endog, **keywords) if indicators is None else MultivariateHP(endog, indicators, **keywords)
-    )
-    return model.fit(method="map")
+    written = "".join(f", {name}={_written(name, value)}" for name, value in keywords.items())
+    model: Any
+    if indicators is None:
+        model, prior = HPModel(endog, **keywords), None
+        call = f'HPModel(endog{written}).fit(method="map")'
+    else:
+        model = MultivariateHP(endog, indicators, **keywords)
+        prior = replace(PRIOR, lamb=QUARTERLY_LAMB * (model._spec.per_year / 4) ** 3)
+        call = f"MultivariateHP(endog, indicators{written}).fit(prior={prior})"
+    model._spec = replace(model._spec, long_call=call)
+    return model.fit(method="map", prior=prior)
+
+
+def _written(name: str, value: object) -> str:
+    """Data go by the name of their keyword."""
+    text = repr(value)
+    return text if len(text) <= 200 and "\n" not in text and "array" not in text else name

@@ -10,7 +10,7 @@ import pandas as pd
 from .._arguments import choice, refuse_dense, significance
 from .._arrays import Array
 from .._typing import FrameLike, SeriesLike
-from ..components.shocks import PERMANENT, TEMPORARY
+from ..components.shocks import PERMANENT, TEMPORARY, large_periods
 from ..core.component_solution import ComponentSolution
 from ..core.layout import Name
 from ..inference.bands import integrated_band, plug_in_band
@@ -86,7 +86,11 @@ class Decomposition(ResultsBase):
 
     @cached_property
     def growth(self) -> SeriesLike:
-        """The trend less its value one period earlier, without the permanent part of large `shocks`."""
+        """The trend less its value one period earlier, without the permanent part of large `shocks`.
+
+        It also leaves out the shifts of the level that a prior's `level_share` allows, as in `output_gap`
+        with indicators. It is then the underlying rate of growth.
+        """
         return self._by_row(np.append(np.nan, self._fit.mean("growth")[1:]), "growth")
 
     @cached_property
@@ -194,7 +198,7 @@ class Decomposition(ResultsBase):
 
     @property
     def _shock_periods(self) -> Array:
-        return np.flatnonzero(self._fit.estimate.parameters.get("shocks", ()))
+        return large_periods(self._fit.system)
 
     def _labels(self, periods: Array) -> tuple[pd.Index, Array]:
         """Of the rows in these periods, in time order; and the period of each."""

@@ -12,6 +12,7 @@ from ..core.solvers import solve
 from ..estimation.fit import Fit
 from ..inference.degeneracy import fit_warnings
 from ..inference.diagnostics import autocorrelations
+from ..inference.jumps import lasting_jumps
 from ..spectral.seasonal import has_seasons
 from .assumption_faults import check_judgement, far_assumptions
 from .specification import Specification
@@ -139,6 +140,23 @@ def _no_business_cycle(spec: Specification, fit: Fit) -> str:
     return ""
 
 
+def _lasting_jump(spec: Specification, fit: Fit) -> str:
+    """Outliers count, since the search sets aside the periods around a jump."""
+    timeline = spec.sample.timeline
+    if not timeline.calendar.per_year:
+        return ""
+    cycle = timeline.to_periods(spec.sample.endog) - fit.mean("fitted")
+    for period in lasting_jumps((fit.trend + cycle)[None], cycle[None], timeline.calendar.per_year).values():
+        if period not in spec.level_breaks:
+            date, where = timeline.name(period), "" if spec.is_hp else " to HPModel"
+            return (
+                f"endog jumps at {date} and stays there, and the fit leaves that in the cycle. If it is a "
+                "change of "
+                f'definition or of level, and no boom or slump, pass level_breaks="{date}"{where}.'
+            )
+    return ""
+
+
 def _of_the_latest(spec: Specification, fit: Fit, first_new: int | None) -> Iterator[str]:
     nobs = fit.nobs
     if spec.indicators:
@@ -148,6 +166,7 @@ def _of_the_latest(spec: Specification, fit: Fit, first_new: int | None) -> Iter
         yield surprise(spec, fit, range(nobs, len(fit.surprises)), "the latest gap")
     elif first_new is not None:
         yield surprise(spec, fit, range(first_new, nobs))
+    yield _lasting_jump(spec, fit)
     if spec.ends_on_an_outlier and nobs - 2 in spec.outliers:
         yield (
             'The latest cycle rests on a run of outliers at the end of the sample. outliers="auto" decides '

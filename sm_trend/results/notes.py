@@ -9,6 +9,7 @@ import numpy as np
 from .._arrays import Array
 from ..components.indicator import indicators_of
 from ..components.prior import typical_weight
+from ..components.shocks import large_periods
 from ..components.trend import HYSTERESIS
 from ..estimation.fit import Fit
 from ..estimation.methods import ML, SCHLICHT_ML
@@ -95,9 +96,7 @@ def _on_the_indicators(spec: Specification, fit: Fit) -> Iterator[str]:
     for each in indicators_of(fit.system):
         if fit.estimate.parameters.get(each.drift):
             yield f"The level of {each.name} keeps rising or falling, so it has a drift."
-        if len(
-            periods := each.first + np.flatnonzero(fit.estimate.parameters.get(f"shocks.{each.name}", ()))
-        ):
+        if len(periods := large_periods(fit.system, each)):
             yield f"Large shocks of {each.name} alone: {_listed(spec, periods)}."
         if each.name in spec.indicators.parts:
             yield f"{each.name} is averaged over each period, and an incomplete period counts for less."

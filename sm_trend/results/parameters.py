@@ -8,6 +8,7 @@ import numpy as np
 
 from .._typing import Float64Array, SeriesLike
 from ..components import param_names, reported
+from ..components.shocks import large_periods
 from ..core.autoregression import ar_coefficients
 from .base import ResultsBase
 
@@ -50,11 +51,7 @@ class Parameters(ResultsBase):
         """The number of unpenalised terms, of parameters that were estimated, and of large shocks."""
         fit = self._fit
         estimated = len(param_names(fit.system)) - (fit.request.method is None)
-        return (
-            fit.unheld.counts[1]
-            + estimated
-            + int(np.count_nonzero(fit.estimate.parameters.get("shocks", ())))
-        )
+        return fit.unheld.counts[1] + estimated + len(large_periods(fit.system))
 
     @property
     def df_resid(self) -> float:

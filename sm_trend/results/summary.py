@@ -13,6 +13,7 @@ from .._arrays import Array
 from ..components import assemble
 from ..components.base import CORRELATION
 from ..components.indicator import indicators_of
+from ..components.shocks import large_periods
 from ..core.system import EXACT_WEIGHT
 from ..estimation.fit import Fit
 from ..estimation.posterior import Posterior
@@ -112,7 +113,7 @@ def _overview(res: Testing, spec: Specification, fit: Fit, alpha: float) -> Bloc
         ("No. Observations:", str(res.nobs)),
         ("Missing periods:", str(timeline.nobs - fit.system.n_observed - len(spec.set_aside))),
         *([("Outliers:", str(len(spec.set_aside)))] if spec.outliers_searched or len(spec.set_aside) else []),
-        *([("Large shocks:", str(np.count_nonzero(estimate.parameters["shocks"])))] if spec.robust else []),
+        *([("Large shocks:", str(len(large_periods(fit.system))))] if spec.robust else []),
         ("Log Likelihood:", f"{res.llf:.3f}"),
         ("Likelihood:", "full" if fit.is_full_likelihood else "restricted"),
         ("AIC:", f"{res.aic:.3f}"),

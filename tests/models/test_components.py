@@ -73,6 +73,7 @@ def cases():
             forecasts=years - [5, 0],
             **everything,
         ),
+        "output_gap": lambda: smt.output_gap(crash, both, forecasts=years - [12, -3], cycle={"1995Q1": 0}),
         "shocks": lambda: hp(crash, ar_order=2, robust=True),
         "shocks at order 1": lambda: hp(crash.diff().fillna(0), robust=True, order=1),
         "moving seasons at order 3": lambda: hp(
@@ -88,7 +89,8 @@ def cases():
 
 @pytest.fixture(scope="module", params=cases())
 def case(request):
-    res = cases()[request.param]().fit(method="map")
+    res = cases()[request.param]()
+    res = res if isinstance(res, smt.TrendResults) else res.fit(method="map")
     return res, Dense(res, FUTURE)
 
 
@@ -120,9 +122,15 @@ def test_the_parts_and_their_errors(case):
 
 def test_shocks(case):
     res, dense = case
-    for name in ("temporary", "permanent"):
-        close(res.shocks[name].reindex(res.trend.index, fill_value=0), dense.moments(name)[0][dense.sample])
-    close((res.trend.diff() - res.growth)[1:], dense.moments("permanent")[0][dense.sample][1:])
+    temporary, permanent = (
+        pd.Series(dense.moments(name)[0][dense.sample], res.trend.index)
+        for name in ("temporary", "permanent")
+    )
+    assert len(res.shocks) >= res._spec.robust
+    close(res.shocks["temporary"], temporary[res.shocks.index])
+    close(res.shocks["permanent"].reindex(res.trend.index, fill_value=0), permanent)
+    if not dense.prior.level_share:
+        close((res.trend.diff() - res.growth)[1:], permanent[1:])
 
 
 def test_the_likelihood(case):
