@@ -11,19 +11,19 @@ from contextvars import ContextVar
 
 
 class TrendWarning(UserWarning):
-    """Base class of every warning from sm_trend."""
+    """The base class of every warning from sm_trend."""
 
 
 class CalendarWarning(TrendWarning):
-    """The rows skip periods of their calendar."""
+    """The rows skip periods of their calendar, or their order in time is in doubt."""
 
 
 class FrequencyWarning(TrendWarning):
-    """λ was to follow from the frequency, but the data have none."""
+    """λ was to follow from the frequency, but the data have none or are too short for it."""
 
 
 class EstimationWarning(TrendWarning):
-    """A search failed, or the data do not determine what was to be estimated."""
+    """A search failed, the data do not determine an estimate, or the model does not suit the data."""
 
 
 class PanelWarning(TrendWarning):

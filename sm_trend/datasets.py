@@ -13,6 +13,12 @@ def us_macro() -> _pd.DataFrame:
     DataFrame
         Twelve series, such as ``realgdp``, ``realcons``, ``realinv``, ``cpi`` and ``unemp``. The year and the
         quarter are in the index.
+
+    Examples
+    --------
+    >>> import sm_trend as smt
+    >>> smt.datasets.us_macro().shape
+    (203, 12)
     """
     from statsmodels.datasets import macrodata
 

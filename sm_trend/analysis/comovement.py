@@ -104,6 +104,12 @@ def plot_cross_correlations(
     Returns
     -------
     Figure
+
+    Examples
+    --------
+    >>> import sm_trend as smt
+    >>> cycles = smt.hpfilter(smt.datasets.us_macro()[["realgdp", "unemp"]]).cycle
+    >>> fig = smt.plot_cross_correlations(cycles, "realgdp")
     """
     if reference is None and not (isinstance(cycles, pd.DataFrame) and cycles.index.name == "lag"):
         raise ValueError("Pass a reference cycle, or the frame that cross_correlations returned.")

@@ -65,7 +65,7 @@ class Comparison:
         return {"sample": self._sample, "trends": columns(self.trends), "cycles": columns(self.cycles)}
 
     def summary(self) -> Summary:
-        """`table`, for printing.
+        """Format `table` for printing.
 
         Returns
         -------
@@ -109,8 +109,8 @@ def compare(
     """Set named fits beside the Baxter-King, Christiano-Fitzgerald, Hamilton and Beveridge-Nelson filters.
 
     Their settings follow the frequency. One that the series is too short for, or cannot otherwise take, is
-    left out with a warning. The last is only for weekly and slower data. A fit with one of the four names
-    takes that filter's place.
+    left out with a warning. Beveridge-Nelson is only for weekly and slower data. A fit with one of the four
+    names takes that filter's place.
 
     Parameters
     ----------
@@ -126,6 +126,12 @@ def compare(
     -------
     Comparison
         With ``trends``, ``cycles``, ``autocorrelations``, ``table``, ``summary()`` and ``plot()``.
+
+    References
+    ----------
+    Baxter and King (1999). Measuring business cycles: approximate band-pass filters for economic time series.
+
+    Christiano and Fitzgerald (2003). The band pass filter.
 
     Examples
     --------

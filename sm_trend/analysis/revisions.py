@@ -152,6 +152,15 @@ def revisions(
         With ``realtime``, ``final``, ``cycles``, ``rmse``, ``noise_to_signal``, ``correlation``,
         ``wrong_sign``, ``summary()`` and ``plot()``.
 
+    See Also
+    --------
+    TrendResults.revision_se : The size of revisions that a model expects.
+    TrendResults.news : The causes of one revision.
+
+    References
+    ----------
+    Orphanides and van Norden (2002). The unreliability of output-gap estimates in real time.
+
     Examples
     --------
     >>> import numpy as np, sm_trend as smt

@@ -49,6 +49,10 @@ def simulate(
     endog, trend
         A named tuple of arrays.
 
+    See Also
+    --------
+    TrendResults.simulate : Draws from a fitted model.
+
     Examples
     --------
     >>> import sm_trend as smt

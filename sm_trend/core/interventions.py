@@ -34,7 +34,7 @@ def shifts(system: System) -> Shifts:
 
 
 def irregular(system: System, width: int) -> tuple[Array, Array]:
-    """u = Py, and ``band[k, t] = P[t, t + k]`` for k < `width`. Both are 0 at gaps and past the end."""
+    """u = Py, and ``band[k, t] = P[t, t + k]`` for k < `width`. Both are 0 if missing or past the end."""
     statistics, band = _smooth(system, width)
     return statistics.score[0], band
 

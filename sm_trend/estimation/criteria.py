@@ -130,7 +130,7 @@ def from_innovation_points(points: Array) -> tuple[Array, Array]:
 
 
 def ddr(system: System) -> float:
-    """Djehiche et al.'s (4.1) before it is clipped, from the second differences that the gaps leave."""
+    """Djehiche et al.'s (4.1) before it is clipped, from the second differences that are not missing."""
     second = np.diff(np.where(system.weights > 0, system.values, np.nan), 2)
     products = second[1:] * second[:-1]
     if np.isnan(products).all():

@@ -56,6 +56,15 @@ def bn_filter(
         A named tuple. The first period has no growth, and so is NaN. For a table, `delta` is an array with a
         value for each column.
 
+    See Also
+    --------
+    hamilton_filter : Another cycle that is seldom revised.
+
+    References
+    ----------
+    Kamber, Morley and Wong (2018). Intuitive and reliable estimates of the output gap from a Beveridge-Nelson
+    filter.
+
     Examples
     --------
     >>> import numpy as np, sm_trend as smt

@@ -51,6 +51,14 @@ def boosted_hpfilter(x: Data, lamb: float = 1600, *, stop: str | int = "bic") ->
     cycle, trend, iterations
         A named tuple. For a table, `iterations` is an array with a count for each column.
 
+    See Also
+    --------
+    hpfilter : One pass.
+
+    References
+    ----------
+    Phillips and Shi (2021). Boosting: why you can use the HP filter.
+
     Examples
     --------
     >>> import numpy as np, sm_trend as smt

@@ -21,7 +21,9 @@ from ..results.curve import Curve
 
 
 def graduate(x: Any, curvature: float, weight: Any) -> Callable[..., Any]:
-    """The curve that minimises (3.2). It is always a natural cubic spline.
+    """The curve y that minimises Σ (xₜ − y(t))² + λ ∫ y″(t)² dt + (Py)′W(Py), a natural cubic spline.
+
+    This is the paper's (3.2). Time runs 1..T, and Py holds the second differences of y at the observations.
 
     Parameters
     ----------
@@ -37,6 +39,15 @@ def graduate(x: Any, curvature: float, weight: Any) -> Callable[..., Any]:
     -------
     callable
         ``curve(t, nu=0)`` is the `nu`-th derivative at times 1..T or at dates.
+
+    See Also
+    --------
+    TrendResults.trend_curve : A curve through the trend of any fit.
+
+    References
+    ----------
+    Djehiche, Marcus and Rahmania (2011). On a graduation problem involving both the Hodrick-Prescott filter
+    and optimal spline smoothing.
 
     Examples
     --------
@@ -80,11 +91,11 @@ def balance_weight(nobs: int, lamb: float, curvature: float, kind: str = "natura
     Parameters
     ----------
     nobs : int
-        T.
+        The number of observations, T.
     lamb : float
         The HP filter's smoothing parameter, α in the paper.
     curvature : float
-        λ of (3.2). It must leave W positive definite; under ``"natural"``, anything below α/3 does.
+        λ, as in `graduate`. It must leave W positive definite; under ``"natural"``, anything below α/3 does.
     kind : {"natural", "min-norm"}
         ``"natural"`` gives αI − λS⁻¹. ``"min-norm"`` gives (3.12) as printed, with which the minimiser of
         (3.2) misses the HP trend near both ends.
@@ -93,6 +104,17 @@ def balance_weight(nobs: int, lamb: float, curvature: float, kind: str = "natura
     -------
     ndarray
         A matrix of order T − 2.
+
+    References
+    ----------
+    Djehiche, Marcus and Rahmania (2011). On a graduation problem involving both the Hodrick-Prescott filter
+    and optimal spline smoothing.
+
+    Examples
+    --------
+    >>> import sm_trend as smt
+    >>> smt.continuous.balance_weight(10, lamb=1600, curvature=100).shape
+    (8, 8)
     """
     nobs, lamb, curvature = integer(nobs, "nobs", 3), number(lamb, "lamb"), number(curvature, "curvature")
     refuse_dense(nobs, "balance_weight", "For the curve itself, use HPModel(x).fit(lamb).trend_curve().")

@@ -40,6 +40,16 @@ def hamilton_filter(x: Data, h: int | Collection[int] = 8, p: int = 4) -> CycleT
         A named tuple. Both are NaN in the first h + p − 1 periods, and wherever a value that the forecast
         needs is missing. As in statsmodels, a table's column names gain ``_cycle`` and ``_trend``.
 
+    See Also
+    --------
+    bn_filter : Another cycle that is seldom revised.
+
+    References
+    ----------
+    Hamilton (2018). Why you should never use the Hodrick-Prescott filter.
+
+    Quast and Wolters (2022). Reliable real-time output gap estimates based on a modified Hamilton filter.
+
     Examples
     --------
     >>> import numpy as np, sm_trend as smt

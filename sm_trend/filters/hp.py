@@ -43,8 +43,8 @@ def hpfilter(
         1600^(order/2), which keeps the cut-off at every order.
     one_sided : {False, True, "adjusted"}
         ``True`` gives each date the last point of the trend of the data up to it. ``"adjusted"`` rescales
-        that filter so that its squared gain is nearest the two-sided one's (Wolf, Mokinski and Schüler), and
-        needs ``order=2``.
+        that filter so that its squared gain is nearest the two-sided one's (Wolf, Mokinski and Schüler 2020).
+        It needs ``order=2``.
     extend : {"robust", "ar"} or array_like, optional
         Append forecasts, filter, and trim them off, which makes the last estimates less prone to revision.
         ``"ar"`` forecasts from an AR(4) in differences, and warns if an extreme last value drives them.
@@ -52,12 +52,23 @@ def hpfilter(
         look 28 periods ahead at λ = 1600, and in proportion to the cut-off. Your own forecasts start in the
         period after the last row, with a column for each series.
     order : {1, 2, 3, 4}
-        The order of the penalised differences. Others than 2 give the rest of the Whittaker-Henderson family.
+        The order of the penalised differences. HP's is 2, and all are Whittaker-Henderson filters.
 
     Returns
     -------
     cycle, trend
         A named tuple, in the shape and with the labels of `x`.
+
+    See Also
+    --------
+    HPModel : The same trend, with standard errors, forecasts and an estimated λ.
+    output_gap : A latest gap that is revised less.
+
+    References
+    ----------
+    Hodrick and Prescott (1997). Postwar U.S. business cycles: an empirical investigation.
+
+    Wolf, Mokinski and Schüler (2020). On adjusting the one-sided Hodrick-Prescott filter.
 
     Examples
     --------

@@ -43,6 +43,14 @@ def l1_filter(x: Data, lamb: float) -> PiecewiseLinear:
         in date order. Each is the last date of the old growth rate. For a table it is a dict with an Index
         for each column, by name, or by position if the columns have no distinct names.
 
+    See Also
+    --------
+    TrendResults.break_scan : A test for a change in growth at each date.
+
+    References
+    ----------
+    Kim, Koh, Boyd and Gorinevsky (2009). ℓ₁ trend filtering.
+
     Examples
     --------
     >>> import sm_trend as smt

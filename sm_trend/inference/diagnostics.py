@@ -1,4 +1,4 @@
-"""Tests on the standardised one-step prediction errors, which may have NaN for gaps."""
+"""Tests on the standardised one-step prediction errors, which are NaN at missing values."""
 
 from __future__ import annotations
 
@@ -39,7 +39,7 @@ def diagnose(innovations: Array, ar_order: int) -> Diagnostics:
 
 
 def autocorrelations(series: Array, lags: int) -> Array:
-    """At lags 0 to `lags`. A gap drops the pairs it is part of, and never brings other dates together."""
+    """At lags 0 to `lags`. A missing value drops its pairs, and never brings other dates together."""
     centred = np.nan_to_num(series - np.nanmean(series))
     sums = np.array([centred[lag:] @ centred[: max(len(centred) - lag, 0)] for lag in range(lags + 1)])
     return sums / (sums[0] or np.nan)

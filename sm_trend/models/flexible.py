@@ -25,6 +25,15 @@ class FlexiblePenaltyHP(HPBase, public=True):
     endog, exog, weights, freq, missing, level_breaks, slope_breaks, level, growth, outliers, seasonal
         As in `HPModel`.
 
+    See Also
+    --------
+    HPModel : One λ for the whole sample.
+    TPSplineModel : Its ``fit`` takes a ramp too.
+
+    References
+    ----------
+    Blöchl (2014). Reducing the excess variability of the Hodrick-Prescott filter by flexible penalization.
+
     Examples
     --------
     >>> import sm_trend as smt

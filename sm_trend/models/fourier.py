@@ -37,6 +37,14 @@ class FourierSplineModel(TrendModel, public=True):
     penalty_power : float
         The power p. The paper's text has 2 and its matrix 1.
 
+    See Also
+    --------
+    TPSplineModel : A trend of polynomial pieces, which does not repeat itself.
+
+    References
+    ----------
+    Kauermann, Krivobokova and Semmler (2011). Filtering time series with penalized splines.
+
     Examples
     --------
     >>> import sm_trend as smt

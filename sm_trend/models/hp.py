@@ -48,8 +48,6 @@ class HPModel(HPBase, public=True):
     The model is ``endog = trend + seasonal + exog @ β + cycle``. The trend's second differences are
     independent with variance σ²ᵥ, the cycle has variance σ²ᵤ, and λ = σ²ᵤ/σ²ᵥ.
 
-    For a business cycle, use ``HPModel(y, ar_order=2, outliers="auto").fit(method="map")``.
-
     Parameters
     ----------
     endog : array_like
@@ -61,14 +59,15 @@ class HPModel(HPBase, public=True):
     freq : str, optional
         A pandas frequency, if it is not to be inferred; or ``"rows"`` to take the rows as equally spaced.
     missing : {"keep", "raise"}
-        Whether missing values are gaps or an error.
+        Whether a missing value keeps its place in time, or is an error.
     ar_order : int
         The order of a stationary AR cycle. 0 is white noise.
     level_breaks, slope_breaks : date or list of dates, optional
         The trend jumps freely into the date of a level break, and bends freely at that of a slope break.
     level, growth : dict, optional
-        Judgement on the trend or on its first difference: ``{date: value}`` holds exactly, and
-        ``{date: (value, weight)}`` counts like `weight` observations. Dates may lie in the future.
+        Judgement on the trend, or on its change in one period. ``{date: value}`` holds exactly,
+        ``{date: Judgement(value, se)}`` has a standard error, and ``{date: (value, weight)}`` counts like
+        `weight` observations. Dates may lie in the future.
     outliers : "auto", date or list of dates, optional
         Periods that get the weight 0, so that they bend neither the trend nor the estimates. Their cycle is
         still reported. ``"auto"`` finds those that an AR(2) cycle cannot explain, up to a tenth of the data.
@@ -78,6 +77,28 @@ class HPModel(HPBase, public=True):
     order : {1, 2, 3, 4}
         The order of the trend's differences that λ penalises (Whittaker-Henderson). 1 is the local level
         model.
+    robust : bool
+        Whether any date may have a large shock, part passing and part lasting, so that a crisis bends neither
+        the trend nor the parameters. The results list them in ``shocks``. It replaces ``outliers="auto"``.
+    stochastic_seasonal : bool
+        Whether the pattern of `seasonal` drifts. Its pace is estimated, as ``sigma2.seasonal``.
+    cycle : dict, optional
+        Judgement on the cycle, in the forms that `level` takes. ``{date: 0}`` says that the gap was closed.
+    forecasts : Series, dict or array_like, optional
+        Your own forecasts of `endog`, as levels in its units: at its frequency, or as annual means, which may
+        include the current year. They inform the latest cycle and ``forecast``, but not the parameters.
+
+    See Also
+    --------
+    output_gap : The fit that we recommend for a business cycle.
+    MultivariateHP : The same trend, with a cycle that other series inform.
+    hpfilter : The trend and the cycle alone, without standard errors.
+
+    References
+    ----------
+    Hodrick and Prescott (1997). Postwar U.S. business cycles: an empirical investigation.
+
+    Schlicht (2004). Estimating the smoothing parameter in the so-called Hodrick-Prescott filter.
 
     Examples
     --------
@@ -148,8 +169,9 @@ class HPModel(HPBase, public=True):
         method : {"map", "reml", "ml", "moments", "gcv", "ddr", "ideal-gain", "asymptotic"}, optional
             How to estimate λ. ``"map"`` is the posterior mode of λ and the AR terms. ``"ml"`` and
             ``"moments"`` are Schlicht's (85) and (112). An AR cycle takes only ``"map"`` and ``"reml"``,
-            which estimate its terms alone if λ is given. The last two go with `cutoff`: the gain comes
-            nearest the ideal low-pass, or is ½ in an endless sample, as the OECD and EViews set it.
+            which estimate its terms alone if λ is given. With `cutoff`, ``"ideal-gain"`` brings the gain
+            nearest the ideal low-pass, and ``"asymptotic"`` makes it ½ in an endless sample, as the OECD and
+            EViews do.
         cutoff : float, optional
             The period, in observations, at which the mid-sample gain is to be ½.
         prior : Prior, optional

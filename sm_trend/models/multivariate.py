@@ -43,21 +43,33 @@ class MultivariateHP(HPBase, public=True):
     Parameters
     ----------
     endog : array_like
-        Output, usually as 100 times its log. NaN, and rows absent from its calendar, are gaps.
+        Output, usually as 100 times its log. NaN, and rows absent from its calendar, are missing values.
     indicators : array_like or dict
-        One series, a table, or a dict of series, at the frequency of `endog`. They are matched to it by date,
-        and may have gaps and start or end at other dates. An array has a row for each of endog's. At most 40.
+        One series, a table, or a dict of up to 40 series. They are matched to `endog` by date, and may have
+        missing values and start or end at other dates. An array has a row for each of endog's. Months or
+        quarters are averaged over each period of `endog`, and an incomplete period counts for less.
     weights : array_like, optional
         Relative inverse variances of the noise in `endog`. A weight of 0 leaves its observation out.
     freq : str, optional
         A pandas frequency, if it is not to be inferred; or ``"rows"`` to take the rows as equally spaced.
     missing : {"keep", "raise"}
-        Whether missing values in the sample of `endog` are gaps or an error.
+        Whether a missing value in the sample of `endog` keeps its place in time, or is an error.
     outliers : "auto", date or list of dates, optional
         Periods that get the weight 0 in every series. ``"auto"`` searches `endog` for them, and then each
         indicator for its own, up to the end of `endog`.
     seasonal : bool, number or dict, optional
-        As in `HPModel`. Each series gets a fixed pattern of its own.
+        As in `HPModel`. Each series gets a pattern of its own.
+    exog, level_breaks, slope_breaks, level, growth, cycle
+        As in `HPModel`. The regressors, breaks and judgement bear on `endog`, and not on the indicators.
+    forecasts : Series, DataFrame or dict, optional
+        As in `HPModel`. A frame or a dict may forecast the indicators too, under the names of the series.
+    robust, stochastic_seasonal : bool
+        As in `HPModel`. Each series gets large shocks, or a drift in its pattern, of its own.
+
+    See Also
+    --------
+    output_gap : This model with the settings that we recommend.
+    HPModel : The model of output alone.
 
     Examples
     --------
@@ -146,7 +158,7 @@ class MultivariateHP(HPBase, public=True):
         Returns
         -------
         MultivariateResults
-            Those of `TrendResults` that apply, with ``indicator_trends`` and ``contributions``.
+            They have the members of `TrendResults` that apply, ``indicator_trends`` and ``contributions``.
         """
         if method is not None and str(method).lower() != "map":
             raise ValueError(

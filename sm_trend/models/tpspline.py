@@ -40,6 +40,17 @@ class TPSplineModel(TrendModel, public=True):
         A number of equidistant interior knots; or their times in 1..T, or their dates. By default there is
         one at every period.
 
+    See Also
+    --------
+    HPModel : The HP trend, with breaks and judgement.
+    FourierSplineModel : A trend of long waves.
+
+    References
+    ----------
+    Blöchl (2014). Penalized splines as frequency selective filters.
+
+    Kauermann, Krivobokova and Semmler (2011). Filtering time series with penalized splines.
+
     Examples
     --------
     >>> import numpy as np, sm_trend as smt

@@ -140,7 +140,7 @@ class Decomposition(ResultsBase):
         Parameters
         ----------
         alpha : float
-            One less the coverage.
+            The significance level; 0.05 gives a 95% band.
         method : {"plug-in", "integrated"}
             ``"plug-in"`` takes the estimated parameters as known. ``"integrated"`` averages over the
             posterior of the cycle's variance, the AR terms and, if it was estimated, λ, under the prior of
@@ -182,6 +182,10 @@ class Decomposition(ResultsBase):
         DataFrame
             The columns ``outlier``, ``level`` and ``slope``. The dates are as `level_breaks` and
             `slope_breaks` take them. NaN where there is no observation to tell, or the model has that term.
+
+        References
+        ----------
+        De Jong and Penzer (1998). Diagnosing shocks in time series.
 
         Examples
         --------

@@ -35,7 +35,7 @@ class FrequencyDomain(ResultsBase):
 
     @property
     def edf(self) -> float:
-        """Effective degrees of freedom: the trace of the solution, with regressors, before judgement."""
+        """Effective degrees of freedom: the trace of the smoother, with regressors, before judgement."""
         return self._fit.unjudged.edf
 
     @property

@@ -53,6 +53,12 @@ class Plots(Decomposition, Testing):
         Returns
         -------
         Figure
+
+        Examples
+        --------
+        >>> import sm_trend as smt
+        >>> res = smt.HPModel(smt.datasets.us_macro()["unemp"], ar_order=2).fit(method="map")
+        >>> trend_axes, cycle_axes = res.plot(alpha=0.1).axes
         """
         return draw_decomposition(self._components(alpha, method), fig=fig, ax=ax, legend=legend)
 

@@ -50,7 +50,7 @@ class Prediction(ResultsBase):
             The regressors for each period after the last observation, up to `end`. After `from_formula`, a
             frame with the columns that the formula uses.
         which : {"endog", "trend"}
-            Predict the series, or its trend alone.
+            Predict the series, or its trend alone, which for GDP is potential output.
         dynamic : bool, int or date
             From this date on, or this many periods after `start`, forecast from the earlier data alone. True
             means from `start`.
@@ -88,6 +88,14 @@ class Prediction(ResultsBase):
         Returns
         -------
         PredictionResults
+
+        Examples
+        --------
+        >>> import numpy as np, sm_trend as smt
+        >>> gdp = 100 * np.log(smt.datasets.us_macro()["realgdp"])
+        >>> potential = smt.output_gap(gdp).get_forecast("2011Q4", which="trend")
+        >>> potential.summary_frame().shape
+        (9, 4)
         """
         first = self._timeline.nobs
         return self._between(first, self._last_of(steps), exog, which, first)

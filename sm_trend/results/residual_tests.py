@@ -15,7 +15,7 @@ ALTERNATIVES = {"2": "two-sided", "i": "increasing", "d": "decreasing"}
 
 class ResidualTests:
     def _innovations(self) -> tuple[Array, int]:
-        """The errors from the first on, with NaN at gaps; and the number of AR terms."""
+        """The errors from the first on, with NaN at missing values; and the number of AR terms."""
         raise NotImplementedError
 
     def test_normality(self, method: str | None = None) -> Float64Array:

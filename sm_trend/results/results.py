@@ -79,6 +79,15 @@ class TrendResults(Results, FilterPlots, CriterionPlot, metaclass=ABCMeta):
 
     The results of `MultivariateHP` count as instances. They have every member but those that describe a
     filter of one series, such as `gain` and `cutoff`.
+
+    Examples
+    --------
+    >>> import sm_trend as smt
+    >>> res = smt.HPModel(smt.datasets.us_macro()["unemp"], ar_order=2).fit(method="map")
+    >>> list(res.to_frame())
+    ['endog', 'trend', 'cycle', 'trend_se', 'growth', 'growth_se']
+    >>> list(res.trend_conf_int(method="integrated"))
+    ['lower', 'upper']
     """
 
 
@@ -91,11 +100,19 @@ def load(path: File) -> TrendResults:
     Parameters
     ----------
     path : str, path or binary file
+        The file to read.
 
     Returns
     -------
     TrendResults
         Or the results of `MultivariateHP`, if those were saved.
+
+    Examples
+    --------
+    >>> import io, sm_trend as smt
+    >>> smt.HPModel(smt.datasets.us_macro()["unemp"]).fit().save(file := io.BytesIO())
+    >>> smt.load(io.BytesIO(file.getvalue())).lamb
+    1600.0
     """
     content = archive.read(path)
     if content.get("model") not in LOADERS:

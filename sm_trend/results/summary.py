@@ -41,7 +41,7 @@ class Summarised(Decomposition, Testing):
         Parameters
         ----------
         alpha : float
-            One less the coverage of the intervals.
+            The significance level; 0.05 gives 95% intervals.
 
         Returns
         -------

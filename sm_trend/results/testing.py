@@ -66,7 +66,7 @@ class Testing(ResidualTests, Parameters):
         Parameters
         ----------
         alpha : float
-            One less the coverage.
+            The significance level; 0.05 gives a 95% interval.
 
         Returns
         -------
@@ -96,7 +96,7 @@ class Testing(ResidualTests, Parameters):
         Parameters
         ----------
         alpha : float
-            One less the coverage.
+            The significance level; 0.05 gives a 95% interval.
 
         Returns
         -------

@@ -47,6 +47,11 @@ class Updating(Testing):
         -------
         TrendResults
 
+        See Also
+        --------
+        extend : The same results, on the new rows alone.
+        apply : Results for a whole new sample, such as revised data.
+
         Examples
         --------
         >>> import sm_trend as smt
@@ -122,7 +127,8 @@ class Updating(Testing):
 
         References
         ----------
-        Bańbura and Modugno (2014).
+        Bańbura and Modugno (2014). Maximum likelihood estimation of factor models on datasets with arbitrary
+        pattern of missing data.
 
         Examples
         --------
