@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import inspect
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field, replace
-from functools import partial
+from copy import copy
+from dataclasses import dataclass, replace
+from functools import cache, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -43,19 +44,11 @@ class _Shared:
     request: Request
     param_names: list[str]
     warnings: list[TrendWarning]
-    _known: dict[tuple[int, bool], list[TrendWarning]] = field(default_factory=dict)
 
     @property
     def is_doubtful(self) -> bool:
         """The reading of such dates may depend on which of them have values."""
         return CalendarWarning in map(type, self.warnings)
-
-    def warnings_of(self, span: int, is_zero: bool) -> list[TrendWarning]:
-        """Those of a plain fit depend only on its length and on whether λ is 0, so a stand-in gives them."""
-        if (span, is_zero) not in self._known:
-            fit = Fit(batch.stand_in(span), Assumptions(), self.request, Estimate(0.0 if is_zero else 1.0))
-            self._known[span, is_zero] = [*self.warnings, *fit_warnings(fit, self.timeline.calendar.per_year)]
-        return self._known[span, is_zero]
 
 
 class _Member(NamedTuple):
@@ -120,6 +113,23 @@ def _own_dates(codes: Array, shared: _Shared) -> Array | slice | None:
     return codes if (np.diff(np.sort(timeline.periods[codes])) == 1).all() else None
 
 
+def _warnings(shared: _Shared, spans: Array, lambs: Array) -> list[list[TrendWarning]]:
+    """Those of a plain fit depend only on its length and on whether λ is 0, so a stand-in gives them."""
+
+    @cache
+    def stand_in(is_zero: bool) -> Fit:
+        estimate = Estimate(0.0 if is_zero else 1.0)
+        return Fit(batch.stand_in(batch.FEWEST_VALUES), Assumptions(), shared.request, estimate)
+
+    @cache
+    def warnings_of(span: int, is_zero: bool) -> list[TrendWarning]:
+        fit = copy(stand_in(is_zero))
+        fit.nobs = span
+        return [*shared.warnings, *fit_warnings(fit, shared.timeline.calendar.per_year)]
+
+    return list(map(warnings_of, spans.tolist(), (lambs == 0).tolist()))
+
+
 def _fit_together(shared: _Shared, members: Sequence[_Member]) -> list[Outcome | None]:
     timeline = shared.timeline
     values = np.full((len(members), len(timeline.periods)), np.nan)
@@ -137,13 +147,13 @@ def _fit_together(shared: _Shared, members: Sequence[_Member]) -> list[Outcome |
     names = [*shared.param_names, "lamb", "llf", "nobs"]
     figures = zip(*(each.tolist() for each in (fits.sigma2_u, fits.sigma2_v, fits.lamb, fits.llf, fits.nobs)))
     periods, described = timeline.periods + timeline.start, describe_fit(shared.request, Estimate(np.nan))
-    counts = zip(fits.other_maxima.tolist(), fits.spans.tolist())
+    notes = zip(fits.other_maxima.tolist(), _warnings(shared, fits.spans, fits.lamb))
     is_quiet = ~has_seasons(fits.cycle, timeline.calendar.per_year if shared.request.method else None)
     is_quiet[list(lasting_jumps(fits.trend + fits.cycle, fits.cycle, timeline.calendar.per_year))] = False
-    for n, usual, own, numbers, (others, span) in zip(chosen, fits.usual & is_quiet, parts, figures, counts):
+    for n, usual, own, numbers, (others, told) in zip(chosen, fits.usual & is_quiet, parts, figures, notes):
         if usual:
             params, dates = dict(zip(names, numbers), converged=True), members[n].dates
             fit = dict(described, lamb=params["lamb"], other_maxima=others)
             fit["periods"] = periods if isinstance(dates, slice) else periods[dates] - periods[dates].min()
-            outcomes[n] = Outcome(own[:, dates], params, fit, shared.warnings_of(span, params["lamb"] == 0))
+            outcomes[n] = Outcome(own[:, dates], params, fit, told)
     return outcomes

@@ -45,6 +45,8 @@ class PanelResults:
         found, such as ``delta``.
     failures : dict
         From the name of each series that failed to the reason.
+    warnings : dict
+        From the name of each series whose fit gave warnings, as a degenerate one does, to their texts.
     """
 
     trend: pd.DataFrame | pd.Series
@@ -52,6 +54,7 @@ class PanelResults:
     trend_se: pd.DataFrame | pd.Series
     params: pd.DataFrame
     failures: dict[Hashable, str]
+    warnings: dict[Hashable, list[str]]
     _panel: Panel
     _model: type | str  # The class, or the name of the function.
     _model_kwargs: State
@@ -82,11 +85,6 @@ class PanelResults:
                 )
                 bar.update(1)
         return panel.wrap(values, member)
-
-    @property
-    def warnings(self) -> dict[Hashable, list[str]]:
-        """From the name of each series whose fit gave warnings, as a degenerate one does, to their texts."""
-        return {name: list(fit["warnings"]) for name, fit in self._fits.items() if "warnings" in fit}
 
     def plot(
         self,
@@ -142,6 +140,9 @@ class PanelResults:
 
     @classmethod
     def _from_state(cls, **state: Any) -> PanelResults:
+        if "warnings" not in state:  # Up to release 0.2 they were kept in the fits.
+            fits = state["fits"].items()
+            state["warnings"] = {name: fit.pop("warnings") for name, fit in fits if "warnings" in fit}
         names = {each.name.lstrip("_"): each.name for each in fields(cls)}
         return cls(**{names[key]: value for key, value in state.items()})
 
@@ -181,14 +182,12 @@ def gather(recipe: Recipe, outcomes: Mapping[Hashable, Outcome | str]) -> PanelR
         params=params[sorted(params, key=lambda column: column in STATISTICS)],
         failures={name: each for name in panel.places if isinstance(each := outcomes[name], str)},
         _panel=panel,
+        warnings={name: list(map(str, each.warnings)) for name, each in fitted.items() if each.warnings},
         # A function need not be one that pickles.
         _model=recipe.model if is_class else getattr(recipe.model, "__name__", "a function"),
         _model_kwargs=recipe.model_kwargs if is_class else {},
         _series_kwargs=recipe.series_kwargs if is_class else {},
-        _fits={
-            name: {**each.fit, "warnings": list(map(str, each.warnings))} if each.warnings else each.fit
-            for name, each in fitted.items()
-        },
+        _fits={name: each.fit for name, each in fitted.items()},
     )
 
 

@@ -17,7 +17,7 @@ Criteria = Callable[[Array, Array], Array]
 
 STEP = 1e-3  # In log λ, for a criterion's slope and curvature.
 AROUND = np.array([-STEP, 0, STEP])
-SETTLED = 1e-5  # A Newton step this short is the last, since the next would be its square.
+SETTLED = 1e-4  # A Newton step this short is the last, since the next would be its square.
 MOST_STEPS = 50
 
 

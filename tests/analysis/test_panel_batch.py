@@ -30,7 +30,8 @@ def wide(rng):
     return frame.assign(
         smooth=np.sin(t / 7),
         holed=np.where(t % 11 == 3, np.nan, np.sin(t / 7)),
-        zigzag=t + (-1.0) ** t,
+        zigzag=t + np.sin(2.2 * t),
+        seasonal=t + (-1.0) ** t,
         two_maxima=np.sin(t / 8) * 3 + np.sin(t * 1.1),
         large=1e12 * frame["h"],
         constant=3.0,
@@ -75,7 +76,7 @@ def agreed(data, **keywords):
 
 def test_reml_with_its_boundaries(wide, alone):
     panel = agreed(wide, fit_kwargs=REML)
-    assert set(alone) == {"constant", "line", "short", "empty"}
+    assert set(alone) == {"constant", "line", "short", "empty", "seasonal"}
     assert panel.params["lamb"][["smooth", "holed", "zigzag"]].tolist() == [0, 0, np.inf]
     assert any(fit["other_maxima"] for fit in panel._fits.values())
     for name, res in [(name, pickle.loads(pickle.dumps(panel))[name]) for name in ("e", "g", "smooth")]:

@@ -192,3 +192,34 @@ def test_a_partial_of_a_model_class(wide):
 def test_mistakes_in_the_call_are_raised(wide, keywords, error, message):
     with pytest.raises(error, match=message):
         smt.fit_panel(wide, **keywords)
+
+
+@pytest.mark.filterwarnings("ignore::sm_trend.EstimationWarning")
+def test_output_gaps_with_each_series_own_indicator_and_forecasts(wide, macro):
+    data, future = wide[["A", "B"]][:92], wide[["A", "B"]][92:]
+    unemp = pd.DataFrame({"A": macro["unemp"][:92], "B": macro["unemp"][4:92]})
+    panel = smt.fit_panel(
+        data.unstack(),
+        smt.output_gap,
+        model_kwargs={"indicators": unemp, "forecasts": future},
+        series_kwargs={"B": {"indicators": None, "level_breaks": "1970Q1"}},
+    )
+    fits = {
+        "A": smt.output_gap(data["A"], unemp["A"], forecasts=future["A"]),
+        "B": smt.output_gap(data["B"], forecasts=future["B"], level_breaks="1970Q1"),
+    }
+    for name, res in fits.items():
+        for member in ("cycle", "growth", "revision_se"):
+            assert_allclose(getattr(panel, member)[name], getattr(res, member), atol=1e-8)
+
+
+@pytest.mark.filterwarnings("ignore::sm_trend.EstimationWarning")
+@pytest.mark.parametrize("keywords", [{"robust": True}, {"seasonal": True, "stochastic_seasonal": True}])
+def test_a_series_results_keep_their_components(wide, keywords):
+    data = wide[["A", "B"]] - 9 * (wide.index == "1975Q1")[:, None]
+    panel = smt.fit_panel(
+        data, series_kwargs={"B": {"ar_order": 2, **keywords}}, fit_kwargs={"method": "map"}
+    )
+    res = smt.HPModel(data["B"], ar_order=2, **keywords).fit(method="map")
+    assert_allclose(panel.growth["B"], res.growth)
+    assert str(panel["B"].summary()) == str(res.summary())
