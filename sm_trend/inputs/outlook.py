@@ -63,7 +63,7 @@ def read_outlook(data: Any, sample: Sample, indicators: Sequence[str]) -> tuple[
 
 
 def _series_named(key: object, sample: Sample, indicators: Sequence[str]) -> str | None:
-    if str(key) in indicators:
+    if str(key) in indicators and key != sample.name:  # Both may be named after their country.
         return str(key)
     if sample.name is not None and key not in ("endog", sample.name) and str(key) != sample.title:
         raise ValueError(
