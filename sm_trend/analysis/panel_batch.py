@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import inspect
 from collections.abc import Iterator, Sequence
-from copy import copy
 from dataclasses import dataclass, replace
 from functools import cache, partial
 from typing import NamedTuple
@@ -123,9 +122,7 @@ def _warnings(shared: _Shared, spans: Array, lambs: Array) -> list[list[TrendWar
 
     @cache
     def warnings_of(span: int, is_zero: bool) -> list[TrendWarning]:
-        fit = copy(stand_in(is_zero))
-        fit.nobs = span
-        return [*shared.warnings, *fit_warnings(fit, shared.timeline.calendar.per_year)]
+        return [*shared.warnings, *fit_warnings(stand_in(is_zero), span, shared.timeline.calendar.per_year)]
 
     return list(map(warnings_of, spans.tolist(), (lambs == 0).tolist()))
 

@@ -8,7 +8,7 @@ from .._warnings import EstimationWarning
 from ..core.system import EXACT_WEIGHT
 from ..estimation.fit import Fit
 from ..estimation.methods import MAP
-from ..estimation.request import Given, Origin
+from ..estimation.request import Given, Origin, Request
 from ..spectral.asymptotic import conventional_cutoff
 from ..spectral.cutoff import half_gain_period
 from .uncertainty import at_unit_root
@@ -25,9 +25,9 @@ BEYOND_MAP = (
 )
 
 
-def fit_warnings(fit: Fit, per_year: float | None) -> list[EstimationWarning]:
-    """What a new fit warns of, alone or in a panel."""
-    faults = degeneracy(fit, per_year), too_stiff(fit, per_year) if fit.nobs >= MANY_PERIODS else ""
+def fit_warnings(fit: Fit, nobs: int, per_year: float | None) -> list[EstimationWarning]:
+    """What a new fit warns of, over `nobs` periods. In a panel, one fit stands in for every length."""
+    faults = degeneracy(fit, per_year), too_stiff(fit.request, nobs, per_year) if nobs >= MANY_PERIODS else ""
     return [EstimationWarning(fault) for fault in faults if fault]
 
 
@@ -42,19 +42,19 @@ def degeneracy(fit: Fit, per_year: float | None) -> str:
     return f"{fault} {BEYOND_MAP if fit.request.prior and not is_white else USE_MAP}"
 
 
-def too_stiff(fit: Fit, per_year: float | None) -> str:
+def too_stiff(request: Request, nobs: int, per_year: float | None) -> str:
     """Whether the conventional λ leaves a polynomial, because the sample is short for its cut-off."""
-    request, rule, given = fit.request, fit.request.rule, fit.request.given_prior
+    rule, given = request.rule, request.given_prior
     by_prior = rule is MAP and not (given and (given.lamb or given.cutoff))
     if not per_year or not (by_prior or (isinstance(rule, Given) and rule.origin is Origin.FREQUENCY)):
         return ""
-    if 2 * fit.nobs >= conventional_cutoff(per_year):
+    if 2 * nobs >= conventional_cutoff(per_year):
         return ""
     what, remedy = ("prior", "Prior(cutoff=...)") if request.prior else ("λ", "fit(cutoff=...)")
     return (
         f"The default {what} leaves all waves shorter than ten years to the cycle, and the sample covers "
-        f"{fit.nobs / per_year:.2g} years, so the trend is almost a straight line. Say how smooth it is to "
-        f"be with {remedy}, in periods, such as cutoff={max(fit.nobs // 3, 2)}."
+        f"{nobs / per_year:.2g} years, so the trend is almost a straight line. Say how smooth it is to "
+        f"be with {remedy}, in periods, such as cutoff={max(nobs // 3, 2)}."
     )
 
 

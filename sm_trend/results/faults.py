@@ -108,7 +108,7 @@ def _of_the_estimate(spec: Specification, fit: Fit) -> Iterator[str]:
     elif spec.indicators:
         yield _no_business_cycle(spec, fit)
     else:
-        yield from map(str, fit_warnings(fit, per_year))
+        yield from map(str, fit_warnings(fit, fit.nobs, per_year))
 
 
 def seasons_in_cycle(spec: Specification) -> str:
