@@ -30,16 +30,15 @@ class Signal(NamedTuple):
 
 
 class Means(NamedTuple):
-    """Estimates from several sets of data, which make the last axis. r and u are de Jong's."""
+    """Estimates from several sets of data. `states` is (period, set, state); the others end with the set."""
 
     states: Array
     coef: Array
-    scores: Array  # r
-    errors: Array  # u
+    errors: Array  # De Jong's u.
 
     def of(self, signal: Signal) -> Array:
         """Without the signal's known part."""
-        return (signal.loadings[:, None] @ self.states)[:, 0] + signal.regressors @ self.coef
+        return np.einsum("tcs,ts->tc", self.states, signal.loadings) + signal.regressors @ self.coef
 
 
 @dataclass(frozen=True, eq=False)
@@ -114,7 +113,7 @@ class KalmanSmoother(Forward):
 
     def __init__(self, model: Matrices) -> None:
         super().__init__(model)
-        errors, states = self.run(model.columns)
+        errors, self._states = self.run(model.columns)
         self._roots, count = self.variances[:, None] ** -0.5, errors.shape[1] - 1
         factor = np.triu(lapack.dgeqrf(errors * self._roots)[0][: count + 1])
         self.n_observed, pivots = int(np.count_nonzero(self._roots)), np.square(np.diag(factor))
@@ -126,7 +125,7 @@ class KalmanSmoother(Forward):
         # residuals.
         factor[-1, -1] = 1.0
         self._rotation = lapack.dtrtri(factor)[0]
-        self._errors, self._states = errors @ self._rotation, states @ self._rotation
+        self._errors = errors @ self._rotation
         self.coef = -self._rotation[:-1]  # With the columns of `means`.
 
     @property
@@ -138,60 +137,81 @@ class KalmanSmoother(Forward):
     @cached_property
     def means(self) -> Means:
         """The last column is for the values. Each other one is an independent error that `coef` causes."""
-        return self._smooth(self._errors.copy(), self._states, self.coef)
+        return self._means(self._states @ self._rotation, *self.scores, self.coef)
+
+    @cached_property
+    def scores(self) -> tuple[Array, Array]:
+        """De Jong's r as (period, column, state), and his u, for the columns of `means`."""
+        return self._smooth(self._errors.copy())
 
     def respond(self, values: Array) -> Means:
         """The estimates for other values, given as (period, observation, column)."""
         errors, states = self.run(np.where(self.model.noise[:, :, None] < np.inf, values, 0.0))
         sizes = (self._errors[:, :-1] * self._roots).T @ (errors * self._roots)
-        errors, states = errors - self._errors[:, :-1] @ sizes, states - self._states[:, :-1] @ sizes
-        return self._smooth(errors, states, self._rotation[:-1, :-1] @ sizes)
+        weights = self._rotation[:, :-1] @ sizes
+        scores = self._smooth(errors - self._errors[:, :-1] @ sizes)
+        return self._means(states - self._states @ weights, *scores, weights[:-1])
 
     def variance(self, signal: Signal) -> Array:
         """(K7), of the signal's error."""
-        loadings, ahead = signal.loadings[:, :, None], self._ahead @ signal.loadings[:, :, None]
-        given_coef = loadings * (self.cov @ loadings) - ahead * (self._information[1][1:] @ ahead)
-        return np.maximum(given_coef.sum(axis=(1, 2)), 0) + np.square(self.means.of(signal)[:, :-1]).sum(
-            axis=1
-        )
+        loadings = signal.loadings[:, None]
+        filtered = loadings @ self.cov
+        ahead = self._moved(filtered, forwards=True)
+        given_coef = (filtered * loadings - ahead @ self._information[1][1:] * ahead).sum(axis=(1, 2))
+        return np.maximum(given_coef, 0) + np.square(self.means.of(signal)[:, :-1]).sum(axis=1)
 
     def shift(self, directions: Array) -> tuple[Array, Array]:
         """(K8): the score and the information of a shock to the state along each column, in each period."""
         information = self._information[1][:-1].reshape(self.nobs, -1)
         squares = (directions[:, None] * directions).reshape(self.size**2, -1)
-        return _net_of_coef(directions.T @ self.means.scores[:-1], information @ squares)
+        return _net_of_coef(_times(self.scores[0][:-1], directions).swapaxes(1, 2), information @ squares)
 
     def outlier(self) -> tuple[Array, Array]:
         """The same for a shock to each observation."""
-        return _net_of_coef(self.means.errors, self._information[0])
+        return _net_of_coef(self.scores[1], self._information[0])
 
-    def score(self) -> tuple[Array, Array, Array, Array]:
+    def score(self, states: Array) -> tuple[Array, Array, Array, Array]:
         """(K9): the derivatives of `loglike` by a constant transition, impact, loadings and noise variances.
 
-        Those by the loadings are right only for the observations that have noise.
+        The first and the third have a column for each of `states` alone. Those by the loadings are right only
+        for the observations that have noise.
         """
-        model, size, (own, information), means = self.model, self.size, self._information, self.means
-        informed = information[1:] @ self._ahead
-        transition = np.tensordot(means.scores[1:], means.states, ([0, 2], [0, 2])) - informed.sum(axis=0)
-        excess = means.scores[:-1] @ means.scores[:-1].swapaxes(1, 2) - information[:-1]
-        by_shock = (model.shock_variances.T @ excess.reshape(self.nobs, -1)).reshape(-1, size, size)
-        impact = np.einsum("jab,bj->aj", by_shock, model.impact)
-        loadings = np.tensordot(means.errors, means.states, ([0, 2], [0, 2]))
+        model, size, (own, information), (scores, errors) = (
+            self.model,
+            self.size,
+            self._information,
+            self.scores,
+        )
+        smoothed, filtered = self.means.states[:, :, states].reshape(-1, len(states)), self.cov[:, states]
+        informed = self._moved(filtered, forwards=True) @ information[1:]
+        transition = scores[1:].reshape(-1, size).T @ smoothed - informed.sum(axis=0).T
+
+        sizes = _times(scores[:-1], model.impact) * model.shock_variances[:, None]
+        by_shock = (model.shock_variances.T @ information[:-1].reshape(self.nobs, -1)).reshape(-1, size, size)
+        impact = scores[:-1].reshape(-1, size).T @ sizes.reshape(len(smoothed), -1)
+        impact -= np.einsum("jab,bj->aj", by_shock, model.impact)
+
+        loadings = errors.swapaxes(0, 1).reshape(errors.shape[1], -1) @ smoothed
         if model.noise.shape[1] > 1:
             weighted = model.loadings / np.where(model.noise > 0, model.noise, np.inf)[:, :, None]
-            loadings -= (weighted @ (self.cov - self._ahead.swapaxes(1, 2) @ informed)).sum(axis=0)
-        return transition, impact, loadings, (np.square(means.errors).sum(axis=2) - own).sum(axis=0) / 2
+            cov = filtered - self._moved(informed, forwards=False) @ self.cov
+            loadings -= (weighted @ cov.swapaxes(1, 2)).sum(axis=0)
+        return transition, impact, loadings, (np.einsum("toc,toc->o", errors, errors) - own.sum(axis=0)) / 2
 
-    def _smooth(self, errors: Array, filtered: Array, coef: Array) -> Means:
+    def _smooth(self, errors: Array) -> tuple[Array, Array]:
         scores = np.zeros((self.nobs + 1, self.size, errors.shape[1]))
         self.kernel.smooth_means(errors, scores.reshape(self.nobs + 1, -1))
-        states = filtered.reshape(self.nobs, self.size, -1) + self._ahead.swapaxes(1, 2) @ scores[1:]
-        return Means(states, coef, scores, errors.reshape(*self.model.noise.shape, -1))
+        return np.ascontiguousarray(scores.swapaxes(1, 2)), errors.reshape(*self.model.noise.shape, -1)
 
-    @cached_property
-    def _ahead(self) -> Array:
-        """The covariance of the next period's state with each period's, given the observations so far."""
-        return self.model.transition @ self.cov
+    def _means(self, filtered: Array, scores: Array, errors: Array, coef: Array) -> Means:
+        states = self._moved(scores[1:], forwards=False) @ self.cov
+        states += filtered.reshape(self.nobs, self.size, -1).swapaxes(1, 2)
+        return Means(states, coef, errors)
+
+    def _moved(self, rows: Array, forwards: bool) -> Array:
+        """Each period's rows times its transition; `forwards`, times the transpose."""
+        transition = self.model.transition.swapaxes(1, 2) if forwards else self.model.transition
+        return _times(rows, transition[0]) if len(transition) == 1 else rows @ transition
 
     @cached_property
     def _information(self) -> tuple[Array, Array]:
@@ -199,6 +219,11 @@ class KalmanSmoother(Forward):
         own, information = np.zeros(self.model.noise.shape), np.zeros((self.nobs + 1, self.size, self.size))
         self.kernel.smooth_cov(own.ravel(), information.reshape(self.nobs + 1, -1))
         return own, information
+
+
+def _times(stack: Array, matrix: Array) -> Array:
+    """``stack @ matrix`` as one product, which is several times as fast."""
+    return (stack.reshape(-1, len(matrix)) @ matrix).reshape(*stack.shape[:-1], -1)
 
 
 def _net_of_coef(scores: Array, information: Array) -> tuple[Array, Array]:

@@ -63,4 +63,6 @@ class Layout:
         return out
 
     def is_part(self, part: Name, whole: Name) -> bool:
-        return part == whole or (part in self.within and self.is_part(self.within[part], whole))
+        while part != whole and part in self.within:
+            part = self.within[part]
+        return part == whole

@@ -73,12 +73,14 @@ class Structure:
             model = self._summed(model, row, observed[row, -1]) if observation.sums else model
         return model
 
-    def score(self, smoother: KalmanSmoother) -> Array:
-        """The derivative of the log-likelihood by each coefficient."""
-        (transition, impact, loadings, noise), size = smoother.score(), len(self.states)
+    def score(self, smoother: KalmanSmoother, is_wanted: Array) -> Array:
+        """The derivative of the log-likelihood by each coefficient that is wanted."""
+        size, columns = len(self.states), self._places[1][is_wanted]
+        states = np.union1d(columns[(columns >= 0) & (columns < size)], 0)
+        transition, impact, loadings, noise = smoother.score(states)
         table = np.zeros(self._shape)
-        table[:size, :size], table[:size, size:-1] = transition, impact
-        table[size:, :size], table[size:, -1] = self._parts.T @ loadings, noise @ self._parts
+        table[:size, states], table[:size, size:-1] = transition, impact
+        table[size:, states], table[size:, -1] = self._parts.T @ loadings, noise @ self._parts
         return table[self._places]
 
     def signal(self, name: Name, coefficients: Array) -> tuple[Signal, float]:

@@ -26,7 +26,8 @@ from .shocks import with_scales
 # z-statistics of an indicator's drift. From the first it is tried, and between the others it grows to its
 # full size.
 DOUBTFUL_DRIFT, DRIFT_RANGE = 2.0, (4.0, 5.0)
-ROUNDS = 1e-4, 1e-5  # The tolerance of each search, with large shocks.
+ROUGH = 0.01  # The tolerance of a search that only leads to another.
+ROUNDS = ROUGH / 10, 1e-5  # Those of the searches with large shocks.
 NO_MODE = (
     "The search for the parameters ended on a boundary or did not converge, so the model does not suit these "
     'data. Look for breaks and seasons, and use method="map".'
@@ -98,13 +99,14 @@ def _with_drifts(start: System, request: Request, bar: Progress) -> tuple[System
     tried = {name: np.inf for name, each in zip(names, statistics) if each > DOUBTFUL_DRIFT}
     if not tried:
         return found
-    drifting = _climb(start.having(tried), request, bar)
-    statistics, variances = _drifts(drifting[0], list(tried))
-    shares = np.interp(statistics, DRIFT_RANGE, (0, 1))
-    if shares.max() == 0 or shares.min() == 1:
-        return drifting if shares.any() else found
+    scales = {each.scales: found[0].parameters[each.scales] for each in shocks_of(start)}
+    trial = climb_posterior(Posterior(start.having({**tried, **scales}), request), bar, ROUGH)[0]
+    statistics, variances = _drifts(trial, list(tried))
+    if not (shares := np.interp(statistics, DRIFT_RANGE, (0, 1))).any():
+        return found
     with np.errstate(divide="ignore"):
-        return _climb(start.having(dict(zip(tried, variances * shares / (1 - shares)))), request, bar)
+        variances = variances * shares / (1 - shares)
+    return _climb(start.having(dict(zip(tried, variances))), request, bar)
 
 
 def _drifts(system: System, names: list[str]) -> tuple[Array, Array]:
