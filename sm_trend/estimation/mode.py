@@ -23,9 +23,9 @@ from .posterior import LAMB_RANGE, Posterior, climb_posterior
 from .request import Given, Request
 from .shocks import with_scales
 
-# z-statistics of an indicator's drift. From the first it is tried, and between the others it grows to its
-# full size.
-DOUBTFUL_DRIFT, DRIFT_RANGE = 2.0, (4.0, 5.0)
+# z-statistics of an indicator's drift: from which it is tried, between which it grows to its full size, and
+# from which it is plain before any search.
+DOUBTFUL_DRIFT, DRIFT_RANGE, PLAIN_DRIFT = 2.0, (4.0, 5.0), 15.0
 ROUGH = 0.01  # The tolerance of a search that only leads to another.
 ROUNDS = ROUGH / 10, 1e-5  # Those of the searches with large shocks.
 NO_MODE = (
@@ -92,26 +92,28 @@ def _with_drifts(start: System, request: Request, bar: Progress) -> tuple[System
     added to the indicator changes. Near the threshold its prior variance rises from 0, so that no estimate
     jumps.
     """
-    found, names = _climb(start, request, bar), [each.drift for each in indicators_of(start)]
+    names = [each.drift for each in indicators_of(start)]
     if not names:
+        return _climb(start, request, bar)
+    plain = np.where(_drifts(start, names)[0] > PLAIN_DRIFT, np.inf, 0.0)  # This only saves a search.
+    trial, _ = found = _climb(start.having(dict(zip(names, plain))), request, bar)
+    tried = np.where(_drifts(trial, names)[0] > DOUBTFUL_DRIFT, np.inf, plain)
+    if (tried != plain).any():
+        scales = {each.scales: trial.parameters[each.scales] for each in shocks_of(start)}
+        trial = start.having({**dict(zip(names, tried)), **scales})
+        trial = climb_posterior(Posterior(trial, request), bar, ROUGH)[0]
+    if not tried.any():
         return found
-    statistics = _drifts(found[0].having(dict.fromkeys(names, np.inf)), names)[0]
-    tried = {name: np.inf for name, each in zip(names, statistics) if each > DOUBTFUL_DRIFT}
-    if not tried:
-        return found
-    scales = {each.scales: found[0].parameters[each.scales] for each in shocks_of(start)}
-    trial = climb_posterior(Posterior(start.having({**tried, **scales}), request), bar, ROUGH)[0]
-    statistics, variances = _drifts(trial, list(tried))
-    if not (shares := np.interp(statistics, DRIFT_RANGE, (0, 1))).any():
-        return found
+    statistics, variances = _drifts(trial, names)
+    shares = np.interp(statistics, DRIFT_RANGE, (0, 1)) * (tried > 0)
     with np.errstate(divide="ignore"):
-        variances = variances * shares / (1 - shares)
-    return _climb(start.having(dict(zip(tried, variances))), request, bar)
+        chosen = variances * shares / (1 - shares)
+    return found if (chosen == plain).all() else _climb(start.having(dict(zip(names, chosen))), request, bar)
 
 
 def _drifts(system: System, names: list[str]) -> tuple[Array, Array]:
-    """The size of each one's z-statistic, and the variance of its estimate."""
-    solution = ComponentSolution(system)
+    """If each were free: the size of its z-statistic, and the variance of its estimate."""
+    solution = ComponentSolution(system.having(dict.fromkeys(names, np.inf)))
     sizes, variances = np.transpose([(coef[0], cov[0, 0]) for coef, cov in map(solution.estimate, names)])
     variances = variances * system.parameters["sigma2.cycle"]
     return np.abs(sizes) / np.sqrt(variances), variances

@@ -89,7 +89,7 @@ class Posterior:
         )
         smoother = KalmanSmoother(structure.matrices(batch[:, 0].real))
         distance = (point - self.centres) / self.spreads
-        slopes = structure.score(smoother) @ batch.imag / COMPLEX_STEP
+        slopes = structure.score(smoother, batch.imag.any(axis=1)) @ batch.imag / COMPLEX_STEP
         return smoother.loglike - distance @ distance / 2, slopes - distance / self.spreads
 
     def cov_root(self) -> Array:
