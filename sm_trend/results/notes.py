@@ -46,7 +46,8 @@ def _on_the_estimate(spec: Specification, fit: Fit, is_flat: bool) -> Iterator[s
         yield "The parameters and their standard errors are those of an earlier fit, to other data."
         yield from faults(spec, fit)
         return
-    yield from (estimate.problem, *faults(spec, fit), too_stiff(fit, spec.sample.timeline.calendar.per_year))
+    yield from (estimate.problem, *faults(spec, fit))
+    yield too_stiff(fit.request, fit.nobs, spec.sample.timeline.calendar.per_year)
     if fit.request.method and estimate.lamb in (0, np.inf) and not estimate.problem:
         meaning = "the trend is not penalised" if estimate.lamb == 0 else "the trend is a polynomial"
         yield f"The estimate of λ lies on the boundary: {meaning}. Standard errors take it as known."
