@@ -1,14 +1,18 @@
 """The study behind gaps.md. Prints its tables as Markdown.
 
-python docs/gap_study.py FOLDER [--tables countries united-states extension pandemic] [--methods hp okun ...]
+python docs/gap_study.py FOLDER [--tables countries crises ...] [--methods HP output_gap ...]
 
 FOLDER holds these CSV files. Quarters are written like 1980Q1, and GDP is real and seasonally adjusted.
 
-countries.csv          country, quarter, gdp, unrate   OECD (GDP) and World Bank (unemployment rate)
-imf_gaps.csv           country, year, gap              IMF, World Economic Outlook
-us_quarterly.csv       quarter, cbo_gap                Congressional Budget Office
-us_gdp_vintages.csv    quarter, and a column for each  Federal Reserve Bank of Philadelphia, Real-Time Data
-us_unemp_vintages.csv  vintage, named by its quarter   Set for Macroeconomists; quarterly means
+gaps/countries.csv          country, quarter, gdp, unrate     OECD (GDP) and World Bank (unemployment rate)
+gaps/imf_gaps.csv           country, year, gap                IMF, World Economic Outlook
+gaps/us_quarterly.csv       quarter, gdp, unrate, cbo_gap     BEA, BLS and Congressional Budget Office
+gaps/us_natural_rate.csv    quarter, and the rate             Congressional Budget Office
+gaps/us_gdp_vintages.csv    quarter, and a column for each    Federal Reserve Bank of Philadelphia, Real-Time
+gaps/us_unemp_vintages.csv  vintage, named by its quarter     Data Set for Macroeconomists; quarterly means
+world/gdp_quarterly.csv     a date, and a column for each     World Bank, Global Economic Monitor
+world/gdp_annual.csv        economy                           IMF, World Economic Outlook
+world/weo_vintages.csv      vintage, country, year, gdp, unrate, gap   The same, each April, and of 2025
 """
 
 import argparse
@@ -22,16 +26,23 @@ from tqdm import tqdm
 import sm_trend as smt
 
 METHODS = {
-    "hp": lambda d: smt.hpfilter(d["y"]),
-    "ar": lambda d: smt.hpfilter(d["y"], extend="ar"),
-    "robust": lambda d: smt.hpfilter(d["y"], extend="robust"),
-    "reml": lambda d: smt.HPModel(d["y"], ar_order=2).fit(),
-    "map": lambda d, **options: smt.HPModel(d["y"], ar_order=2, **options).fit(method="map"),
-    "hamilton": lambda d: smt.hamilton_filter(d["y"], h=range(4, 13)),
-    "bn": lambda d: smt.bn_filter(d["y"]),
-    "okun": lambda d, **options: smt.MultivariateHP(d["y"], d["u"], **options).fit(),
+    "HP": lambda d: smt.hpfilter(d["y"]),
+    'HP, extend="ar"': lambda d: smt.hpfilter(d["y"], extend="ar"),
+    'HP, extend="robust"': lambda d: smt.hpfilter(d["y"], extend="robust"),
+    "Hamilton": lambda d: smt.hamilton_filter(d["y"], h=range(4, 13)),
+    "Beveridge-Nelson": lambda d: smt.bn_filter(d["y"]),
+    "REML": lambda d: smt.HPModel(d["y"], ar_order=2).fit(),
+    "Posterior mode": lambda d: smt.HPModel(d["y"], ar_order=2).fit(method="map"),
+    "output_gap(y)": lambda d: smt.output_gap(d["y"]),
+    "MultivariateHP": lambda d: smt.MultivariateHP(d["y"], d["u"]).fit(),
+    "output_gap(y, u)": lambda d, **options: smt.output_gap(d["y"], d["u"], **options),
 }
-TAKE_OUTLIERS = "map", "okun"
+IN_CRISES = {
+    "HP": lambda y: smt.HPModel(y).fit(100 if y.index.freqstr[0] == "Y" else 1600),
+    'outliers="auto"': lambda y: smt.HPModel(y, ar_order=2, outliers="auto").fit(method="map"),
+    "output_gap(y)": smt.output_gap,
+}
+HELD_OUT = ["BEL", "CYP", "ISL", "JPN", "KOR", "POL", "SWE"]  # Of the main tuning of output_gap's prior.
 SETTLED = "2015Q4"  # Later estimates have had under four years to be revised by 2019Q4.
 
 
@@ -43,7 +54,7 @@ def read_quarters(path):
 def read_countries(folder):
     return {
         code: pd.DataFrame({"y": 100 * np.log(rows["gdp"]), "u": rows["unrate"]})
-        for code, rows in read_quarters(folder / "countries.csv").groupby("country")
+        for code, rows in read_quarters(folder / "gaps/countries.csv").groupby("country")
     }
 
 
@@ -77,27 +88,31 @@ def revision_scores(first, final):
 
 def countries(folder, methods):
     """Countries with unemployment from 1995: each second and fourth quarter of 2003 to 2019."""
-    official = pd.read_csv(folder / "imf_gaps.csv").pivot(index="year", columns="country", values="gap")
+    official = pd.read_csv(folder / "gaps/imf_gaps.csv").pivot(index="year", columns="country", values="gap")
     samples = {code: data["1985":"2019"] for code, data in read_countries(folder).items()}
     samples = {code: data for code, data in samples.items() if data["u"][:"1995"].count()}
 
-    def with_imf(gap, code):
-        return gap.groupby(gap.index.year).mean().corr(official[code]) if code in official else np.nan
+    def beside_imf(gap, code, kind):
+        gap, theirs = gap.groupby(gap.index.year).mean(), official.get(code, pd.Series(dtype=float))
+        return {f"{kind}: correlation": gap.corr(theirs), f"{kind}: RMSE": rms(gap - theirs)}
 
     def scores(method, code, data):
         first, final = last_estimates(method, cut_short(data, "2003Q2", None, 2)), method(data).cycle
-        imf = {"IMF, first": with_imf(first["gap"], code), "IMF, final": with_imf(final["1996":], code)}
-        return {**revision_scores(first[:SETTLED], final), **imf}
+        imf = beside_imf(first["gap"], code, "first") | beside_imf(final["1996":], code, "final")
+        return revision_scores(first[:SETTLED], final) | imf
 
     for name, method in methods.items():
-        table = pd.DataFrame([scores(method, *each) for each in samples.items()], dtype=float)
+        table = pd.DataFrame([scores(method, *each) for each in samples.items()], list(samples), dtype=float)
         yield name, {**table.median(), "covered": table["covered"].mean()}
+        if name in ("MultivariateHP", "output_gap(y, u)"):
+            table = table[table.index.isin(HELD_OUT)]
+            yield f"{name}, held out", {**table.median(), "covered": table["covered"].mean()}
 
 
 def united_states(folder, methods):
     """The data as published in every second quarter of 1970 to 2014, against those of 2020Q1."""
-    gdp, rate = (read_quarters(folder / f"us_{name}_vintages.csv") for name in ("gdp", "unemp"))
-    cbo = read_quarters(folder / "us_quarterly.csv")["cbo_gap"]
+    gdp, rate = (read_quarters(folder / f"gaps/us_{name}_vintages.csv") for name in ("gdp", "unemp"))
+    cbo = read_quarters(folder / "gaps/us_quarterly.csv")["cbo_gap"]
 
     def vintage(name):
         return pd.DataFrame({"y": 100 * np.log(gdp[name]), "u": rate[name]}).dropna(subset="y")
@@ -115,37 +130,144 @@ def extension(folder, methods):
 
     def errors(method):
         firsts = (last_estimates(method, cut_short(data, "2003", SETTLED))["gap"] for data in samples)
-        return np.array([rms(first - METHODS["hp"](data).cycle) for first, data in zip(firsts, samples)])
+        return np.array([rms(first - METHODS["HP"](data).cycle) for first, data in zip(firsts, samples)])
 
-    plain = errors(METHODS["hp"])
-    for name in sorted(methods.keys() & {"ar", "robust"}):
+    plain = errors(METHODS["HP"])
+    for name in (each for each in methods if "extend" in each):
         cuts = 1 - errors(methods[name]) / plain
         yield name, {"median cut": np.median(cuts), "least": cuts.min(), "most": cuts.max()}
 
 
-def pandemic(folder, methods):
-    """All countries: the last estimates of 2020 and 2021, against those from all the data."""
-    samples, variants = read_countries(folder).values(), {}
-    for name, method in methods.items():
-        variants[name] = method
-        if name in TAKE_OUTLIERS:
-            variants[f'{name}, outliers="auto"'] = lambda d, method=method: method(d, outliers="auto")
+def economies(path, freq):
+    table = 100 * np.log(pd.read_csv(path, index_col=0))
+    return [
+        each.dropna()
+        for _, each in table.set_axis(pd.PeriodIndex(table.index.astype(str), freq=freq)).items()
+    ]
 
-    def scores(method, data):
-        first, final = last_estimates(method, cut_short(data, "2020", "2021"))["gap"], method(data).cycle
-        return {
-            "2020Q2, first": first["2020Q2"],
-            "2020Q2, final": final["2020Q2"],
-            "RMSE": rms(first - final),
+
+def crises(folder, methods):
+    """The updates of each quarter of 2020 to 2023, and the falls of over 5% in a year from 2005 to 2022."""
+    quarterly = [y for y in economies(folder / "world/gdp_quarterly.csv", "Q") if y.index[-1].year >= 2023]
+    annual = economies(folder / "world/gdp_annual.csv", "Y")
+    falls = [
+        y[:year]
+        for y in annual
+        for year in y["2005":"2022"].index
+        if y.diff()[year] < -5 and len(y[:year]) >= 20
+    ]
+
+    def updates(method, y):
+        fits = [method(each) for each in cut_short(y, "2019Q4", "2023Q4")]
+        latest = pd.DataFrame(
+            [(*res.cycle[-2:], res.growth.iloc[-1], res.revision_se.iloc[-1]) for res in fits]
+        )
+        latest = latest.set_axis(y["2019Q4":"2023Q4"].index).set_axis(
+            ["before", "gap", "growth", "error"], axis=1
+        )
+        return latest.assign(
+            change=y.diff(), revision=method(y).cycle - latest["gap"], was=latest["gap"].shift()
+        )
+
+    for name, method in IN_CRISES.items():
+        tables = [updates(method, y) for y in quarterly]
+        rows = pd.concat(each.assign(faster=4 * each["growth"].diff())[1:] for each in tables)
+        crashes, early = rows[rows["change"] < -4], rows[rows.index.year <= 2021]
+        shares = [
+            (method(y).cycle.iloc[-1] - method(y[:-1]).cycle.iloc[-1]) / y.diff().iloc[-1] for y in falls
+        ]
+        yield name, {
+            "jumps, %": 100 * ((rows["before"] - rows["was"]).abs() > 5).mean(),
+            "growth jumps, %": 100 * (rows["faster"].abs() > 2).mean(),
+            "crashes": ((crashes["gap"] - crashes["was"]) / crashes["change"] > 0.5).mean(),
+            "annual crashes": np.mean(np.greater(shares, 0.5)),
+            "false boom": np.median([each["revision"].iloc[0] for each in tables]),
+            "covered": (early["revision"].abs() < 1.96 * early["error"]).mean(),
+        }  # fmt: skip
+
+
+def rounds(folder, methods):
+    """Last year's gap from the annual data of each April of 2007 to 2019, against the IMF's gap of 2025."""
+    table = (
+        pd.read_csv(folder / "world/weo_vintages.csv").dropna(subset="gdp").rename(columns={"unrate": "u"})
+    )
+    vintages = dict(
+        iter(table.assign(y=100 * np.log(table["gdp"])).set_index("year").groupby(["country", "vintage"]))
+    )
+    recommended = METHODS["output_gap(y, u)"]
+    estimators = {
+        "The IMF's own": lambda past, outlook: past["gap"],
+        "MultivariateHP": lambda past, outlook: METHODS["MultivariateHP"](past).cycle,
+        "output_gap(y, u)": lambda past, outlook: recommended(past).cycle,
+        "The same, with forecasts": lambda past, outlook: (
+            recommended(past, forecasts=outlook[["y", "u"]]).cycle
+        ),
+    }
+    for name, estimator in estimators.items():
+        rows = []
+        for (code, year), data in vintages.items():
+            past = data.loc[: year - 1]
+            if year < 2020 and past["u"].count() >= 15 and past["gap"].notna().iloc[-1]:
+                rows.append(
+                    (code, estimator(past, data.loc[year:]).iloc[-1], vintages[code, 2025]["gap"][year - 1])
+                )
+        scores = pd.DataFrame({
+            code: {"correlation": own[1].corr(own[2]), "RMSE": rms(own[1] - own[2])}
+            for code, own in pd.DataFrame(rows).groupby(0)
+            if len(own) >= 10
+        }).T  # fmt: skip
+        yield (
+            name,
+            {**scores.median(), **scores[scores.index.isin(HELD_OUT)].median().add_suffix(", held out")},
+        )
+
+
+def natural_rate(folder, methods):
+    """Beside the CBO's up to 2019; and on annual data, its spread over that of unemployment."""
+    us = read_quarters(folder / "gaps/us_quarterly.csv")["1949":"2019"]
+    cbo = read_quarters(folder / "gaps/us_natural_rate.csv").iloc[:, 0]
+    years = pd.read_csv(folder / "world/weo_vintages.csv", index_col="year").query(
+        "vintage == 2025 and year < 2025"
+    )
+
+    def rate(method, data):
+        return method({"y": 100 * np.log(data["gdp"]), "u": data["unrate"]}).indicator_trends["unrate"]
+
+    for name in ("MultivariateHP", "output_gap(y, u)"):
+        own, countries = (
+            rate(METHODS[name], us),
+            {code: years[years["country"] == code] for code in ("ITA", "FRA")},
+        )
+        spreads = {
+            code: rate(METHODS[name], data).std() / data["unrate"].std() for code, data in countries.items()
         }
+        yield name, {"CBO: correlation": own.corr(cbo), "CBO: RMSE": rms(own - cbo), **spreads}
 
-    for name, method in variants.items():
-        table = pd.DataFrame([scores(method, data) for data in samples])
-        yield name, {**table.median(), "highest first": table["2020Q2, first"].max()}
+
+def simulations(folder, methods):
+    """What robust= and stochastic_seasonal= cost where they are not needed: 200 series of 120 quarters."""
+    draws = smt.simulate(120, 2.5, 2.5 / 1600, ar_params=(1.2, -0.35), size=200, rng=0)
+    for keywords in (
+        {},
+        {"robust": True},
+        {"seasonal": True},
+        {"seasonal": True, "stochastic_seasonal": True},
+    ):
+        pattern, errors, covered = np.resize([2, -1, 1, -2], 120) * ("seasonal" in keywords), [], []
+        for y, trend in zip(draws.endog.T, draws.trend.T):
+            res = smt.HPModel(y + pattern, freq="Q", ar_order=2, **keywords).fit(method="map")
+            errors.append([res.cycle - (y - trend), res.seasonal - pattern])
+            covered.append(np.abs(res.trend - trend) < 1.96 * res.trend_se)
+        cycle, seasonal = np.sqrt(np.mean(np.square(errors), axis=(0, 2)))
+        yield (
+            ", ".join(keywords) or "neither",
+            {"cycle: RMSE": cycle, "seasons: RMSE": seasonal, "covered": np.mean(covered)},
+        )
 
 
 TABLES = {
-    table.__name__.replace("_", "-"): table for table in (countries, united_states, extension, pandemic)
+    table.__name__.replace("_", "-"): table
+    for table in (countries, united_states, extension, crises, rounds, natural_rate, simulations)
 }
 
 
@@ -153,7 +275,10 @@ def show(title, rows):
     table = pd.DataFrame(dict(rows)).T
     print(f"\n{title}\n\n| Method | {' | '.join(table.columns)} |\n|{'---|' * (1 + table.shape[1])}")
     for name, row in table.iterrows():
-        cells = ("" if np.isnan(value) else f"{value:.2f}".replace("-", "−") for value in row)
+        cells = (
+            "" if np.isnan(value) else f"{value:.{3 if 'cost' in title else 2}f}".replace("-", "−")
+            for value in row
+        )
         print(f"| {name} | {' | '.join(cells)} |", flush=True)
 
 

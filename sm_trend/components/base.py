@@ -91,8 +91,11 @@ def cycle_weight(values: Values) -> float:
     return 1.0 if "scale" in values else values.get("weight", 1.0)
 
 
-def log_variance(size: float | None, default: float) -> float:
-    return 2 * np.log(size) if size else default
+def log_variance(
+    size: float | None, spread: float | None, default: tuple[float, float]
+) -> tuple[float, float]:
+    """Its centre and its spread, from those of a standard deviation where they are given."""
+    return 2 * np.log(size) if size else default[0], 2 * spread if spread else default[1]
 
 
 def variances_of(weights: Array) -> Array:

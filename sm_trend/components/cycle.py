@@ -50,8 +50,7 @@ class Cycle(Component):
     def parameters(self, prior: Prior, values: Values, per_year: float) -> list[Parameter]:
         variance = Parameter("sigma2.cycle", "cycle variance", POSITIVE)
         if self.has_indicators:
-            centre = log_variance(prior.cycle_size, CYCLE_VARIANCE[0])
-            spread = 2 * prior.cycle_size_spread if prior.cycle_size_spread else CYCLE_VARIANCE[1]
+            centre, spread = log_variance(prior.cycle_size, prior.cycle_size_spread, CYCLE_VARIANCE)
             variance = variance._replace(centre=centre, spread=spread, unit=values["scale"] ** 2)
         normals = list(zip(np.arctanh(prior.pacf), prior.pacf_spread)) or [(0.0, np.inf)] * self.order
         return [

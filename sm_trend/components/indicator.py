@@ -112,8 +112,13 @@ class Indicator(Component):
             values[f"correlation.{self.name}"],
         )
         loading = correlation * (prior.loading or 1), LOADING_SPREAD
-        level = log_variance(prior.indicator_trend_size, LEVEL_VARIANCE[0]) - np.log(speed), LEVEL_VARIANCE[1]
-        cycle = log_variance(prior.indicator_own_size, OWN_VARIANCE[0]), OWN_VARIANCE[1]
+        centre, spread = log_variance(
+            prior.indicator_trend_size, prior.indicator_trend_size_spread, LEVEL_VARIANCE
+        )
+        level, cycle = (
+            (centre - np.log(speed), spread),
+            log_variance(prior.indicator_own_size, None, OWN_VARIANCE),
+        )
         own = [
             Parameter("total loading", "loading", PLAIN, *loading, scale / values["scale"]),
             Parameter("lag share", "lag's share", PLAIN, *np.multiply(LAG, np.sqrt(speed))),

@@ -60,9 +60,9 @@ class Prior:
     loading : float, optional
         The centre of each indicator's loading on the cycle, as a multiple of its correlation with output in
         the HP cycles. The default is 1.
-    indicator_trend_size : float, optional
-        The centre of the size of a quarter's shock to an indicator's trend. A smaller one gives a smoother
-        natural rate. The default is 0.22.
+    indicator_trend_size, indicator_trend_size_spread : float, optional
+        The centre of the size of a quarter's shock to an indicator's trend, and the standard deviation of its
+        log. Smaller ones give a smoother natural rate. The defaults are 0.22 and 0.5.
     indicator_own_size : float, optional
         The centre of the size of an indicator's own cycle. The default is 0.47.
     indicator_hysteresis : float, optional
@@ -92,6 +92,7 @@ class Prior:
     growth_persistence: float | None = None
     loading: float | None = None
     indicator_trend_size: float | None = None
+    indicator_trend_size_spread: float | None = None
     indicator_own_size: float | None = None
     indicator_hysteresis: float | None = None
 

@@ -21,6 +21,7 @@ PRIOR = Prior(
     growth_persistence=0.95,
     loading=1.8,
     indicator_trend_size=0.3,
+    indicator_trend_size_spread=0.25,
     indicator_own_size=1.65,
     indicator_hysteresis=0.0,
 )
