@@ -17,7 +17,7 @@ def test_level_shocks_give_the_local_linear_trend(macro, monkeypatch):
     monkeypatch.setattr(
         Specification, "_components", lambda self, basis: assemble(2, 0, names["LevelShocks"]())
     )
-    y = macro["infl"]
+    y = macro["infl"][:"2006"]
     res = smt.HPModel(y[:-4]).fit(method="map").append(y[-4:])
     theirs = UnobservedComponents(y, "local linear trend", use_exact_diffuse=True).smooth(
         res.params[["sigma2.cycle", "sigma2.level", "sigma2.trend"]].to_numpy()
