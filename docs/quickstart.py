@@ -1,11 +1,12 @@
-"""The trend and cycle of US GDP. Prints the summary, and saves the plot as us_gdp.png."""
+"""The US output gap. Prints the summary, and saves the plot as us_gdp.png."""
 
 import numpy as np
 
 import sm_trend as smt
 
-gdp = 100 * np.log(smt.datasets.us_macro()["realgdp"]).rename("100 log real GDP")
-res = smt.HPModel(gdp, ar_order=2, outliers="auto").fit(method="map")
+data = smt.datasets.us_macro()
+gdp = 100 * np.log(data["realgdp"]).rename("100 log real GDP")
+res = smt.output_gap(gdp, data["unemp"].rename("Unemployment"))
 
 print(res.summary())
 gap, revision = res.cycle.iloc[-1], res.revision_se.iloc[-1]

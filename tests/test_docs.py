@@ -1,4 +1,7 @@
-"""The examples in the README and the manual. The blocks of one page share their names."""
+"""The examples in the README and the manual. The blocks of one page share their names.
+
+The notebooks, and the pages made of code cells, run when Sphinx builds the site.
+"""
 
 import doctest
 import re

@@ -97,7 +97,11 @@ def test_every_public_name_is_listed(current):
 
 def test_the_manual_lists_every_name():
     page = (Path(__file__).parents[1] / "docs" / "api.md").read_text("utf-8")
-    assert all(f"sm_trend.{name}" in page for name in smt.__all__ if name != "__version__")
+    modules = [smt, smt.continuous, smt.datasets]
+    names = {
+        f"~{each.__name__}.{name}" for each in modules for name in each.__all__ if callable(vars(each)[name])
+    }
+    assert names <= set(page.split())
 
 
 if __name__ == "__main__":
