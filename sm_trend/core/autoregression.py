@@ -26,7 +26,7 @@ def partial_autocorrelations(coef: Array) -> Array | None:
 
 def innovation_share(pacf: Array) -> Array:
     """The variance of the innovations over that of the cycle, along the last axis."""
-    return np.prod((1 - pacf) * (1 + pacf), axis=-1)
+    return ((1 - pacf) * (1 + pacf)).prod(axis=-1)
 
 
 def precision_times(pacf: Array, series: Array) -> Array:

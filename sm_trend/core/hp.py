@@ -9,7 +9,7 @@ from .likelihood import Sums
 from .realtime import filter_forward
 from .smoother import Smoother
 from .system import NOTHING, Basis, System
-from .two_state import HPRows, complete_cycles, decompose_with_missing, grid_sums, white_noise_sums
+from .two_state import HPRows, decompose_complete, decompose_with_missing, grid_sums, white_noise_sums
 
 
 def hp_trend(values: Array, lamb: float, one_sided: bool = False, order: int = 2) -> Array:
@@ -28,8 +28,7 @@ def decompose(
 ) -> tuple[Array, Array]:
     """Trends and cycles of the rows of `series`. Both are NaN outside a row's first and last value."""
     if is_complete:
-        cycles = complete_cycles(series, lamb, one_sided, order)
-        return series - cycles, cycles
+        return decompose_complete(series, lamb, one_sided, order)
     if order == 2:
         return decompose_with_missing(series, lamb, one_sided)
     trends = np.full(series.shape, np.nan)

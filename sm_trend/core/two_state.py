@@ -14,24 +14,26 @@ from .system import NOTHING, SMALLEST_PENALTY, finite_penalty
 UNIT_WEIGHTS = np.zeros((0, 0))
 
 
-def complete_cycles(series: Array, lamb: float, one_sided: bool = False, order: int = 2) -> Array:
-    """The cycle of each row of a matrix without NaN."""
+def decompose_complete(
+    series: Array, lamb: float, one_sided: bool = False, order: int = 2
+) -> tuple[Array, Array]:
+    """The trends and cycles of the rows of a matrix without NaN."""
     if lamb < SMALLEST_PENALTY:
-        return 0.0 * series
+        return series + 0.0, 0.0 * series
     gains = _space_for_gains(lamb, series.shape[1], order)
     if (
         order == 2 and len(series) >= 8 and series.flags.f_contiguous
     ):  # Each period's values lie side by side.
         cycles = np.empty(series.shape, order="F")
         complete.cycles_abreast(series.T, lamb, not one_sided, gains, cycles.T)
-        return cycles
-    cycles = np.empty(series.shape)
-    complete.cycles(series, lamb, order, not one_sided, gains, cycles)
-    return cycles
+        return series - cycles, cycles
+    trends, cycles = np.empty(series.shape), np.empty(series.shape)
+    complete.cycles(series, lamb, order, not one_sided, gains, cycles, trends)
+    return series - cycles if one_sided else trends, cycles
 
 
 def _space_for_gains(lamb: float, nobs: int, order: int) -> Array:
-    return np.empty((complete.settling_time(lamb, nobs, order), 4 if order > 2 else 2))
+    return np.empty((complete.settling_time(lamb, nobs, order), 5 if order > 2 else 3))
 
 
 def decompose_with_missing(series: Array, lamb: float, one_sided: bool) -> tuple[Array, Array]:
@@ -133,8 +135,7 @@ class SettledHP:
 
     def __init__(self, series: Array, lambs: Array) -> None:
         self._lambs = finite_penalty(lambs, keep_zero=False)
-        cycle = complete_cycles(series, self._lambs[0])
-        self.trend = np.subtract(series, cycle, out=cycle)
+        self.trend = decompose_complete(series, self._lambs[0])[0]
         self.rss, self.logdet = white_noise_sums(series, NOTHING, lambs)
 
     @staticmethod

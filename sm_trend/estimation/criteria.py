@@ -12,7 +12,7 @@ from .._arrays import Array
 from .._progress import progress_bar
 from ..components.prior import Prior, log_density
 from ..core.autoregression import innovation_share
-from ..core.hp import complete_cycles
+from ..core.hp import decompose_complete
 from ..core.likelihood import Likelihood, Sums
 from ..core.smoother import Smoother
 from ..core.solvers import solve
@@ -28,7 +28,7 @@ def detrended(system: System) -> tuple[System, float]:
     The scale is 0 if nothing but rounding error is left.
     """
     if system.is_plain:
-        residuals = complete_cycles(system.values[None], np.inf, order=system.n_fixed)[0]
+        residuals = decompose_complete(system.values[None], np.inf, order=system.n_fixed)[1][0]
     else:
         basis = replace(system.basis, knots=NOTHING, frequencies=NOTHING)
         plain = replace(system, basis=basis, penalty=NOTHING, pacf=NOTHING, restrictions=NO_RESTRICTIONS)

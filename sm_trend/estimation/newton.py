@@ -24,13 +24,11 @@ class Maxima:
 def derivatives(surface: Surface, points: Array, free: Array) -> tuple[Array, Array, Array]:
     """Values, and finite-difference gradients and Hessians in the coordinates `free`, at each point."""
     count, size = len(free), points.shape[1]
-    stencil, first, second = _stencil(size, tuple(free))
+    stencil, signs = _stencil(size, tuple(free.tolist()))
     values = surface((points[:, None] + stencil).reshape(-1, size)).reshape(len(points), -1)
-    centre, changes = values[:, 0], values[:, 1:] - values[:, :1]
-    up, down, both = changes[:, :count], changes[:, count : 2 * count], changes[:, 2 * count :]
-    hessians = (up + down)[:, :, None] * np.eye(count)
-    hessians[:, first, second] = hessians[:, second, first] = both - up[:, first] - up[:, second]
-    return centre, (up - down) / (2 * STEP), hessians / STEP**2
+    differences = (values - values[:, :1]) @ signs
+    hessians = differences[:, count:].reshape(len(points), count, count)
+    return values[:, 0], differences[:, :count] / (2 * STEP), hessians / STEP**2
 
 
 def climb(
@@ -78,9 +76,15 @@ def climb(
 
 
 @lru_cache
-def _stencil(size: int, free: tuple[int, ...]) -> tuple[Array, Array, Array]:
-    unit, (first, second) = STEP * np.eye(size)[list(free)], np.triu_indices(len(free), 1)
-    return np.vstack([np.zeros(size), unit, -unit, unit[first] + unit[second]]), first, second
+def _stencil(size: int, free: tuple[int, ...]) -> tuple[Array, Array]:
+    """The shifts of a point, and the signs with which their values enter the gradient and the Hessian."""
+    count = len(free)
+    unit, (first, second) = STEP * np.eye(size)[list(free)], np.triu_indices(count, 1)
+    stencil = np.vstack([np.zeros(size), unit, -unit, unit[first] + unit[second]])
+    _, up, down, both = np.split(np.eye(len(stencil)), [1, 1 + count, 1 + 2 * count], axis=1)
+    hessians = (up + down)[:, :, None] * np.eye(count)
+    hessians[:, first, second] = hessians[:, second, first] = both - up[:, first] - up[:, second]
+    return stencil, np.hstack([up - down, hessians.reshape(len(stencil), -1)])
 
 
 def _steps(

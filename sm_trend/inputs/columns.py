@@ -106,8 +106,9 @@ class Columns:
 
 
 def _is_complete_array(x: object) -> TypeGuard[Array]:
-    is_floats = type(x) is np.ndarray and x.dtype == float and x.ndim in (1, 2) and len(x) > 2
-    return is_floats and bool(np.isfinite(np.asarray(x)).all())
+    if type(x) is not np.ndarray or x.dtype != float or x.ndim not in (1, 2) or len(x) < 3:
+        return False
+    return bool(np.count_nonzero(np.isfinite(x)) == x.size)  # For a short series, far quicker than all().
 
 
 def _check_short_columns(counts: Array, table: Table) -> None:

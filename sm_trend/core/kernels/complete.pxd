@@ -17,15 +17,16 @@ cdef (index, double) fill_gains(double lamb, index order, index nobs, double[:, 
 cdef (double, double, double, double, double) _merged(double link, double own, double following) noexcept nogil
 
 @cython.locals(count=index, _=double, i=index)
-cpdef cycles(
-    const double[:, :] series, double lamb, index order, bint two_sided, double[:, ::1] gains, double[:, ::1] out)
+cpdef cycles(const double[:, :] series, double lamb, index order, bint two_sided, double[:, ::1] gains,
+             double[:, ::1] out, double[:, ::1] trends)
 
 @cython.locals(row=cython.p_double, error=double, following=double, growth=double, bend=double, twist=double, t=index)
 cdef void _forward(const double[:] y, index order, double[:, ::1] gains, index count, double[::1] cycle) noexcept nogil
 
 @cython.locals(row=cython.p_double, once=double, twice=double, thrice=double, fourfold=double, rest=double,
                updated=double, t=index)
-cdef void _backward(index order, double[:, ::1] gains, index count, double[::1] cycle) noexcept nogil
+cdef void _backward(const double[:] y, index order, double[:, ::1] gains, index count, double[::1] cycle,
+                    double[::1] trend) noexcept nogil
 
 cdef double _flushed(double x) noexcept nogil
 
@@ -39,12 +40,12 @@ cpdef likelihood_sums(const double[::1] values, index nobs, const double[::1] la
 cpdef cycles_abreast(
     const double[:, ::1] table, double lamb, bint two_sided, double[:, ::1] gains, double[:, ::1] out)
 
-@cython.locals(i=index, t=index, inverse=double, gain=double, keep=double, add=double, updated=double,
+@cython.locals(i=index, t=index, row=index, inverse=double, gain=double, keep=double, updated=double,
                now=cython.p_double, before=cython.p_double, cycle=cython.p_double)
 cdef void _forward_abreast(const double[:, ::1] table, double[:, ::1] gains, index first, index stop,
                            double* error, double* growth, double[:, ::1] out) noexcept nogil
 
-@cython.locals(i=index, t=index, row=index, inverse=double, gain=double, updated=double, cycle=cython.p_double)
+@cython.locals(i=index, t=index, row=index, keep=double, gain=double, updated=double, cycle=cython.p_double)
 cdef void _backward_abreast(double[:, ::1] gains, index first, index stop, double* once, double* twice,
                             double[:, ::1] out) noexcept nogil
 

@@ -3,8 +3,9 @@
 """Complete series under differences of order 1 to 4, with one λ and a white-noise cycle.
 
 The Kalman gains then depend on λ alone, and soon settle. The loops carry forecast errors and not the level,
-so their rounding error does not grow with the size of the data. A row of `gains` is 1/F, then the gains of
-the trend's `growth` and, above order 2, of its second and third differences: its `bend` and its `twist`.
+so their rounding error does not grow with the size of the data. A row of `gains` is 1/F, then what the
+forecast error adds in (S35): to the next error, to the trend's `growth` and, above order 2, to its second and
+third differences, the `bend` and the `twist`.
 """
 
 from __future__ import annotations
@@ -39,19 +40,20 @@ def fill_gains(lamb: float, order: int, nobs: int, gains: Array) -> tuple[int, f
     for t in range(count):
         row, inverse = row_of(gains, t), 1.0 / (1.0 + d0)
         d0 *= inverse
-        row[0], row[1] = inverse if t >= order else 0.0, l10 * d0
+        row[0] = inverse if t >= order else 0.0
+        row[1], row[2] = row[0] - l10 * d0, (l10 + l20) * d0
         if order > 2:
-            row[2], row[3] = l20 * d0, l30 * d0
-        product *= inverse if t >= order else 1.0
+            row[3], row[4] = (l20 + l30) * d0, l30 * d0
+        product *= row[0] or 1.0
         if product < 1e-200:
             product, logdet = 1.0, logdet - log(product)
         if order > 1:  # Add the growth to the level.
             pivot, keep, add, d0, d1 = _merged(l10, d0, d1)
             l10 = keep * l10 + add
+        if order > 2:
             l20, l21 = keep * l20 + add * l21, pivot * l21 - l20
             l30, l31 = keep * l30 + add * l31, pivot * l31 - l30
-        if order > 2:  # The bend to the growth.
-            pivot, keep, add, d1, d2 = _merged(l21, d1, d2)
+            pivot, keep, add, d1, d2 = _merged(l21, d1, d2)  # The bend to the growth.
             l10, l21 = l10 + l20, keep * l21 + add
             l31, l32 = keep * l31 + add * l32, pivot * l32 - l31
         if order > 3:  # The twist to the bend.
@@ -70,46 +72,53 @@ def _merged(link: float, own: float, following: float) -> tuple[float, float, fl
     return pivot, pivot * own * inverse, following * inverse, total, own * following * inverse
 
 
-def cycles(series: Array, lamb: float, order: int, two_sided: bool, gains: Array, out: Array) -> None:
-    """Write the cycle of each row of `series` to `out`. `gains` is space for `fill_gains`."""
+def cycles(
+    series: Array, lamb: float, order: int, two_sided: bool, gains: Array, out: Array, trends: Array
+) -> None:
+    """Write each row's cycle to `out` and, if `two_sided`, its trend. `gains` is space for `fill_gains`."""
     with cython.nogil:
         count, _ = fill_gains(lamb, order, series.shape[1], gains)
         for i in range(series.shape[0]):
             check_signals(i, 4 * series.shape[1])
             _forward(series[i], order, gains, count, out[i])
             if two_sided:
-                _backward(order, gains, count, out[i])
+                _backward(series[i], order, gains, count, out[i], trends[i])
 
 
 def _forward(y: Array, order: int, gains: Array, count: int, cycle: Array) -> None:
     """(S35): write the one-sided cycle."""
-    cycle[0] = error = growth = bend = twist = 0.0
+    error = growth = bend = twist = 0.0
     row = row_of(gains, 0)
     for t in range(1, y.shape[0]):
-        following = (y[t] - y[t - 1] - growth) + (row[0] - row[1]) * error
+        following = (y[t] - y[t - 1] - growth) + row[1] * error
         if order > 2:
-            growth = (growth + bend) + (row[1] + row[2]) * error
-            bend, twist = (bend + twist) + (row[2] + row[3]) * error, twist + row[3] * error
+            growth = (growth + bend) + row[2] * error
+            bend, twist = (bend + twist) + row[3] * error, twist + row[4] * error
         else:
-            growth += row[1] * error
-        error, row = following, row_of(gains, min(t, count - 1))
-        cycle[t] = error * row[0] + 0.0  # The sum turns the −0 of the first periods into 0.
+            growth += row[2] * error
+        if t < count:
+            row = row_of(gains, t)
+        error, cycle[t] = following, following * row[0]
         if t & 127 == 0:
             error, growth, bend, twist = _flushed(error), _flushed(growth), _flushed(bend), _flushed(twist)
+    cycle[:order] = 0.0  # And not −0.
 
 
-def _backward(order: int, gains: Array, count: int, cycle: Array) -> None:
+def _backward(y: Array, order: int, gains: Array, count: int, cycle: Array, trend: Array) -> None:
     """(S36): turn the one-sided cycle into the two-sided one, by way of its repeated sums."""
     once = twice = thrice = fourfold = 0.0
+    row = row_of(gains, count - 1)
     for t in range(cycle.shape[0] - 1, -1, -1):
-        row = row_of(gains, min(t, count - 1))
+        if t < count:
+            row = row_of(gains, t)
         if order > 2:
-            rest = cycle[t] - row[3] * fourfold - (row[2] + row[3]) * thrice - (row[1] + row[2]) * twice
+            rest = cycle[t] - row[4] * fourfold - row[3] * thrice - row[2] * twice
             thrice, fourfold = thrice + twice, fourfold + thrice
         else:
-            rest = cycle[t] - row[1] * twice
-        updated = rest + (row[0] - row[1]) * once
+            rest = cycle[t] - row[2] * twice
+        updated = rest + row[1] * once
         cycle[t], once, twice = updated - once, updated, twice + once
+        trend[t] = y[t] - cycle[t]
         if t & 127 == 0:
             once, twice = _flushed(once), _flushed(twice)
             thrice, fourfold = _flushed(thrice), _flushed(fourfold)
@@ -137,16 +146,17 @@ def likelihood_sums(
                 error = growth = bend = twist = squares = 0.0 * previous
                 for t in range(1, nobs):
                     value = take(values, starts, t)
-                    following = (value - previous - growth) + (row[0] - row[1]) * error
+                    following = (value - previous - growth) + row[1] * error
                     if order > 2:
-                        growth = (growth + bend) + (row[1] + row[2]) * error
-                        bend = (bend + twist) + (row[2] + row[3]) * error
-                        twist = twist + row[3] * error
+                        growth = (growth + bend) + row[2] * error
+                        bend = (bend + twist) + row[3] * error
+                        twist = twist + row[4] * error
                     else:
-                        growth = growth + row[1] * error
+                        growth = growth + row[2] * error
                     error = following
                     previous = value
-                    row = row_of(gains, min(t, count - 1))
+                    if t < count:
+                        row = row_of(gains, t)
                     squares = squares + row[0] * error * error
                     if t & 127 == 0:
                         error = flushed(error)
@@ -172,17 +182,15 @@ def cycles_abreast(table: Array, lamb: float, two_sided: bool, gains: Array, out
 def _forward_abreast(
     table: Array, gains: Array, first: int, stop: int, error: Array, growth: Array, out: Array
 ) -> None:
-    inverse = gain = 0.0
     for i in range(first, stop):
         growth[i] = error[i] = out[0, i] = 0.0
     for t in range(1, table.shape[0]):
         now, before, cycle = row_of(table, t), row_of(table, t - 1), row_of(out, t)
-        keep, add = inverse - gain, gain
-        if t < gains.shape[0]:
-            inverse, gain = gains[t, 0], gains[t, 1]
+        row = min(t - 1, gains.shape[0] - 1)
+        keep, gain, inverse = gains[row, 1], gains[row, 2], gains[min(t, gains.shape[0] - 1), 0]
         for i in range(first, stop):
             updated = (now[i] - before[i] - growth[i]) + keep * error[i]
-            growth[i], error[i], cycle[i] = growth[i] + add * error[i], updated, updated * inverse + 0.0
+            growth[i], error[i], cycle[i] = growth[i] + gain * error[i], updated, updated * inverse + 0.0
         if t & 127 == 0:
             _flush(first, stop, error, growth)
 
@@ -192,9 +200,9 @@ def _backward_abreast(gains: Array, first: int, stop: int, once: Array, twice: A
         once[i] = twice[i] = 0.0
     for t in range(out.shape[0] - 1, -1, -1):
         cycle, row = row_of(out, t), min(t, gains.shape[0] - 1)
-        inverse, gain = gains[row, 0], gains[row, 1]
+        keep, gain = gains[row, 1], gains[row, 2]
         for i in range(first, stop):
-            updated = (cycle[i] - gain * twice[i]) + (inverse - gain) * once[i]
+            updated = (cycle[i] - gain * twice[i]) + keep * once[i]
             cycle[i], twice[i], once[i] = updated - once[i], twice[i] + once[i], updated
         if t & 127 == 0:
             _flush(first, stop, once, twice)
