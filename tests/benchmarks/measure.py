@@ -8,6 +8,12 @@ from pathlib import Path
 
 import numpy as np
 
+WANTED = []  # Parts of the names of the rows to run. Without any, every row runs.
+
+
+def is_wanted(work):
+    return not WANTED or any(part.lower() in work.lower() for part in WANTED)
+
 
 def walk(*shape):
     return 1000 + np.random.default_rng(0).standard_normal(shape).cumsum(axis=0)
@@ -55,12 +61,13 @@ def verdict(target, met):
 
 
 def show(rows):
-    """Print the rows as they come, the first as the header. Return whether every target was met."""
-    met = True
-    for place, row in enumerate(rows):
+    """Print the rows as they come, the first as the header. Return whether each met its target."""
+    header, met = next(rows), []
+    for row in rows:
+        if not met:
+            print("|", " | ".join(header), "|\n" + "|---" * len(header) + "|")
         print("|", " | ".join(row), "|", flush=True)
-        if not place:
-            print("|---" * len(row) + "|")
-        met &= "MISSED" not in row[-1]
-    print()
+        met.append("MISSED" not in row[-1])
+    if met:
+        print()
     return met

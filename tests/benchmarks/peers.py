@@ -10,7 +10,7 @@ import dense
 import numpy as np
 import pandas as pd
 from exact import exact_trend, random_walk, relative_error
-from measure import duration, fastest, once, verdict, walk
+from measure import duration, fastest, is_wanted, once, verdict, walk
 from reference import macro
 from scipy.signal import whittaker_henderson
 from statsmodels.tsa.filters.hp_filter import hpfilter
@@ -18,10 +18,29 @@ from statsmodels.tsa.statespace.structural import UnobservedComponents
 
 import sm_trend as smt
 
+HEADER = "Work", "Peer", "sm_trend", "Peer's time", "Ratio", "Target"
+TRENDING = ["realgdp", "realcons", "realinv", "realgovt", "realdpi", "cpi", "m1", "pop"]
+
+
+def _compare(work, peer, ours, theirs, target=None, rounds=5):
+    if is_wanted(work):
+        yield _row(work, peer, *fastest(ours, theirs, rounds=rounds), target)
+
 
 def _row(work, peer, ours, theirs, target=None):
     goal = "" if target is None else verdict(f"{target}×", theirs >= target * ours)
-    return work, peer, duration(ours), duration(theirs), f"{theirs / ours:.1f}×", goal
+    return (
+        work,
+        peer,
+        duration(ours),
+        duration(theirs),
+        f"{theirs / ours:.{1 if theirs > ours else 2}f}×",
+        goal,
+    )
+
+
+def _reml(y, order):
+    return smt.HPModel(y, order=order).fit(method="reml").trend
 
 
 def _reml_with_errors(y):
@@ -46,11 +65,11 @@ def _state_space_with_ar(y):
     return res.level.smoothed, np.sqrt(res.level.smoothed_cov)
 
 
-def _with_gaps(y):
+def _with_missing(y):
     """5% of the values become NaN. scipy takes zeros there, with the weight 0."""
-    is_gap = np.random.default_rng(1).random(y.shape) < 0.05
-    is_gap[[0, -1]] = False
-    return np.where(is_gap, np.nan, y), np.where(is_gap, 0.0, y), 1.0 - is_gap
+    is_missing = np.random.default_rng(1).random(y.shape) < 0.05
+    is_missing[[0, -1]] = False
+    return np.where(is_missing, np.nan, y), np.where(is_missing, 0.0, y), 1.0 - is_missing
 
 
 def _nlme_seconds():
@@ -59,62 +78,88 @@ def _nlme_seconds():
     return float(subprocess.run(command, input=data, capture_output=True, text=True, check=True).stdout)
 
 
-def speed():
-    yield "Work", "Peer", "sm_trend", "Peer's time", "Ratio", "Target"
-    scipy = partial(whittaker_henderson, lamb=1600)
-    for work, y, target in (("`hpfilter`, T = 10⁶", walk(10**6), 10), ("`hpfilter`, T = 200", walk(200), 3)):
-        ours, *theirs = fastest(*(partial(each, y) for each in (smt.hpfilter, scipy, hpfilter)))
-        yield _row(work, "scipy", ours, theirs[0], target)
-        yield _row(work, "statsmodels", ours, theirs[1])
-    panel = walk(200, 10_000)
-    times = fastest(lambda: smt.hpfilter(panel), lambda: [scipy(column) for column in panel.T])
-    yield _row("`hpfilter`, 200 × 10,000", "scipy, in a loop", *times, 30)
+def filters():
+    yield HEADER
+    for length, y, target in (("10⁶", walk(10**6), 10), ("200", walk(200), 3)):
+        for order in (2, 1, 3, 4):
+            work = f"`hpfilter`, T = {length}" + ("" if order == 2 else f", order {order}")
+            ours = partial(smt.hpfilter, y, order=order)
+            scipy = partial(whittaker_henderson, y, lamb=1600 ** (order / 2), order=order)
+            yield from _compare(work, "scipy", ours, scipy, target if order == 2 else 1.5)
+            if order == 2:
+                yield from _compare(work, "statsmodels", ours, partial(hpfilter, y))
 
-    holed, zeros, weights = _with_gaps(walk(10**6))
-    times = fastest(lambda: smt.hpfilter(holed), lambda: scipy(zeros, weights=weights))
-    yield _row("`hpfilter`, T = 10⁶, 5% NaN", "scipy, with weights", *times, 3)
-    holed, zeros, weights = _with_gaps(walk(200, 1000))
-    times = fastest(
-        lambda: smt.hpfilter(holed), lambda: [scipy(y, weights=w) for y, w in zip(zeros.T, weights.T)]
-    )
-    yield _row("`hpfilter`, 200 × 1,000, 5% NaN", "scipy, in a loop", *times, 10)
-    million = walk(10**6)
-    times = fastest(lambda: smt.HPModel(million).fit(1600).trend_se, partial(scipy, million))
-    yield _row("`HPModel.fit(1600).trend_se`, T = 10⁶", "scipy, trend alone", *times, 1.5)
+    scipy, panel, million = partial(whittaker_henderson, lamb=1600), walk(200, 10_000), walk(10**6)
+    calls = lambda: smt.hpfilter(panel), lambda: [scipy(column) for column in panel.T]
+    yield from _compare("`hpfilter`, 200 × 10,000", "scipy, in a loop", *calls, 30)
+    holed, zeros, weights = _with_missing(million)
+    calls = lambda: smt.hpfilter(holed), lambda: scipy(zeros, weights=weights)
+    yield from _compare("`hpfilter`, T = 10⁶, 5% NaN", "scipy, with weights", *calls, 3)
+    holed, zeros, weights = _with_missing(walk(200, 1000))
+    calls = lambda: smt.hpfilter(holed), lambda: [scipy(y, weights=w) for y, w in zip(zeros.T, weights.T)]
+    yield from _compare("`hpfilter`, 200 × 1,000, 5% NaN", "scipy, in a loop", *calls, 10)
+    calls = lambda: smt.HPModel(million).fit(1600).trend_se, partial(scipy, million)
+    yield from _compare("`HPModel.fit(1600).trend_se`, T = 10⁶", "scipy, trend alone", *calls, 1.5)
 
+
+def fits():
+    yield HEADER
     frame = pd.DataFrame(
         smt.simulate(200, 1600, 1, size=500, rng=0).endog, pd.period_range("1970Q1", periods=200, freq="Q")
     )
-    times = fastest(
+    calls = (
         lambda: smt.fit_panel(frame, fit_kwargs={"method": "reml"}, progress=False),
         lambda: [whittaker_henderson(y) for y in frame.to_numpy().T],
-        rounds=3,
     )
-    yield _row("`fit_panel` by REML, 500 series of 200", "scipy, in a loop", *times, 15)
+    yield from _compare("`fit_panel` by REML, 500 series of 200", "scipy, in a loop", *calls, 15, rounds=3)
 
     long, short = (smt.simulate(nobs, 1600, 1, rng=0).endog for nobs in (10_000, 200))
-    times = fastest(lambda: smt.HPModel(long).fit(method="reml").trend, lambda: whittaker_henderson(long))
-    yield _row("REML, T = 10,000", "scipy", *times, 6)
-    times = fastest(partial(_reml_with_errors, short), partial(_state_space, short))
-    yield _row("REML and `trend_se`, T = 200", "`UnobservedComponents`", *times, 50)
+    for work, order, target in (("REML, T = 10,000", 2, 6), ("REML, T = 10,000, order 3", 3, 1.5)):
+        calls = partial(_reml, long, order), partial(whittaker_henderson, long, order=order)
+        yield from _compare(work, "scipy", *calls, target)
+    calls = partial(_reml_with_errors, short), partial(_state_space, short)
+    yield from _compare("REML and `trend_se`, T = 200", "`UnobservedComponents`", *calls, 50)
 
-    gdp, work = 100 * np.log(smt.datasets.us_macro()["realgdp"]), "AR(2) spline, 40 knots, US GDP"
-    times = fastest(
-        *(partial(each, gdp[:200].to_numpy()) for each in (_ar_with_errors, _state_space_with_ar))
-    )
-    yield _row("AR(2) fit and `trend_se`, US GDP, T = 200", "`UnobservedComponents`", *times, 10)
-    (ours,) = fastest(lambda: smt.TPSplineModel(gdp, knots=40, ar_order=2).fit().trend)
-    if shutil.which("Rscript"):
-        yield _row(work, "R `nlme::lme`", ours, _nlme_seconds(), 20)
-    else:
-        yield work, "R is not installed", duration(ours), "", "", "20×: not measured"
+    logs = 100 * np.log(smt.datasets.us_macro()[TRENDING])
+    for name, y in logs[:200].items():
+        calls = (partial(each, y.to_numpy()) for each in (_ar_with_errors, _state_space_with_ar))
+        yield from _compare(f"AR(2) fit and `trend_se`, `{name}`", "`UnobservedComponents`", *calls, 10, 3)
 
-    # The first search of this process is the only one that the cache cannot answer.
-    first, second = (once(lambda: smt.FlexiblePenaltyHP(walk(200)).fit(1600)) for _ in range(2))
-    yield _row(
-        "Ramp search, T = 200", "literal search", first, once(lambda: dense.least_ramp_loss(200, 1600)), 20
+    if is_wanted(work := "AR(2) spline, 40 knots, US GDP"):
+        (ours,) = fastest(lambda: smt.TPSplineModel(logs["realgdp"], knots=40, ar_order=2).fit().trend)
+        if shutil.which("Rscript"):
+            yield _row(work, "R `nlme::lme`", ours, _nlme_seconds(), 20)
+        else:
+            yield work, "R is not installed", duration(ours), "", "", "20×: not measured"
+
+    if is_wanted(work := "Ramp search, T = 200"):
+        # The first search of this process is the only one that the cache cannot answer.
+        first, second = (once(lambda: smt.FlexiblePenaltyHP(walk(200)).fit(1600)) for _ in range(2))
+        yield _row(work, "literal search", first, once(lambda: dense.least_ramp_loss(200, 1600)), 20)
+        yield "The same for a second series", "", duration(second), "", "", ""
+
+
+def gaps():
+    """Fits with errors at T = 200, beside a fixed yardstick: the state-space fit of US GDP with an AR(2)."""
+    yield HEADER
+    data = smt.datasets.us_macro()[:200]
+    logs = 100 * np.log(data[TRENDING])
+    gdp, unemp = logs["realgdp"], data["unemp"]
+    eight = data[["unemp", "tbilrate", "infl"]].join(
+        logs[["realcons", "realinv", "realgovt", "realdpi", "m1"]]
     )
-    yield "The same for a second series", "", duration(second), "", "", ""
+    for work, fit, target in (
+        ("`MultivariateHP`, one indicator", lambda: smt.MultivariateHP(gdp, unemp).fit(), 3),
+        ("`MultivariateHP`, eight indicators", lambda: smt.MultivariateHP(gdp, eight).fit(), 0.25),
+        (
+            "`HPModel(ar_order=2, robust=True)`",
+            lambda: smt.HPModel(gdp, ar_order=2, robust=True).fit(method="map"),
+            3,
+        ),
+        ("`output_gap(gdp, unemp)`", lambda: smt.output_gap(gdp, unemp), None),
+    ):
+        calls = lambda fit=fit: fit().trend_se, partial(_state_space_with_ar, gdp.to_numpy())
+        yield from _compare(work, "state space", *calls, target, rounds=3)
 
 
 def estimators():
@@ -134,15 +179,11 @@ def estimators():
             lambda: smt.HPModel(crash, ar_order=2, outliers="auto").fit(method="map").trend_se,
             None,
         ),
-        (
-            "`MultivariateHP` and `trend_se`, T = 200",
-            lambda: smt.MultivariateHP(gdp, data["unemp"]).fit().trend_se,
-            1,
-        ),
         ("`l1_filter`, T = 10⁵", lambda: smt.l1_filter(long, 1000), 2),
     ):
-        (seconds,) = fastest(run, rounds=3)
-        yield work, duration(seconds), verdict(f"{limit} s", seconds < limit) if limit else ""
+        if is_wanted(work):
+            (seconds,) = fastest(run, rounds=3)
+            yield work, duration(seconds), verdict(f"{limit} s", seconds < limit) if limit else ""
 
 
 def accuracy():

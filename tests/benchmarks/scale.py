@@ -4,8 +4,8 @@ from functools import partial
 
 import numpy as np
 import pandas as pd
-from measure import alone, duration, fastest, verdict, walk
-from scipy.signal import whittaker_henderson
+from measure import alone, duration, fastest, is_wanted, verdict, walk
+from scipy.signal import lfilter, whittaker_henderson
 from statsmodels.tsa.filters.hp_filter import hpfilter
 
 import sm_trend as smt
@@ -39,6 +39,32 @@ def growth():
         runs = [alone(work, walk(10**power)) for power in (5, 6, 7)]
         goal = verdict("300 MB", runs[1][1] < 300) if work is fit_with_errors else ""
         yield name, *(f"{duration(seconds)}, {added:.0f} MB" for seconds, added, _ in runs), goal
+
+
+def economy(nobs):
+    """Quarterly output with an AR(2) cycle, unemployment that follows the cycle, and drifting seasons."""
+    rng, index = np.random.default_rng(0), pd.period_range("1700Q1", periods=nobs, freq="Q")
+    cycle = lfilter([0.7], [1, -1.3, 0.4], rng.standard_normal(nobs))
+    gdp = 700 + cycle + (0.7 + 0.02 * rng.standard_normal(nobs).cumsum()).cumsum()
+    unemp = 6 - 0.5 * cycle + 0.03 * rng.standard_normal(nobs).cumsum() + 0.15 * rng.standard_normal(nobs)
+    seasons = lfilter([0.2], np.ones(4), rng.standard_normal(nobs)) + np.resize([2, -1, 1, -2], nobs)
+    return pd.DataFrame({"gdp": gdp, "unemp": unemp, "unadjusted": gdp + seasons}, index)
+
+
+def lengths():
+    """Ten times the length should cost about ten times the time, or less."""
+    yield "Work, with errors", "T = 200", "T = 2,000", "Ratio", "Target"
+    seasons = {"seasonal": True, "stochastic_seasonal": True, "ar_order": 2}
+    for work, fit in (
+        ("`MultivariateHP`, one indicator", lambda data: smt.MultivariateHP(data.gdp, data.unemp).fit()),
+        ("`output_gap(gdp, unemp)`", lambda data: smt.output_gap(data.gdp, data.unemp)),
+        ("Moving seasons and an AR(2) cycle", lambda data: smt.HPModel(data.unadjusted, **seasons).fit()),
+    ):
+        if is_wanted(work):
+            runs = [lambda data=data, fit=fit: fit(data).trend_se for data in map(economy, (200, 2000))]
+            short, long = fastest(*runs, rounds=3)
+            goal = verdict("linear", long < LINEAR * short)
+            yield work, duration(short), duration(long), f"{long / short:.1f}×", goal
 
 
 def large():
