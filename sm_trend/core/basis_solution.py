@@ -125,7 +125,7 @@ class BasisSolution(Solution):
         system = self.system
         mean = estimates.trend + system.exog @ np.append(system.held, estimates.exog_coef)
         if len(system.pacf):
-            mean[system.weights == 0] += estimates.gap_cycle
+            mean[system.weights == 0] += estimates.missing_cycle
         return mean
 
 

@@ -24,7 +24,7 @@ class Smoothed:
     trend: Array
     exog_coef: Array
     break_coef: Array
-    gap_cycle: Array  # The AR cycle in the periods without data.
+    missing_cycle: Array  # The AR cycle in the periods without data.
     _basis_coef: Callable[[], Array]
 
     @cached_property
@@ -105,7 +105,7 @@ class Smoother:
         system, model = self.system, self._model
         cov = self.covariances((np.arange(system.nobs) == period).astype(float))
         cycle = model.root_weights * (cov.trend + system.exog @ cov.exog_coef)
-        cycle[model.entry[model.missing]] = -cov.gap_cycle
+        cycle[model.entry[model.missing]] = -cov.missing_cycle
         return model.root_weights * precision_times(system.pacf, cycle)
 
     def pieces(self) -> tuple[Array, Array]:
