@@ -13,9 +13,8 @@ extensions = [
     "sphinx.ext.napoleon",
     "sphinx-mathjax-offline",
 ]
-exclude_patterns = ["_build", "smoother.md"]  # mathematics.md includes it.
+exclude_patterns = ["_build"]
 templates_path = ["_templates"]
-suppress_warnings = ["autosummary.import_cycle"]
 
 myst_enable_extensions = ["dollarmath"]
 myst_heading_anchors = 3
@@ -27,12 +26,12 @@ nb_output_stderr = "remove"  # Progress bars.
 default_role = "py:obj"
 autodoc_typehints = "none"
 napoleon_use_ivar = True
-napoleon_use_rtype = False
+napoleon_use_param = False  # It would repeat what several parameters share.
 toc_object_entries_show_parents = "hide"
 
 html_theme, html_title = "furo", f"sm_trend {release}"
 html_static_path, html_css_files = ["_static"], ["manual.css"]
-html_show_copyright = html_copy_source = False
+html_show_copyright = html_show_sphinx = html_copy_source = False
 
 # Sphinx reads one folder, so it gets a copy of the notebooks.
 DOCS = Path(__file__).parent
