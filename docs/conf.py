@@ -13,7 +13,7 @@ extensions = [
     "sphinx.ext.napoleon",
     "sphinx-mathjax-offline",
 ]
-exclude_patterns = ["_build"]
+exclude_patterns = ["_build", "jupyter_execute"]
 templates_path = ["_templates"]
 
 myst_enable_extensions = ["dollarmath"]
@@ -25,8 +25,9 @@ nb_output_stderr = "remove"  # Progress bars.
 
 default_role = "py:obj"
 autodoc_typehints = "none"
-napoleon_use_ivar = True
-napoleon_use_param = False  # It would repeat what several parameters share.
+# These two keep names together that share a description.
+napoleon_use_param = False
+napoleon_custom_sections = [("Attributes", "params_style")]
 toc_object_entries_show_parents = "hide"
 
 html_theme, html_title = "furo", f"sm_trend {release}"
@@ -44,5 +45,11 @@ def link_to_the_copies(app, page, source):
     source[0] = source[0].replace("](../notebooks/", "](notebooks/").replace("](../docs/", "](../")
 
 
+def keep_equation_numbers(app, page, source):
+    """At a double backslash Sphinx wraps a formula in an environment that allows no tag."""
+    source[0] = source[0].replace(" \\\\\n", " \\cr\n")
+
+
 def setup(app):
+    app.connect("source-read", keep_equation_numbers)
     app.connect("source-read", link_to_the_copies)

@@ -27,7 +27,7 @@ class FrequencyDomain(ResultsBase):
 
     @cached_property
     def cutoff(self) -> float:
-        """The period with a mid-sample gain of ½: ``inf`` for λ = ∞, NaN if the gain stays above ½.
+        """The period with a mid-sample gain of ½. It is ``inf`` for λ = ∞, and NaN if the gain stays above ½.
 
         It describes the filter with `lamb` and the AR terms on a complete sample.
         """
@@ -35,17 +35,17 @@ class FrequencyDomain(ResultsBase):
 
     @property
     def edf(self) -> float:
-        """Effective degrees of freedom: the trace of the smoother, with regressors, before judgement."""
+        """The effective degrees of freedom, or the smoother's trace, with regressors and before judgement."""
         return self._fit.unjudged.edf
 
     @property
     def ramp_length(self) -> int:
-        """The number of knots in each ramp: Blöchl's k, or j in his spline paper. 0 if there is no ramp."""
+        """The number of knots in each ramp, or 0 without one. It is Blöchl's k, or j in his spline paper."""
         return self._fit.estimate.ramp.length
 
     @property
     def ramp_slope(self) -> float:
-        """The rise in λ from one knot of the ramp to the next: Blöchl's α, or α₁."""
+        """The rise in λ from one knot of the ramp to the next. It is Blöchl's α, or α₁."""
         return self._fit.estimate.ramp.slope
 
     @cached_property

@@ -36,7 +36,7 @@ class MultivariateResults(Results):
 
     @cached_property
     def indicator_trends(self) -> FrameLike:
-        """Each indicator's level without the cycle, in its own units: for unemployment, the natural rate.
+        """Each indicator's level without the cycle, in its own units. Unemployment's is the natural rate.
 
         It is NaN before the indicator's first value, and outside the sample of endog.
         """
@@ -49,7 +49,7 @@ class MultivariateResults(Results):
 
     @cached_property
     def contributions(self) -> pd.DataFrame:
-        """The cycle split by the series that it came from: a column for endog, and one for each indicator.
+        """The cycle split by the series that it came from, with a column for endog and for each indicator.
 
         The cycle is linear in the data, so the columns add up to it. Each is the cycle that the same
         parameters would give if all other series were constant. Judgement and forecasts go together in a last
