@@ -16,25 +16,9 @@ once. ``kalman`` solves a model of components. ``rows``, ``lanes`` and ``matrice
 that the loops are written in.
 """
 
-from . import (
-    complete,
-    disturbance_smoother,
-    factor,
-    hp,
-    hp_likelihood,
-    information_filter,
-    kalman,
-    state_smoother,
-)
+from importlib import import_module
 
-_KERNELS = (
-    complete,
-    disturbance_smoother,
-    factor,
-    hp,
-    hp_likelihood,
-    information_filter,
-    kalman,
-    state_smoother,
+_NAMES = "complete disturbance_smoother factor hp hp_likelihood information_filter kalman state_smoother"
+COMPILED = not any(
+    str(import_module(f"{__name__}.{name}").__file__).endswith(".py") for name in _NAMES.split()
 )
-COMPILED = not any(str(module.__file__).endswith(".py") for module in _KERNELS)
