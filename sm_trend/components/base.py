@@ -33,6 +33,9 @@ class Parameter(NamedTuple):
     centre: float = 0.0
     spread: float = np.inf
     unit: float = 1.0
+    information: float = (
+        0.01  # Roughly, what a period's data add to its precision. It only speeds the search.
+    )
 
 
 @dataclass(frozen=True, eq=False)

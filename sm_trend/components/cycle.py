@@ -48,7 +48,7 @@ class Cycle(Component):
         )
 
     def parameters(self, prior: Prior, values: Values, per_year: float) -> list[Parameter]:
-        variance = Parameter("sigma2.cycle", "cycle variance", POSITIVE)
+        variance = Parameter("sigma2.cycle", "cycle variance", POSITIVE, information=0.25)
         if self.has_indicators:
             centre, spread = log_variance(prior.cycle_size, prior.cycle_size_spread, CYCLE_VARIANCE)
             variance = variance._replace(centre=centre, spread=spread, unit=values["scale"] ** 2)
@@ -56,7 +56,7 @@ class Cycle(Component):
         return [
             variance,
             *(
-                Parameter(f"pacf.L{lag}", f"partial autocorr. {lag}", CORRELATION, *normal)
+                Parameter(f"pacf.L{lag}", f"partial autocorr. {lag}", CORRELATION, *normal, information=1.0)
                 for lag, normal in enumerate(normals, 1)
             ),
         ]

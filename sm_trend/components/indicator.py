@@ -120,11 +120,18 @@ class Indicator(Component):
             log_variance(prior.indicator_own_size, None, OWN_VARIANCE),
         )
         own = [
-            Parameter("total loading", "loading", PLAIN, *loading, scale / values["scale"]),
-            Parameter("lag share", "lag's share", PLAIN, *np.multiply(LAG, np.sqrt(speed))),
-            Parameter("sigma2.level", "level variance", POSITIVE, *level, scale**2),
+            Parameter("total loading", "loading", PLAIN, *loading, scale / values["scale"], 0.8),
+            Parameter("lag share", "lag's share", PLAIN, *np.multiply(LAG, np.sqrt(speed)), information=0.25),
+            Parameter("sigma2.level", "level variance", POSITIVE, *level, scale**2, 0.1),
             Parameter("sigma2.own", "own variance", POSITIVE, *cycle, scale**2),
-            Parameter("ar.L1", "own autocorr.", CORRELATION, OWN_AR[0] + np.log(speed) / 2, OWN_AR[1]),
+            Parameter(
+                "ar.L1",
+                "own autocorr.",
+                CORRELATION,
+                OWN_AR[0] + np.log(speed) / 2,
+                OWN_AR[1],
+                information=0.1,
+            ),
             Parameter("sigma2.noise", "noise variance", POSITIVE, *NOISE_VARIANCE, scale**2),
         ]
         return [

@@ -74,7 +74,7 @@ class ComponentSolution(Solution):
         """The estimate of a shock in each period, as it moves the state that it strikes."""
         model, column = self.kalman.model, self.structure.shocks[name]
         impact = model.impact[:, column]
-        sizes = model.shock_variances[:, column] * (self.kalman.scores[0][:-1, -1] @ impact)
+        sizes = model.shock_variances[:, column] * (self.kalman.scores[0][:-1, :, -1] @ impact)
         return sizes[self._periods] * impact.max()
 
     def respond(self, series: Name, values: Array, signal: Name, first: int = 0) -> Array:

@@ -30,7 +30,7 @@ class Signal(NamedTuple):
 
 
 class Means(NamedTuple):
-    """Estimates from several sets of data. `states` is (period, set, state); the others end with the set."""
+    """Estimates from several sets of data, which make the last axis."""
 
     states: Array
     coef: Array
@@ -38,7 +38,7 @@ class Means(NamedTuple):
 
     def of(self, signal: Signal) -> Array:
         """Without the signal's known part."""
-        return np.einsum("tcs,ts->tc", self.states, signal.loadings) + signal.regressors @ self.coef
+        return (signal.loadings[:, None] @ self.states)[:, 0] + signal.regressors @ self.coef
 
 
 @dataclass(frozen=True, eq=False)
@@ -141,7 +141,7 @@ class KalmanSmoother(Forward):
 
     @cached_property
     def scores(self) -> tuple[Array, Array]:
-        """De Jong's r as (period, column, state), and his u, for the columns of `means`."""
+        """De Jong's r and u, for the columns of `means`."""
         return self._smooth(self._errors.copy())
 
     def respond(self, values: Array) -> Means:
@@ -154,64 +154,56 @@ class KalmanSmoother(Forward):
 
     def variance(self, signal: Signal) -> Array:
         """(K7), of the signal's error."""
-        loadings = signal.loadings[:, None]
-        filtered = loadings @ self.cov
-        ahead = self._moved(filtered, forwards=True)
-        given_coef = (filtered * loadings - ahead @ self._information[1][1:] * ahead).sum(axis=(1, 2))
-        return np.maximum(given_coef, 0) + np.square(self.means.of(signal)[:, :-1]).sum(axis=1)
+        filtered = self.cov @ signal.loadings[:, :, None]
+        ahead = self.model.transition @ filtered
+        given_coef = signal.loadings[:, :, None] * filtered - ahead * (self._information[1][1:] @ ahead)
+        return given_coef.sum(axis=(1, 2)).clip(0) + np.square(self.means.of(signal)[:, :-1]).sum(axis=1)
 
     def shift(self, directions: Array) -> tuple[Array, Array]:
         """(K8): the score and the information of a shock to the state along each column, in each period."""
         information = self._information[1][:-1].reshape(self.nobs, -1)
         squares = (directions[:, None] * directions).reshape(self.size**2, -1)
-        return _net_of_coef(_times(self.scores[0][:-1], directions).swapaxes(1, 2), information @ squares)
+        return _net_of_coef(directions.T @ self.scores[0][:-1], information @ squares)
 
     def outlier(self) -> tuple[Array, Array]:
         """The same for a shock to each observation."""
         return _net_of_coef(self.scores[1], self._information[0])
 
-    def score(self, states: Array) -> tuple[Array, Array, Array, Array]:
-        """(K9): the derivatives of `loglike` by a constant transition, impact, loadings and noise variances.
+    def score(self, is_wanted: Array) -> Array:
+        """(K9): the derivatives of `loglike` by the wanted entries of a table of constant coefficients.
 
-        The first and the third have a column for each of `states` alone. Those by the loadings are right only
-        for the observations that have noise.
+        Its rows are the states and then the observations. Its columns are the states, the shocks, and last
+        the variance of the noise. Loadings have a derivative only where there is noise.
         """
-        model, size, (own, information), (scores, errors) = (
-            self.model,
-            self.size,
-            self._information,
-            self.scores,
+        size, (own, information), (scores, errors) = self.size, self._information, self.scores
+        table, count = np.zeros(is_wanted.shape), errors.shape[-1]
+        backward = scores.reshape(-1, count), information.reshape(-1, size)
+        passes = (
+            self._states @ self._rotation,
+            self.cov.reshape(-1, size),
+            *backward,
+            errors.reshape(-1, count),
         )
-        smoothed, filtered = self.means.states[:, :, states].reshape(-1, len(states)), self.cov[:, states]
-        informed = self._moved(filtered, forwards=True) @ information[1:]
-        transition = scores[1:].reshape(-1, size).T @ smoothed - informed.sum(axis=0).T
-
-        sizes = _times(scores[:-1], model.impact) * model.shock_variances[:, None]
-        by_shock = (model.shock_variances.T @ information[:-1].reshape(self.nobs, -1)).reshape(-1, size, size)
-        impact = scores[:-1].reshape(-1, size).T @ sizes.reshape(len(smoothed), -1)
-        impact -= np.einsum("jab,bj->aj", by_shock, model.impact)
-
-        loadings = errors.swapaxes(0, 1).reshape(errors.shape[1], -1) @ smoothed
-        if model.noise.shape[1] > 1:
-            weighted = model.loadings / np.where(model.noise > 0, model.noise, np.inf)[:, :, None]
-            cov = filtered - self._moved(informed, forwards=False) @ self.cov
-            loadings -= (weighted @ cov.swapaxes(1, 2)).sum(axis=0)
-        return transition, impact, loadings, (np.einsum("toc,toc->o", errors, errors) - own.sum(axis=0)) / 2
+        for state in np.flatnonzero(is_wanted[:, :size].any(axis=0)):
+            rows = np.flatnonzero(is_wanted[:, state])
+            self.kernel.state_scores(state, rows, passes, out := np.zeros(len(rows)))
+            table[rows, state] = out
+        terms = np.ascontiguousarray(np.argwhere(is_wanted[:size, size:-1]))
+        out = np.zeros(len(terms))
+        self.kernel.impact_scores(terms, self.model.impact, self.model.shock_variances, *backward, out)
+        table[terms[:, 0], size + terms[:, 1]] = out
+        if is_wanted[size:, -1].any():
+            table[size:, -1] = (np.einsum("toc,toc->o", errors, errors) - own.sum(axis=0)) / 2
+        return table
 
     def _smooth(self, errors: Array) -> tuple[Array, Array]:
         scores = np.zeros((self.nobs + 1, self.size, errors.shape[1]))
         self.kernel.smooth_means(errors, scores.reshape(self.nobs + 1, -1))
-        return np.ascontiguousarray(scores.swapaxes(1, 2)), errors.reshape(*self.model.noise.shape, -1)
+        return scores, errors.reshape(*self.model.noise.shape, -1)
 
     def _means(self, filtered: Array, scores: Array, errors: Array, coef: Array) -> Means:
-        states = self._moved(scores[1:], forwards=False) @ self.cov
-        states += filtered.reshape(self.nobs, self.size, -1).swapaxes(1, 2)
-        return Means(states, coef, errors)
-
-    def _moved(self, rows: Array, forwards: bool) -> Array:
-        """Each period's rows times its transition; `forwards`, times the transpose."""
-        transition = self.model.transition.swapaxes(1, 2) if forwards else self.model.transition
-        return _times(rows, transition[0]) if len(transition) == 1 else rows @ transition
+        pulled = self.model.transition.swapaxes(1, 2) @ scores[1:]
+        return Means(filtered.reshape(pulled.shape) + self.cov @ pulled, coef, errors)
 
     @cached_property
     def _information(self) -> tuple[Array, Array]:
@@ -219,11 +211,6 @@ class KalmanSmoother(Forward):
         own, information = np.zeros(self.model.noise.shape), np.zeros((self.nobs + 1, self.size, self.size))
         self.kernel.smooth_cov(own.ravel(), information.reshape(self.nobs + 1, -1))
         return own, information
-
-
-def _times(stack: Array, matrix: Array) -> Array:
-    """``stack @ matrix`` as one product, which is several times as fast."""
-    return (stack.reshape(-1, len(matrix)) @ matrix).reshape(*stack.shape[:-1], -1)
 
 
 def _net_of_coef(scores: Array, information: Array) -> tuple[Array, Array]:

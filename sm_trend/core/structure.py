@@ -75,13 +75,9 @@ class Structure:
 
     def score(self, smoother: KalmanSmoother, is_wanted: Array) -> Array:
         """The derivative of the log-likelihood by each coefficient that is wanted."""
-        size, columns = len(self.states), self._places[1][is_wanted]
-        states = np.union1d(columns[(columns >= 0) & (columns < size)], 0)
-        transition, impact, loadings, noise = smoother.score(states)
-        table = np.zeros(self._shape)
-        table[:size, states], table[:size, size:-1] = transition, impact
-        table[size:, states], table[size:, -1] = self._parts.T @ loadings, noise @ self._parts
-        return table[self._places]
+        size, wanted = len(self.states), self._table(is_wanted)
+        table = smoother.score(np.vstack([wanted[:size], self._parts @ wanted[size:]]) > 0)
+        return np.vstack([table[:size], self._parts.T @ table[size:]])[self._places]
 
     def signal(self, name: Name, coefficients: Array) -> tuple[Signal, float]:
         """With the variance of its noise."""

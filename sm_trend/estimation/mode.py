@@ -19,15 +19,14 @@ from .criteria import detrended
 from .estimate import Estimate, estimate_parameters
 from .methods import MAP
 from .pilot import Pilot
-from .posterior import LAMB_RANGE, Posterior, climb_posterior
+from .posterior import LAMB_RANGE, Mode, Posterior, climb_posterior
 from .request import Given, Request
 from .shocks import with_scales
 
 # z-statistics of an indicator's drift: from which it is tried, between which it grows to its full size, and
 # from which it is plain before any search.
 DOUBTFUL_DRIFT, DRIFT_RANGE, PLAIN_DRIFT = 2.0, (4.0, 5.0), 15.0
-ROUGH = 0.01  # The tolerance of a search that only leads to another.
-ROUNDS = ROUGH / 10, 1e-5  # Those of the searches with large shocks.
+ROUGH, FINE = 1e-2, 1e-9  # The tolerances of a search that only leads to another, and of the last.
 NO_MODE = (
     "The search for the parameters ended on a boundary or did not converge, so the model does not suit these "
     'data. Look for breaks and seasons, and use method="map".'
@@ -41,7 +40,7 @@ def estimate_components(system: System, request: Request, pilot: Pilot) -> Estim
         system = system.having(component.constants(request.prior or Prior(), pilot.values, request.per_year))
     start = _start(system, request)
     with progress_bar("Posterior mode", None, "evaluations") as bar:
-        system, converged = _with_drifts(start, request, bar)
+        system, converged, _ = _with_drifts(start, request, bar)
     lamb = request.rule.lamb if isinstance(request.rule, Given) else float(system.penalty[0])
     return Estimate(
         lamb,
@@ -75,40 +74,47 @@ def _start(system: System, request: Request) -> System:
     return system.having({"sigma2.cycle": solution.rss / (solution.counts[0] - solution.counts[1])})
 
 
-def _climb(system: System, request: Request, bar: Progress) -> tuple[System, bool]:
-    """The scales of large shocks and the parameters take turns."""
+def _climb(
+    system: System, request: Request, bar: Progress, tolerance: float, cov: Array | None = None
+) -> Mode:
+    """The scales of large shocks and the parameters take two turns each, and the scales a last one."""
     if not shocks_of(system):
-        return climb_posterior(Posterior(system, request), bar)
-    for tolerance in ROUNDS:
+        return climb_posterior(Posterior(system, request), bar, tolerance, cov)
+    for each in (1e-3 * ROUGH, tolerance):
         scaled = with_scales(system, scales_all=not indicators_of(system))
-        system, converged = climb_posterior(Posterior(scaled, request), bar, tolerance)
-    return with_scales(system), converged
+        system, converged, cov = climb_posterior(Posterior(scaled, request), bar, each, cov)
+    return Mode(with_scales(system), converged, cov)
 
 
-def _with_drifts(start: System, request: Request, bar: Progress) -> tuple[System, bool]:
+def _with_drifts(start: System, request: Request, bar: Progress) -> Mode:
     """An indicator that keeps growing, such as log employment, gets a drift.
 
     A fit without one hides it in a rough level. So its size is judged in a fit that has it, which no line
-    added to the indicator changes. Near the threshold its prior variance rises from 0, so that no estimate
-    jumps.
+    added to the indicator changes. Near the threshold its prior variance rises from 0, so nothing jumps.
     """
     names = [each.drift for each in indicators_of(start)]
     if not names:
-        return _climb(start, request, bar)
+        return _climb(start, request, bar, FINE)
+
+    def drifting(system: System, variances: Array) -> System:
+        return system.having(dict(zip(names, variances)))
+
     plain = np.where(_drifts(start, names)[0] > PLAIN_DRIFT, np.inf, 0.0)  # This only saves a search.
-    trial, _ = found = _climb(start.having(dict(zip(names, plain))), request, bar)
-    tried = np.where(_drifts(trial, names)[0] > DOUBTFUL_DRIFT, np.inf, plain)
-    if (tried != plain).any():
-        scales = {each.scales: trial.parameters[each.scales] for each in shocks_of(start)}
-        trial = start.having({**dict(zip(names, tried)), **scales})
-        trial = climb_posterior(Posterior(trial, request), bar, ROUGH)[0]
+    found = _climb(drifting(start, plain), request, bar, ROUGH if plain.any() else FINE)
+    tried = np.where(_drifts(found.system, names)[0] > DOUBTFUL_DRIFT, np.inf, plain)
     if not tried.any():
         return found
-    statistics, variances = _drifts(trial, names)
+    trial = climb_posterior(Posterior(drifting(found.system, tried), request), bar, ROUGH / 100, found.cov)
+    statistics, variances = _drifts(trial.system, names)
     shares = np.interp(statistics, DRIFT_RANGE, (0, 1)) * (tried > 0)
+    if not (shares.any() or plain.any()):
+        return found
     with np.errstate(divide="ignore"):
         chosen = variances * shares / (1 - shares)
-    return found if (chosen == plain).all() else _climb(start.having(dict(zip(names, chosen))), request, bar)
+    # Large shocks depend on where their turns begin.
+    return _climb(
+        drifting(start if shocks_of(start) else trial.system, chosen), request, bar, FINE, trial.cov
+    )
 
 
 def _drifts(system: System, names: list[str]) -> tuple[Array, Array]:

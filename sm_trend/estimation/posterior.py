@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
-from scipy import optimize
 
 from .._arrays import Array
 from .._progress import Progress, progress_bar
@@ -21,6 +21,7 @@ from .request import Request
 from .search import AR_BOUND
 
 COMPLEX_STEP, HESSIAN_STEP = 1e-30, 1e-4
+MOST_STEPS = 500
 REACH = 6.0  # How far a coordinate may go from the centre of its prior.
 LAMB_RANGE = 1e-2, 1e10  # Beyond it, the trend is as good as the data, or as a polynomial.
 
@@ -110,25 +111,49 @@ def rises(function: Callable[[Array], Array], point: Array, steps: Array, descri
     return np.array(found)
 
 
-def climb_posterior(posterior: Posterior, bar: Progress, tolerance: float = 1e-5) -> tuple[System, bool]:
-    """From the parameters of its system to the nearest mode; and whether that was reached."""
-    start = np.clip(posterior.point, *posterior.bounds)
-    unit = np.minimum(posterior.spreads, 0.3)  # About what the data leave.
+class Mode(NamedTuple):
+    system: System
+    converged: bool
+    cov: Array  # What the search has learnt of the point's covariance, which can start the next.
 
-    def cost(steps: Array) -> tuple[float, Array]:
+
+def climb_posterior(posterior: Posterior, bar: Progress, tolerance: float, cov: Array | None = None) -> Mode:
+    """From the parameters of its system to the nearest mode, until a step promises less than `tolerance`.
+
+    It is BFGS. scipy's has no bounds, and its L-BFGS-B cannot start from a covariance.
+    """
+    low, high = posterior.bounds
+    point = np.clip(posterior.point, low, high)
+    if cov is None:
+        information = (
+            np.array([each.information for each in posterior.parameters]) * posterior.system.n_observed
+        )
+        cov = np.diag(1 / (posterior.spreads**-2 + information))
+
+    @np.errstate(all="ignore")  # Rounding may swamp a remote point.
+    def density(point: Array) -> tuple[float, Array]:
         bar.update()
-        with np.errstate(all="ignore"):
-            value, gradient = posterior.log_density(start + unit * steps)
-        if not np.isfinite(value + gradient.sum()):  # So remote a point that rounding swamps it.
-            return 1e12, np.zeros(len(steps))
-        return -value, -gradient * unit
+        return posterior.log_density(point)
 
-    found = optimize.minimize(
-        cost,
-        np.zeros(len(unit)),
-        jac=True,
-        method="L-BFGS-B",
-        bounds=((posterior.bounds - start) / unit).T,
-        options={"gtol": tolerance, "ftol": 1e-13, "maxcor": 30, "maxiter": 500},
+    height, slope = density(point)
+    for _ in range(MOST_STEPS):
+        is_free = np.where(slope > 0, point < high, point > low)
+        direction = cov @ (slope * is_free) * is_free
+        if not slope @ direction > tolerance:
+            break
+        length = min(1.0, 1 / np.abs(direction).max())
+        while length > 1e-6:  # If no step helps, the slope is rounding error.
+            step = np.clip(point + length * direction, low, high) - point
+            reached, new_slope = density(point + step)
+            if reached > height + 1e-4 * (promise := slope @ step):
+                break
+            length *= np.clip(np.nan_to_num(promise / (2 * (height + promise - reached))), 0.1, 0.5)
+        else:
+            break
+        if (bend := step @ (slope - new_slope)) > 0:
+            turn = np.eye(len(point)) - np.outer(step, slope - new_slope) / bend
+            cov = turn @ cov @ turn.T + np.outer(step, step) / bend
+        point, height, slope = point + step, reached, new_slope
+    return Mode(
+        posterior.at(point), bool(np.abs(slope * np.minimum(posterior.spreads, 0.3)).max() < 0.05), cov
     )
-    return posterior.at(start + unit * found.x), bool(np.abs(found.jac).max() < 0.05 and found.fun < 1e12)

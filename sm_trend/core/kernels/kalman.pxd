@@ -2,8 +2,8 @@
 cimport cython
 from libc.math cimport INFINITY
 
-from .matrices cimport add_product, add_sandwich, dot, subtract_outers
-from .rows cimport check_signals, clear, combine, index, row_of, transform
+from .matrices cimport add_product, add_sandwich, dot, rows_from, subtract_outers
+from .rows cimport check_signals, clear, combine, copy, index, row_of, transform
 
 
 @cython.final
@@ -26,6 +26,16 @@ cdef class KalmanFilter:
     @cython.locals(size=index, t=index, i=index, work=cython.p_double, half=cython.p_double, now=cython.p_double,
                    loading=cython.p_double, gain=cython.p_double)
     cpdef smooth_cov(self, double[::1] own, double[:, ::1] information)
+
+    @cython.locals(size=index, count=index, t=index, n=index, i=index, now=index, later=index, is_loaded=bint,
+                   filtered="double[:, ::1]", cov="double[:, ::1]", scores="double[:, ::1]",
+                   information="double[:, ::1]", errors="double[:, ::1]", vectors="double[:, ::1]",
+                   ahead=cython.p_double, smoothed=cython.p_double, spread=cython.p_double, pulled=cython.p_double)
+    cpdef state_scores(self, index j, const index[::1] terms, tuple passes, double[::1] out)
+
+    @cython.locals(size=index, count=index, t=index, n=index, i=index, j=index, k=index, square=double)
+    cpdef impact_scores(self, const index[:, ::1] terms, const double[:, :] impact, const double[:, ::1] variances,
+                        const double[:, ::1] scores, const double[:, ::1] information, double[::1] out)
 
     cdef inline double* _step(self, index t, bint is_transposed) noexcept nogil
 

@@ -19,8 +19,8 @@ except ImportError:
 if not cython.compiled:
     from math import inf as INFINITY
 
-    from .matrices import add_product, add_sandwich, dot, subtract_outers
-    from .rows import check_signals, clear, combine, row_of, transform
+    from .matrices import add_product, add_sandwich, dot, rows_from, subtract_outers
+    from .rows import check_signals, clear, combine, copy, row_of, transform
 
 
 class KalmanFilter:
@@ -101,6 +101,56 @@ class KalmanFilter:
                         own[i] = self._precision(i) + dot(half, gain, size)
                         combine(half, 1.0, loading, -own[i] / 2, size)
                         subtract_outers(now, loading, half, size)
+
+    def state_scores(self, j: int, terms: Array, passes: tuple[Array, ...], out: Array) -> None:
+        """(K9): the derivatives by state `j`'s coefficients in the transition, and then in the loadings.
+
+        `terms` numbers their rows in that order. `passes` has the filtered means and covariances, r, N and u.
+        """
+        filtered, cov, scores, information, errors = passes
+        size, count = self.size, errors.shape[1]
+        vectors, is_loaded = np.zeros((4, max(size, count))), terms[terms.shape[0] - 1] >= size
+        with cython.nogil:
+            ahead, smoothed = row_of(vectors, 0), row_of(vectors, 1)
+            spread, pulled = row_of(vectors, 2), row_of(vectors, 3)
+            for t in range(self.nobs):
+                check_signals(t, size * size)
+                now, later = t * size, (t + 1) * size
+                vectors[:, :] = 0.0
+                add_product(ahead, 1.0, self._step(t, False), row_of(cov, now + j), size, size, 1)
+                copy(smoothed, row_of(filtered, now + j), count)
+                add_product(smoothed, 1.0, ahead, rows_from(scores, later, size), 1, size, count)
+                if is_loaded:  # Its row of V.
+                    add_product(spread, 1.0, ahead, rows_from(information, later, size), 1, size, size)
+                    add_product(pulled, 1.0, self._step(t, True), spread, size, size, 1)
+                    copy(spread, row_of(cov, now + j), size)
+                    add_product(spread, -1.0, pulled, rows_from(cov, now, size), 1, size, size)
+                for n in range(terms.shape[0]):
+                    if terms[n] < size:
+                        i = later + terms[n]
+                        out[n] += dot(row_of(scores, i), smoothed, count) - dot(
+                            row_of(information, i), ahead, size
+                        )
+                        continue
+                    i = t * self.per_period + terms[n] - size
+                    if 0.0 < self.noise[i] < INFINITY:
+                        out[n] += dot(row_of(errors, i), smoothed, count)
+                        out[n] -= dot(row_of(self.loadings, i), spread, size) / self.noise[i]
+
+    def impact_scores(
+        self, terms: Array, impact: Array, variances: Array, scores: Array, information: Array, out: Array
+    ) -> None:
+        """(K9): the derivatives by the entries of the impact whose rows and columns are in `terms`."""
+        size, count = self.size, scores.shape[1]
+        with cython.nogil:
+            for n in range(terms.shape[0]):
+                check_signals(n, self.nobs * count)
+                i, j = terms[n, 0], terms[n, 1]
+                for k in range(size):
+                    for t in range(self.nobs if impact[k, j] else 0):
+                        if variances[t, j]:
+                            square = dot(row_of(scores, t * size + i), row_of(scores, t * size + k), count)
+                            out[n] += variances[t, j] * (square - information[t * size + i, k]) * impact[k, j]
 
     def _step(self, t: int, is_transposed: bool) -> Array:
         t = min(t, self.transition.shape[0] - 1)

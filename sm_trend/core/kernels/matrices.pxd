@@ -1,5 +1,5 @@
 # The C form of matrices.py, which is inlined into the kernel.
-from .rows cimport index
+from .rows cimport index, row_of
 
 
 cdef inline void add_product(
@@ -47,3 +47,7 @@ cdef inline void subtract_outers(double* out, const double* a, const double* b, 
                 out[i * size + j] -= a[i] * b[j]
             for j in range(size):
                 out[j * size + i] -= a[i] * b[j]
+
+
+cdef inline double* rows_from(const double[:, ::1] matrix, index first, index count) noexcept nogil:
+    return row_of(matrix, first)

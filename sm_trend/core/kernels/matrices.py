@@ -5,7 +5,8 @@ from ..._arrays import Array
 
 def add_product(out: Array, times: float, a: Array, b: Array, rows: int, inner: int, columns: int) -> None:
     """Add a multiple of AB. In C, the zeros of A cost nothing."""
-    out[: rows * columns] += times * (a.reshape(rows, inner) @ b.reshape(inner, columns)).ravel()
+    product = a[: rows * inner].reshape(rows, inner) @ b[: inner * columns].reshape(inner, columns)
+    out[: rows * columns] += times * product.ravel()
 
 
 def add_sandwich(out: Array, a: Array, middle: Array, work: Array, size: int) -> None:
@@ -22,3 +23,8 @@ def dot(a: Array, b: Array, count: int) -> float:
 def subtract_outers(out: Array, a: Array, b: Array, size: int) -> None:
     """Subtract ab′ + ba′."""
     out -= (a[:, None] * b[:size] + b[:size, None] * a).ravel()
+
+
+def rows_from(matrix: Array, first: int, count: int) -> Array:
+    """Consecutive rows as one."""
+    return matrix[first : first + count].ravel()
