@@ -267,7 +267,8 @@ class Dense:
         for name, start, stop, mean in spec.forecasts:
             name, rows = name or "endog", np.arange(start, stop) - first
             values, noise = self.values[name][rows], self.params.get(f"sigma2.noise.{name}", 0.0)
-            if (unknown := np.isnan(values)).any():
+            unknown = np.isnan(values)
+            if np.isnan(self.values[name][rows[-1] :]).all():  # Otherwise the data have overtaken it.
                 form, total = (
                     self.signals[name][rows[unknown]].sum(axis=0),
                     mean * len(rows) - np.nansum(values),

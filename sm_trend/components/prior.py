@@ -106,7 +106,7 @@ class Prior:
             "pacf_spread": tuple(_positive(each, "pacf_spread") for each in spreads),
         }
         for name in ("lamb", "lamb_spread", *FOR_INDICATORS):
-            if (value := getattr(self, name)) is not None:
+            if (value := getattr(self, name)) is not None and (name, value) != ("unshared_size", 0):
                 checked[name] = _share(value, name) if name in SHARES else _positive(value, name)
         vars(self).update(checked)
 

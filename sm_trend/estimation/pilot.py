@@ -11,6 +11,7 @@ from dataclasses import dataclass, replace
 from itertools import combinations
 
 import numpy as np
+from scipy import ndimage
 
 from .._arrays import Array
 from ..components.indicator import Indicator, indicators_of
@@ -25,6 +26,7 @@ from ..spectral.seasonal import has_seasons
 FEWEST_VALUES, FEWEST_YEARS = 8, 2  # That an indicator must share with output.
 LEAST_EVIDENCE = 2.5  # A z-statistic.
 CLIP = 2.5
+MISPRINT = 50  # Times the typical change.
 DUPLICATE, NEAR_DUPLICATE = 0.9999, 0.98  # Correlations.
 
 
@@ -57,7 +59,7 @@ def run_pilot(system: System, per_year: float) -> Pilot:
                 f"{title} is too short: it has {shared} values at the dates of endog, and needs {needed:g}. "
                 "Pass a longer series."
             )
-        own_cycle = _hp_cycle(own, per_year, title)
+        own_cycle = _hp_cycle(own, per_year, title, bool(shocks_of(system)))
         cycle[seen - first] = _winsorised(own_cycle) if shocks_of(system) else own_cycle
     output, warnings = cycles[0], []
     values["scale"] = float(np.nanstd(output))
@@ -85,10 +87,12 @@ def alone(indicator: Indicator, system: System) -> System:
     return replace(own, values=np.where(seen, indicator.values, 0.0), weights=1.0 * seen, exog=exog)
 
 
-def _hp_cycle(system: System, per_year: float, title: str) -> Array:
+def _hp_cycle(system: System, per_year: float, title: str, is_robust: bool) -> Array:
     """At each observation, net of the breaks, the regressors and the seasons."""
     seen = system.weights > 0
     system = replace(system, weights=1.0 * seen, pacf=NOTHING)
+    if is_robust:
+        system.weights[seen] = _weights_of_misprints(system.values[seen])
     line, smoothed = (Smoother(system.at(lamb)) for lamb in (np.inf, conventional_lamb(per_year)))
     if not np.isfinite(line.logdet):
         raise ValueError(f"{title} lacks a season altogether. Adjust it yourself, and leave out seasonal.")
@@ -99,6 +103,14 @@ def _hp_cycle(system: System, per_year: float, title: str) -> Array:
             "a series that moves with the business cycle."
         )
     return (system.values - smoothed.estimates.trend - system.exog @ smoothed.estimates.exog_coef)[seen]
+
+
+def _weights_of_misprints(values: Array) -> Array:
+    """1, but for a value so far from its neighbours that it would drag the trend of the whole sample."""
+    changes = np.abs(np.diff(values))
+    limit = MISPRINT * np.median(changes[changes > 0]) if changes.any() else 1.0
+    misses = np.abs(values - ndimage.median_filter(values, 5, mode="mirror"))
+    return np.maximum(misses / limit, 1) ** -4
 
 
 def _winsorised(cycle: Array) -> Array:

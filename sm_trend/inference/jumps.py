@@ -36,7 +36,8 @@ def lasting_jumps(series: Array, cycles: Array, per_year: float | None) -> dict[
         )
         before, after = level[: t - first], level[t - first :]
         if (
-            len(after) > (reach if is_fall else 1)
+            len(before) > 1
+            and len(after) > (reach if is_fall else 1)
             and abs(change) > ISOLATION[is_fall] * np.nanmax(np.abs([0, *np.diff(before), *np.diff(after)]))
             and np.nanmin(after) - np.nanmax(before) > abs(change) / 2
             and sign * (cycles[row, t] - cycles[row, t - 1]) > IN_CYCLE * spreads[row, 0]

@@ -92,10 +92,14 @@ def read_indicators(data: object, timeline: Timeline, like: Indicators | None = 
     names: list[str] = []
     for table in _tables(data):
         for key, values in zip(table.names or [None] * table.values.shape[1], table.values.T):
-            default = (
-                like.names[len(names)] if like and len(names) < len(like.names) else f"x{len(names) + 1}"
-            )
-            names.append(name := default if key is None else str(key))
+            if key is None and like and len(names) >= len(like.names):
+                raise ValueError(
+                    f"indicators has more values in a row than the model has indicators, {like.names}. Pass "
+                    "months as a Series with their dates."
+                )
+            if key is None:
+                key = like.names[len(names)] if like else f"x{len(names) + 1}"
+            names.append(name := str(key))
             usual = like.rows(name)[1].shape[1] if like and name in like.names else 1
             series[name] = [
                 place_series(replace(table, values=values[:, None]), timeline, "indicators", usual)

@@ -175,7 +175,9 @@ class TrendModel(ParametricLikelihood, DataHolder):
     @classmethod
     def _load(cls, saved: State) -> Results:
         model = cls._from_state(cls, saved, {})
-        return model._results(*restore_fit(saved["fit"], model._spec.per_year))
+        results = model._results(*restore_fit(saved["fit"], model._spec.per_year))
+        model._spec = replace(model._spec, long_call="")  # It describes this fit alone.
+        return results
 
     @classmethod
     def from_formula(

@@ -54,7 +54,7 @@ READERS: dict[str, Callable[[Any, Specification, str], Any]] = {
     **dict.fromkeys(["level", "growth", "cycle"], read_judgement),
     "seasonal": lambda value, spec, name: read_seasonal(value, spec.sample.timeline),
     "outliers": read_outliers,
-    "forecasts": lambda value, spec, name: read_outlook(value, spec.sample, spec.indicator_names),
+    "forecasts": lambda value, spec, name: read_outlook(value, spec.sample, spec.indicators),
 }
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Hashable, Mapping
 from dataclasses import replace
 from typing import Any
@@ -70,6 +71,11 @@ def output_gap(
     >>> print(res.cycle.round()["2009Q3"], res.indicator_trends.round()["unemp"]["2009Q3"])
     -5.0 6.0
     """
+    if chosen := sorted(kwargs.keys() & {"lamb", "method", "cutoff", "prior"}):
+        raise TypeError(
+            f"output_gap() chooses {chosen[0]} itself. To set it, change fit() in the long call that the "
+            "summary prints."
+        )
     keywords = {**({"ar_order": 2} if indicators is None else {}), "robust": True, **kwargs}
     written = "".join(f", {name}={_written(name, value)}" for name, value in keywords.items())
     model: Any
@@ -80,11 +86,12 @@ def output_gap(
         model = MultivariateHP(endog, indicators, **keywords)
         prior = replace(PRIOR, lamb=QUARTERLY_LAMB * (model._spec.per_year / 4) ** 3)
         call = f"MultivariateHP(endog, indicators{written}).fit(prior={prior})"
-    model._spec = replace(model._spec, long_call=call)
-    return model.fit(method="map", prior=prior)
+    results = model.fit(method="map", prior=prior)
+    results._spec = replace(results._spec, long_call=call)  # Not the model's, whose other fits differ.
+    return results
 
 
 def _written(name: str, value: object) -> str:
     """Data go by the name of their keyword."""
     text = repr(value)
-    return text if len(text) <= 200 and "\n" not in text and "array" not in text else name
+    return text if len(text) <= 200 and "\n" not in text and not re.search(r"array|np\.", text) else name

@@ -34,7 +34,7 @@ def updated(spec: Specification, update: Update) -> tuple[Specification, State]:
     sample, shift, added, formula = (_appended if update.follows else _applied)(spec, update, **reading)
     first_row, indicators = len(sample.endog) - added, None
     if spec.indicators:
-        new_rows = replace(spec, sample=sample, first_row=first_row).shown.timeline
+        new_rows = replace(spec, sample=sample, first_row=first_row if added else 0).shown.timeline
         indicators, formula = updated_indicators(spec, update, new_rows)
     # Dates that keywords replace need not lie in the new sample.
     spec = replace(spec, **dict.fromkeys(keywords.keys() & DATED, ()))  # type: ignore[arg-type]
@@ -71,6 +71,8 @@ def _appended(
 ) -> tuple[Sample, int, int, Formula | None]:
     """The sample, the period in it at which the old one began, the count of new rows, and the formula."""
     old, formula = spec.sample, spec.formula
+    if update.indicators is not None and not np.size(update.endog) and not update.hides_earlier:
+        return old, 0, 0, formula  # Only the indicators have news.
 
     def regressors(periods: Array) -> object:
         nonlocal formula

@@ -16,7 +16,7 @@ from .impacts import cycle_of
 from .specification import Specification
 from .tables import figure
 
-FAR = 10  # Standard deviations.
+FAR, FAR_GROWTH = 10, 6  # Standard deviations.
 FAR_FORECAST = 30  # The collapse of 2020 was up to this far from a model's forecast, and a fair one.
 HINTS = {
     "level": "It is the level of the trend, in the units of the data. For a closed gap, pass "
@@ -49,14 +49,14 @@ def far_assumptions(spec: Specification, fit: Fit) -> Iterator[str]:
         if not getattr(spec, keyword):
             continue
         means = free.mean(signal) if keyword != "cycle" else _free_cycle(spec, fit, longer.nobs)
-        spare = 0.01 if keyword == "growth" else 1.0
+        far, spare = (FAR_GROWTH, 0.01) if keyword == "growth" else (FAR, 1.0)
         variances = fit.sigma2 * (
             free.variance("growth" if keyword == "growth" else "trend") + spare / longer.spare_weight
         )
         for period, given in getattr(spec, keyword):
             value, weight, se = as_row(given)
             own = se**2 if np.isnan(weight) else fit.sigma2 / weight if weight else np.inf
-            if abs(value - means[period]) > FAR * np.sqrt(variances[period] + own):
+            if abs(value - means[period]) > far * np.sqrt(variances[period] + own):
                 yield (
                     f"{keyword} at {name(period)} is to be {figure(value)}, but the data suggest "
                     f"{figure(means[period])}, so this judgement bends the whole trend. {HINTS[keyword]}"
@@ -68,7 +68,7 @@ def far_assumptions(spec: Specification, fit: Fit) -> Iterator[str]:
             fit.sigma2 * free.variance(each.signal)[each.periods[-1]]
         ):
             yield (
-                f"forecasts put {each.indicator or 'endog'} at {figure(mean)} by "
+                f"forecasts imply that {each.indicator or 'endog'} is {figure(mean)} by "
                 f"{name(each.periods[-1])}, where the model expects {figure(expected)}. They are levels in "
                 "the units of the data, and not growth rates; an annual figure is the mean of the year's "
                 "periods."

@@ -8,6 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from .._arrays import Array
+from ..components.shocks import shocks_of
 from ..core.solvers import solve
 from ..estimation.fit import Fit
 from ..inference.degeneracy import fit_warnings
@@ -19,6 +20,7 @@ from .specification import Specification
 
 COMPONENT_MODELS = "HPModel", "MultivariateHP"
 EXTREME = 5  # Standard deviations of a prediction error.
+ABSURD = 100  # The spread of a large shock, in ordinary ones. Those of 2020 stayed below it.
 UNIT_FACTOR = 8  # Data that move this many times more, or less, than the fitted ones are in other units.
 
 
@@ -157,6 +159,19 @@ def _lasting_jump(spec: Specification, fit: Fit) -> str:
     return ""
 
 
+def _absurd_shock(spec: Specification, fit: Fit) -> str:
+    for each in shocks_of(fit.system):
+        scales = fit.system.parameters[each.scales]
+        if max(scales) > ABSURD**2:
+            date = spec.sample.timeline.name(each.span(fit.system)[np.argmax(scales)])
+            return (
+                f"The shock to {repr(each.indicator.name) if each.indicator else 'endog'} at {date} is over "
+                f"{ABSURD} times an ordinary one, which is more than a crisis. Check the value and its "
+                "units, and replace a misprint with NaN. If the series mostly stands still, use robust=False."
+            )
+    return ""
+
+
 def _of_the_latest(spec: Specification, fit: Fit, first_new: int | None) -> Iterator[str]:
     nobs = fit.nobs
     if spec.indicators:
@@ -166,7 +181,7 @@ def _of_the_latest(spec: Specification, fit: Fit, first_new: int | None) -> Iter
         yield surprise(spec, fit, range(nobs, len(fit.surprises)), "the latest gap")
     elif first_new is not None:
         yield surprise(spec, fit, range(first_new, nobs))
-    yield _lasting_jump(spec, fit)
+    yield _absurd_shock(spec, fit) or _lasting_jump(spec, fit)
     if spec.ends_on_an_outlier and nobs - 2 in spec.outliers:
         yield (
             'The latest cycle rests on a run of outliers at the end of the sample. outliers="auto" decides '

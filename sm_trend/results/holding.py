@@ -24,6 +24,6 @@ def held_fit(spec: Specification, old: Fit, follows: bool, with_errors: bool = T
     request = replace(request, legacy_dof=False)
     if spec.robust:
         calm = {**estimate.parameters, **{each.scales: [] for each in shocks_of(spec.system)}}
-        system = Fit(spec.system, spec.assumptions, request, replace(estimate, parameters=calm)).system
+        system = Fit(spec.system, spec.assumptions, request, replace(estimate, parameters=calm)).unheld.system
         estimate = replace(estimate, parameters=with_scales(system).parameters)
     return Fit(spec.system, spec.assumptions, request, estimate)

@@ -25,8 +25,8 @@ def split_change(
     """Over the new periods: the earlier cycle, each step's impact, and the first two by series."""
     nobs, shift = fit.nobs, old_spec.sample.timeline.start_in(spec.sample.timeline)
     _check_comparable(old_spec, spec, shift)
-    updated = old_spec.with_data(spec.sample, shift, spec.indicators)
-    revised = _as_far_as(old_spec, updated, shift)
+    kept = _within(old_spec, -shift, nobs - shift)
+    updated, revised = kept.with_data(spec.sample, shift, spec.indicators), _as_far_as(kept, spec, shift)
     reassumed = replace(
         spec, indicators=updated.indicators, **{name: getattr(updated, name) for name in ASSUMED}
     )
@@ -34,7 +34,7 @@ def split_change(
         (each, held_fit(each, parameters, follows=not shift, with_errors=False))
         for each, parameters in ((revised, old), (updated, old), (reassumed, fit))
     ]
-    cycles = np.array([cycle_of(*step)[:nobs] for step in (*steps, (spec, fit))])
+    cycles = np.array([cycle_of(*step, nobs)[:nobs] for step in (*steps, (spec, fit))])
     previous = _moved(cycle_of(old_spec, old, nobs - shift), shift, nobs)
     cycles = np.vstack([np.where(np.isnan(previous), cycles[0], previous), cycles])  # Before the old sample.
     cycles[:, np.isnan(_endog(spec))] = np.nan
@@ -70,11 +70,24 @@ def _check_comparable(old: Specification, new: Specification, shift: int) -> Non
         )
 
 
+def _within(spec: Specification, first: int, stop: int) -> Specification:
+    """Without the breaks and the judgement that a sample of these periods has no place for."""
+    return replace(
+        spec,
+        level_breaks=tuple(each for each in spec.level_breaks if first < each < stop),
+        slope_breaks=tuple(each for each in spec.slope_breaks if first < each < stop - 1),
+        level=tuple(each for each in spec.level if each[0] >= first),
+        growth=tuple(each for each in spec.growth if each[0] > first),
+        cycle=tuple(each for each in spec.cycle if each[0] >= first),
+    )
+
+
 def _as_far_as(old: Specification, new: Specification, shift: int) -> Specification:
-    """With only those values that the old data had too."""
+    """The old model on those of the new values that it had too. It ends where the old sample did."""
     timeline, indicators = new.sample.timeline, new.indicators
     had = timeline.to_rows(_moved(_endog(old), shift, timeline.nobs))
-    sample = replace(new.sample, endog=np.where(np.isnan(had), np.nan, new.sample.endog))
+    timeline = replace(timeline, nobs=min(timeline.nobs, old.system.nobs + shift))
+    sample = replace(new.sample, endog=np.where(np.isnan(had), np.nan, new.sample.endog), timeline=timeline)
     if indicators and old.indicators:
         series = {}
         for name in indicators.names:
@@ -82,8 +95,8 @@ def _as_far_as(old: Specification, new: Specification, shift: int) -> Specificat
             had = old.indicators.parts_between(name, periods[0] - shift, periods[-1] + 1 - shift)
             had = had if had.shape == parts.shape else np.fmax.reduce(had, axis=1, keepdims=True)
             series[name] = [(periods, np.where(np.isnan(had), np.nan, parts))]
-        indicators = replace(Indicators.of(series), outliers=indicators.outliers)
-    return replace(new, sample=sample, indicators=indicators)
+        indicators = Indicators.of(series)
+    return old.with_data(sample, shift, indicators)
 
 
 def _by_series(
@@ -93,8 +106,8 @@ def _by_series(
 
     Endog has the rest; or if it did not change, the indicators that did.
     """
-    solution, endog = fit.solution, _endog(spec)
-    parts = np.zeros((fit.nobs, len(spec.series_names)))
+    nobs, parts = len(total), np.zeros((len(total), len(spec.series_names)))
+    solution, endog = _up_to(fit, nobs), _moved(_endog(spec), 0, nobs)
     for j, each in enumerate(indicators_of(fit.system), 1):
         assert isinstance(solution, ComponentSolution) and spec.indicators and old_spec.indicators
         span = each.span(fit.system)
@@ -111,10 +124,10 @@ def _by_series(
         fitted, cycle = (
             solution.respond(each.signal, change, name, each.first) for name in ("fitted", "cycle")
         )
-        parts[:, j] = np.where(np.isnan(endog), cycle[: fit.nobs, 0], -fitted[: fit.nobs, 0])
+        parts[:, j] = np.where(np.isnan(endog), cycle[:nobs, 0], -fitted[:nobs, 0])
     has_changed = parts.any(axis=0)
     if (
-        not np.array_equal(endog, _moved(_endog(old_spec), shift, fit.nobs), equal_nan=True)
+        not np.array_equal(endog, _moved(_endog(old_spec), shift, nobs), equal_nan=True)
         or not has_changed.any()
     ):
         has_changed = np.arange(parts.shape[1]) == 0
