@@ -9,6 +9,7 @@ import numpy as np
 
 from .._arrays import Array
 from ..components import assemble
+from ..components.observations import Forecasts
 from ..components.shocks import shocks_of
 from ..core.basis_solution import BasisSolution
 from ..core.layout import Name, Values
@@ -80,11 +81,11 @@ class Fit:
             system = replace(system, components=assemble(system.basis.degree + 1, len(system.pacf)))
         if not forecasts:
             return system
-        return self._with_forecasts(system).having(self._later_scales)
+        return self._with_forecasts(system, forecasts).having(self._later_scales)
 
-    def _with_forecasts(self, system: System) -> System:
+    def _with_forecasts(self, system: System, forecasts: Forecasts) -> System:
         held = self.without_forecasts.solution.coef[: self.n_regressors]  # They are parameters too.
-        return replace(system, components=(*system.components, self.assumptions.forecasts), held=held)
+        return replace(system, components=(*system.components, forecasts), held=held)
 
     @cached_property
     def _later_scales(self) -> Values:
@@ -93,7 +94,7 @@ class Fit:
         if not forecasts or not components:
             return {}
         system = self.system.extended(forecasts.span(self.system).stop, self.estimate.lamb)
-        found = with_scales(self._with_forecasts(system), keeps_known=True)
+        found = with_scales(self._with_forecasts(system, forecasts), keeps_known=True)
         return {each.scales: found.parameters[each.scales] for each in components}
 
     def mean(self, signal: Name) -> Array:

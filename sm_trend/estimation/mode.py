@@ -26,6 +26,7 @@ from .shocks import with_scales
 # z-statistics of an indicator's drift: from which it is tried, between which it grows to its full size, and
 # from which it is plain before any search.
 DOUBTFUL_DRIFT, DRIFT_RANGE, PLAIN_DRIFT = 2.0, (4.0, 5.0), 15.0
+TELLING_DRIFT = 1.5  # A doubtful one is told if it moves the latest cycle by so many spreads of the HP cycle.
 ROUGH, FINE = 1e-2, 1e-9  # The tolerances of a search that only leads to another, and of the last.
 NO_MODE = (
     "The search for the parameters ended on a boundary or did not converge, so the model does not suit these "
@@ -40,14 +41,14 @@ def estimate_components(system: System, request: Request, pilot: Pilot) -> Estim
         system = system.having(component.constants(request.prior or Prior(), pilot.values, request.per_year))
     start = _start(system, request)
     with progress_bar("Posterior mode", None, "evaluations") as bar:
-        system, converged, _ = _with_drifts(start, request, bar)
+        (system, converged, _), warnings = _with_drifts(start, request, bar)
     lamb = request.rule.lamb if isinstance(request.rule, Given) else float(system.penalty[0])
     return Estimate(
         lamb,
         tuple(system.pacf.tolist()),
         problem="" if converged else NO_MODE,
         parameters={name: np.asarray(each).tolist() for name, each in system.parameters.items()},
-        warnings=pilot.warnings,
+        warnings=(*pilot.warnings, *warnings),
     )
 
 
@@ -86,7 +87,7 @@ def _climb(
     return Mode(with_scales(system), converged, cov)
 
 
-def _with_drifts(start: System, request: Request, bar: Progress) -> Mode:
+def _with_drifts(start: System, request: Request, bar: Progress) -> tuple[Mode, list[str]]:
     """An indicator that keeps growing, such as log employment, gets a drift.
 
     A fit without one hides it in a rough level. So its size is judged in a fit that has it, which no line
@@ -94,7 +95,7 @@ def _with_drifts(start: System, request: Request, bar: Progress) -> Mode:
     """
     names = [each.drift for each in indicators_of(start)]
     if not names:
-        return _climb(start, request, bar, FINE)
+        return _climb(start, request, bar, FINE), []
 
     def drifting(system: System, variances: Array) -> System:
         return system.having(dict(zip(names, variances)))
@@ -103,18 +104,27 @@ def _with_drifts(start: System, request: Request, bar: Progress) -> Mode:
     found = _climb(drifting(start, plain), request, bar, ROUGH if plain.any() else FINE)
     tried = np.where(_drifts(found.system, names)[0] > DOUBTFUL_DRIFT, np.inf, plain)
     if not tried.any():
-        return found
+        return found, []
     trial = climb_posterior(Posterior(drifting(found.system, tried), request), bar, ROUGH / 100, found.cov)
     statistics, variances = _drifts(trial.system, names)
     shares = np.interp(statistics, DRIFT_RANGE, (0, 1)) * (tried > 0)
-    if not (shares.any() or plain.any()):
-        return found
     with np.errstate(divide="ignore"):
         chosen = variances * shares / (1 - shares)
-    # Large shocks depend on where their turns begin.
-    return _climb(
-        drifting(start if shocks_of(start) else trial.system, chosen), request, bar, FINE, trial.cov
-    )
+    if shares.any() or plain.any():  # Large shocks depend on where their turns begin.
+        first = start if shocks_of(start) else trial.system
+        found = _climb(drifting(first, chosen), request, bar, FINE, trial.cov)
+    doubtful = [each.name for each, is_cut in zip(indicators_of(start), chosen < tried) if is_cut]
+    return found, _drift_in_doubt(found.system, trial.system, doubtful) if doubtful else []
+
+
+def _drift_in_doubt(system: System, with_drifts: System, names: list[str]) -> list[str]:
+    latest, other = (ComponentSolution(each).mean("fitted")[-1] for each in (system, with_drifts))
+    if abs(latest - other) < TELLING_DRIFT * system.parameters["scale"]:
+        return []
+    return [
+        f"The data leave open whether {' or '.join(map(repr, names))} grows or falls steadily. If it does, "
+        f"the latest cycle moves by {latest - other:+.2g}: subtract its straight line first."
+    ]
 
 
 def _drifts(system: System, names: list[str]) -> tuple[Array, Array]:

@@ -20,7 +20,7 @@ FAR, FAR_GROWTH = 10, 6  # Standard deviations.
 FAR_FORECAST = 30  # The collapse of 2020 was up to this far from a model's forecast, and a fair one.
 HINTS = {
     "level": "It is the level of the trend, in the units of the data. For a closed gap, pass "
-    "cycle={date: 0}.",
+    "cycle={date: 0} to HPModel or MultivariateHP.",
     "growth": "It is per period and in the units of the data, so divide an annual rate by the periods of a "
     "year.",
     "cycle": "It is endog less its trend, in the units of the data.",
@@ -44,6 +44,7 @@ def far_assumptions(spec: Specification, fit: Fit) -> Iterator[str]:
     if not fit.assumptions or not fit.sigma2:
         return
     longer = replace(fit.judged(fit.system), restrictions=NO_RESTRICTIONS, components=fit.system.components)
+    longer = longer.having(fit.system.parameters)  # Without the large shocks that the forecasts call for.
     free, name = solve(longer), spec.sample.timeline.name
     for keyword, signal in JUDGED.items():
         if not getattr(spec, keyword):

@@ -93,6 +93,9 @@ class MultivariateResults(Results):
             column, own = solution.mean(each.signal).copy(), np.flatnonzero(each.variances == 0)
             own = own[(own + each.first >= 0) & (own + each.first < stop)]
             column[own + each.first] = each.values[own]
+            for given in fit.assumptions.forecasts.sums if fit.assumptions.forecasts else ():
+                if given.indicator == each.name:  # What the signal leaves of a forecast is noise.
+                    column[given.periods] += (given.total - column[given.periods].sum()) / len(given.periods)
             columns.append(column[fit.nobs : stop])
         if timeline.index is None:
             return np.column_stack(columns)

@@ -148,11 +148,13 @@ def test_forecasts(case):
         close(forecast.predicted_mean, mean[future])
         close(forecast.var_pred_mean, variance[future])
     for name in res._spec.indicator_names:
-        values = dense.values[name][future]
-        close(
-            res.forecast_indicators(FUTURE)[name],
-            np.where(np.isnan(values), dense.moments(name)[0][future], values),
-        )
+        values, mean = dense.values[name], dense.moments(name)[0]
+        path = np.where(np.isnan(values), mean, values)
+        for series, first, stop, given in res._spec.forecasts:  # The periods' noise takes equal shares.
+            rows = np.arange(first, stop) + dense.sample.start
+            unknown = rows[np.isnan(values[rows])]
+            path[unknown] += (series == name) * (given * len(rows) - path[rows].sum()) / max(len(unknown), 1)
+        close(res.forecast_indicators(FUTURE)[name], path[future])
 
 
 def test_one_sided_values_and_prediction_errors(case):

@@ -13,10 +13,25 @@ from numpy.testing import assert_allclose, assert_array_equal
 from statsmodels.tsa.base.tsa_model import TimeSeriesModel, TimeSeriesModelResults
 
 import sm_trend as smt
+from sm_trend.inputs.sample import read_sample
 
 NOBS = 48
 QUARTERS = pd.period_range("1990Q1", periods=NOBS, freq="Q")
 VALUES = np.round(smt.simulate(NOBS, 1, 0.05, rng=0).endog + 50, 2)
+INDICATOR = 6 - smt.hpfilter(VALUES, 40).cycle / 2 + 0.3 * np.sin(np.arange(NOBS))
+
+
+def with_an_indicator(endog, exog, **keywords):
+    """It has a value wherever endog has one, however the rows are labelled, ordered or left out."""
+    with warnings.catch_warnings(action="ignore"):
+        sample = read_sample(endog, None, keywords.get("weights"), keywords.get("freq"))
+    values = sample.timeline.to_rows(np.resize(INDICATOR, sample.timeline.nobs))
+    values[np.isnan(sample.endog) | (sample.weights is not None and sample.weights == 0)] = np.nan
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "The data have no known frequency")  # It always has a prior.
+        return smt.MultivariateHP(endog, values, exog=exog, **keywords)
+
+
 MODELS = {
     "hp": (smt.HPModel, {}, {}),
     "hp-ar": (smt.HPModel, {"ar_order": 1}, {}),
@@ -30,6 +45,8 @@ MODELS = {
     ),
     "order": (smt.HPModel, {"order": 3}, {}),
     "seasonal": (smt.HPModel, {"seasonal": 4}, {}),
+    "robust": (smt.HPModel, {"robust": True}, {}),
+    "multivariate": (with_an_indicator, {}, {}),
     "asymptotic": (smt.HPModel, {}, {"how": {"cutoff": 16, "method": "asymptotic"}}),
 }
 # These inputs are small, and some of their fits degenerate. test_degenerate.py tests the warnings.
@@ -44,6 +61,9 @@ def fit(request):
     def fit(endog, exog=None, how=None, **keywords):
         return model(endog, exog, **options, **keywords).fit(**(how or usual), **arguments)
 
+    fit.indicators = [INDICATOR] if model is with_an_indicator else []
+    fit.estimated = {"method": "map" if fit.indicators else "reml"}
+    fit.needs_a_cycle = request.param in ("robust", "multivariate")
     return fit
 
 
@@ -53,14 +73,16 @@ def y():
 
 
 def test_is_a_statsmodels_model_whose_parts_add_up(fit, y, rng):
-    res = fit(y, pd.Series(rng.standard_normal(NOBS), y.index, name="x"), {"method": "reml"})
+    res = fit(y, pd.Series(rng.standard_normal(NOBS), y.index, name="x"), fit.estimated)
     assert isinstance(res.model, TimeSeriesModel) and isinstance(res, TimeSeriesModelResults)
     assert_allclose(res.trend + res.seasonal + res.exog_effect + res.cycle, y)
     assert_allclose(res.predict(), res.fittedvalues)
     assert_allclose(res.predict("1991Q1", "1991Q4"), (y - res.resid)["1991"])
-    for part in (res.trend_se, res.growth_se, res.loss(), res.one_sided(), res.to_frame(), res.cov_trend()):
+    own = res.contributions if fit.indicators else res.loss()
+    for part in (res.trend_se, res.growth_se, own, res.one_sided(), res.to_frame(), res.cov_trend()):
         assert part.index.equals(y.index)
-    assert res.filter_weights("1995Q1") @ y == pytest.approx(res.trend["1995Q1"])
+    if not fit.indicators:
+        assert res.filter_weights("1995Q1") @ y == pytest.approx(res.trend["1995Q1"])
     assert res.params.index.tolist()[:3] == ["x", "sigma2.cycle", "sigma2.trend"]
 
 
@@ -82,7 +104,7 @@ def test_every_kind_of_missing_value_keeps_its_period(fit, y):
     holes = np.isin(np.arange(NOBS), [10, 11, 30])
     res = fit(y.mask(holes))
     assert res.trend.notna().all() and res.cycle.isna().tolist() == holes.tolist() and res.nobs == 45
-    assert (res.trend_se / np.sqrt(res.sigma2_u) > fit(y).trend_se / np.sqrt(fit(y).sigma2_u))[holes].all()
+    assert (res.trend_se > res.apply(y, *fit.indicators).trend_se)[holes].all()
     for same in (
         y.astype("Float64").mask(holes),
         y.astype(object).mask(holes, None),
@@ -98,8 +120,8 @@ def test_every_kind_of_missing_value_keeps_its_period(fit, y):
 
 def test_nan_at_the_ends_is_trimmed(fit, y):
     padded, trimmed = (
-        fit(y[5:-4].reindex(QUARTERS), how={"method": "reml"}),
-        fit(y[5:-4], how={"method": "reml"}),
+        fit(y[5:-4].reindex(QUARTERS), how=fit.estimated),
+        fit(y[5:-4], how=fit.estimated),
     )
     pd.testing.assert_frame_equal(padded.to_frame(), trimmed.to_frame().reindex(QUARTERS))
     pd.testing.assert_series_equal(padded.forecast(3), trimmed.forecast(3))
@@ -144,7 +166,8 @@ def test_shuffled_dates_of_any_kind(fit, index, rng):
     assert res.trend.index.equals(index[order])
     assert_allclose(res.to_frame(), plain.to_frame().iloc[order])
     assert_allclose(res.forecast("2002Q4"), plain.forecast(4))
-    assert_allclose(res.filter_weights("1991Q2"), plain.filter_weights(5)[order])
+    if not fit.indicators:
+        assert_allclose(res.filter_weights("1991Q2"), plain.filter_weights(5)[order])
 
 
 def test_every_container_and_number_type(fit):
@@ -217,8 +240,12 @@ def test_bad_data_names_the_argument_and_the_label(fit, y, rng):
 @pytest.mark.parametrize("slope", [0, 0.1])
 def test_a_line_is_all_trend(fit, slope):
     line = 7.3 + slope * np.arange(NOBS)
+    if fit.needs_a_cycle:
+        with pytest.raises(ValueError, match="has no cycle"):
+            fit(line)
+        return
     with pytest.warns(smt.EstimationWarning, match="not identified"):
-        res = fit(line, how={"method": "reml"})
+        res = fit(line, how=fit.estimated)
     assert_allclose(res.trend, line, rtol=1e-13)
     assert not res.cycle.any() and not res.trend_se.any() and not res.converged
     assert "not identified" in str(res.summary())
@@ -228,8 +255,11 @@ def test_a_line_is_all_trend(fit, slope):
 def test_limits_are_stated(fit, y):
     with pytest.raises(ValueError, match="100 times"):
         fit(y.rename({QUARTERS[-1]: pd.Period("9001Q4")}))
+    long = np.resize(VALUES, 20_001)
+    indicators = [np.resize(each, len(long)) for each in fit.indicators]
+    res = fit(VALUES).apply(long, *indicators) if fit.needs_a_cycle else fit(long)  # A search would be slow.
     with pytest.raises(ValueError, match="20,000"):
-        fit(np.resize(VALUES, 20_001)).cov_trend()
+        res.cov_trend()
 
 
 @pytest.mark.parametrize("name", [None, ("GDP", 2), "=<b>R&D_$1, $2 50%^"])
