@@ -233,7 +233,8 @@ class Timeline:
         found = self.find(key, argument, row_first=row_first)
         if len(found) > 1:
             raise ValueError(
-                f"{argument}: {key!r} covers {len(found)} periods. Name one, such as {self.name(0)}."
+                f"{argument}: {key!r} covers {len(found)} periods. Name one, such as "
+                f"{self.name(max(found[0], 0))}."
             )
         if found[0] < 0 or found[0] >= (LONGEST_CALENDAR if future else 1) * self.nobs:
             later = f"from the first observation on, within {LONGEST_CALENDAR} times the sample"

@@ -28,8 +28,8 @@ class IndicatorPanel(NamedTuple):
 class Components:
     """What to draw, in time order and with NaN if missing. A band has the columns lower and upper.
 
-    `times` and `trend` may run on beyond the rest, to a judgement about the future. Events are positions in
-    `times`, and those that lie outside are left out.
+    `times` and `trend` may run on beyond the rest, to forecasts or judgement about the future, and
+    `cycle_ahead` is the cycle there. Events are positions in `times`, and those outside are left out.
     """
 
     name: Hashable
@@ -41,6 +41,7 @@ class Components:
     cycle_band: Array
     band_label: str
     data_label: str = "Data"
+    cycle_ahead: Sequence[float] | Array = ()
     seasonal: Array | None = None
     outliers: Sequence[int] | Array = ()
     shocks: Sequence[int] | Array = ()
@@ -92,8 +93,9 @@ def draw_trend(ax: Axes, parts: Components, legend: bool) -> None:
     note = _note(parts, parts.trend_band)
     label = f"{parts.band_label}: {note}" if note else parts.band_label
     canvas.band(ax, times, parts.trend_band * (np.nan if note else 1), "C0", label)
-    if len(parts.trend) > nobs:
-        ax.plot(x[nobs - 1 :], parts.trend[nobs - 1 :], color="C0", linestyle="--", linewidth=1.2)
+    if len(parts.cycle_ahead):
+        _continue(ax, x, parts.data[-1], parts.trend[nobs:] + parts.cycle_ahead, canvas.GREY, "Forecast")
+        _continue(ax, x, parts.trend[nobs - 1], parts.trend[nobs:], "C0")
     _mark_extremes(ax, x, parts.data, parts)
     _mark_breaks(ax, x, parts.level_breaks, "Level break", "--")
     _mark_breaks(ax, x, parts.slope_breaks, "Slope break", ":")
@@ -111,6 +113,8 @@ def draw_cycle(ax: Axes, parts: Components) -> None:
     times = parts.times[: len(parts.cycle)]
     canvas.line(ax, times, parts.cycle, color="C1", linewidth=1.2 * _width(times), label="Cycle")
     canvas.band(ax, times, parts.cycle_band * (np.nan if _note(parts, parts.cycle_band) else 1), "C1")
+    if len(parts.cycle_ahead):
+        _continue(ax, positions(ax, parts.times), parts.cycle[-1], parts.cycle_ahead, "C1")
     _mark_extremes(ax, positions(ax, times), parts.cycle, parts)
     _mark_judgement(ax, positions(ax, parts.times), parts.judged_cycles, "Cycle judgement")
     ax.set_ylabel("Cycle")
@@ -147,6 +151,12 @@ def _width(times: Array) -> float:
 
 def _note(parts: Components, limits: Array) -> str:
     return canvas.too_wide(limits, parts.cycle) if parts.hides_wide_bands else ""
+
+
+def _continue(
+    ax: Axes, x: Array, last: float, ahead: Sequence[float] | Array, color: str, label: str | None = None
+) -> None:
+    ax.plot(x[-len(ahead) - 1 :], [last, *ahead], color=color, linestyle="--", linewidth=1.2, label=label)
 
 
 def _mark_extremes(ax: Axes, x: Array, values: Array, parts: Components) -> None:

@@ -76,10 +76,11 @@ def _periods(
             if theirs in (2, 4, 12) and theirs > ours and theirs % ours == 0:
                 return *_within_periods(own, timeline, 12 // int(theirs), argument), int(theirs // ours)
             if theirs != ours:
+                lower = {1: "Y", 12: "M"}.get(int(min(theirs or ours, ours)), "Q")
                 raise ValueError(
                     f"{argument} has another frequency than endog: it is {_frequency(theirs)}, and endog is "
-                    f"{_frequency(ours)}. Bring both to the lower one. For quarters, take "
-                    'x.groupby(pd.PeriodIndex(x.index, freq="Q")).mean().'
+                    f"{_frequency(ours)}. Bring both to the lower one, with "
+                    f'x.groupby(pd.PeriodIndex(x.index, freq="{lower}")).mean().'
                 )
             return _by_date(own, timeline, shows_frequency, argument), 0, 1
     return _by_label(labels, timeline, argument), 0, 1

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from .._warnings import CalendarWarning, warn
 from ..dates.fiscal import is_fiscal
 from ..dates.placement import place_rows
 from ..dates.problems import DateError
@@ -19,6 +20,10 @@ from .sample import Sample
 from .tables import Table, read_one_column, read_table
 
 FARTHEST_START = 100  # Periods after a short sample. Beyond it, years have been taken for rows.
+LONE_STAMP = (
+    "The one date of forecasts is read as one period of endog, but may mean a year. Write a year as 2026, "
+    'and a period as "2026Q4" or "2026-12".'
+)
 
 
 class Outlook(NamedTuple):
@@ -126,6 +131,8 @@ def _as_keys(labels: pd.Index, timeline: Timeline) -> pd.Index | None:
     if isinstance(dates, pd.PeriodIndex) and dates.freqstr[0] != "Y":
         return labels if dates.freqstr[0] != "M" or timeline.calendar.per_year == 12 else None
     if len(dates) == 1 and not isinstance(dates, pd.PeriodIndex):
+        if dates.is_year_start[0] or dates.is_year_end[0]:
+            warn(CalendarWarning(LONE_STAMP))
         return None
     if is_fiscal(labels) or dates.month[0] not in (1, 12):
         raise ValueError(

@@ -26,9 +26,8 @@ def check(spec: Specification, holds_coefficients: bool = False) -> None:
         )
     if spec.robust and spec.outliers_searched:
         raise ValueError(
-            'robust=True and outliers="auto" are two answers to extreme values. Keep robust=True, and name '
-            "any "
-            "misprint by its date in outliers=."
+            'robust=True, which output_gap sets, and outliers="auto" are two answers to extreme values. Keep '
+            "robust=True, and name any misprint by its date in outliers=."
         )
     _check_breaks(spec)
     if len(system.basis.frequencies):

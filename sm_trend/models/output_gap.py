@@ -7,12 +7,19 @@ from collections.abc import Hashable, Mapping
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
 from .._typing import Data
+from .._warnings import EstimationWarning, warn
 from ..components.prior import Prior
 from ..results.results import TrendResults
+from ..results.specification import Specification
 from .hp import HPModel
 from .multivariate import MultivariateHP
 
+UNLOGGED = (
+    "endog seems to be a level, so the gap is in its units, and not in percent. Pass 100 * np.log(endog)."
+)
 QUARTERLY_LAMB = 400.0
 PRIOR = Prior(
     cycle_size=1.35,
@@ -57,11 +64,14 @@ def output_gap(
 
     See Also
     --------
-    HPModel, MultivariateHP : The models, and their keywords.
+    HPModel : The model without indicators, and its keywords.
+    MultivariateHP : The model with them.
 
     References
     ----------
-    Kuttner (1994); Orphanides and van Norden (2002).
+    Kuttner (1994), "Estimating potential output as a latent variable".
+
+    Orphanides and van Norden (2002), "The unreliability of output-gap estimates in real time".
 
     Examples
     --------
@@ -88,7 +98,18 @@ def output_gap(
         call = f"MultivariateHP(endog, indicators{written}).fit(prior={prior})"
     results = model.fit(method="map", prior=prior)
     results._spec = replace(results._spec, long_call=call)  # Not the model's, whose other fits differ.
+    if _is_unlogged(results._spec):
+        warn(EstimationWarning(UNLOGGED))
     return results
+
+
+def _is_unlogged(spec: Specification) -> bool:
+    """No economy grows by 30% in its typical year, and 100 times its log does not grow by half."""
+    values, year = spec.sample.timeline.to_periods(spec.sample.endog), round(spec.per_year)
+    changes = np.abs(values[year:] - values[:-year])
+    return bool(
+        np.nanmax(values) > 1.5 * np.nanmin(values) > 0 and (changes > 30).sum() > (changes < 30).sum()
+    )
 
 
 def _written(name: str, value: object) -> str:

@@ -16,7 +16,7 @@ from .impacts import cycle_of
 from .specification import Specification
 from .tables import figure
 
-FAR, FAR_GROWTH = 10, 6  # Standard deviations.
+FAR, FAR_GROWTH, FAR_MISREAD = 10, 6, 4  # Standard deviations.
 FAR_FORECAST = 30  # The collapse of 2020 was up to this far from a model's forecast, and a fair one.
 HINTS = {
     "level": "It is the level of the trend, in the units of the data. For a closed gap, pass "
@@ -57,7 +57,8 @@ def far_assumptions(spec: Specification, fit: Fit) -> Iterator[str]:
         for period, given in getattr(spec, keyword):
             value, weight, se = as_row(given)
             own = se**2 if np.isnan(weight) else fit.sigma2 / weight if weight else np.inf
-            if abs(value - means[period]) > far * np.sqrt(variances[period] + own):
+            rescaled = [value / spec.per_year] * (keyword == "growth")
+            if _is_far(value, rescaled, means[period], np.sqrt(variances[period] + own), far):
                 yield (
                     f"{keyword} at {name(period)} is to be {figure(value)}, but the data suggest "
                     f"{figure(means[period])}, so this judgement bends the whole trend. {HINTS[keyword]}"
@@ -65,16 +66,21 @@ def far_assumptions(spec: Specification, fit: Fit) -> Iterator[str]:
                 break
     for each in fit.assumptions.forecasts.sums if fit.assumptions.forecasts else ():
         mean, expected = each.total / len(each.periods), free.mean(each.signal)[each.periods.clip(0)].mean()
-        if abs(mean - expected) > FAR_FORECAST * np.sqrt(
-            fit.sigma2 * free.variance(each.signal)[each.periods[-1]]
-        ):
+        se = np.sqrt(fit.sigma2 * free.variance(each.signal)[each.periods[-1]])
+        if _is_far(mean, [100 * mean] * bool(abs(mean) < se), expected, se, FAR_FORECAST):
             yield (
                 f"forecasts imply that {each.indicator or 'endog'} is {figure(mean)} by "
                 f"{name(each.periods[-1])}, where the model expects {figure(expected)}. They are levels in "
-                "the units of the data, and not growth rates; an annual figure is the mean of the year's "
-                "periods."
+                "the units of the data, and not growth rates or fractions; an annual figure is the mean of "
+                "the year's periods."
             )
             break
+
+
+def _is_far(value: float, rescaled: list[float], expected: float, se: float, far: float) -> bool:
+    """A smaller miss counts if the value would be right in other units: an annual rate, or a fraction."""
+    is_misread = any(abs(each - expected) < FAR_MISREAD / 2 * se for each in rescaled)
+    return abs(value - expected) > (FAR_MISREAD if is_misread else far) * se
 
 
 def _free_cycle(spec: Specification, fit: Fit, stop: int) -> np.ndarray:

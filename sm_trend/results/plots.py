@@ -14,6 +14,7 @@ from ..graphics.diagnostics import draw_diagnostics
 from ..inference.diagnostics import autocorrelations
 from .assumptions import as_row
 from .decomposition import Decomposition
+from .impacts import cycle_of
 from .testing import Testing
 
 if TYPE_CHECKING:
@@ -36,8 +37,9 @@ class Plots(Decomposition, Testing):
     ) -> Figure:
         """Plot the data and the trend, below them the cycle, and below that any seasons and indicators.
 
-        Trends and the cycle have bands. Outliers, large shocks, breaks and judgement are marked. Each of the
-        first three indicators is drawn with its own trend, which for unemployment is the natural rate.
+        Trends and the cycle have bands. Outliers, large shocks, breaks and judgement are marked, and dashed
+        lines follow any `forecasts`. Each of the first three indicators is drawn with its own trend, which
+        for unemployment is the natural rate.
 
         Parameters
         ----------
@@ -155,6 +157,7 @@ class Plots(Decomposition, Testing):
             data=adjusted,
             trend=trend[first:],
             cycle=shown(self._cycle),
+            cycle_ahead=cycle_of(spec, fit)[fit.nobs :] if len(trend) > fit.nobs else (),
             trend_band=trend_band,
             cycle_band=cycle_band,
             band_label=f"{100 * (1 - alpha):g}% band ({method})",

@@ -223,6 +223,11 @@ class Prediction(ResultsBase):
 
     def _predict(self, stop: int, exog: Data | None, which: str, origin: int) -> Array:
         """The mean and the variance of each period before `stop`."""
+        if which == "cycle":
+            raise ValueError(
+                'which is "endog" or "trend". For the cycle, subtract the second from the first, with any '
+                "seasons and regressors."
+            )
         nobs, signal = self._fit.nobs, choice(which, "which", ("endog", "trend"))
         design = self._fit.system.design(stop) if signal == "trend" else self._design(stop, exog)
         moments = Forecaster(self._fit, design, nobs).moments(signal)

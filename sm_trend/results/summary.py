@@ -235,7 +235,7 @@ def _judgement(spec: Specification, fit: Fit) -> Block:
             how = "exact" if weight == EXACT_WEIGHT else f"se {figure(se, 3)}" if se > 0 else figure(weight)
             reached = estimates[period] if abs(estimates[period]) > 1e-9 * np.sqrt(fit.sigma2) else 0.0
             rows.append([f"{keyword} {timeline.name(period)}", figure(value), how, figure(reached)])
-    return Block(rows, ["Judgement", "value", "weight", "estimate"])
+    return Block(rows, ["Judgement", "value", "weight or se", "estimate"])
 
 
 def _forecasts(spec: Specification) -> Block:

@@ -80,6 +80,26 @@ def test_forecasts_that_cannot_be_placed():
     assert "no effect" in told(smt.HPModel, Y, forecasts={2008: LAST})
 
 
+def test_other_units_and_ambiguous_dates_are_told():
+    data = smt.datasets.us_macro()
+    y, u = 100 * np.log(data["realgdp"]), data["unemp"]
+    assert "100 * np.log" in told(smt.output_gap, data["realgdp"], u)
+    assert not told(smt.output_gap, 1000 * y, u)
+    for growth in (2.0, smt.Judgement(2.5, 0.1)):
+        assert "annual rate" in told(smt.output_gap, y, u, growth={"2010Q1": growth})
+    assert "fractions" in told(smt.output_gap, y, u, forecasts={"unemp": {2010: 0.098}})
+    assert not told(smt.output_gap, y, u, forecasts={"unemp": {2010: 15}}, growth={"2010Q1": 0.0})
+    assert "may mean a year" in told(smt.HPModel, y, forecasts={pd.Timestamp("2010-12-31"): 950})
+    assert not told(smt.HPModel, y, forecasts={"2010Q4": 950})
+
+
+def test_the_plot_follows_the_forecasts():
+    res = smt.output_gap(Y, U, forecasts=OUTLOOK)
+    trend, cycle, _ = ([line for line in ax.lines if line.get_linestyle() == "--"] for ax in res.plot().axes)
+    assert_allclose(trend[0].get_ydata()[1:], res.forecast(9))
+    assert_allclose(cycle[0].get_ydata()[1:], res.forecast(9) - res.forecast(9, which="trend"))
+
+
 def test_forecasts_leave_the_parameters_and_give_way_to_data():
     res, plain = (smt.MultivariateHP(Y, U, forecasts=each).fit() for each in (OUTLOOK, None))
     assert_array_equal([res.llf, *res.params, *res.bse], [plain.llf, *plain.params, *plain.bse])
