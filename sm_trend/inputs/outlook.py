@@ -111,8 +111,8 @@ def _dated(table: Table, timeline: Timeline, known: Indicators | None, name: str
 
 
 def _as_keys(labels: pd.Index, timeline: Timeline) -> pd.Index | None:
-    """The labels to be looked up one by one: years, periods a year apart, and those of undated rows."""
-    if not timeline.continues_in_dates:
+    """Labels to look up one by one: periods longer than endog's or a year apart, and any but dates."""
+    if not timeline.continues_in_dates or labels.nlevels == timeline.labels.nlevels > 1:
         return labels
     text = pd.Index([str(each).strip().removesuffix(".0") for each in labels])
     if text.str.fullmatch(r"(1[6-9]|2[0-2])\d\d").all():
@@ -126,6 +126,8 @@ def _as_keys(labels: pd.Index, timeline: Timeline) -> pd.Index | None:
         dates = place_rows(labels).dates
     except DateError:
         return None
+    if isinstance(dates, pd.PeriodIndex) and dates.freqstr[0] == "Q" and timeline.calendar.per_year == 12:
+        return labels
     if dates is None or dates.month.nunique() > 1 or not dates.year.is_unique:
         return None
     if isinstance(dates, pd.PeriodIndex) and dates.freqstr[0] != "Y":

@@ -151,10 +151,10 @@ def _lasting_jump(spec: Specification, fit: Fit) -> str:
     for period in lasting_jumps((fit.trend + cycle)[None], cycle[None], timeline.calendar.per_year).values():
         if period not in spec.level_breaks:
             date, where = timeline.name(period), "" if spec.is_hp else " to HPModel"
+            key = date if timeline.labels.dtype.kind in "iuf" else f'"{date}"'
             return (
                 f"endog jumps at {date} and stays there, and the fit leaves that in the cycle. If it is a "
-                "change of "
-                f'definition or of level, and no boom or slump, pass level_breaks="{date}"{where}.'
+                f"change of definition or of level, and no boom or slump, pass level_breaks={key}{where}."
             )
     return ""
 

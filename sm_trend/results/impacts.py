@@ -108,6 +108,7 @@ def _by_series(
     """
     nobs, parts = len(total), np.zeros((len(total), len(spec.series_names)))
     solution, endog = _up_to(fit, nobs), _moved(_endog(spec), 0, nobs)
+    has_changed = np.zeros(parts.shape[1], bool)
     for j, each in enumerate(indicators_of(fit.system), 1):
         assert isinstance(solution, ComponentSolution) and spec.indicators and old_spec.indicators
         span = each.span(fit.system)
@@ -125,7 +126,8 @@ def _by_series(
             solution.respond(each.signal, change, name, each.first) for name in ("fitted", "cycle")
         )
         parts[:, j] = np.where(np.isnan(endog), cycle[:nobs, 0], -fitted[:nobs, 0])
-    has_changed = parts.any(axis=0)
+        has_lost = np.isfinite(old_spec.indicators.rows(each.name)[1]).sum() > np.isfinite(now).sum()
+        has_changed[j] = has_lost or parts[:, j].any()
     if (
         not np.array_equal(endog, _moved(_endog(old_spec), shift, nobs), equal_nan=True)
         or not has_changed.any()

@@ -40,6 +40,10 @@ def test_a_lasting_jump_is_named_and_the_remedy_works(keywords):
     assert str(mode(y, **keywords).break_scan()["level"].abs().idxmax()) == "2005Q2"
 
 
+def test_the_break_of_an_array_is_named_by_its_position():
+    assert "level_breaks=41." in told(mode, (Y + 20 * STEP).to_numpy(), freq="Q")
+
+
 def test_no_break_is_advised_where_none_can_be():
     assert "level_breaks" not in told(mode, Y - 20 * (np.arange(80) == 0))
 

@@ -17,8 +17,8 @@ pytestmark = pytest.mark.filterwarnings("ignore::sm_trend.EstimationWarning")
 NOBS, NEW, FUTURE = 48, 3, 12
 DATES = pd.period_range("1990Q1", periods=NOBS + FUTURE, freq="Q")
 SEEDS = {
-    "HPModel": 12,
-    "MultivariateHP": 6,
+    "HPModel": 18,
+    "MultivariateHP": 9,
     "FlexiblePenaltyHP": 3,
     "TPSplineModel": 4,
     "FourierSplineModel": 3,
@@ -140,6 +140,8 @@ def draw(name, seed):
         keywords |= {"robust": chance(), "stochastic_seasonal": "seasonal" in keywords and chance(0.6)}
         data.loc[date(stop=NOBS) :, "y"] -= 8 * keywords["robust"]
     keywords |= {each: date() for each in ("level_breaks", "slope_breaks") if is_hp and chance()}
+    if keywords.get("order") == 1:
+        keywords.pop("slope_breaks", None)
     keywords |= {"outliers": date()} if chance() else {}
     line = np.append(data["y"], data["y"].iloc[-1] + 0.6 * np.arange(1, FUTURE + 1))
     for keyword in JUDGED[: is_hp * (2 + has_components)]:
@@ -270,7 +272,8 @@ def test_new_rows_at_the_old_parameters_are_the_only_news(case):
 
 
 def test_judgement_never_widens_a_band(case):
-    for keyword in case.keywords.keys() & {*JUDGED, "forecasts"}:
+    """Nor do forecasts, unless they may bring a large shock to light."""
+    for keyword in case.keywords.keys() & {*JUDGED, *["forecasts"] * (not case.keywords.get("robust"))}:
         free = replace(case, keywords={**case.keywords, keyword: None}).res
         assert (case.res.trend_se <= free.trend_se + 1e-7).all()
         assert (case.res.growth_se <= free.growth_se + 1e-7)[1:].all()

@@ -72,6 +72,14 @@ def test_forecasts_at_the_frequency_of_the_data():
     assert_allclose(smt.HPModel(years, forecasts=OUTLOOK["y"]).fit().forecast(3), MEANS, rtol=1e-12)
 
 
+def test_quarters_beside_months_and_dates_in_two_levels():
+    res = smt.HPModel(in_months(Y), forecasts={"2009Q4": MEANS[0], "2010Q1": MEANS[1]}).fit()
+    assert_allclose(res.forecast(6).to_numpy().reshape(2, 3).mean(axis=1), MEANS[:2], rtol=1e-12)
+    y = Y.set_axis(pd.MultiIndex.from_arrays([Y.index.year, Y.index.quarter], names=["year", "quarter"]))
+    res = smt.HPModel(y, forecasts={(2009, 4): MEANS[0], (2010, 1): MEANS[1]}).fit()
+    assert_allclose(res.forecast(2), MEANS[:2], rtol=1e-12)
+
+
 def test_forecasts_that_cannot_be_placed():
     with pytest.raises(ValueError, match="far after"):
         smt.HPModel(Y.to_numpy(), forecasts=OUTLOOK["y"])
@@ -124,6 +132,11 @@ def test_only_absurd_assumptions_are_told(fit):
     sensible = {"level": {"2000Q1": Y["2000Q1"] + 2}, "growth": {"2005Q1": 0.3}, "cycle": {"2009Q3": -4}}
     assert not told(fit, Y, forecasts={2010: LAST - 5}, **sensible)
     assert not told(fit, Y, level={"2005Q1": smt.Judgement(0, se=1e4)})
+
+
+def test_a_forecast_of_a_rate_as_a_fraction_is_told():
+    assert "units of the data" in told(smt.output_gap, Y, U, forecasts={"u": {2010: U.iloc[-1] / 100}})
+    assert not told(smt.output_gap, Y, U, forecasts={"u": {2010: U.iloc[-1] + 5}})
 
 
 @pytest.fixture(scope="module")

@@ -74,6 +74,11 @@ def test_each_step_is_that_of_the_dense_model(old):
     close(news.impacts["assumptions"], Dense(new, 8).moments("cycle")[0][:60] - unassumed)
 
 
+def test_a_value_that_is_withdrawn_is_a_revision_of_its_series(old):
+    new = old.apply(Y[:-2], U[:-4])
+    close(new.news(old).by_series["revisions", "u"], new.cycle - old.cycle)
+
+
 def test_one_more_month_is_news_of_its_series():
     months = in_months(U)
     old = smt.MultivariateHP(Y[:-1], months[:-2]).fit()
