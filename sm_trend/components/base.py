@@ -33,9 +33,7 @@ class Parameter(NamedTuple):
     centre: float = 0.0
     spread: float = np.inf
     unit: float = 1.0
-    information: float = (
-        0.01  # Roughly, what a period's data add to its precision. It only speeds the search.
-    )
+    information: float = 0.01  # About what a period adds to its precision. It only speeds the search.
 
 
 @dataclass(frozen=True, eq=False)

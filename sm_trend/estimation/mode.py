@@ -101,7 +101,7 @@ def _with_drifts(start: System, request: Request, bar: Progress) -> tuple[Mode, 
         return system.having(dict(zip(names, variances)))
 
     plain = np.where(_drifts(start, names)[0] > PLAIN_DRIFT, np.inf, 0.0)  # This only saves a search.
-    found = _climb(drifting(start, plain), request, bar, ROUGH if plain.any() else FINE)
+    found = _climb(drifting(start, plain), request, bar, 20 * ROUGH if plain.any() else FINE)
     tried = np.where(_drifts(found.system, names)[0] > DOUBTFUL_DRIFT, np.inf, plain)
     if not tried.any():
         return found, []

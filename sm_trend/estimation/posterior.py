@@ -21,7 +21,7 @@ from .request import Request
 from .search import AR_BOUND
 
 COMPLEX_STEP, HESSIAN_STEP = 1e-30, 1e-4
-MOST_STEPS = 500
+MOST_STEPS, LONGEST_STEP = 500, 2.0
 REACH = 6.0  # How far a coordinate may go from the centre of its prior.
 LAMB_RANGE = 1e-2, 1e10  # Beyond it, the trend is as good as the data, or as a polynomial.
 
@@ -122,6 +122,9 @@ def climb_posterior(posterior: Posterior, bar: Progress, tolerance: float, cov: 
 
     It is BFGS. scipy's has no bounds, and its L-BFGS-B cannot start from a covariance.
     """
+    # Once it has freed so large a block, glibc keeps the filter's arrays from step to step. That saves a
+    # third.
+    np.empty(2**21)
     low, high = posterior.bounds
     point = np.clip(posterior.point, low, high)
     if cov is None:
@@ -141,7 +144,7 @@ def climb_posterior(posterior: Posterior, bar: Progress, tolerance: float, cov: 
         direction = cov @ (slope * is_free) * is_free
         if not slope @ direction > tolerance:
             break
-        length = min(1.0, 1 / np.abs(direction).max())
+        length = min(1.0, LONGEST_STEP / np.abs(direction).max())
         while length > 1e-6:  # If no step helps, the slope is rounding error.
             step = np.clip(point + length * direction, low, high) - point
             reached, new_slope = density(point + step)

@@ -116,13 +116,13 @@ class KalmanFilter:
             for t in range(self.nobs):
                 check_signals(t, size * size)
                 now, later = t * size, (t + 1) * size
-                vectors[:, :] = 0.0
-                add_product(ahead, 1.0, self._step(t, False), row_of(cov, now + j), size, size, 1)
+                clear(rows_from(vectors, 0, 4), 4 * max(size, count))
+                add_product(ahead, 1.0, row_of(cov, now + j), self._step(t, True), 1, size, size)
                 copy(smoothed, row_of(filtered, now + j), count)
                 add_product(smoothed, 1.0, ahead, rows_from(scores, later, size), 1, size, count)
                 if is_loaded:  # Its row of V.
                     add_product(spread, 1.0, ahead, rows_from(information, later, size), 1, size, size)
-                    add_product(pulled, 1.0, self._step(t, True), spread, size, size, 1)
+                    add_product(pulled, 1.0, spread, self._step(t, False), 1, size, size)
                     copy(spread, row_of(cov, now + j), size)
                     add_product(spread, -1.0, pulled, rows_from(cov, now, size), 1, size, size)
                 for n in range(terms.shape[0]):

@@ -33,10 +33,11 @@ cdef inline void add_sandwich(
 
 cdef inline double dot(const double* a, const double* b, index count) noexcept nogil:
     cdef index k
-    cdef double total = 0.0
-    for k in range(count):
-        total += a[k] * b[k]
-    return total
+    cdef double even = 0.0, odd = 0.0  # Two sums do not wait for each other.
+    for k in range(0, count - 1, 2):
+        even += a[k] * b[k]
+        odd += a[k + 1] * b[k + 1]
+    return even + odd + (a[count - 1] * b[count - 1] if count & 1 else 0.0)
 
 
 cdef inline void subtract_outers(double* out, const double* a, const double* b, index size) noexcept nogil:
