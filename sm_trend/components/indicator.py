@@ -121,7 +121,7 @@ class Indicator(Component):
         )
         own = [
             Parameter("total loading", "loading", PLAIN, *loading, scale / values["scale"], 0.8),
-            Parameter("lag share", "lag's share", PLAIN, *np.multiply(LAG, np.sqrt(speed)), information=0.25),
+            Parameter("lag share", "lag's share", PLAIN, *np.multiply(LAG, np.sqrt(speed)), 1.0, 0.25),
             Parameter("sigma2.level", "level variance", POSITIVE, *level, scale**2, 0.1),
             Parameter("sigma2.own", "own variance", POSITIVE, *cycle, scale**2),
             Parameter(

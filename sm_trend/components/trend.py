@@ -51,7 +51,7 @@ class Trend(Component):
 
     def equations(self, values: Values) -> Equations:
         spread, names = np.sqrt(values["sigma2.cycle"] / values["lamb"]), self._states
-        shock = {
+        shock: dict[Name, Any] = {
             "trend shock": spread * np.sqrt(1 - self.hysteresis**2),
             "cycle shock": spread * self.hysteresis,
         }

@@ -184,7 +184,7 @@ class KalmanSmoother(Forward):
             *backward,
             errors.reshape(-1, count),
         )
-        for state in np.flatnonzero(is_wanted[:, :size].any(axis=0)):
+        for state in np.flatnonzero(is_wanted[:, :size].any(axis=0)).tolist():
             rows = np.flatnonzero(is_wanted[:, state])
             self.kernel.state_scores(state, rows, passes, out := np.zeros(len(rows)))
             table[rows, state] = out

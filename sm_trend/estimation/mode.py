@@ -83,8 +83,9 @@ def _climb(
         return climb_posterior(Posterior(system, request), bar, tolerance, cov)
     for each in (1e-3 * ROUGH, tolerance):
         scaled = with_scales(system, scales_all=not indicators_of(system))
-        system, converged, cov = climb_posterior(Posterior(scaled, request), bar, each, cov)
-    return Mode(with_scales(system), converged, cov)
+        found = climb_posterior(Posterior(scaled, request), bar, each, cov)
+        system, cov = found.system, found.cov
+    return found._replace(system=with_scales(system))
 
 
 def _with_drifts(start: System, request: Request, bar: Progress) -> tuple[Mode, list[str]]:

@@ -21,7 +21,7 @@ from .request import Request
 from .search import AR_BOUND
 
 COMPLEX_STEP, HESSIAN_STEP = 1e-30, 1e-4
-MOST_STEPS, LONGEST_STEP = 500, 2.0
+MOST_STEPS = 500
 REACH = 6.0  # How far a coordinate may go from the centre of its prior.
 LAMB_RANGE = 1e-2, 1e10  # Beyond it, the trend is as good as the data, or as a polynomial.
 
@@ -90,7 +90,7 @@ class Posterior:
         )
         smoother = KalmanSmoother(structure.matrices(batch[:, 0].real))
         distance = (point - self.centres) / self.spreads
-        slopes = structure.score(smoother, batch.imag.any(axis=1)) @ batch.imag / COMPLEX_STEP
+        slopes = structure.score(smoother, np.abs(batch.imag).sum(axis=1) > 0) @ batch.imag / COMPLEX_STEP
         return smoother.loglike - distance @ distance / 2, slopes - distance / self.spreads
 
     def cov_root(self) -> Array:
@@ -144,7 +144,7 @@ def climb_posterior(posterior: Posterior, bar: Progress, tolerance: float, cov: 
         direction = cov @ (slope * is_free) * is_free
         if not slope @ direction > tolerance:
             break
-        length = min(1.0, LONGEST_STEP / np.abs(direction).max())
+        length = min(1.0, 1 / np.abs(direction).max())  # A longer step may leap to another mode.
         while length > 1e-6:  # If no step helps, the slope is rounding error.
             step = np.clip(point + length * direction, low, high) - point
             reached, new_slope = density(point + step)
