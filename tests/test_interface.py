@@ -44,7 +44,9 @@ def interface():
             assert value.__doc__
             is_model = hasattr(value, "from_formula")
             yield name + (
-                signature(value) if is_model or value is smt.Prior or inspect.isfunction(value) else ""
+                signature(value)
+                if is_model or value in (smt.Prior, smt.Judgement) or inspect.isfunction(value)
+                else ""
             )
             if is_model:
                 yield from members(name, multivariate if value is smt.MultivariateHP else value(y))
@@ -52,6 +54,8 @@ def interface():
     yield from members("TrendResults", res)
     yield from members("MultivariateHP.fit()", multivariate.fit())
     yield from members("Prior", smt.Prior())
+    yield from members("Judgement", smt.Judgement(0, 1))
+    yield from members("news()", res.news(res))
     yield from members("hamilton_filter()", smt.hamilton_filter(y))
     yield from members("bn_filter()", smt.bn_filter(y))
     yield from members("l1_filter()", smt.l1_filter(y, 1))

@@ -112,6 +112,7 @@ class Indicator(Component):
             values[f"correlation.{self.name}"],
         )
         loading = correlation * (prior.loading or 1), LOADING_SPREAD
+        lag = LAG[0] * np.sqrt(speed), LAG[1] * np.sqrt(speed)
         centre, spread = log_variance(
             prior.indicator_trend_size, prior.indicator_trend_size_spread, LEVEL_VARIANCE
         )
@@ -121,7 +122,7 @@ class Indicator(Component):
         )
         own = [
             Parameter("total loading", "loading", PLAIN, *loading, scale / values["scale"], 0.8),
-            Parameter("lag share", "lag's share", PLAIN, *np.multiply(LAG, np.sqrt(speed)), 1.0, 0.25),
+            Parameter("lag share", "lag's share", PLAIN, *lag, information=0.25),
             Parameter("sigma2.level", "level variance", POSITIVE, *level, scale**2, 0.1),
             Parameter("sigma2.own", "own variance", POSITIVE, *cycle, scale**2),
             Parameter(

@@ -145,12 +145,19 @@ def gaps():
     data = smt.datasets.us_macro()[:200]
     logs = 100 * np.log(data[TRENDING])
     gdp, unemp = logs["realgdp"], data["unemp"]
-    eight = data[["unemp", "tbilrate", "infl"]].join(
-        logs[["realcons", "realinv", "realgovt", "realdpi", "m1"]]
+    rates, levels = (
+        data[["unemp", "tbilrate", "infl"]],
+        logs[["realcons", "realinv", "realgovt", "realdpi", "m1"]],
     )
+    eight, drifting = rates.join(levels.diff(4)), rates.join(levels)
     for work, fit, target in (
         ("`MultivariateHP`, one indicator", lambda: smt.MultivariateHP(gdp, unemp).fit(), 3),
         ("`MultivariateHP`, eight indicators", lambda: smt.MultivariateHP(gdp, eight).fit(), 0.25),
+        (
+            "`MultivariateHP`, eight of which five drift",
+            lambda: smt.MultivariateHP(gdp, drifting).fit(),
+            0.25,
+        ),
         (
             "`HPModel(ar_order=2, robust=True)`",
             lambda: smt.HPModel(gdp, ar_order=2, robust=True).fit(method="map"),

@@ -1,6 +1,6 @@
 """Freeze fits with every keyword, and the objects that `pickles.py` leaves out, beside their named members.
 
-    cd tests && python -c "from saved import members; members.freeze('v2')"
+    cd tests && python -c "from saved import members; members.freeze('v3')"
 
 Results are saved files, which any pandas opens. The other objects are pickles, with a folder for each major
 version of pandas. The folders never change: test_members.py opens them all.
@@ -91,7 +91,31 @@ def results():
         "spline-appended": smt.TPSplineModel(y, knots=6, seasonal=True).fit(method="reml").append(new["y"]),
         "fourier-extended": smt.FourierSplineModel(y, n_freq=4).fit(10).extend(new["y"]),
     }
-    return {f"gap-{name}": res for name, res in fits.items()} | single
+    return {f"gap-{name}": res for name, res in fits.items()} | single | rounds()
+
+
+def rounds():
+    """What came with 0.3.0."""
+    data = frame()
+    y, unemp = data["y"][:47] - 12 * (data.index[:47] == "1968Q2"), data["unemp"][:47]
+    monthly = data["unemp"].resample("M").ffill()[:142] + 0.1 * np.sin(np.arange(142))
+    outlook = pd.DataFrame({"y": [836.0, 839], "unemp": [5.0, 6]}, [1970, 1971])
+    judged = {
+        "cycle": {"1964Q1": 0, "1972Q1": smt.Judgement(-1, 0.5)},
+        "growth": {"1970Q1": smt.Judgement(0.8, 0.1)},
+    }
+    seasons = np.resize([2.0, -1, 1, -2], 47) * np.linspace(1, 2, 47)
+    moving = {"seasonal": True, "stochastic_seasonal": True}
+    whole = smt.output_gap(y, monthly, forecasts=outlook, **judged)
+    return {
+        "gap-round": whole,
+        "gap-round-appended": whole.append(data["y"][47:49], data["unemp"][47:49]),
+        "gap-terms": smt.MultivariateHP(
+            y + seasons, unemp, level_breaks="1965Q1", robust=True, **moving
+        ).fit(),
+        "hp-round": smt.output_gap(y, forecasts=outlook["y"], **judged),
+        "hp-moving": smt.HPModel(y + seasons, ar_order=2, outliers="1968Q2", **moving).fit(method="map"),
+    }
 
 
 def others():
@@ -115,6 +139,11 @@ def others():
         "model-subclass": OwnHP(y, ar_order=2),
         "model-appended": smt.HPModel(y[:36], outliers="auto").fit().append(y[36:]).model,
         "result-gap": gap,
+        "model-robust": smt.HPModel(y, ar_order=2, robust=True, cycle={"1964Q1": smt.Judgement(0, 1)}),
+        "news-gap": smt.output_gap(y, data["unemp"]).news(smt.output_gap(y[:38] + 0.1, data["unemp"][:38])),
+        "panel-output-gap": smt.fit_panel(
+            wide, smt.output_gap, series_kwargs={"y": {"level_breaks": "1965Q1"}}
+        ),
         "panel-gap-shared": smt.fit_panel(
             wide, smt.MultivariateHP, model_kwargs={"indicators": data["unemp"]}
         ),
@@ -213,6 +242,7 @@ MEMBERS = {
     "model": _model,
     "panel": _panel,
     "prior": _prior,
+    "news": lambda it: _attributes(it, "previous impacts by_series"),
     "prediction": lambda it: {"frame": it.summary_frame()},
     "text": lambda it: {"digits": [int(each) for each in str(it) + it.as_csv() if each in "0123456789"]},
     "comparison": lambda it: _attributes(it, "trends cycles table"),
