@@ -106,11 +106,6 @@ class HPRows:
         return self._errors[0][0]
 
     @property
-    def growth_variance(self) -> Array:
-        """The first period has no growth, and repeats the trend's variance."""
-        return self._errors[0][1]
-
-    @property
     def edf(self) -> Array:
         return self._errors[1][:, 0]
 

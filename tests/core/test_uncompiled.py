@@ -7,6 +7,7 @@ from dataclasses import astuple, replace
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 from systems import SYSTEMS
@@ -25,6 +26,7 @@ KERNELS = (
     "complete",
     "hp",
     "hp_likelihood",
+    "kalman",
 )
 
 
@@ -67,6 +69,8 @@ def everything():
     ):
         parts += [res.to_frame(), res.cov_trend(), res.one_sided(), res.loss(), res.llf, res.spline_coef]
         parts.append(res.get_forecast(2, exog=[0, 1] if res.model.exog_names else None).se_mean)
+    gap = smt.output_gap(pd.Series(holed), 0.3 * exog - y, freq="Q", forecasts=[y[-1]], cycle={9: 0})
+    parts += [gap.revision_se, gap.one_sided()]
     panel, pacfs = np.outer(np.arange(1, 11), y), np.array([[0.9, -0.3], [0.2, 0.5], [0, 0]])
     parts += astuple(hp.likelihood_sums(panel, np.array([0.01, 1600])))
     for name in ("gaps", "ar"):
@@ -78,6 +82,7 @@ def everything():
 
 
 @pytest.mark.skipif(not core.COMPILED, reason="the whole suite is running uncompiled")
+@pytest.mark.filterwarnings("ignore::sm_trend.EstimationWarning")
 def test_same_numbers(monkeypatch):
     compiled = everything()
     use_the_source(monkeypatch)
