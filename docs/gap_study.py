@@ -234,10 +234,8 @@ def natural_rate(folder, methods):
         return method({"y": 100 * np.log(data["gdp"]), "u": data["unrate"]}).indicator_trends["unrate"]
 
     for name in ("MultivariateHP", "output_gap(y, u)"):
-        own, countries = (
-            rate(METHODS[name], us),
-            {code: years[years["country"] == code] for code in ("ITA", "FRA")},
-        )
+        own = rate(METHODS[name], us)
+        countries = {code: years[years["country"] == code] for code in ("ITA", "FRA")}
         spreads = {
             code: rate(METHODS[name], data).std() / data["unrate"].std() for code, data in countries.items()
         }

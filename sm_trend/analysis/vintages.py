@@ -108,10 +108,8 @@ def _in_full(values: Array, names: list[Hashable], periods: Array) -> Array:
     order = _likeliest_order(names, ends)
     listed, known = values[:, order], pd.DataFrame(values[:, order]).ffill(axis=1).to_numpy()
     lacks_a_value = (np.isnan(listed) & ~np.isnan(known)).any(axis=0)
-    counts, lengths = (
-        is_listed.sum(axis=0),
-        ends + 1 - np.where(is_listed, periods[:, None], np.inf).min(axis=0),
-    )
+    counts = is_listed.sum(axis=0)
+    lengths = ends + 1 - np.where(is_listed, periods[:, None], np.inf).min(axis=0)
     are_windows = ((counts == lengths) & (2 * counts >= counts[order[0]]))[counts > 0].all()
     if (listed[:, 1:] == known[:, :-1]).any() or lacks_a_value[1:].mean() < 0.5 or are_windows:
         return values

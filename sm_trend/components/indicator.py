@@ -76,10 +76,8 @@ class Indicator(Component):
             layout.regressors[self.level, self.drift] = 1.0 * times[:, None]
         elif drift:
             layout.shocks["drift start", name] = drift * layout.at_start
-        values, variances = (
-            layout.along(self.values, self.first),
-            layout.along(self.variances, self.first, np.inf),
-        )
+        values = layout.along(self.values, self.first)
+        variances = layout.along(self.variances, self.first, np.inf)
         layout.observations.append(Observation(self.signal, values, variances))
 
     def equations(self, values: Values) -> Equations:
@@ -106,20 +104,16 @@ class Indicator(Component):
         return Equations(states, signals, {self.signal: values[f"sigma2.noise.{name}"]})  # type: ignore[arg-type]
 
     def parameters(self, prior: Prior, values: Values, per_year: float) -> list[Parameter]:
-        speed, scale, correlation = (
-            per_year / 4,
-            values[f"scale.{self.name}"],
-            values[f"correlation.{self.name}"],
-        )
+        speed = per_year / 4
+        scale = values[f"scale.{self.name}"]
+        correlation = values[f"correlation.{self.name}"]
         loading = correlation * (prior.loading or 1), LOADING_SPREAD
         lag = LAG[0] * np.sqrt(speed), LAG[1] * np.sqrt(speed)
         centre, spread = log_variance(
             prior.indicator_trend_size, prior.indicator_trend_size_spread, LEVEL_VARIANCE
         )
-        level, cycle = (
-            (centre - np.log(speed), spread),
-            log_variance(prior.indicator_own_size, None, OWN_VARIANCE),
-        )
+        level = centre - np.log(speed), spread
+        cycle = log_variance(prior.indicator_own_size, None, OWN_VARIANCE)
         own = [
             Parameter("total loading", "loading", PLAIN, *loading, scale / values["scale"], 0.8),
             Parameter("lag share", "lag's share", PLAIN, *lag, information=0.25),

@@ -41,8 +41,6 @@ class Judgement:
     se: float
 
     def __post_init__(self) -> None:
-        value, se = (
-            number(self.value, "A judgement's value", -np.inf),
-            number(self.se, "Its se", finite=False),
-        )
+        value = number(self.value, "A judgement's value", -np.inf)
+        se = number(self.se, "Its se", finite=False)
         vars(self).update(value=value, se=se)

@@ -21,10 +21,8 @@ class Regression(Component):
 
     def lay_out(self, layout: Layout, system: System) -> None:
         exog, count = layout.along(system.design(layout.times[-1] + 1)), len(system.held)
-        layout.known["fitted"], layout.regressors["fitted", "exog"] = (
-            exog[:, :count] @ system.held,
-            exog[:, count:],
-        )
+        layout.known["fitted"] = exog[:, :count] @ system.held
+        layout.regressors["fitted", "exog"] = exog[:, count:]
 
 
 @dataclass(frozen=True, eq=False)

@@ -141,10 +141,8 @@ def complete_prior(
     centres = np.tanh([first, SECOND_PACF, *[0.0] * order])[:order]
     spreads = [PACF_SPREADS[0] / narrowing, *[PACF_SPREADS[1]] * order][:order]
     if has_indicators:
-        centres, spreads = (
-            np.tanh(INFORMED_PACFS + np.array([0.7, -0.3]) * np.log(speed)),
-            [INFORMED_SPREAD] * 2,
-        )
+        centres = np.tanh(INFORMED_PACFS + np.array([0.7, -0.3]) * np.log(speed))
+        spreads = [INFORMED_SPREAD] * 2
     pacf = (*prior.pacf, *centres[len(prior.pacf) :])
     pacf_spread = (*prior.pacf_spread, *spreads[len(prior.pacf_spread) :])
     if not with_lamb:

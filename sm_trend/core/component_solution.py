@@ -28,10 +28,8 @@ class ComponentSolution(Solution):
         self._first = -int(self.structure.layout.times[0])
         self._periods = slice(self._first, self._first + system.nobs)
         self.rss, self.logdet = kalman.rss * self._unit, self._logdet(len(kalman.log_pivots))
-        self.coef, self.break_coef = (
-            np.append(system.held, self.estimate("exog")[0]),
-            self.estimate("breaks")[0],
-        )
+        self.coef = np.append(system.held, self.estimate("exog")[0])
+        self.break_coef = self.estimate("breaks")[0]
 
     @property
     def counts(self) -> tuple[int, int, int]:
@@ -121,10 +119,8 @@ class ComponentSolution(Solution):
         model, level = self.kalman.model, self.structure.states["level"]
         transition = np.pad(model.transition, ((0, 0), (0, 1), (0, 1)))
         transition[:, [level, -1], -1] = 1.0
-        impact, loadings = (
-            np.pad(model.impact, ((0, 1), (0, 0))),
-            np.pad(model.loadings, ((0, 0), (0, 0), (0, 1))),
-        )
+        impact = np.pad(model.impact, ((0, 1), (0, 0)))
+        loadings = np.pad(model.loadings, ((0, 0), (0, 0), (0, 1)))
         kalman = KalmanSmoother(replace(model, transition=transition, impact=impact, loadings=loadings))
         directions = np.eye(len(impact))[:, [level, -1]] * [1, self.system.basis.degree > 0]
         found = np.dstack([np.array(kalman.outlier())[:, :, [self._endog]], kalman.shift(directions)])

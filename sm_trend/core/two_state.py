@@ -93,11 +93,9 @@ class HPRows:
 
     def __init__(self, series: Array, lambs: Array, weights: Array = UNIT_WEIGHTS) -> None:
         self._kernel = hp_kernel.WeightedSmoother(series, weights, finite_penalty(lambs, keep_zero=False))
-        self.trend, self.cycle, sums = (
-            np.empty(series.shape),
-            np.empty(series.shape),
-            np.empty((len(series), 2)),
-        )
+        self.trend = np.empty(series.shape)
+        self.cycle = np.empty(series.shape)
+        sums = np.empty((len(series), 2))
         self._kernel.smooth(True, self.trend, self.cycle, sums)
         self.rss, self.logdet = sums.T
 

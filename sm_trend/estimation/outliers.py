@@ -78,9 +78,8 @@ def _excess(system: System, longest: int, aside: Array) -> Array:
     score, band = np.pad(score, (0, longest)), np.pad(band, ((0, 0), (0, longest)))
     aside = np.pad(aside, (0, longest + 1))  # So that period −1 is not aside either.
     is_missing = np.pad(system.weights, (0, longest)) == 0
-    first = LR_THRESHOLD + 2 * np.log(
-        max(system.n_observed / USUAL_LENGTH, 1)
-    )  # Holds false alarms to their rate.
+    # Holds false alarms to their rate.
+    first = LR_THRESHOLD + 2 * np.log(max(system.n_observed / USUAL_LENGTH, 1))
     excess = np.full((longest, nobs), -np.inf)
     for block in np.array_split(np.arange(nobs), 1 + nobs // 10_000):
         factor, whitened = np.zeros((longest, longest, len(block))), np.zeros((longest, len(block)))

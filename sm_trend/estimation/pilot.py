@@ -47,10 +47,8 @@ def run_pilot(system: System, per_year: float) -> Pilot:
         (1 + len(indicators), max(each.span(system).stop for each in system.components) - first), np.nan
     )
     names, fewest = [each.name for each in indicators], max(FEWEST_VALUES, FEWEST_YEARS * per_year)
-    titles, needed = (
-        ["endog", *(f"The indicator {name!r}" for name in names)],
-        fewest + system.seasons(0).shape[1],
-    )
+    titles = ["endog", *(f"The indicator {name!r}" for name in names)]
+    needed = fewest + system.seasons(0).shape[1]
     for cycle, title, indicator in zip(cycles, titles, [None, *indicators]):
         own, start = (system, 0) if indicator is None else (alone(indicator, system), indicator.first)
         seen = start + np.flatnonzero(own.weights)

@@ -115,10 +115,8 @@ def search_posterior(criterion: Criterion, start: Array | None = None) -> Maximu
         criterion.at_points, np.clip(start, *bounds), np.arange(order + 1), bounds, 1e-10, compete=True
     )
     best = int(found.values.argmax())
-    point, is_lower = (
-        found.points[best],
-        np.isfinite(found.values) & (found.values < found.values[best] - 0.01),
-    )
+    point = found.points[best]
+    is_lower = np.isfinite(found.values) & (found.values < found.values[best] - 0.01)
     return Maximum(
         float(np.exp(point[0])), np.tanh(point[1:]), bool(found.converged[best]), int(is_lower.sum())
     )

@@ -29,10 +29,8 @@ def with_scales(system: System, scales_all: bool = False, keeps_known: bool = Fa
     if not keeps_known:
         system = system.having({each.scales: [] for each in components})
     structure = Structure(system)
-    model, first = (
-        structure.matrices(structure.coefficients(system.all_parameters)),
-        structure.layout.times[0],
-    )
+    model = structure.matrices(structure.coefficients(system.all_parameters))
+    first = structure.layout.times[0]
     columns = [structure.shocks[name] for each in components for name in each.names]
     owners = np.repeat(np.eye(len(components)), [len(each.names) for each in components], axis=0)
     places = [

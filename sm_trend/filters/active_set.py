@@ -137,8 +137,6 @@ class Problem:
             own[wrong] = bends[wrong] / (bends[wrong] - goal[wrong])
             steps = minimum_filter1d(own, 2 * reach + 1)
             keep = ~wrong | (own > steps)
-            knots, signs, bends = (
-                knots[keep],
-                signs[keep],
-                np.maximum(bends + steps * (goal - bends), 0)[keep],
-            )
+            knots = knots[keep]
+            signs = signs[keep]
+            bends = np.maximum(bends + steps * (goal - bends), 0)[keep]

@@ -104,9 +104,8 @@ def _no_cycle(fit: Fit, per_year: float | None) -> str:
     # A fit that was to find a business cycle. A trend has two degrees of freedom for each wave that it
     # passes.
     if (fit.estimate.pacf or fit.request.prior) and per_year and per_year <= 12:
-        period = (
-            2 * fit.nobs / max(fit.unjudged.edf - fit.system.n_fixed, 1e-9)
-        )  # Quick, but too short at order 1.
+        # Quick, but too short at order 1.
+        period = 2 * fit.nobs / max(fit.unjudged.edf - fit.system.n_fixed, 1e-9)
         shortest = conventional_cutoff(per_year) / 3
         if period < shortest:
             period = np.fmax(period, half_gain_period(fit.bare))

@@ -143,14 +143,10 @@ def _profile_interval(fit: Fit, criterion: Criterion, alpha: float) -> tuple[flo
         ]
     else:
         # The other criteria can rise again without bound, so only the stretch around the estimate counts.
-        own, rejected = (
-            np.abs(logs - np.clip(fit.point[0], logs[0], logs[-1])).argmin(),
-            np.flatnonzero(~accepted),
-        )
-        first, last = (
-            rejected[rejected < own].max(initial=-1) + 1,
-            rejected[rejected > own].min(initial=len(logs)) - 1,
-        )
+        own = np.abs(logs - np.clip(fit.point[0], logs[0], logs[-1])).argmin()
+        rejected = np.flatnonzero(~accepted)
+        first = rejected[rejected < own].max(initial=-1) + 1
+        last = rejected[rejected > own].min(initial=len(logs)) - 1
 
     def edge(inner: int, outer: int, limit: float) -> float:
         if not 0 <= outer < len(logs):

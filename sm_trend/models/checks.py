@@ -33,10 +33,8 @@ def check(spec: Specification, holds_coefficients: bool = False) -> None:
     if len(system.basis.frequencies):
         _check_span(system.basis, system.nobs)
     if holds_coefficients:
-        system, sample = (
-            replace(system, exog=system.exog[:, len(sample.exog_names) :]),
-            replace(sample, exog_names=[]),
-        )
+        system = replace(system, exog=system.exog[:, len(sample.exog_names) :])
+        sample = replace(sample, exog_names=[])
     _check_identified(system, sample)
     _ = spec.assumptions  # Reading them refuses contradictions.
 
@@ -79,10 +77,8 @@ def _check_rank(system: System, sample: Sample) -> None:
         system.exog[times],
     ])  # fmt: skip
     new_part = np.abs(np.diag(triangular_factor(design[rows] for rows in row_blocks(*design.shape))))
-    sizes, first_season = (
-        np.linalg.norm(design, axis=0),
-        basis.degree + 1 + basis.n_breaks + len(sample.exog_names),
-    )
+    sizes = np.linalg.norm(design, axis=0)
+    first_season = basis.degree + 1 + basis.n_breaks + len(sample.exog_names)
     dependent = (new_part <= 1e-9 * sizes)[basis.degree + 1 :]
     if not dependent.any():
         if (new_part < 0.2 * sizes)[first_season:].any():

@@ -29,11 +29,9 @@ class DataHolder(TimeSeriesModel):
             endog = pd.Series(endog, index, name=sample.name, copy=False)
             exog = pd.DataFrame(exog, index, names, copy=False) if names else None
         TimeSeriesModel.__init__(self, endog, exog, hasconst=False)
-        self.data.ynames, self.data.xnames, self.data.param_names = (
-            sample.title,
-            names,
-            self._spec.param_names,
-        )
+        self.data.ynames = sample.title
+        self.data.xnames = names
+        self.data.param_names = self._spec.param_names
         self.__dict__.update(assigned)
 
     def _init_dates(self, dates: Any = None, freq: Any = None) -> None:

@@ -90,10 +90,8 @@ class ParametricLikelihood:
         """None outside the parameters' domain."""
         spec, k = self._spec, len(self._spec.sample.exog_names)
         params = dict(zip(spec.param_names[k:], values[k:].tolist()))
-        (cycle, trend), pacf = (
-            values[k : k + 2],
-            partial_autocorrelations(values[k + 2 : k + 2 + spec.ar_order]),
-        )
+        cycle, trend = values[k : k + 2]
+        pacf = partial_autocorrelations(values[k + 2 : k + 2 + spec.ar_order])
         if (
             pacf is None
             or cycle + trend == 0

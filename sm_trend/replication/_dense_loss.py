@@ -103,10 +103,8 @@ class Loss:
 def _cells(cutoff: float) -> np.ndarray:
     """The first frequency of each cell: even below the cut-off, then ever wider."""
     edge = round(cutoff / STEP) + 1
-    below, above = (
-        np.linspace(0, edge, 12, endpoint=False),
-        np.geomspace(edge, len(OMEGA), 28, endpoint=False),
-    )
+    below = np.linspace(0, edge, 12, endpoint=False)
+    above = np.geomspace(edge, len(OMEGA), 28, endpoint=False)
     return np.unique(np.concatenate([below, above]).round().astype(int))
 
 

@@ -124,9 +124,8 @@ def seasons_in_cycle(spec: Specification) -> str:
 
 
 def _no_business_cycle(spec: Specification, fit: Fit) -> str:
-    is_calm = (
-        spec.system.weights[-1] > 0 and not spec.robust
-    )  # After a large shock the level is rightly in doubt.
+    # After a large shock the level is rightly in doubt.
+    is_calm = spec.system.weights[-1] > 0 and not spec.robust
     if is_calm and fit.variance("fitted")[-1] > (4 * fit.estimate.parameters["scale"]) ** 2:
         return (
             "The level of the trend is poorly determined: its last standard error is over 4 times the spread "
@@ -185,7 +184,6 @@ def _of_the_latest(spec: Specification, fit: Fit, first_new: int | None) -> Iter
     if spec.ends_on_an_outlier and nobs - 2 in spec.outliers:
         yield (
             'The latest cycle rests on a run of outliers at the end of the sample. outliers="auto" decides '
-            "all or "
-            "nothing, so the cycle will jump if it changes its mind. In a crisis, use robust=True in its "
-            "place, in HPModel or MultivariateHP."
+            "all or nothing, so the cycle will jump if it changes its mind. In a crisis, use robust=True in "
+            "its place, in HPModel or MultivariateHP."
         )

@@ -96,10 +96,8 @@ class Parameters(ResultsBase):
     def params(self) -> SeriesLike:
         """The regressors' coefficients, ``sigma2.cycle``, ``sigma2.trend``, the AR terms, and any others."""
         fit = self._fit
-        own, values = (
-            [self.sigma2_u, self.sigma2_v, *self.ar_params],
-            reported(fit.system, fit.system.all_parameters),
-        )
+        own = [self.sigma2_u, self.sigma2_v, *self.ar_params]
+        values = reported(fit.system, fit.system.all_parameters)
         own += [values[name] for name in param_names(fit.system)[len(own) :]]
         return self._named(np.append(fit.solution.coef[: fit.n_regressors], own), self._spec.param_names)
 

@@ -118,10 +118,8 @@ class Plots(Decomposition, Testing):
             [self._fit.mean("growth"), self._band(alpha, "plug-in", "growth")]
         )
         paths[[0, *self._spec.level_breaks]] = np.nan
-        times, breaks = (
-            self._timeline.axis(self._fit.nobs)[first:],
-            np.subtract(self._spec.level_breaks, first),
-        )
+        times = self._timeline.axis(self._fit.nobs)[first:]
+        breaks = np.subtract(self._spec.level_breaks, first)
         labels = "Annual rate" if per_year else "Per period", f"{100 * (1 - alpha):g}% band"
         return draw_growth(times, paths[first:], breaks, *labels, fig=fig, ax=ax, legend=legend)
 

@@ -210,10 +210,8 @@ class Specification:
         assert indicators is not None
         periods, values = indicators.rows(name)[0], indicators.values[:, indicators.names.index(name)]
         is_aside = np.isin(periods, [*self.set_aside, *indicators.outliers.get(name, ())])
-        variances, seen = (
-            np.where(is_aside, np.inf, indicators.variances(name)),
-            np.flatnonzero(~np.isnan(values)),
-        )
+        variances = np.where(is_aside, np.inf, indicators.variances(name))
+        seen = np.flatnonzero(~np.isnan(values))
         span = slice(seen[0], seen[-1] + 1) if len(seen) else slice(0, 0)
         first = indicators.first + int(span.start)
         is_awaited = (

@@ -240,10 +240,8 @@ def _judgement(spec: Specification, fit: Fit) -> Block:
 
 def _forecasts(spec: Specification) -> Block:
     """Those that data have not yet replaced."""
-    sums, name = (
-        spec.assumptions.forecasts.sums if spec.assumptions.forecasts else (),
-        spec.sample.timeline.name,
-    )
+    sums = spec.assumptions.forecasts.sums if spec.assumptions.forecasts else ()
+    name = spec.sample.timeline.name
     rows = []
     for title, indicator in zip(spec.series_names, [None, *spec.indicator_names]):
         if own := [each.periods for each in sums if each.indicator == indicator]:

@@ -91,10 +91,8 @@ class DisturbanceSmoother:
             row = row_of(self.cumulants, k)
             row[i], row[j] = a * row[i] + c * row[j], b * row[i] + d * row[j]
         first, second = self.magnitudes[i], self.magnitudes[j]
-        self.magnitudes[i], self.magnitudes[j] = (
-            a * a * first + c * c * second,
-            b * b * first + d * d * second,
-        )
+        self.magnitudes[i] = a * a * first + c * c * second
+        self.magnitudes[j] = b * b * first + d * d * second
 
     def _shift(self, effect: Array) -> tuple[float, float]:
         """(S23): the score δ′r and the information δ′Nδ, or zeros if the information is rounding error."""

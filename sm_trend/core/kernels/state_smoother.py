@@ -60,9 +60,8 @@ def smooth_state_cov(f: InformationFilter, out: Array, variances: Array, horizon
     From period `horizon` on, the fit includes the AR cycle. `variances` gets that of each variable, in the
     order of elimination. Return the covariance of the variables in the first period.
     """
-    is_cov = (
-        f.harmonics.shape[1] > 0
-    )  # For so large a state, the covariance itself takes a quarter of the work.
+    # For so large a state, the covariance itself takes a quarter of the work.
+    is_cov = f.harmonics.shape[1] > 0
     errors = _Moments(f, f.k_variables if is_cov else 2 * f.k_variables + 4, is_cov)
     errors.width, triangle = f.k_variables, np.zeros_like(errors.values)
     with cython.nogil:
