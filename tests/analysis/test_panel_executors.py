@@ -2,6 +2,7 @@
 
 import _thread
 import os
+import signal
 import threading
 from concurrent.futures import Executor, Future, ProcessPoolExecutor, ThreadPoolExecutor
 from multiprocessing import get_context
@@ -102,6 +103,7 @@ def test_futures_are_cancelled(frame):
 
 
 def test_ctrl_c_cancels_what_waits(frame):
+    signal.signal(signal.SIGINT, signal.default_int_handler)  # A shell's background job ignores it.
     futures = []
 
     def interrupt_at_the_last(future):
