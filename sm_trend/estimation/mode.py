@@ -26,8 +26,9 @@ from .shocks import with_scales
 # z-statistics of an indicator's drift: from which it is tried, between which it grows to its full size, and
 # from which it is plain before any search.
 DOUBTFUL_DRIFT, DRIFT_RANGE, PLAIN_DRIFT = 2.0, (4.0, 5.0), 15.0
+SHORT_YEARS = 15, 25  # In a short series the range is higher by 1: unemployment can fall for a whole decade.
 TELLING_DRIFT = 1.5  # A doubtful one is told if it moves the latest cycle by so many spreads of the HP cycle.
-ROUGH, FINE = 1e-2, 1e-9  # The tolerances of a search that only leads to another, and of the last.
+ROUGH, FINE = 1e-2, 1e-11  # The tolerances of a search that only leads to another, and of the last.
 NO_MODE = (
     "The search for the parameters ended on a boundary or did not converge, so the model does not suit these "
     'data. Look for breaks and seasons, and use method="map".'
@@ -108,7 +109,8 @@ def _with_drifts(start: System, request: Request, bar: Progress) -> tuple[Mode, 
         return found, []
     trial = climb_posterior(Posterior(drifting(found.system, tried), request), bar, ROUGH / 100, found.cov)
     statistics, variances = _drifts(trial.system, names)
-    shares = np.interp(statistics, DRIFT_RANGE, (0, 1)) * (tried > 0)
+    years = [np.isfinite(each.variances).sum() / request.per_year for each in indicators_of(start)]
+    shares = np.interp(statistics - np.interp(years, SHORT_YEARS, (1, 0)), DRIFT_RANGE, (0, 1)) * (tried > 0)
     with np.errstate(divide="ignore"):
         chosen = variances * shares / (1 - shares)
     if shares.any() or plain.any():  # Large shocks depend on where their turns begin.

@@ -143,6 +143,7 @@ def climb_posterior(posterior: Posterior, bar: Progress, tolerance: float, cov: 
         is_free = np.where(slope > 0, point < high, point > low)
         direction = cov @ (slope * is_free) * is_free
         if not slope @ direction > tolerance:
+            point = np.clip(point + np.nan_to_num(direction), low, high)  # So short a step needs no check.
             break
         length = min(1.0, 1 / np.abs(direction).max())  # A longer step may leap to another mode.
         while length > 1e-6:  # If no step helps, the slope is rounding error.

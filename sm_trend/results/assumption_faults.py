@@ -46,14 +46,14 @@ def far_assumptions(spec: Specification, fit: Fit) -> Iterator[str]:
     longer = replace(fit.judged(fit.system), restrictions=NO_RESTRICTIONS, components=fit.system.components)
     longer = longer.having(fit.system.parameters)  # Without the large shocks that the forecasts call for.
     free, name = solve(longer), spec.sample.timeline.name
+    changes = np.diff(fit.trend)  # At a tiny λ the cycle has no spread, and the trend has the data's.
+    spread = max(fit.sigma2 / longer.spare_weight, np.median(np.square(changes - np.median(changes))))
     for keyword, signal in JUDGED.items():
         if not getattr(spec, keyword):
             continue
         means = free.mean(signal) if keyword != "cycle" else _free_cycle(spec, fit, longer.nobs)
         far, spare = (FAR_GROWTH, 0.01) if keyword == "growth" else (FAR, 1.0)
-        variances = fit.sigma2 * (
-            free.variance("growth" if keyword == "growth" else "trend") + spare / longer.spare_weight
-        )
+        variances = fit.sigma2 * free.variance("growth" if keyword == "growth" else "trend") + spare * spread
         for period, given in getattr(spec, keyword):
             value, weight, se = as_row(given)
             own = se**2 if np.isnan(weight) else fit.sigma2 / weight if weight else np.inf

@@ -21,7 +21,8 @@ def test_every_order(gdp, order):
 
     usual, omega = smt.HPModel(gdp, order=order).fit(), np.array([0.1, 0.2])
     assert_allclose(usual.trend, smt.hpfilter(gdp, order=order).trend)
-    endless = smt.HPModel(np.tile(gdp, 6), freq="Q", order=order).fit()
+    with pytest.warns(smt.EstimationWarning, match="jumps"):
+        endless = smt.HPModel(np.tile(gdp, 6), freq="Q", order=order).fit()
     assert_allclose(endless.cutoff, np.pi / np.arcsin(1600**-0.25 / 2))
     assert_allclose(endless.gain(omega), 1 / (1 + usual.lamb * (2 * np.sin(omega / 2)) ** (2 * order)))
     assert_allclose(usual.trend_curve()(np.arange(1, 204)), usual.trend)
