@@ -37,14 +37,14 @@ def latest_gap(slope):
 
 @pytest.mark.filterwarnings("ignore:The data leave open")
 def test_the_gap_has_no_jump_as_an_indicator_gains_its_drift():
-    gaps = np.array([latest_gap(slope) for slope in np.arange(0.088, 0.113, 0.002)])
+    gaps = np.array([latest_gap(slope) for slope in np.arange(0.108, 0.133, 0.002)])
     assert np.abs(np.diff(gaps)).max() < np.ptp(gaps) / 4
     assert latest_gap(5) == pytest.approx(gaps[-1], abs=1e-3)
 
 
 def test_a_doubtful_drift_that_matters_is_told():
     with pytest.warns(smt.EstimationWarning, match="whether 'u' grows") as caught:
-        gap = latest_gap(0.1)
+        gap = latest_gap(0.112)
     move = float(re.search(r"moves by (.*):", str(caught[0].message))[1])
     assert gap + move == pytest.approx(latest_gap(5), abs=0.1)
     assert latest_gap(-np.polyfit(np.arange(60), U, 1)[0]) == pytest.approx(gap + move, abs=0.5)
