@@ -70,7 +70,9 @@ def _start(system: System, request: Request) -> System:
             lamb = np.clip(lamb, LAMB_RANGE[0] * system.mean_weight, np.exp(system.log_lamb_range()[1]))
     posterior = Posterior(system.at(lamb if request.per_knot is None else request.per_knot, pacf), request)
     system = posterior.at(posterior.point)
-    if indicators_of(system):
+    if indicators_of(system) or shocks_of(
+        system
+    ):  # The prior has the cycle's variance, or the scales find it.
         return system
     solution = ComponentSolution(system)
     return system.having({"sigma2.cycle": solution.rss / (solution.counts[0] - solution.counts[1])})
@@ -82,7 +84,7 @@ def _climb(
     """The scales of large shocks and the parameters take two turns each, and the scales a last one."""
     if not shocks_of(system):
         return climb_posterior(Posterior(system, request), bar, tolerance, cov)
-    for each in (1e-3 * ROUGH, tolerance):
+    for each in (1e-3 * ROUGH, max(tolerance, 1e3 * FINE)):
         scaled = with_scales(system, scales_all=not indicators_of(system))
         found = climb_posterior(Posterior(scaled, request), bar, each, cov)
         system, cov = found.system, found.cov
@@ -102,8 +104,9 @@ def _with_drifts(start: System, request: Request, bar: Progress) -> tuple[Mode, 
     def drifting(system: System, variances: Array) -> System:
         return system.having(dict(zip(names, variances)))
 
+    fine = FINE * 4.0 ** min(len(names) - 1, 7)  # With many parameters, the last digits come slowly.
     plain = np.where(_drifts(start, names)[0] > PLAIN_DRIFT, np.inf, 0.0)  # This only saves a search.
-    found = _climb(drifting(start, plain), request, bar, 20 * ROUGH if plain.any() else FINE)
+    found = _climb(drifting(start, plain), request, bar, 20 * ROUGH if plain.any() else fine)
     tried = np.where(_drifts(found.system, names)[0] > DOUBTFUL_DRIFT, np.inf, plain)
     if not tried.any():
         return found, []
@@ -115,7 +118,7 @@ def _with_drifts(start: System, request: Request, bar: Progress) -> tuple[Mode, 
         chosen = variances * shares / (1 - shares)
     if shares.any() or plain.any():  # Large shocks depend on where their turns begin.
         first = start if shocks_of(start) else trial.system
-        found = _climb(drifting(first, chosen), request, bar, FINE, trial.cov)
+        found = _climb(drifting(first, chosen), request, bar, fine, trial.cov)
     doubtful = [each.name for each, is_cut in zip(indicators_of(start), chosen < tried) if is_cut]
     return found, _drift_in_doubt(found.system, trial.system, doubtful) if doubtful else []
 

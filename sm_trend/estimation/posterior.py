@@ -8,6 +8,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
+from scipy.linalg import lapack
 
 from .._arrays import Array
 from .._progress import Progress, progress_bar
@@ -127,11 +128,9 @@ def climb_posterior(posterior: Posterior, bar: Progress, tolerance: float, cov: 
     np.empty(2**21)
     low, high = posterior.bounds
     point = np.clip(posterior.point, low, high)
-    if cov is None:
-        information = (
-            np.array([each.information for each in posterior.parameters]) * posterior.system.n_observed
-        )
-        cov = np.diag(1 / (posterior.spreads**-2 + information))
+    information = np.array([each.information for each in posterior.parameters]) * posterior.system.n_observed
+    first, history = 1 / (posterior.spreads**-2 + information) if cov is None else cov, []
+    cov = np.diag(first) if cov is None else cov
 
     @np.errstate(all="ignore")  # Rounding may swamp a remote point.
     def density(point: Array) -> tuple[float, Array]:
@@ -154,10 +153,25 @@ def climb_posterior(posterior: Posterior, bar: Progress, tolerance: float, cov: 
             length *= np.clip(np.nan_to_num(promise / (2 * (height + promise - reached))), 0.1, 0.5)
         else:
             break
-        if (bend := step @ (slope - new_slope)) > 0:
-            turn = np.eye(len(point)) - np.outer(step, slope - new_slope) / bend
-            cov = turn @ cov @ turn.T + np.outer(step, step) / bend
+        if step @ (slope - new_slope) > 0:
+            history.append((step, slope - new_slope))
+            cov = _learnt_cov(first, *np.swapaxes(history, 0, 1))
         point, height, slope = point + step, reached, new_slope
     return Mode(
         posterior.at(point), bool(np.abs(slope * np.minimum(posterior.spreads, 0.3)).max() < 0.05), cov
     )
+
+
+def _learnt_cov(first: Array, steps: Array, falls: Array) -> Array:
+    """All BFGS updates of a first covariance at once, in the compact form; `falls` are those of the slope.
+
+    Mere variances are a guess, and are first rescaled to suit the latest steps. That saves a third of them.
+    """
+    products = steps @ falls.T
+    if first.ndim == 1:
+        weights = 0.85 ** np.arange(len(steps))[::-1] / np.diag(products)
+        ratios = (weights @ steps**2 / first + 0.02) / (weights @ falls**2 * first + 0.02)
+        first = np.diag(first * np.sqrt(ratios).clip(0.1, 10))
+    solved = lapack.dtrtrs(products, steps)[0]
+    turn = np.eye(len(first)) - solved.T @ falls
+    return turn @ first @ turn.T + solved.T * np.diag(products) @ solved

@@ -6,13 +6,26 @@ cdef inline void add_product(
     double* out, double times, const double* a, const double* b, index rows, index inner, index columns
 ) noexcept nogil:
     cdef index i, j, k
-    cdef double factor
+    cdef double f0, f1, f2, f3
+    cdef const double* row
     for i in range(rows):
-        for k in range(inner):
-            if a[i * inner + k] != 0.0:
-                factor = times * a[i * inner + k]
+        k = 0
+        while k < inner:
+            row, f0 = b + k * columns, times * a[k]
+            if a[k] == 0.0:
+                k += 1
+            elif k + 4 <= inner and a[k + 1] != 0.0 and a[k + 3] != 0.0:  # Four rows of B share one store.
+                f1, f2, f3 = times * a[k + 1], times * a[k + 2], times * a[k + 3]
                 for j in range(columns):
-                    out[i * columns + j] += factor * b[k * columns + j]
+                    out[j] += (f0 * row[j] + f1 * row[columns + j]) + (
+                        f2 * row[2 * columns + j] + f3 * row[3 * columns + j]
+                    )
+                k += 4
+            else:
+                for j in range(columns):
+                    out[j] += f0 * row[j]
+                k += 1
+        out, a = out + columns, a + inner
 
 
 cdef inline void add_sandwich(
