@@ -166,7 +166,7 @@ def gaps():
         ("`output_gap(gdp, unemp)`", lambda: smt.output_gap(gdp, unemp), None),
     ):
         calls = lambda fit=fit: fit().trend_se, partial(_state_space_with_ar, gdp.to_numpy())
-        yield from _compare(work, "state space", *calls, target, rounds=3)
+        yield from _compare(work, "state space", *calls, target, rounds=9)
 
 
 def estimators():
