@@ -39,17 +39,23 @@ JOBS = {
 }
 
 
-@pytest.mark.parametrize("name", JOBS)
-def test_a_signal_stops_the_kernel(name):
+def stops_in_a_kernel(job, delay):
     def interrupt(*_):
         raise InterruptedError
 
-    job, handler = JOBS[name](), signal.signal(signal.SIGVTALRM, interrupt)
+    handler = signal.signal(signal.SIGVTALRM, interrupt)
     try:
         with pytest.raises(InterruptedError) as stopped:
-            signal.setitimer(signal.ITIMER_VIRTUAL, 0.15)
+            signal.setitimer(signal.ITIMER_VIRTUAL, delay)
             job()
     finally:
         signal.setitimer(signal.ITIMER_VIRTUAL, 0)
         signal.signal(signal.SIGVTALRM, handler)
-    assert any("check_signals" in frame.name for frame in traceback.extract_tb(stopped.tb))
+    return any("check_signals" in frame.name for frame in traceback.extract_tb(stopped.tb))
+
+
+@pytest.mark.parametrize("name", JOBS)
+def test_a_signal_stops_the_kernel(name):
+    """On a slow processor, the first signal may come before the kernel has begun."""
+    job = JOBS[name]()
+    assert any(stops_in_a_kernel(job, delay) for delay in (0.15, 0.3, 0.6, 1.2))
