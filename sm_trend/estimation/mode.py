@@ -28,7 +28,9 @@ from .shocks import with_scales
 DOUBTFUL_DRIFT, DRIFT_RANGE, PLAIN_DRIFT = 2.0, (4.0, 5.0), 15.0
 SHORT_YEARS = 15, 25  # In a short series the range is higher by 1: unemployment can fall for a whole decade.
 TELLING_DRIFT = 1.5  # A doubtful one is told if it moves the latest cycle by so many spreads of the HP cycle.
-ROUGH, FINE = 1e-2, 1e-11  # The tolerances of a search that only leads to another, and of the last.
+# Tolerances of the searches: that finds the drifts to try, that judges them, that precedes the second turn of
+# the scales of large shocks, that follows it, and of any other last search.
+SCOUTING, JUDGING, FIRST_TURN, SECOND_TURN, FINE = 0.2, 1e-4, 1e-5, 1e-8, 1e-11
 NO_MODE = (
     "The search for the parameters ended on a boundary or did not converge, so the model does not suit these "
     'data. Look for breaks and seasons, and use method="map".'
@@ -70,9 +72,8 @@ def _start(system: System, request: Request) -> System:
             lamb = np.clip(lamb, LAMB_RANGE[0] * system.mean_weight, np.exp(system.log_lamb_range()[1]))
     posterior = Posterior(system.at(lamb if request.per_knot is None else request.per_knot, pacf), request)
     system = posterior.at(posterior.point)
-    if indicators_of(system) or shocks_of(
-        system
-    ):  # The prior has the cycle's variance, or the scales find it.
+    # The prior has the cycle's variance, or the scales find it.
+    if indicators_of(system) or shocks_of(system):
         return system
     solution = ComponentSolution(system)
     return system.having({"sigma2.cycle": solution.rss / (solution.counts[0] - solution.counts[1])})
@@ -84,7 +85,7 @@ def _climb(
     """The scales of large shocks and the parameters take two turns each, and the scales a last one."""
     if not shocks_of(system):
         return climb_posterior(Posterior(system, request), bar, tolerance, cov)
-    for each in (1e-3 * ROUGH, max(tolerance, 1e3 * FINE)):
+    for each in (FIRST_TURN, max(tolerance, SECOND_TURN)):
         scaled = with_scales(system, scales_all=not indicators_of(system))
         found = climb_posterior(Posterior(scaled, request), bar, each, cov)
         system, cov = found.system, found.cov
@@ -106,11 +107,11 @@ def _with_drifts(start: System, request: Request, bar: Progress) -> tuple[Mode, 
 
     fine = FINE * 4.0 ** min(len(names) - 1, 7)  # With many parameters, the last digits come slowly.
     plain = np.where(_drifts(start, names)[0] > PLAIN_DRIFT, np.inf, 0.0)  # This only saves a search.
-    found = _climb(drifting(start, plain), request, bar, 20 * ROUGH if plain.any() else fine)
+    found = _climb(drifting(start, plain), request, bar, SCOUTING if plain.any() else fine)
     tried = np.where(_drifts(found.system, names)[0] > DOUBTFUL_DRIFT, np.inf, plain)
     if not tried.any():
         return found, []
-    trial = climb_posterior(Posterior(drifting(found.system, tried), request), bar, ROUGH / 100, found.cov)
+    trial = climb_posterior(Posterior(drifting(found.system, tried), request), bar, JUDGING, found.cov)
     statistics, variances = _drifts(trial.system, names)
     years = [np.isfinite(each.variances).sum() / request.per_year for each in indicators_of(start)]
     shares = np.interp(statistics - np.interp(years, SHORT_YEARS, (1, 0)), DRIFT_RANGE, (0, 1)) * (tried > 0)
