@@ -4,20 +4,19 @@ The public interface is what `__all__` lists. The subpackages are private and ma
 """
 
 from . import _legacy, continuous, datasets
-from ._about import show_versions
+from ._about import __version__, show_versions
 from ._pickling import _restore as _restore
-from ._version import __version__
 from ._warnings import CalendarWarning, EstimationWarning, FrequencyWarning, PanelWarning, TrendWarning
 from .analysis.comovement import cross_correlations, plot_cross_correlations
 from .analysis.comparison import compare
-from .analysis.panel import fit_panel
 from .analysis.revisions import revisions
 from .analysis.simulation import simulate
-from .components.judgement import Judgement
-from .components.prior import Prior
+from .estimation.assumptions import Judgement
+from .estimation.prior import Prior
 from .filters import bn_filter, boosted_hpfilter, hamilton_filter, hpfilter, l1_filter
 from .models import FlexiblePenaltyHP, FourierSplineModel, HPModel, MultivariateHP, TPSplineModel
 from .models.output_gap import output_gap
+from .panel.fitting import fit_panel
 from .results.results import TrendResults, load
 
 __all__ = [

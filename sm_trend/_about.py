@@ -1,9 +1,12 @@
 """What is installed."""
 
+from __future__ import annotations
+
 import platform
 
-from ._version import __version__
-from .core import COMPILED
+from .engine import COMPILED
+
+__version__ = "0.3.0"
 
 
 def show_versions() -> None:

@@ -14,21 +14,21 @@ from typing import Any
 from ._pickling import State, _restore
 from ._warnings import collect_warnings
 from .analysis.comparison import Comparison
-from .analysis.panel import PanelResults
 from .analysis.revisions import Revisions
-from .core.system import Basis
-from .dates.timeline import AtPeriod
+from .continuous import balance_weight, graduate
+from .data.dates.timeline import AtPeriod
+from .data.formulas.formula import Formula
+from .data.formulas.variables import Import
+from .engine.system import Basis
 from .filters.boosted import Boosted, boosted_hpfilter
-from .filters.graduation import balance_weight, graduate
-from .filters.hp import CycleTrend, hpfilter
-from .formulas.deferred import Import
-from .formulas.formula import Formula
-from .models.base import TrendModel
+from .filters.hp_filter import CycleTrend, hpfilter
+from .models.model import TrendModel
+from .panel.panel_results import PanelResults
 from .results.curve import Curve
-from .results.results import load
+from .results.results import TrendResults, load
 from .results.saving import describe_sample
-from .storage.migrations import MODEL_ADDITIONS, fit_from_version1
-from .storage.version1 import version1_periods
+from .results.text_tables import Block, TextSummary
+from .storage.migrations import MODEL_ADDITIONS, fit_from_version1, version1_periods
 
 
 class Attributes:
@@ -43,13 +43,20 @@ OLD_NAMES: dict[str, State] = {
     "analysis.boosting": {"Boosted": Boosted, "boosted_hpfilter": boosted_hpfilter},
     "analysis.filters": {"CycleTrend": CycleTrend, "hpfilter": hpfilter},
     "analysis.graduation": {"balance_weight": balance_weight, "graduate": graduate},
-    "analysis.panel": _gone("_Recipe"),
+    "analysis.panel": {"PanelResults": PanelResults, **_gone("_Recipe")},
+    "core.system": {"Basis": Basis, **_gone("System")},
+    "estimation.estimate": _gone("Estimate"),
     "inputs.calendars": _gone("Calendar", "Periods", "Stamps", "Years"),
     "inputs.deferred": {"Import": Import},
     "inputs.formula": {"Formula": Formula},
+    "inputs.panels": _gone("Panel"),
+    "inputs.sample": _gone("Sample"),
     "inputs.timeline": {"AtPeriod": AtPeriod, **_gone("Timeline")},
     "results.curve": {"_plus": Attributes},
+    "results.results": {"TrendResults": TrendResults},
     "results.storage": {"load": load},
+    "results.tables": {"Block": Block, "TextSummary": TextSummary},
+    "spectral.ramp": _gone("Ramp"),
 }
 
 

@@ -1,15 +1,21 @@
-"""Names for the types of public arguments and results. pandas in gives pandas out, and arrays give arrays."""
+"""Names for the array types.
+
+Names for the types of public arguments and results. pandas in gives pandas out, and arrays give arrays.
+"""
 
 from __future__ import annotations
 
 import datetime
 from collections.abc import Sequence
 from os import PathLike
-from typing import IO, TypeAlias
+from typing import IO, Any, TypeAlias
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
+
+Array = NDArray[Any]
+
 
 Float64Array: TypeAlias = NDArray[np.float64]
 SeriesLike: TypeAlias = pd.Series | Float64Array

@@ -8,7 +8,7 @@ import mpmath
 import numpy as np
 from scipy.linalg import toeplitz
 
-from sm_trend.core.system import EXACT_WEIGHT
+from sm_trend.engine.system import EXACT_WEIGHT
 
 
 def exact_trend(y, lamb, order=2):

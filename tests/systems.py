@@ -5,8 +5,8 @@ from dataclasses import replace
 import dense
 import numpy as np
 
-from sm_trend.core.autoregression import ar_coefficients
-from sm_trend.core.system import Basis, System
+from sm_trend.engine.autoregression import ar_coefficients
+from sm_trend.engine.system import Basis, System
 
 NOBS = 36
 

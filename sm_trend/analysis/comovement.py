@@ -10,9 +10,9 @@ import pandas as pd
 
 from .._arguments import integer
 from .._typing import Data
-from ..graphics.comovement import draw_cross_correlations
-from ..inputs.sample import place_on_calendar
-from ..inputs.tables import read_series, read_table, to_frame
+from ..data.sample import place_on_calendar
+from ..data.tables import read_series, read_table, to_frame
+from ..graphics.studies import draw_cross_correlations
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 from scipy import stats
 
-from .._arrays import Array
+from .._typing import Array
 from .._warnings import EstimationWarning, warn
 
 LEAST_AGREEMENT = 0.6  # The rank correlation of growth between a vintage and the final one.

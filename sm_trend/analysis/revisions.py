@@ -10,15 +10,14 @@ import numpy as np
 from statsmodels.iolib.summary import Summary
 
 from .._arguments import integer
-from .._arrays import Array
 from .._pickling import State, portable
 from .._progress import progress_bar
-from .._typing import Data
+from .._typing import Array, Data
 from .._warnings import EstimationWarning, collect_warnings, warn, warn_once_each
-from ..graphics.revisions import draw_revisions
-from ..inputs.sample import Sample
+from ..data.sample import Sample
+from ..graphics.studies import draw_revisions
 from ..models.multivariate import IN_REAL_TIME
-from ..results.tables import Block, TextSummary, figure
+from ..results.text_tables import Block, TextSummary, figure
 from .plausibility import check_trend
 from .vintages import Vintage, read_history
 

@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._arguments import integer, number
-from .._arrays import Array
 from .._pickling import portable
-from ..core.autoregression import partial_autocorrelations, stationary_cycle
+from .._typing import Array
+from ..engine.autoregression import partial_autocorrelations, stationary_cycle
 
 MOST_DRAWS = 100_000_000
 

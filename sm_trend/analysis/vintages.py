@@ -9,13 +9,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from .._arrays import Array
-from .._typing import Data, SeriesLike
+from .._typing import Array, Data, SeriesLike
 from .._warnings import CalendarWarning, warn
-from ..dates.parsing import dates_if_any
-from ..inputs.columns import observed_span
-from ..inputs.sample import Sample, read_sample
-from ..inputs.tables import Table, read_table, to_frame
+from ..data.columns import observed_span
+from ..data.dates.parsing import dates_if_any
+from ..data.sample import Sample, read_sample
+from ..data.tables import Table, read_table, to_frame
 from .plausibility import check_vintages
 
 

@@ -7,26 +7,24 @@ from functools import cached_property
 
 import numpy as np
 
-from .._arrays import Array
-from ..components import assemble
-from ..components.observations import Forecasts
-from ..components.shocks import shocks_of
-from ..core.basis_solution import BasisSolution
-from ..core.layout import Name, Values
-from ..core.likelihood import Likelihood
-from ..core.realtime import Filtered, filter_with_moving_ramp, ramp_penalty
-from ..core.smoother import Smoother, log_weights
-from ..core.solution import Solution
-from ..core.solvers import solve
-from ..core.system import EXACT_WEIGHT, NOTHING, RESTRICTED, SMALLEST_PENALTY, System
-from ..spectral.cutoff import bare_filter
+from .._typing import Array
+from ..engine.basis.likelihood import Likelihood
+from ..engine.basis.smoother import Filtered, Smoother, filter_with_moving_ramp, log_weights, ramp_penalty
+from ..engine.basis.solution import BasisSolution
+from ..engine.layout import Name, Values
+from ..engine.solution import Solution
+from ..engine.solvers import solve
+from ..engine.spectral.cutoff import bare_filter
+from ..engine.system import EXACT_WEIGHT, NOTHING, RESTRICTED, SMALLEST_PENALTY, System
 from .assumptions import Assumptions
-from .criteria import Criterion, detrended, rounding_error
-from .estimate import Estimate
-from .methods import MAP, ML, REML, SCHLICHT_ML, Method
-from .posterior import Posterior
-from .request import Request
-from .shocks import with_scales
+from .basis.criteria import Criterion, detrended, rounding_error
+from .basis.search import Estimate
+from .components.posterior import Posterior
+from .components.shock_scales import with_scales
+from .parts import assemble
+from .parts.observations import Forecasts
+from .parts.shocks import shocks_of
+from .request import MAP, ML, REML, SCHLICHT_ML, Method, Request
 
 
 class Fit:

@@ -8,12 +8,11 @@ import numpy as np
 import pandas as pd
 
 from .._arguments import integer, number
-from .._arrays import Array
 from .._pickling import portable
-from .._typing import Data, FrameLike, SeriesLike
+from .._typing import Array, Data, FrameLike, SeriesLike
 from .._warnings import EstimationWarning, warn
-from ..core.autoregression import partial_autocorrelations
-from ..inputs.columns import Columns
+from ..data.columns import Columns
+from ..engine.autoregression import partial_autocorrelations
 from .columnwise import cycle_and_trend, each_column, interpolated
 from .lags import lag_count, lagged, residual_variance, shrunk_coefficients, triangle
 

@@ -10,12 +10,11 @@ import numpy as np
 from statsmodels.tsa.adfvalues import mackinnonp
 
 from .._arguments import choice, integer, smoothing_parameter
-from .._arrays import Array
 from .._pickling import portable
-from .._typing import Data, FrameLike, SeriesLike
+from .._typing import Array, Data, FrameLike, SeriesLike
 from .._warnings import EstimationWarning, warn
-from ..core.hp import hp_trend
-from ..inputs.columns import Columns
+from ..data.columns import Columns
+from ..engine.basis.arrays import hp_trend
 from .columnwise import cycle_and_trend, each_column
 from .lags import lagged
 

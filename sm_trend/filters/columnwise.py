@@ -7,11 +7,10 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from .._arrays import Array
 from .._pickling import portable
-from .._typing import FrameLike, SeriesLike
+from .._typing import Array, FrameLike, SeriesLike
 from .._warnings import collect_warnings, warn, warn_once_each
-from ..inputs.columns import Columns, observed_span
+from ..data.columns import Columns, observed_span
 
 Found = TypeVar("Found")
 

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from .._arrays import Array
+from .._typing import Array
 from .._warnings import EstimationWarning, warn
-from ..core.autoregression import partial_autocorrelations
+from ..engine.autoregression import partial_autocorrelations
 from .columnwise import interpolated
 from .lags import complete_rows, lagged, residual_variance, shrunk_coefficients
 

@@ -9,10 +9,9 @@ import numpy as np
 import pandas as pd
 
 from .._arguments import integer
-from .._arrays import Array
-from .._typing import Data
+from .._typing import Array, Data
 from .._warnings import EstimationWarning, warn
-from ..inputs.columns import Columns
+from ..data.columns import Columns
 from .columnwise import CycleTrend, cycle_and_trend, each_column
 from .lags import lag_count, lagged, triangle
 

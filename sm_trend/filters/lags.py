@@ -3,8 +3,8 @@
 import numpy as np
 
 from .._arguments import integer
-from .._arrays import Array
-from ..core.blocks import row_blocks, triangular_factor
+from .._typing import Array
+from ..engine.blocks import row_blocks, triangular_factor
 
 LARGEST_DESIGN = 50_000_000  # Observations times lags: 400 MB.
 

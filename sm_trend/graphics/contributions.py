@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from .._arrays import Array
+from .._typing import Array
 from . import canvas
-from .timescale import positions
+from .canvas import positions
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

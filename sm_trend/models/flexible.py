@@ -4,14 +4,14 @@ from __future__ import annotations
 
 from numpy.typing import ArrayLike
 
-from .._habits import habits
+from .._arguments import habits
 from .._typing import Data, DatesLike, Frequency
-from ..inputs.sample import read_sample
+from ..data.sample import read_sample
 from ..results.results import TrendResults
-from .arguments import RampLike
-from .events import JudgementLike
+from .dated import JudgementLike
+from .fit_arguments import RampLike
 from .hp import HPBase
-from .seasonal import SeasonalLike
+from .seasons import SeasonalLike
 
 
 class FlexiblePenaltyHP(HPBase, public=True):

@@ -5,17 +5,16 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._arguments import band, integer, number
-from .._habits import habits
+from .._arguments import band, habits, integer, number
 from .._pickling import State
 from .._typing import Data, DatesLike, Frequency
-from ..components.prior import Prior
-from ..core.system import Basis
-from ..dates.timeline import Timeline
-from ..inputs.sample import read_sample
+from ..data.dates.timeline import Timeline
+from ..data.sample import read_sample
+from ..engine.system import Basis
+from ..estimation.prior import Prior
 from ..results.results import TrendResults
-from .base import TrendModel
-from .seasonal import SeasonalLike
+from .model import TrendModel
+from .seasons import SeasonalLike
 
 MOST_FREQUENCIES = 2000
 

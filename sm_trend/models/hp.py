@@ -6,19 +6,18 @@ from typing import Any, ClassVar
 
 from numpy.typing import ArrayLike
 
-from .._arguments import difference_order
-from .._habits import habits
+from .._arguments import difference_order, habits
 from .._pickling import State
 from .._typing import Data, DatesLike, Frequency
-from ..components.prior import Prior
-from ..core.system import Basis
-from ..dates.timeline import Timeline
-from ..estimation.methods import DDR, GCV, MAP, MOMENTS, REML, SCHLICHT_ML, Method
-from ..inputs.sample import read_sample
+from ..data.dates.timeline import Timeline
+from ..data.sample import read_sample
+from ..engine.system import Basis
+from ..estimation.prior import Prior
+from ..estimation.request import DDR, GCV, MAP, MOMENTS, REML, SCHLICHT_ML, Method
 from ..results.results import TrendResults
-from .base import TrendModel
-from .events import JudgementLike
-from .seasonal import SeasonalLike
+from .dated import JudgementLike
+from .model import TrendModel
+from .seasons import SeasonalLike
 
 
 class HPBase(TrendModel):

@@ -8,20 +8,19 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from .._arguments import number
-from .._habits import habits
+from .._arguments import habits, number
 from .._pickling import portable
 from .._typing import Data, DatesLike, Frequency
 from .._warnings import EstimationWarning, warn
-from ..components.prior import Prior
-from ..estimation.methods import MAP, Method
-from ..estimation.posterior import LAMB_RANGE
-from ..inputs.sample import read_sample
-from ..results.multivariate import MultivariateResults
-from .arguments import periods_a_year
-from .events import JudgementLike
+from ..data.sample import read_sample
+from ..estimation.components.posterior import LAMB_RANGE
+from ..estimation.prior import Prior
+from ..estimation.request import MAP, Method
+from ..results.with_indicators import MultivariateResults
+from .dated import JudgementLike
+from .fit_arguments import periods_a_year
 from .hp import HPBase
-from .seasonal import SeasonalLike
+from .seasons import SeasonalLike
 
 PER_YEAR_RANGE = 1, 52
 # True while `revisions` asks for real-time estimates.

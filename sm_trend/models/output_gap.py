@@ -11,9 +11,9 @@ import numpy as np
 
 from .._typing import Data
 from .._warnings import EstimationWarning, warn
-from ..components.prior import Prior
+from ..estimation.prior import Prior
+from ..estimation.specification import Specification
 from ..results.results import TrendResults
-from ..results.specification import Specification
 from .hp import HPModel
 from .multivariate import MultivariateHP
 

@@ -7,19 +7,18 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._arguments import integer
-from .._habits import habits
+from .._arguments import habits, integer
 from .._pickling import State
 from .._typing import Data, DatesLike, Frequency
-from ..components.prior import Prior
-from ..core.system import Basis
-from ..dates.timeline import Timeline
-from ..inputs.sample import read_sample
+from ..data.dates.timeline import Timeline
+from ..data.sample import read_sample
+from ..engine.system import Basis
+from ..estimation.prior import Prior
 from ..results.results import TrendResults
-from .arguments import RampLike
-from .base import TrendModel
-from .events import read_knots
-from .seasonal import SeasonalLike
+from .dated import read_knots
+from .fit_arguments import RampLike
+from .model import TrendModel
+from .seasons import SeasonalLike
 
 HIGHEST_DEGREE = 5
 

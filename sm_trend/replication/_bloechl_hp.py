@@ -9,10 +9,9 @@ import numpy as np
 
 from .. import FlexiblePenaltyHP, HPModel
 from .._progress import progress_bar
-from ._dense_loss import Design, Loss, Ramp
-from ._examples import end_of_sample
+from ._dense import Design, Loss, Ramp
 from ._ramps import NOTE, ramp_figures
-from ._report import Figure, Table, distance
+from ._report import Figure, Table, distance, end_of_sample
 
 TITLE = "Bloechl (2014): flexible penalization of the HP filter"
 

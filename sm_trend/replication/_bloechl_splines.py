@@ -11,10 +11,9 @@ import numpy as np
 from .. import TPSplineModel, TrendResults
 from .._progress import progress_bar
 from .._typing import SeriesLike
-from ._dense_loss import IDEAL_CUTOFF, Design, Loss
-from ._examples import end_of_sample
+from ._dense import IDEAL_CUTOFF, Design, Loss
 from ._ramps import NOTE, ramp_figures
-from ._report import SEARCH_ERROR, Figure, Table, Verdict, agrees, distance, optimum
+from ._report import SEARCH_ERROR, Figure, Table, Verdict, agrees, distance, end_of_sample, optimum
 
 TITLE = "Bloechl (2014): penalized splines as frequency selective filters"
 

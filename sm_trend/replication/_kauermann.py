@@ -19,8 +19,7 @@ from .. import (
     datasets,
 )
 from ._dense import hp_matrix
-from ._examples import log_level
-from ._report import SEARCH_ERROR, Figure, Table, distance, in_ascii, optimum
+from ._report import SEARCH_ERROR, Figure, Table, distance, in_ascii, log_level, optimum
 
 TITLE = "Kauermann, Krivobokova and Semmler (2011): filtering with penalized splines"
 

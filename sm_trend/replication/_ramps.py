@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from .. import TrendResults
-from ._dense_loss import Design, Ramp, search
+from ._dense import Design, Ramp, search
 from ._report import SEARCH_ERROR, Figure, agrees, half_digit
 
 # Half the last digit of the most precise total loss that Blöchl prints.

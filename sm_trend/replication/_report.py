@@ -1,9 +1,12 @@
-"""Published figures beside ours, and the verdict on each."""
+"""Published figures beside ours, and the verdict on each.
+
+US data in place of the series that the papers use.
+"""
 
 from __future__ import annotations
 
 import textwrap
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from enum import StrEnum
@@ -11,6 +14,8 @@ from enum import StrEnum
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
+
+from .. import TrendResults, datasets
 
 WIDTH = 100
 # For a statement that is exact in theory, about quantities scaled to order one.
@@ -135,3 +140,23 @@ class Table:
             textwrap.fill(f"[{number}] {reason}", WIDTH, subsequent_indent="    ")
             for number, reason in enumerate(reasons, 1)
         ]
+
+
+def log_level(name: str) -> pd.Series:
+    return 100 * np.log(datasets.us_macro()[name])
+
+
+def end_of_sample(
+    figures: str, countries: str, fits: Callable[[pd.Series], dict[str, TrendResults]]
+) -> Table:
+    """What the ramp does to the latest estimates, which is the point of Blöchl's examples."""
+    last = {
+        name: pd.DataFrame({"trend": fit.trend, "growth": fit.growth, "cycle": fit.cycle}).iloc[-1]
+        for name, fit in fits(log_level("realgdp")).items()
+    }
+    return Table(
+        f"{figures}: the last quarter",
+        note=f"The paper's {countries} GDP of 2013 vintage is not available here. This is the same method on "
+        "100 log realgdp in us_macro(), at 2009Q3.",
+        frame=pd.DataFrame(last).T,
+    )

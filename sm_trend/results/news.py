@@ -10,14 +10,14 @@ import pandas as pd
 from statsmodels.iolib.summary import Summary
 
 from .._arguments import integer
-from .._arrays import Array
 from .._pickling import portable
-from ..dates.timeline import Timeline
+from .._typing import Array
+from ..data.dates.timeline import Timeline
 from ..estimation.fit import Fit
+from ..estimation.impacts import split_change
+from ..estimation.specification import Specification
 from ..graphics.contributions import draw_impacts
-from .impacts import split_change
-from .specification import Specification
-from .tables import Block, TextSummary
+from .text_tables import Block, TextSummary
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -6,21 +6,20 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from .._arrays import Array
-from ..components.indicator import indicators_of
-from ..components.prior import typical_weight
-from ..components.shocks import large_periods
-from ..components.trend import HYSTERESIS
+from .._typing import Array
+from ..engine.spectral.ramp import LOG_RISE_BOUND
+from ..estimation.basis.uncertainty import at_unit_root
+from ..estimation.checks.degeneracy import LAST_OUTLIER, too_stiff
+from ..estimation.checks.series import faults, holds_seasons, seasons_in_cycle, surprise
+from ..estimation.diagnostics import Diagnostics
 from ..estimation.fit import Fit
-from ..estimation.methods import ML, SCHLICHT_ML
-from ..estimation.request import Given, Origin
-from ..inference.degeneracy import LAST_OUTLIER, too_stiff
-from ..inference.diagnostics import Diagnostics
-from ..inference.uncertainty import at_unit_root
-from ..spectral.ramp import LOG_RISE_BOUND
-from .faults import faults, holds_seasons, seasons_in_cycle, surprise
-from .specification import Specification
-from .tables import figure
+from ..estimation.parts.indicator import indicators_of
+from ..estimation.parts.shocks import large_periods
+from ..estimation.parts.trend import HYSTERESIS
+from ..estimation.prior import typical_weight
+from ..estimation.request import ML, SCHLICHT_ML, Given, Origin
+from ..estimation.specification import Specification
+from .text_tables import figure
 
 MOST_LISTED = 60
 

@@ -6,16 +6,16 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from .._arrays import Array
-from ..components.indicator import indicators_of
+from .._typing import Array
+from ..estimation.assumptions import as_row
+from ..estimation.diagnostics import autocorrelations
+from ..estimation.impacts import cycle_of
+from ..estimation.parts.indicator import indicators_of
 from ..graphics.canvas import too_wide
-from ..graphics.decomposition import Components, IndicatorPanel, draw_decomposition, draw_growth
-from ..graphics.diagnostics import draw_diagnostics
-from ..inference.diagnostics import autocorrelations
-from .assumptions import as_row
+from ..graphics.checking import draw_diagnostics
+from ..graphics.trend_and_cycle import Components, IndicatorPanel, draw_decomposition, draw_growth
 from .decomposition import Decomposition
-from .impacts import cycle_of
-from .testing import Testing
+from .inference import Testing
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -10,15 +10,13 @@ import numpy as np
 import pandas as pd
 from statsmodels.tsa.base.prediction import PredictionResults
 
-from .._arguments import choice, integer, is_integer, is_number
-from .._arrays import Array
-from .._habits import habits
-from .._typing import Data, DateLike, FrameLike, SeriesLike
+from .._arguments import choice, habits, integer, is_integer, is_number
+from .._typing import Array, Data, DateLike, FrameLike, SeriesLike
 from .._warnings import EstimationWarning, warn
-from ..formulas.future import read_future_exog
-from ..inference.degeneracy import LAST_OUTLIER
-from ..inference.forecasts import Forecaster, Undetermined
-from .base import ResultsBase
+from ..data.formulas.new_rows import read_future_exog
+from ..estimation.checks.degeneracy import LAST_OUTLIER
+from ..estimation.forecasts import Forecaster, Undetermined
+from .decomposition import ResultsBase
 
 LONGEST_HORIZON, MOST_DRAWS = 1_000_000, 100_000_000
 LONGEST_KALMAN_HORIZON = 2000  # Its memory grows with the square of the number of states.

@@ -8,18 +8,17 @@ from typing import Any
 import pandas as pd
 
 from .._pickling import State
-from ..components.prior import Prior
-from ..estimation.estimate import Estimate, Held
-from ..estimation.methods import METHODS, Method
-from ..estimation.request import Cutoff, Given, Origin, Request, Target
-from ..formulas.formula import Formula
-from ..inputs.indicators import Indicators
-from ..inputs.outlook import Outlook
-from ..inputs.sample import Sample, Timed, read_sample
-from ..inputs.tables import Table
-from ..spectral.ramp import Ramp
+from ..data.formulas.formula import Formula
+from ..data.indicators import Indicators
+from ..data.outlook import Outlook
+from ..data.sample import Sample, Timed, read_sample
+from ..data.tables import Table
+from ..engine.spectral.ramp import Ramp
+from ..estimation.basis.search import Estimate, Held
+from ..estimation.prior import Prior
+from ..estimation.request import METHODS, Cutoff, Given, Method, Origin, Request, Target
+from ..estimation.specification import Specification
 from ..storage.plain import is_plain
-from .specification import Specification
 
 # Each public model class enters here, under its name, the function that turns a file's content into results.
 LOADERS: dict[str, Callable[[State], Any]] = {}

@@ -9,27 +9,27 @@ from scipy import stats
 from statsmodels.iolib.summary import Summary
 
 from .._arguments import significance
-from .._arrays import Array
-from ..components import assemble
-from ..components.base import CORRELATION
-from ..components.indicator import indicators_of
-from ..components.shocks import large_periods
-from ..core.system import EXACT_WEIGHT
+from .._typing import Array
+from ..engine.spectral.cutoff import half_gain_period
+from ..engine.spectral.ramp import total_losses
+from ..engine.system import EXACT_WEIGHT
+from ..estimation.assumptions import JUDGED, as_row
+from ..estimation.basis.integration import normal_quantiles
+from ..estimation.components.posterior import Posterior
+from ..estimation.diagnostics import Diagnostics, diagnose
 from ..estimation.fit import Fit
-from ..estimation.posterior import Posterior
+from ..estimation.impacts import cycle_of
+from ..estimation.parts import assemble
+from ..estimation.parts.component import CORRELATION
+from ..estimation.parts.indicator import indicators_of
+from ..estimation.parts.shocks import large_periods
 from ..estimation.request import Cutoff, Given, Request, Target
-from ..inference.bands import normal_quantiles
-from ..inference.diagnostics import Diagnostics, diagnose
-from ..spectral.cutoff import half_gain_period
-from ..spectral.ramp import total_losses
-from .assumptions import JUDGED, as_row
+from ..estimation.specification import Specification
 from .curve import break_names
 from .decomposition import Decomposition
-from .impacts import cycle_of
+from .inference import Testing
 from .notes import notes
-from .specification import Specification
-from .tables import Block, TextSummary, figure
-from .testing import Testing
+from .text_tables import Block, TextSummary, figure
 
 MOST_SHOCKS = 12  # In the table, which has the largest.
 

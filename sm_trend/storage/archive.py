@@ -16,9 +16,8 @@ from typing import IO, Any
 
 import numpy as np
 
-from .._arrays import Array
 from .._pickling import VERSION, State
-from .._typing import File
+from .._typing import Array, File
 from .migrations import upgrade
 from .plain import decode, encode
 

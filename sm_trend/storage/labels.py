@@ -1,16 +1,159 @@
-"""The kinds of the saved format for pandas' indexes, series and frames."""
+"""The kinds of the saved format for dates, durations, time zones and frequencies.
+
+The kinds of the saved format for pandas' indexes, series and frames.
+"""
 
 from __future__ import annotations
 
 import datetime
 from collections.abc import Callable, Hashable
-from typing import Any
+from typing import Any, TypeAlias
+from zoneinfo import ZoneInfo
 
 import numpy as np
 import pandas as pd
+from dateutil import easter, relativedelta, tz
 
-from .._arrays import Array
-from .times import Parts, in_zone
+from .._typing import Array
+from .._warnings import CalendarWarning, warn
+
+Parts: TypeAlias = tuple[Any, ...]  # A kind, and then the arguments of its builder.
+
+_OFFSETS = {
+    name: cls
+    for name, cls in vars(pd.offsets).items()
+    if isinstance(cls, type) and issubclass(cls, pd.offsets.BaseOffset) and name == cls.__name__
+}
+
+
+def time_parts(value: object) -> Parts | None:
+    match value:
+        case _ if value is pd.NaT:
+            return ("nat",)
+        case pd.Period():
+            return "period", value.ordinal, value.freqstr
+        case pd.Timestamp():
+            return "instant", int(value.asm8.view("i8")), value.unit, value.tzinfo
+        case datetime.datetime():
+            if value.tzinfo and not _zone_parts(value.tzinfo):
+                value = value.replace(tzinfo=datetime.timezone(value.utcoffset() or datetime.timedelta()))
+            return "datetime", value.date(), value.timetz()
+        case datetime.date():
+            return "date", value.isoformat()
+        case datetime.time():
+            return "time", value.replace(tzinfo=None).isoformat(), value.tzinfo, value.fold
+        case pd.Timedelta():
+            return "duration", int(value.asm8.view("i8")), value.unit
+        case datetime.timedelta():
+            return "timedelta", value.days, value.seconds, value.microseconds
+        case datetime.tzinfo():
+            if parts := _zone_parts(value):
+                return parts
+            raise TypeError(
+                f"The time zone {value!r} has no name to be saved under. Convert the dates to one that has, "
+                'as with tz_convert("Europe/Berlin").'
+            )
+        case pd.offsets.BaseOffset():
+            return _offset_parts(value)
+        case np.busdaycalendar():
+            return "working-days", value.weekmask, value.holidays
+        case relativedelta.weekday():
+            return "weekday", value.weekday, value.n
+    return None
+
+
+def in_zone(instants: Any, zone: datetime.tzinfo | str | float | None) -> Any:
+    """From UTC. Version 1 gives a zone's name, or its fixed offset in seconds."""
+    if isinstance(zone, float):
+        zone = _fixed_zone(zone)
+    return instants if zone is None else instants.tz_localize("UTC").tz_convert(zone)
+
+
+def _zone_parts(zone: Any) -> Parts | None:
+    """Each library's zones keep their class: pandas takes those of two libraries for different zones."""
+    if isinstance(zone, ZoneInfo) and zone.key:
+        return "zoneinfo", zone.key
+    if isinstance(zone, tz.tzfile):
+        return "dateutil-zone", zone._filename.rpartition("zoneinfo/")[2]  # type: ignore[attr-defined]
+    if isinstance(zone, tz.tzlocal):
+        return ("local-zone",)
+    offset = zone.utcoffset(None)
+    if type(zone).__module__.startswith("pytz"):
+        return "pytz-zone", zone.zone or offset.total_seconds()
+    if offset is None:
+        return None
+    if isinstance(zone, tz.tzoffset):
+        return "dateutil-offset", zone.tzname(None), offset.total_seconds()
+    return "fixed-zone", offset.total_seconds()
+
+
+def _fixed_zone(seconds: float) -> datetime.tzinfo:
+    return datetime.timezone(datetime.timedelta(seconds=seconds))
+
+
+def _pytz_zone(name: str | float) -> datetime.tzinfo:
+    try:
+        import pytz
+    except ImportError:  # pandas 3 does without it.
+        return ZoneInfo(name) if isinstance(name, str) else _fixed_zone(name)
+    return pytz.timezone(name) if isinstance(name, str) else pytz.FixedOffset(round(name / 60))
+
+
+def _offset_parts(offset: pd.offsets.BaseOffset) -> Parts:
+    own = type(offset)
+    base = next(cls for cls in own.__mro__ if cls in _OFFSETS.values())
+    if base is not own:
+        warn(
+            CalendarWarning(
+                f"The frequency {own.__name__} is saved as pandas' {base.__name__}, since a file holds no "
+                "code. If they differ, so will the dates of forecasts. Use one of pandas' own offsets."
+            )
+        )
+    keywords = dict(offset.kwds)
+    if keywords.get("method") == easter.EASTER_WESTERN:  # The default, and pandas 2 knows no other.
+        del keywords["method"]
+    if "holidays" in keywords:
+        keywords["holidays"] = np.array(keywords["holidays"], "M8[D]")
+    return "pandas-offset", base.__name__, offset.n, offset.normalize, keywords
+
+
+def _offset(name: str, n: int, normalize: bool, keywords: dict[str, Any]) -> pd.offsets.BaseOffset:
+    if "holidays" in keywords:
+        keywords["holidays"] = tuple(keywords["holidays"])
+    return _OFFSETS[name](n, normalize, **keywords)
+
+
+def _timestamp(text: str, zone: str | float | None) -> pd.Timestamp:
+    stamp = pd.Timestamp(text)
+    return stamp if zone is None else in_zone(stamp.tz_convert(None), zone)
+
+
+TIME_BUILDERS: dict[str, Callable[..., Any]] = {
+    "nat": lambda: pd.NaT,
+    "period": lambda ordinal, freq: pd.Period(ordinal=ordinal, freq=freq),
+    "instant": lambda count, unit, zone: in_zone(pd.Timestamp(np.datetime64(count, unit)), zone),
+    "datetime": datetime.datetime.combine,
+    "date": datetime.date.fromisoformat,
+    "time": lambda text, zone, fold: datetime.time.fromisoformat(text).replace(tzinfo=zone, fold=fold),
+    "duration": lambda count, unit: pd.Timedelta(np.timedelta64(count, unit)),
+    "timedelta": datetime.timedelta,
+    "zoneinfo": ZoneInfo,
+    "dateutil-zone": lambda name: pd.DatetimeTZDtype(tz=f"dateutil/{name}").tz,
+    "dateutil-offset": tz.tzoffset,
+    "local-zone": tz.tzlocal,
+    "pytz-zone": _pytz_zone,
+    "fixed-zone": _fixed_zone,
+    "pandas-offset": _offset,
+    "working-days": lambda weekmask, holidays: np.busdaycalendar(weekmask, holidays),
+    "weekday": relativedelta.weekday,
+    # Only version 1 wrote these.
+    "timestamp": _timestamp,
+    "business-days": lambda n, weekmask, holidays: pd.offsets.CustomBusinessDay(
+        n, weekmask=weekmask, holidays=list(holidays)
+    ),
+    "date-offset": lambda n, keywords: pd.DateOffset(n, **keywords),
+    "offset": pd.tseries.frequencies.to_offset,
+}
 
 
 def label_parts(value: object) -> Parts | None:

@@ -17,12 +17,11 @@ from uuid import UUID
 import numpy as np
 import pandas as pd
 
-from .._arrays import Array
-from ..components.judgement import Judgement
-from ..dates.timeline import AtPeriod
-from ..formulas.deferred import Import
-from .labels import LABEL_BUILDERS, label_parts
-from .times import TIME_BUILDERS, Parts, time_parts
+from .._typing import Array
+from ..data.dates.timeline import AtPeriod
+from ..data.formulas.variables import Import
+from ..estimation.assumptions import Judgement
+from .labels import LABEL_BUILDERS, TIME_BUILDERS, Parts, label_parts, time_parts
 
 
 def is_plain(value: Any) -> bool:

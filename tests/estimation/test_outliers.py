@@ -9,7 +9,7 @@ from mixed import Mixed
 from numpy.testing import assert_allclose
 
 import sm_trend as smt
-from sm_trend.estimation import outliers
+from sm_trend.estimation.basis import outliers
 
 MODELS = [smt.HPModel, smt.FlexiblePenaltyHP, smt.TPSplineModel, smt.FourierSplineModel]
 

@@ -14,8 +14,8 @@ from pandas.testing import assert_series_equal
 from reference.macro import TRENDING
 
 import sm_trend as smt
-from sm_trend.filters.adjustment import one_sided_adjustment
 from sm_trend.filters.boosted import adf_pvalue
+from sm_trend.filters.hp_filter import one_sided_adjustment
 
 
 @pytest.mark.parametrize("name", ["gdp", None, 7])

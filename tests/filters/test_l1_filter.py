@@ -7,7 +7,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy.optimize import lsq_linear
 
 import sm_trend as smt
-from sm_trend.filters import active_set
+from sm_trend.filters import l1 as active_set
 
 
 def quadratic_program(y, lamb):

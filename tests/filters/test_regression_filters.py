@@ -130,5 +130,5 @@ def test_bad_arguments(gdp, call, message):
 @pytest.mark.parametrize("method", [smt.bn_filter, smt.hamilton_filter])
 def test_regressions_in_blocks(gdp, method, monkeypatch):
     whole = method(gdp).cycle
-    monkeypatch.setattr("sm_trend.core.blocks.MOST_NUMBERS", 100)
+    monkeypatch.setattr("sm_trend.engine.blocks.MOST_NUMBERS", 100)
     assert_allclose(method(gdp).cycle, whole, atol=1e-9)

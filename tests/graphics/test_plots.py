@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 from numpy.testing import assert_allclose, assert_array_equal
 
 import sm_trend as smt
-from sm_trend.graphics.panel import Facet, plot_panel
+from sm_trend.graphics.studies import Facet, plot_panel
 from sm_trend.results import decomposition
 
 

@@ -9,7 +9,7 @@ from dense_components import Dense, simulate
 from numpy.testing import assert_allclose
 
 import sm_trend as smt
-from sm_trend.inference import revision
+from sm_trend.estimation import forecasts as revision
 
 pytestmark = pytest.mark.filterwarnings("ignore::sm_trend.EstimationWarning")
 NOBS, LEAD, LATER, FUTURE = 56, 4, 2, 12

@@ -13,7 +13,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from statsmodels.tsa.base.tsa_model import TimeSeriesModel, TimeSeriesModelResults
 
 import sm_trend as smt
-from sm_trend.inputs.sample import read_sample
+from sm_trend.data.sample import read_sample
 
 NOBS = 48
 QUARTERS = pd.period_range("1990Q1", periods=NOBS, freq="Q")

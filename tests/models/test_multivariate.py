@@ -12,7 +12,8 @@ from numpy.testing import assert_allclose
 from pandas.testing import assert_frame_equal, assert_series_equal
 
 import sm_trend as smt
-from sm_trend.models import base, outliers
+from sm_trend.models import dated as outliers
+from sm_trend.models import model as base
 
 DATA = smt.datasets.us_macro()["1980Q1":].assign(y=lambda data: 100 * np.log(data["realgdp"]))
 Y, U = DATA["y"], DATA["unemp"]

@@ -1,0 +1,161 @@
+"""Place the caller's rows in time, and tell the caller whatever is doubtful about that."""
+
+from __future__ import annotations
+
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from .._typing import Array, Frequency
+from .._warnings import FrequencyWarning, warn
+from .dates.calendars import LONGEST_CALENDAR, Calendar, Years
+from .dates.fiscal import check_first_month
+from .dates.frequency import Placement, is_rows
+from .dates.parsing import are_meant_as_dates, is_refused
+from .dates.placement import are_row_numbers, doubt_about, place_as_given, place_rows, years_fall
+from .dates.problems import AS_ROWS, DateError, UnevenDates, as_written, remedy, warn_of_dates
+from .dates.spellings import names_ids, names_time, names_years
+
+
+def place_on_calendar(
+    labels: pd.Index,
+    freq: Frequency | None = None,
+    missing: str = "keep",
+    *,
+    is_time: bool = False,
+    empty: Array | None = None,
+    forgive: bool = False,
+) -> Placement:
+    """`place_rows` for a model, which keeps absent periods as missing. With `forgive`, nothing is refused."""
+    as_rows = is_rows(freq)
+    if isinstance(labels, pd.RangeIndex) and labels.step > 0 and labels.name is None and not as_rows:
+        return place_as_given(labels, freq)
+    try:
+        placement = _within_limit(place_rows(labels, freq, is_time=is_time, empty=empty), labels)
+    except DateError as error:
+        if not forgive and is_refused(labels, error, as_rows):
+            raise
+        if as_rows or not is_time or (names_years(labels.name) and labels.is_unique):
+            return _as_consecutive(labels, freq, empty, error)
+        try:
+            placement = _within_limit(place_as_given(labels, freq, is_time=True), labels)
+        except DateError:
+            raise error from None
+        warn_of_dates(f"{error} Meanwhile the numbers are taken to count periods.")
+    if placement.absent:
+        first = _before_hole(placement, labels, 1)
+        problem = f"{placement.absent} period(s) of the calendar have no row, the first after {first}"
+        if missing == "raise" and (is_time or (not forgive and are_meant_as_dates(labels))):
+            raise DateError(f'{problem}. Pass missing="keep" to treat them as missing values, or {AS_ROWS}.')
+        warn_of_dates(f"{problem}. They count as missing values; you can instead {AS_ROWS}.")
+    if freq is None and _has_guessed_years(placement):
+        warn(FrequencyWarning(_GUESSED_YEARS))
+    if not as_rows:
+        _check_order(placement, labels)
+    elif placement.dates is None and years_fall(labels):
+        warn_of_dates(
+            "The labels are not read as dates, but their years fall, so the rows are taken from the last to "
+            "the first. To be sure of the order, put the oldest first."
+        )
+    return placement
+
+
+def date_order(labels: pd.Index | None, values: Array, *, forgive: bool = False) -> Array | None:
+    """For functions that take rows as consecutive: the rows in time order, or None if they are so already."""
+    if labels is None or _is_regular(labels):
+        return None
+    placement = place_for_sorting(labels, values, forgive=forgive)
+    if placement.notes is not None:
+        return np.argsort(placement.periods)[: np.count_nonzero(~placement.notes)]
+    if (np.diff(placement.periods) > 0).all():
+        return None
+    if _has_guessed_years(placement):
+        warn_of_dates(_GUESSED_YEARS)
+    return np.argsort(placement.periods)
+
+
+def place_for_sorting(labels: pd.Index, values: Array, *, forgive: bool = False) -> Placement:
+    """`place_rows` for a function. `values` has a series in each column."""
+    empty = np.asarray(np.isnan(values).all(axis=1))
+    try:
+        placement = place_rows(labels, empty=empty)
+    except DateError as error:
+        if not forgive and is_refused(labels, error, is_consecutive=True):
+            raise
+        return _as_consecutive(labels, None, empty, error)
+    if placement.absent:
+        warn_of_dates(
+            f"The dates skip {placement.absent} period(s), but the rows are taken as consecutive. "
+            "HPModel counts absent periods as missing values."
+        )
+    if not are_row_numbers(labels):  # Functions take rows as statsmodels does.
+        _check_order(placement, labels)
+    return placement
+
+
+_GUESSED_YEARS = (
+    'The numbers in the index are taken as years. Give it the name "year" to confirm that, or pass the bare '
+    "values if they only number the rows."
+)
+
+
+def _has_guessed_years(placement: Placement) -> bool:
+    """Whole numbers without a name, or under one like "id", may also be the numbers of rows."""
+    calendar = placement.calendar
+    is_unnamed = isinstance(calendar, Years) and (calendar.name is None or names_ids(calendar.name))
+    return is_unnamed and calendar.per_year == 1
+
+
+def _is_regular(labels: pd.Index) -> bool:
+    if isinstance(labels, pd.PeriodIndex):
+        return bool((np.diff(labels.asi8) == labels.freq.n).all())
+    if isinstance(labels, pd.RangeIndex):
+        return labels.step == 1 or (labels.step > 0 and labels.name is None)
+    if labels.dtype == np.int64:
+        return bool((np.diff(labels.to_numpy()) == 1).all())
+    return isinstance(labels, pd.DatetimeIndex) and labels.freq is not None and labels.freq.n > 0
+
+
+def _within_limit(placement: Placement, labels: pd.Index) -> Placement:
+    if (length := placement.absent + len(labels)) > LONGEST_CALENDAR * len(labels):
+        before = _before_hole(placement, labels, LONGEST_CALENDAR)
+        raise DateError(
+            f"The dates span {length:,} periods for {len(labels):,} rows; the limit is {LONGEST_CALENDAR} "
+            f"times the rows. Check the date after {before}, resample, or {AS_ROWS}."
+        )
+    return placement
+
+
+def _before_hole(placement: Placement, labels: pd.Index, least: int) -> str:
+    """The first label after which more than `least` periods pass."""
+    order = np.argsort(placement.periods)
+    return as_written(labels[order[np.argmax(np.diff(placement.periods[order]) > least)]])
+
+
+def _as_consecutive(
+    labels: pd.Index, freq: Frequency | None, empty: Array | None, error: DateError
+) -> Placement:
+    """For labels that fit no calendar: one row after another, sorted if the labels allow it."""
+    placement = place_as_given(labels, freq)
+    with suppress(DateError):
+        ordered = place_rows(labels, "rows", empty=empty)
+        placement = ordered if freq is None else replace(ordered, calendar=placement.calendar)
+    is_sorted = placement.dates is not None or (np.diff(placement.periods) < 0).any()
+    summary = "not evenly spaced" if isinstance(error, UnevenDates) else "not read as a calendar"
+    how = "in time order" if is_sorted else "in the order given"
+    warn_of_dates(f"The labels are {summary}, so the rows are taken as consecutive, {how}. {error}")
+    return placement
+
+
+def _check_order(placement: Placement, labels: pd.Index) -> None:
+    if placement.dates is not None and placement.calendar.per_year == 12:
+        check_first_month(labels)
+    if type(placement.calendar) is Calendar and (doubt := doubt_about(labels)):
+        lacks_name = labels.dtype.kind in "iuf" and not names_time(labels.name)
+        mend = 'give the index the name "year" or "time"' if lacks_name else remedy("dates")
+        warn_of_dates(
+            f"The index {doubt}. The rows are taken as consecutive, in the order given. If the labels "
+            f"are times, {mend}; if the rows are right as they are, {AS_ROWS}."
+        )

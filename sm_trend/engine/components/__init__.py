@@ -1,0 +1,1 @@
+"""Private. The solver of a model of components: a Kalman filter and smoother."""

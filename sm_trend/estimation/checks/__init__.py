@@ -1,0 +1,1 @@
+"""Private. The warnings about a fit."""

@@ -1,0 +1,85 @@
+"""What is seen of endog: its values beside regressors, judgement, and the user's forecasts."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from ..._typing import Array
+from ...engine.layout import Layout, Name, Observation
+from ...engine.system import RESTRICTED, System
+from .component import Component, variances_of
+
+EXACT_VARIANCE = 1e-14  # Stands in for 0, where judgement may repeat what other judgement implies.
+
+
+@dataclass(frozen=True, eq=False)
+class Regression(Component):
+    """The regressors and the fixed seasonal pattern."""
+
+    def lay_out(self, layout: Layout, system: System) -> None:
+        exog, count = layout.along(system.design(layout.times[-1] + 1)), len(system.held)
+        layout.known["fitted"] = exog[:, :count] @ system.held
+        layout.regressors["fitted", "exog"] = exog[:, count:]
+
+
+@dataclass(frozen=True, eq=False)
+class Endog(Component):
+    """Its noise is a part of the cycle, so it is observed exactly."""
+
+    def lay_out(self, layout: Layout, system: System) -> None:
+        variances = np.where(layout.along(system.weights) > 0, 0.0, np.inf)
+        layout.observations.append(Observation("endog", layout.along(system.values), variances))
+
+
+@dataclass(frozen=True, eq=False)
+class Restrictions(Component):
+    """Judgement is an observation of a signal. A date that has several gets as many rows."""
+
+    def lay_out(self, layout: Layout, system: System) -> None:
+        rows, unit = system.restrictions, system.all_parameters["sigma2.cycle"]
+        while len(rows):
+            own = np.flatnonzero(rows[:, 1] == rows[0, 1])
+            periods, first = np.unique(rows[own, 0].astype(int), return_index=True)
+            values, weights = np.zeros((2, len(layout.times)))
+            values[periods - layout.times[0]], weights[periods - layout.times[0]] = rows[own[first], 2:].T
+            variances = unit * np.maximum(variances_of(weights), EXACT_VARIANCE)
+            layout.observations.append(Observation(RESTRICTED[int(rows[0, 1])], values, variances))
+            rows = np.delete(rows, own[first], axis=0)
+
+
+class Forecast(NamedTuple):
+    """The sum of a series over some periods without data."""
+
+    indicator: str | None  # None for endog.
+    periods: Array
+    total: float
+
+    @property
+    def signal(self) -> Name:
+        return "endog" if self.indicator is None else ("indicator", self.indicator)
+
+
+@dataclass(frozen=True, eq=False)
+class Forecasts(Component):
+    """The user's own, which are observations like any other."""
+
+    sums: tuple[Forecast, ...] = ()
+
+    def lay_out(self, layout: Layout, system: System) -> None:
+        for signal in dict.fromkeys(each.signal for each in self.sums):
+            own = [each for each in self.sums if each.signal == signal]
+            places = [each.periods - layout.times[0] for each in own]
+            values, variances = np.zeros(len(layout.times)), np.full(len(layout.times), np.inf)
+            for each, place in zip(own, places):
+                values[place[-1]], variances[place[-1]] = each.total, 0.0
+            layout.observations.append(Observation(signal, values, variances, places))
+
+    def span(self, system: System) -> range:
+        periods = np.concatenate([[0], *(each.periods for each in self.sums)])
+        return range(periods.min(), periods.max() + 1)
+
+    def until(self, origin: int) -> Self:
+        return replace(self, sums=())

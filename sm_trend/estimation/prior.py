@@ -1,0 +1,211 @@
+"""What is believed about λ and the AR terms before the data are seen."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, fields, replace
+
+import numpy as np
+
+from .._arguments import cutoff_period, number
+from .._typing import Array
+from ..engine.spectral.cutoff import asymptotic_lamb, conventional_cutoff, conventional_lamb, lamb_elasticity
+from ..engine.system import System
+
+# For quarters. The centres of the partial autocorrelations are on the scale of their artanh.
+LAMB_SPREAD = 0.5
+FIRST_PACF, SECOND_PACF = 1.5, -0.4
+PACF_SPREADS = (0.5, 0.1)  # At lag 1, and at each later lag.
+HIGHEST_PACF = 4.0  # The centre stays clear of a unit root at any frequency.
+# With indicators, which tell a more persistent cycle from the trend.
+INFORMED_PACFS, INFORMED_SPREAD = (2.0, -0.6), 0.3
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Prior:
+    """What is believed before the data are seen: above all about λ and the cycle's partial autocorrelations.
+
+    Pass it to ``fit(method="map", prior=...)``. What is left out comes from the frequency of the data, and
+    describes a business cycle. Log λ and the artanh of each partial autocorrelation are independent and
+    normal. The summary states the whole prior.
+
+    The fields from `cycle_size` on are for `MultivariateHP`, and `output_gap` sets them all. A size is a
+    standard deviation, as a multiple of that of the series' own HP cycle.
+
+    Parameters
+    ----------
+    lamb : float, optional
+        The centre (the median) of λ.
+    cutoff : float, optional
+        The same as a period: the centre is the λ that gives this cut-off under a white-noise cycle. A
+        persistent cycle takes longer waves too, so the fit's own ``cutoff`` will be longer.
+    lamb_spread : float, optional
+        The standard deviation of log λ. At 0.5, λ is within a factor of 2.7 of its centre, with 95%.
+    pacf : sequence of float, optional
+        The centres of the partial autocorrelations from lag 1 on, each between −1 and 1.
+    pacf_spread : sequence of float, optional
+        The standard deviations of their artanh, from lag 1 on.
+    cycle_size, cycle_size_spread : float, optional
+        The centre of the size of the AR cycle, which the indicators share, and the standard deviation of its
+        log. The defaults are 1.57 and 0.05.
+    unshared_size : float, optional
+        The fixed size of a further part of the cycle, which no indicator shows and which halves in a year. By
+        default there is none.
+    level_share : float, optional
+        The fixed share of each innovation of the AR cycle that also moves the level of the trend, for good.
+        That is no part of ``growth``. The default is 0.
+    growth_persistence : float, optional
+        The fixed share of its distance from its long-run mean that the trend's growth keeps from one quarter
+        to the next. The default is 1, a random walk.
+    loading : float, optional
+        The centre of each indicator's loading on the cycle, as a multiple of its correlation with output in
+        the HP cycles. The default is 1.
+    indicator_trend_size, indicator_trend_size_spread : float, optional
+        The centre of the size of a quarter's shock to an indicator's trend, and the standard deviation of its
+        log. Smaller ones give a smoother natural rate. The defaults are 0.22 and 0.5.
+    indicator_own_size : float, optional
+        The centre of the size of an indicator's own cycle. The default is 0.47.
+    indicator_hysteresis : float, optional
+        The fixed correlation of the cycle's innovations with the shocks to the trend of an indicator that
+        moves one for one with output. The default is 0.25.
+
+    See Also
+    --------
+    output_gap : The fit that we recommend, with its prior.
+
+    Examples
+    --------
+    >>> import sm_trend as smt
+    >>> smt.Prior(lamb=6400, pacf=[0.9, -0.3])
+    Prior(lamb=6400.0, pacf=(0.9, -0.3))
+    """
+
+    lamb: float | None = None
+    cutoff: float | None = None
+    lamb_spread: float | None = None
+    pacf: Sequence[float] = ()
+    pacf_spread: Sequence[float] = ()
+    cycle_size: float | None = None
+    cycle_size_spread: float | None = None
+    unshared_size: float | None = None
+    level_share: float | None = None
+    growth_persistence: float | None = None
+    loading: float | None = None
+    indicator_trend_size: float | None = None
+    indicator_trend_size_spread: float | None = None
+    indicator_own_size: float | None = None
+    indicator_hysteresis: float | None = None
+
+    def __post_init__(self) -> None:
+        if self.lamb is not None and self.cutoff is not None:
+            raise ValueError("lamb and cutoff both set the centre of λ. Pass one: Prior(cutoff=40).")
+        pacf, spreads = (np.ravel(() if each is None else each) for each in (self.pacf, self.pacf_spread))
+        checked: dict[str, object] = {
+            "cutoff": None if self.cutoff is None else cutoff_period(self.cutoff),
+            "pacf": tuple(_correlation(each) for each in pacf),
+            "pacf_spread": tuple(_positive(each, "pacf_spread") for each in spreads),
+        }
+        for name in ("lamb", "lamb_spread", *FOR_INDICATORS):
+            if (value := getattr(self, name)) is not None and (name, value) != ("unshared_size", 0):
+                checked[name] = _share(value, name) if name in SHARES else _positive(value, name)
+        vars(self).update(checked)
+
+    def __repr__(self) -> str:
+        given = ((field.name, getattr(self, field.name)) for field in fields(self))
+        return f"Prior({', '.join(f'{name}={value!r}' for name, value in given if value not in (None, ()))})"
+
+
+FOR_INDICATORS = [each.name for each in fields(Prior)][5:]
+SHARES = "level_share", "growth_persistence", "indicator_hysteresis"
+
+
+def complete_prior(
+    prior: Prior, system: System, per_year: float, with_lamb: bool = True, has_indicators: bool = False
+) -> Prior:
+    """Fill in what `prior` leaves out. Without `with_lamb` it is a prior for the AR terms alone."""
+    order, speed = len(system.pacf), per_year / 4
+    if max(len(prior.pacf), len(prior.pacf_spread)) > order:
+        raise ValueError(
+            f"{prior} has more partial autocorrelations than the model's ar_order={order}. Drop some"
+            + ("." if has_indicators else ", or raise ar_order.")
+        )
+    for name in () if has_indicators else FOR_INDICATORS:
+        if getattr(prior, name) is not None:
+            raise ValueError(
+                f"The prior's {name} is for a model with indicators. Drop it, or use MultivariateHP."
+            )
+    # Months tell no more about a business cycle than quarters do, but their likelihood has three times the
+    # say.
+    narrowing = 2 if speed >= 3 and not has_indicators else 1
+    first = np.clip(FIRST_PACF + 0.7 * np.log(speed), 0, HIGHEST_PACF)
+    centres = np.tanh([first, SECOND_PACF, *[0.0] * order])[:order]
+    spreads = [PACF_SPREADS[0] / narrowing, *[PACF_SPREADS[1]] * order][:order]
+    if has_indicators:
+        centres = np.tanh(INFORMED_PACFS + np.array([0.7, -0.3]) * np.log(speed))
+        spreads = [INFORMED_SPREAD] * 2
+    pacf = (*prior.pacf, *centres[len(prior.pacf) :])
+    pacf_spread = (*prior.pacf_spread, *spreads[len(prior.pacf_spread) :])
+    if not with_lamb:
+        if prior.lamb or prior.cutoff or prior.lamb_spread:
+            raise ValueError(
+                'λ is given, so it takes no prior. Use fit(method="map", prior=...) without lamb and cutoff, '
+                "or keep only pacf and pacf_spread in the prior."
+            )
+        return replace(prior, pacf=pacf, pacf_spread=pacf_spread)
+    lamb = asymptotic_lamb(system, prior.cutoff) if prior.cutoff else _usual_lamb(system, per_year)
+    if has_indicators:  # The weights bear on the noise, and not on the cycle.
+        lamb = lamb if prior.cutoff else conventional_lamb(per_year) / speed
+    else:
+        lamb *= typical_weight(system)
+    spread = prior.lamb_spread or LAMB_SPREAD * lamb_elasticity(system.basis) / 4 / narrowing
+    return replace(
+        prior, lamb=prior.lamb or lamb, cutoff=None, lamb_spread=spread, pacf=pacf, pacf_spread=pacf_spread
+    )
+
+
+def log_density(prior: Prior, lambs: Array, pacfs: Array) -> Array:
+    """Of a complete prior, in log λ and the artanh of the partial autocorrelations, up to a constant."""
+    total = np.square((np.arctanh(pacfs) - np.arctanh(prior.pacf)) / prior.pacf_spread).sum(axis=-1)
+    if prior.lamb:
+        with np.errstate(divide="ignore"):
+            total = total + np.square(np.log(lambs / prior.lamb) / prior.lamb_spread)
+    return -total / 2
+
+
+def typical_weight(system: System) -> float:
+    """The unit of a conventional λ. Unlike the mean, it ignores a few rows that were weighted down."""
+    weights = system.weights
+    return float(weights[0] if weights.min() == weights.max() else np.median(weights[weights > 0]))
+
+
+def _usual_lamb(system: System, per_year: float) -> float:
+    """The λ with the conventional cut-off, for unit weights."""
+    period = conventional_cutoff(per_year)
+    if not len(system.pacf):
+        return asymptotic_lamb(system, period)
+    # A Fourier trend's power grows more slowly with the period than HP's, and a persistent cycle would take
+    # its long waves. So the two are matched where growth drifts, at four times the cut-off.
+    reach = 4 if len(system.basis.frequencies) else 1
+    # Sampled more often, a persistent cycle gains power at each period, and white noise does not.
+    return asymptotic_lamb(system, reach * period) / reach**4 / (per_year / 4)
+
+
+def _positive(value: float, name: str) -> float:
+    if number(value, f"The prior's {name}", -np.inf) <= 0:
+        raise ValueError(f"The prior's {name} must be above 0, not {value}.")
+    return float(value)
+
+
+def _share(value: float, name: str) -> float:
+    if number(value, f"The prior's {name}") > 1 or (value == 1 and name == "indicator_hysteresis"):
+        raise ValueError(f"The prior's {name} must lie between 0 and 1, not {value}.")
+    return float(value)
+
+
+def _correlation(value: float) -> float:
+    if not abs(number(value, "The prior's pacf", -np.inf)) < 1:
+        raise ValueError(
+            f"The prior's pacf must lie between −1 and 1, not {value}. Give partial autocorrelations, and "
+            "not AR coefficients."
+        )
+    return float(value)

@@ -1,1 +1,0 @@
-"""Private. Standard errors, intervals, bands and residual tests."""

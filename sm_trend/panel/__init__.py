@@ -1,0 +1,1 @@
+"""Private. One model, or one filter, for many series."""
