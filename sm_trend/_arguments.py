@@ -138,7 +138,7 @@ def own_keywords(function: Callable[..., Any], keywords: Mapping[str, Any]) -> d
     return {keyword: value for keyword, value in keywords.items() if keyword not in foreign}
 
 
-def habits(function: Function) -> Function:
+def statsmodels_keywords(function: Function) -> Function:
     """Pass a function's keywords through `own_keywords`."""
 
     @wraps(function)

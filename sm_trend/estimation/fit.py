@@ -28,16 +28,16 @@ from .request import MAP, ML, REML, SCHLICHT_ML, Method, Request
 
 
 class Fit:
-    """The parameters and the likelihood come from `unjudged`. The `solution` has the assumptions too."""
+    """The parameters and the likelihood come from `without_assumptions`. The `solution` has the assumptions too."""
 
     def __init__(self, model: System, assumptions: Assumptions, request: Request, estimate: Estimate) -> None:
         self.model, self.assumptions, self.request, self.estimate = model, assumptions, request, estimate
         self.nobs, self.penalty = model.nobs, _penalty(model.basis.n_penalties, request, estimate)
         held, pacf = estimate.held.exog_coef if estimate.held else NOTHING, np.array(estimate.pacf)
-        self.unjudged = _determined(
+        self.without_assumptions = _determined(
             replace(model, penalty=self.penalty, pacf=pacf, parameters=estimate.parameters, held=held)
         )
-        self.system = self.unjudged.system
+        self.system = self.without_assumptions.system
 
     @cached_property
     def sigma2(self) -> float:
@@ -47,8 +47,8 @@ class Fit:
         if self.system.components:
             return float(self.estimate.parameters["sigma2.cycle"])
         return (
-            self.unjudged.rss / self._divisor()
-            if _has_cycle(self.unjudged) or detrended(self.system)[1]
+            self.without_assumptions.rss / self._divisor()
+            if _has_cycle(self.without_assumptions) or detrended(self.system)[1]
             else 0.0
         )
 
@@ -58,7 +58,7 @@ class Fit:
 
     @cached_property
     def solution(self) -> Solution:
-        return solve(self.judged(self.system)) if self.assumptions else self.unjudged
+        return solve(self.judged(self.system)) if self.assumptions else self.without_assumptions
 
     @cached_property
     def without_forecasts(self) -> Fit:
@@ -197,7 +197,7 @@ class Fit:
             solution = solve(replace(self.system, held=NOTHING))
             if np.isfinite(solution.logdet):
                 return solution
-        return self.unjudged
+        return self.without_assumptions
 
     @property
     def restricted_dof(self) -> int:
@@ -219,29 +219,29 @@ class Fit:
 
         The restricted likelihood integrates them out, and so depends on their units.
         """
-        count, n_terms, n_starts = self.unjudged.counts
+        count, n_terms, n_starts = self.without_assumptions.counts
         if self.is_full_likelihood or n_terms + len(self.system.held) == n_starts or self.request.legacy_dof:
             return self.llf
-        return self._gaussian(count - n_starts, self.unjudged.logdet_of_starts)
+        return self._gaussian(count - n_starts, self.without_assumptions.logdet_of_starts)
 
     def llf_from(self, origin: int) -> float:
         """The density of the data from this period on, given the earlier data and all of the parameters."""
         earlier = Fit(self.system.until(origin), Assumptions(), self.request, self.estimate)
         if not len(self.system.held) or self.request.legacy_dof:
             return self.llf - earlier.llf
-        new, old = self.unjudged, earlier.unjudged
+        new, old = self.without_assumptions, earlier.without_assumptions
         count = (new.counts[0] - new.counts[1]) - (old.counts[0] - old.counts[1])
         return gaussian_llf(count, self.sigma2, new.logdet - old.logdet, new.rss - old.rss)
 
     @cached_property
     def innovations(self) -> Array:
         """Standardised one-step prediction errors, which are white noise under the model; NaN where none."""
-        return self.unjudged.filtered().innovations / (np.sqrt(self.sigma2) or np.nan)
+        return self.without_assumptions.filtered().innovations / (np.sqrt(self.sigma2) or np.nan)
 
     @cached_property
     def surprises(self) -> Array:
         """The same for each series given the earlier periods alone, as (period, series)."""
-        return self.unjudged.surprises() / (np.sqrt(self.sigma2) or np.nan)
+        return self.without_assumptions.surprises() / (np.sqrt(self.sigma2) or np.nan)
 
     def one_sided(self) -> Filtered:
         system, ramp = self.without_forecasts.judged(self.system), self.estimate.ramp
@@ -253,8 +253,8 @@ class Fit:
 
     def _gaussian(self, dof: int, logdet: float) -> float:
         """Judgement moves the best coefficients, so held ones count by their distance from those."""
-        rss, held, free = self.unjudged.rss, self.system.held, self.unheld
-        if len(self.restrictions) and free is not self.unjudged:
+        rss, held, free = self.without_assumptions.rss, self.system.held, self.unheld
+        if len(self.restrictions) and free is not self.without_assumptions:
             judged, k = solve(self.without_forecasts.judged(free.system)), len(held)
             miss = held - judged.coef[:k]
             rss = free.rss + miss @ np.linalg.solve(judged.coef_cov[:k, :k], miss)

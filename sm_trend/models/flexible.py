@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from numpy.typing import ArrayLike
 
-from .._arguments import habits
+from .._arguments import statsmodels_keywords
 from .._typing import Data, DatesLike, Frequency
 from ..data.sample import read_sample
 from ..results.results import TrendResults
@@ -44,7 +44,7 @@ class FlexiblePenaltyHP(HPBase, public=True):
 
     _title = "Flexible-Penalty HP Trend"
 
-    @habits
+    @statsmodels_keywords
     def __init__(
         self,
         endog: Data,
@@ -70,7 +70,7 @@ class FlexiblePenaltyHP(HPBase, public=True):
             seasonal=seasonal,
         )
 
-    @habits
+    @statsmodels_keywords
     def fit(
         self,
         lamb: ArrayLike | None = None,

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._arguments import band, habits, integer, number
+from .._arguments import band, integer, number, statsmodels_keywords
 from .._pickling import State
 from .._typing import Data, DatesLike, Frequency
 from ..data.dates.timeline import Timeline
@@ -54,7 +54,7 @@ class FourierSplineModel(TrendModel, public=True):
 
     _title = "Fourier Spline Trend"
 
-    @habits
+    @statsmodels_keywords
     def __init__(
         self,
         endog: Data,
@@ -94,7 +94,7 @@ class FourierSplineModel(TrendModel, public=True):
         frequencies = np.linspace(1 / periods[1], 1 / periods[0], n_freq + (periods[1] == np.inf))[-n_freq:]
         return Basis(frequencies=frequencies, penalty_power=penalty_power)
 
-    @habits
+    @statsmodels_keywords
     def fit(
         self,
         lamb: ArrayLike | None = None,

@@ -6,7 +6,7 @@ from typing import Any, ClassVar
 
 from numpy.typing import ArrayLike
 
-from .._arguments import difference_order, habits
+from .._arguments import difference_order, statsmodels_keywords
 from .._pickling import State
 from .._typing import Data, DatesLike, Frequency
 from ..data.dates.timeline import Timeline
@@ -112,7 +112,7 @@ class HPModel(HPBase, public=True):
     _title = "Hodrick-Prescott Trend"
     _methods: ClassVar[dict[str, Method]] = {**HPBase._methods, "map": MAP}
 
-    @habits
+    @statsmodels_keywords
     def __init__(
         self,
         endog: Data,
@@ -150,7 +150,7 @@ class HPModel(HPBase, public=True):
             stochastic_seasonal=stochastic_seasonal,
         )
 
-    @habits
+    @statsmodels_keywords
     def fit(
         self,
         lamb: ArrayLike | None = None,

@@ -121,7 +121,7 @@ class TrendModel(ParametricLikelihood, DataHolder):
         return results
 
     def _refit(self, update: Update, old: Fit, fit_kwargs: State) -> Results:
-        init, model = self._public.__init__, self._twin(vars(self))
+        init, model = self._public.__init__, self._copy_without_init(vars(self))
         update = replace(update, keywords=own_keywords(init, update.keywords))
         inspect.signature(init).bind_partial(**update.keywords)
         model._adopt(*updated(self._spec, update), holds_parameters=not update.searches)
@@ -138,7 +138,7 @@ class TrendModel(ParametricLikelihood, DataHolder):
         return model._checked(results, old.nobs if update.follows else None)
 
     @classmethod
-    def _twin(cls, attributes: Mapping[str, Any]) -> Self:
+    def _copy_without_init(cls, attributes: Mapping[str, Any]) -> Self:
         """A caller's subclass may have any constructor, so none runs, and its attributes are copied."""
         model = object.__new__(cls)
         model.__dict__.update({key: each for key, each in attributes.items() if key not in OWN_ATTRIBUTES})
@@ -148,11 +148,11 @@ class TrendModel(ParametricLikelihood, DataHolder):
         """A pickle can keep more of the caller's objects than a file."""
         saved, formula = describe_model(self._spec), self._spec.formula
         saved["formula"] = formula and tuple(formula._state().values())
-        return {"model": type(self), "saved": saved, "attributes": vars(self._twin(vars(self)))}
+        return {"model": type(self), "saved": saved, "attributes": vars(self._copy_without_init(vars(self)))}
 
     @staticmethod
     def _from_state(model: type[TrendModel], saved: State, attributes: State) -> TrendModel:
-        twin = model._twin(attributes)
+        twin = model._copy_without_init(attributes)
         with collect_warnings():  # They were given when the model was first built.
             spec = read_keywords(model._blank(restore_sample(saved)), saved["options"], model._read_shape)
         twin._spec = replace(spec, **restore_fields(saved))

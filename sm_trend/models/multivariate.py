@@ -8,7 +8,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from .._arguments import habits, number
+from .._arguments import number, statsmodels_keywords
 from .._pickling import portable
 from .._typing import Data, DatesLike, Frequency
 from .._warnings import EstimationWarning, warn
@@ -84,7 +84,7 @@ class MultivariateHP(HPBase, public=True):
     _results_class = MultivariateResults
     _rule_keywords: ClassVar[set[str]] = {"lamb", "prior"}
 
-    @habits
+    @statsmodels_keywords
     def __init__(
         self,
         endog: Data,
@@ -139,7 +139,7 @@ class MultivariateHP(HPBase, public=True):
                 'Pass missing="keep" to go on without that value.'
             )
 
-    @habits
+    @statsmodels_keywords
     def fit(
         self, lamb: float | None = None, *, method: str | None = "map", prior: Prior | None = None
     ) -> MultivariateResults:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._arguments import habits, integer
+from .._arguments import integer, statsmodels_keywords
 from .._pickling import State
 from .._typing import Data, DatesLike, Frequency
 from ..data.dates.timeline import Timeline
@@ -61,7 +61,7 @@ class TPSplineModel(TrendModel, public=True):
 
     _title = "Penalised Spline Trend"
 
-    @habits
+    @statsmodels_keywords
     def __init__(
         self,
         endog: Data,
@@ -97,7 +97,7 @@ class TPSplineModel(TrendModel, public=True):
             degree, np.arange(1, knots + 1) * (nobs - 1) / (knots + 1) if np.ndim(knots) == 0 else knots - 1
         )
 
-    @habits
+    @statsmodels_keywords
     def fit(
         self,
         lamb: ArrayLike | None = None,

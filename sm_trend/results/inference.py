@@ -73,7 +73,7 @@ class Parameters(ResultsBase):
     @property
     def df_resid(self) -> float:
         """``nobs - edf``; with indicators, the number of observations of all series less `df_model`."""
-        solution = self._fit.unjudged
+        solution = self._fit.without_assumptions
         return solution.counts[0] - (self.df_model if self._spec.indicators else solution.edf)
 
     @cached_property

@@ -50,7 +50,7 @@ class FrequencyDomain(ResultsBase):
     @property
     def edf(self) -> float:
         """The effective degrees of freedom, or the smoother's trace, with regressors and before judgement."""
-        return self._fit.unjudged.edf
+        return self._fit.without_assumptions.edf
 
     @property
     def ramp_length(self) -> int:

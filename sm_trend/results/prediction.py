@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 from statsmodels.tsa.base.prediction import PredictionResults
 
-from .._arguments import choice, habits, integer, is_integer, is_number
+from .._arguments import choice, integer, is_integer, is_number, statsmodels_keywords
 from .._typing import Array, Data, DateLike, FrameLike, SeriesLike
 from .._warnings import EstimationWarning, warn
 from ..data.formulas.new_rows import read_future_exog
@@ -23,7 +23,7 @@ LONGEST_KALMAN_HORIZON = 2000  # Its memory grows with the square of the number 
 
 
 class Prediction(ResultsBase):
-    @habits
+    @statsmodels_keywords
     def get_prediction(
         self,
         start: DateLike | None = None,
@@ -70,7 +70,7 @@ class Prediction(ResultsBase):
         last = max(first, timeline.nobs - 1) if end is None else self._find(end, "end")[-1]
         return self._between(first, last, exog, which, origin)
 
-    @habits
+    @statsmodels_keywords
     def get_forecast(
         self, steps: DateLike = 1, *, exog: Data | None = None, which: str = "endog"
     ) -> PredictionResults:
@@ -98,7 +98,7 @@ class Prediction(ResultsBase):
         first = self._timeline.nobs
         return self._between(first, self._last_of(steps), exog, which, first)
 
-    @habits
+    @statsmodels_keywords
     def predict(
         self,
         start: DateLike | None = None,
@@ -116,7 +116,7 @@ class Prediction(ResultsBase):
         """
         return self.get_prediction(start, end, exog=exog, which=which, dynamic=dynamic).predicted_mean
 
-    @habits
+    @statsmodels_keywords
     def forecast(self, steps: DateLike = 1, *, exog: Data | None = None, which: str = "endog") -> SeriesLike:
         """The ``predicted_mean`` of `get_forecast`, whose arguments it takes.
 
@@ -126,7 +126,7 @@ class Prediction(ResultsBase):
         """
         return self.get_forecast(steps, exog=exog, which=which).predicted_mean
 
-    @habits
+    @statsmodels_keywords
     def simulate(
         self,
         nsimulations: int,

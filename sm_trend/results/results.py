@@ -12,7 +12,7 @@ from copy import deepcopy
 from dataclasses import replace
 from typing import Any, Self
 
-from .._arguments import HARMLESS, habits
+from .._arguments import HARMLESS, statsmodels_keywords
 from .._pickling import State
 from .._typing import Data, File
 from .._warnings import collect_warnings
@@ -28,7 +28,7 @@ from .summary import Summarised
 
 
 class Updating(Testing):
-    @habits
+    @statsmodels_keywords
     def append(
         self,
         endog: Data,
@@ -77,7 +77,7 @@ class Updating(Testing):
         """
         return self._updated(Update(endog, exog, kwargs, follows=True), refit, fit_kwargs)
 
-    @habits
+    @statsmodels_keywords
     def extend(
         self,
         endog: Data,
@@ -98,7 +98,7 @@ class Updating(Testing):
         """
         return self._updated(Update(endog, exog, kwargs, follows=True, hides_earlier=True), False, fit_kwargs)
 
-    @habits
+    @statsmodels_keywords
     def apply(
         self,
         endog: Data,

@@ -121,7 +121,7 @@ def _overview(res: Testing, spec: Specification, fit: Fit, alpha: float) -> Bloc
     ]
     if not spec.indicators:
         cutoff = np.inf if res.lamb == np.inf else half_gain_period(fit.bare)
-        right.append(("Effective df:", f"{fit.unjudged.edf:.2f}"))
+        right.append(("Effective df:", f"{fit.without_assumptions.edf:.2f}"))
         right.append(("Cut-off period:", "none" if np.isnan(cutoff) else f"{cutoff:.1f}"))
     return Block.of_pairs(left, right)
 

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, Self
 import numpy as np
 import pandas as pd
 
-from .._arguments import habits
+from .._arguments import statsmodels_keywords
 from .._typing import Array, Data, DateLike, FrameLike
 from ..engine.components.solution import ComponentSolution
 from ..engine.layout import Name
@@ -119,7 +119,7 @@ class MultivariateResults(Results):
         times, names = self._timeline.axis(self._fit.nobs), self._contributors
         return draw_contributions(times, self._contributions, names, fig=fig, ax=ax, legend=legend)
 
-    @habits
+    @statsmodels_keywords
     def append(  # type: ignore[override]
         self,
         endog: Data,
@@ -154,7 +154,7 @@ class MultivariateResults(Results):
         """
         return self._updated(Update(endog, indicators, kwargs, follows=True), refit, fit_kwargs)
 
-    @habits
+    @statsmodels_keywords
     def extend(  # type: ignore[override]
         self,
         endog: Data,
@@ -177,7 +177,7 @@ class MultivariateResults(Results):
             Update(endog, indicators, kwargs, follows=True, hides_earlier=True), False, fit_kwargs
         )
 
-    @habits
+    @statsmodels_keywords
     def apply(  # type: ignore[override]
         self,
         endog: Data,
@@ -213,7 +213,7 @@ class MultivariateResults(Results):
     @cached_property
     def _contributions(self) -> Array:
         """Over the model's periods."""
-        fit, solution = self._fit, self._fit.unjudged
+        fit, solution = self._fit, self._fit.without_assumptions
         assert isinstance(solution, ComponentSolution)
         parts = [
             -solution.respond(each.signal, each.values[:, None], "fitted", each.first)[:, 0]

@@ -15,8 +15,7 @@ from numpy.testing import assert_allclose
 from reference.macro import macro_series
 
 import sm_trend as smt
-from sm_trend.replication import _command
-from sm_trend.replication import _bloechl_hp, _bloechl_splines, _djehiche, _kauermann, _schlicht
+from sm_trend.replication import _bloechl_hp, _bloechl_splines, _command, _djehiche, _kauermann, _schlicht
 from sm_trend.replication._dense import Design, Loss, Ramp, search
 from sm_trend.replication._report import Figure, Verdict
 

@@ -132,11 +132,11 @@ def integrated_band(fit: Fit, alpha: float, signal: Name) -> Array:
         penalty = fit.system.penalty
         if estimated:  # A ramp keeps its shape.
             penalty = lamb * (penalty / estimate.lamb if 0 < estimate.lamb < np.inf else 1.0)
-        solution = unjudged = solve(fit.system.at(penalty, pacf), compact=True)
+        solution = without_assumptions = solve(fit.system.at(penalty, pacf), compact=True)
         if fit.assumptions:
-            solution = solve(fit.judged(unjudged.system, lamb=lamb if estimated else None))
+            solution = solve(fit.judged(without_assumptions.system, lamb=lamb if estimated else None))
         means[node] = solution.mean(signal)[: fit.nobs]
-        errors[node] = widen * np.sqrt(unjudged.rss / dof * solution.variance(signal)[: fit.nobs])
+        errors[node] = widen * np.sqrt(without_assumptions.rss / dof * solution.variance(signal)[: fit.nobs])
     errors = np.maximum(errors, 1e-15 * criterion.scale)
     return np.column_stack([_mixture_quantile(means, errors, nodes.weights, level) for level in levels])
 

@@ -103,7 +103,7 @@ def _no_cycle(fit: Fit, per_year: float | None) -> str:
     # passes.
     if (fit.estimate.pacf or fit.request.prior) and per_year and per_year <= 12:
         # Quick, but too short at order 1.
-        period = 2 * fit.nobs / max(fit.unjudged.edf - fit.system.n_fixed, 1e-9)
+        period = 2 * fit.nobs / max(fit.without_assumptions.edf - fit.system.n_fixed, 1e-9)
         shortest = conventional_cutoff(per_year) / 3
         if period < shortest:
             period = np.fmax(period, half_gain_period(fit.bare))

@@ -66,7 +66,7 @@ def holds_seasons(spec: Specification, fit: Fit) -> bool:
 
 def break_statistics(spec: Specification, fit: Fit) -> Array:
     """Rows for an outlier, a level break and a slope break. Breaks are tested with nothing to hide them."""
-    found, bare = fit.unjudged.shifts(), fit.system.having({"shocks": []})
+    found, bare = fit.without_assumptions.shifts(), fit.system.having({"shocks": []})
     score, information = found.score, found.information
     if spec.outliers_searched and len(spec.set_aside):
         whole = replace(spec, outliers=()).system
