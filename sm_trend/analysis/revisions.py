@@ -12,7 +12,7 @@ from statsmodels.iolib.summary import Summary
 from .._arguments import integer
 from .._pickling import State, portable
 from .._progress import progress_bar
-from .._typing import Array, Data
+from .._typing import Array, Data, FrameLike, SeriesLike
 from .._warnings import EstimationWarning, collect_warnings, warn, warn_once_each
 from ..data.sample import Sample
 from ..graphics.studies import draw_revisions
@@ -63,8 +63,9 @@ class Revisions:
             cycles = sample.endog[:, None] - np.column_stack([realtime, final])
         wrap = sample.timeline.wrap
         self._sample, self._cycles, self._is_published = sample, cycles, is_published
-        self.realtime, self.final = wrap(realtime, "realtime"), wrap(final, "final")
-        self.cycles = wrap(cycles.copy(), ["realtime", "final"])
+        self.realtime: SeriesLike = wrap(realtime, "realtime")
+        self.final: SeriesLike = wrap(final, "final")
+        self.cycles: FrameLike = wrap(cycles.copy(), ["realtime", "final"])
         both = cycles[~np.isnan(cycles).any(axis=1)]
         if not len(both):
             raise ValueError(

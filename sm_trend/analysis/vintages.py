@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from .._typing import Array, Data, SeriesLike
+from .._typing import Array, Data
 from .._warnings import CalendarWarning, warn
 from ..data.columns import observed_span
 from ..data.dates.parsing import dates_if_any
@@ -27,7 +27,7 @@ class Vintage:
     values: Array
     index: pd.Index | None
 
-    def series(self) -> SeriesLike:
+    def series(self) -> pd.Series | Array:
         values = self.values.copy()
         return values if self.index is None else pd.Series(values, self.index, name=self.name)
 

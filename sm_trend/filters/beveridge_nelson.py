@@ -2,18 +2,18 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from typing import Any, Generic, NamedTuple, overload
 
 import numpy as np
 import pandas as pd
 
 from .._arguments import integer, number
 from .._pickling import portable
-from .._typing import Array, Data, FrameLike, SeriesLike
+from .._typing import Array, ArrayOrPandas, Data, Float64Array
 from .._warnings import EstimationWarning, warn
 from ..data.columns import Columns
 from ..engine.autoregression import partial_autocorrelations
-from .columnwise import cycle_and_trend, each_column, interpolated
+from .columnwise import Part, PerColumn, cycle_and_trend, each_column, interpolated
 from .lags import lag_count, lagged, residual_variance, shrunk_coefficients, triangle
 
 MOST_LAGS = 200
@@ -22,12 +22,28 @@ PRIOR_SPREAD = 0.5**0.5
 
 
 @portable("beveridge-nelson")
-class BeveridgeNelson(NamedTuple):
-    cycle: SeriesLike | FrameLike
-    trend: SeriesLike | FrameLike
-    delta: float | Array
+class BeveridgeNelson(NamedTuple, Generic[Part, PerColumn]):
+    cycle: Part
+    trend: Part
+    delta: PerColumn
 
 
+@overload
+def bn_filter(
+    x: pd.Series, p: int = ..., delta: float | None = ..., *, window: int | None = ...
+) -> BeveridgeNelson[pd.Series, float]: ...
+@overload
+def bn_filter(
+    x: pd.DataFrame, p: int = ..., delta: float | None = ..., *, window: int | None = ...
+) -> BeveridgeNelson[pd.DataFrame, Array]: ...
+@overload
+def bn_filter(
+    x: ArrayOrPandas, p: int = ..., delta: float | None = ..., *, window: int | None = ...
+) -> BeveridgeNelson[Any, Any]: ...
+@overload
+def bn_filter(
+    x: Data, p: int = ..., delta: float | None = ..., *, window: int | None = ...
+) -> BeveridgeNelson[Float64Array, float | Array]: ...
 def bn_filter(
     x: Data, p: int = 12, delta: float | None = None, *, window: int | None = None
 ) -> BeveridgeNelson:

@@ -4,18 +4,19 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from itertools import islice
-from typing import NamedTuple
+from typing import Any, Generic, NamedTuple, overload
 
 import numpy as np
+import pandas as pd
 from statsmodels.tsa.adfvalues import mackinnonp
 
 from .._arguments import choice, integer, smoothing_parameter
 from .._pickling import portable
-from .._typing import Array, Data, FrameLike, SeriesLike
+from .._typing import Array, ArrayOrPandas, Data, Float64Array
 from .._warnings import EstimationWarning, warn
 from ..data.columns import Columns
 from ..engine.basis.arrays import hp_trend
-from .columnwise import cycle_and_trend, each_column
+from .columnwise import Part, PerColumn, cycle_and_trend, each_column
 from .lags import lagged
 
 MOST_PASSES = 100  # Under a stopping rule.
@@ -25,12 +26,26 @@ Rule = Callable[[Array, Array], bool]
 
 
 @portable("boosted")
-class Boosted(NamedTuple):
-    cycle: SeriesLike | FrameLike
-    trend: SeriesLike | FrameLike
-    iterations: int | Array
+class Boosted(NamedTuple, Generic[Part, PerColumn]):
+    cycle: Part
+    trend: Part
+    iterations: PerColumn
 
 
+@overload
+def boosted_hpfilter(
+    x: pd.Series, lamb: float = ..., *, stop: str | int = ...
+) -> Boosted[pd.Series, int]: ...
+@overload
+def boosted_hpfilter(
+    x: pd.DataFrame, lamb: float = ..., *, stop: str | int = ...
+) -> Boosted[pd.DataFrame, Array]: ...
+@overload
+def boosted_hpfilter(x: ArrayOrPandas, lamb: float = ..., *, stop: str | int = ...) -> Boosted[Any, Any]: ...
+@overload
+def boosted_hpfilter(
+    x: Data, lamb: float = ..., *, stop: str | int = ...
+) -> Boosted[Float64Array, int | Array]: ...
 def boosted_hpfilter(x: Data, lamb: float = 1600, *, stop: str | int = "bic") -> Boosted:
     """Apply the HP filter again to its own cycle, until no trend is left in it. Each pass takes O(T).
 

@@ -3,22 +3,26 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
-from typing import NamedTuple, TypeVar
+from typing import Generic, NamedTuple, TypeVar
 
 import numpy as np
 
 from .._pickling import portable
-from .._typing import Array, FrameLike, SeriesLike
+from .._typing import Array
 from .._warnings import collect_warnings, warn, warn_once_each
 from ..data.columns import Columns, observed_span
 
 Found = TypeVar("Found")
+# A cycle or a trend: a Series, a DataFrame or an array, as the data were.
+Part = TypeVar("Part", covariant=True)
+# What else a filter finds: one value for a series, and one for each column of a table.
+PerColumn = TypeVar("PerColumn", covariant=True)
 
 
 @portable("cycle-trend")
-class CycleTrend(NamedTuple):
-    cycle: SeriesLike | FrameLike
-    trend: SeriesLike | FrameLike
+class CycleTrend(NamedTuple, Generic[Part]):
+    cycle: Part
+    trend: Part
 
 
 def each_column(columns: Columns, function: Callable[[Array], Found]) -> Iterator[tuple[int, slice, Found]]:

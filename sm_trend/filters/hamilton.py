@@ -4,12 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Collection, Iterable
 from itertools import islice
+from typing import Any, overload
 
 import numpy as np
 import pandas as pd
 
 from .._arguments import integer
-from .._typing import Array, Data
+from .._typing import Array, ArrayOrPandas, Data, Float64Array, Labelled
 from .._warnings import EstimationWarning, warn
 from ..data.columns import Columns
 from .columnwise import CycleTrend, cycle_and_trend, each_column
@@ -18,6 +19,12 @@ from .lags import lag_count, lagged, triangle
 MOST_LAGS = MOST_HORIZONS = 1000
 
 
+@overload
+def hamilton_filter(x: Labelled, h: int | Collection[int] = ..., p: int = ...) -> CycleTrend[Labelled]: ...
+@overload
+def hamilton_filter(x: ArrayOrPandas, h: int | Collection[int] = ..., p: int = ...) -> CycleTrend[Any]: ...
+@overload
+def hamilton_filter(x: Data, h: int | Collection[int] = ..., p: int = ...) -> CycleTrend[Float64Array]: ...
 def hamilton_filter(x: Data, h: int | Collection[int] = 8, p: int = 4) -> CycleTrend:
     """Hamilton's (2018) filter: the cycle is the error of a linear forecast made `h` periods before.
 

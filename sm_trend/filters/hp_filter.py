@@ -6,12 +6,13 @@ The adjusted one-sided HP filter (Wolf, Mokinski and Schüler).
 from __future__ import annotations
 
 from functools import lru_cache
+from typing import Any, overload
 
 import numpy as np
 from scipy import optimize
 
 from .._arguments import difference_order, smoothing_parameter
-from .._typing import Array, Data
+from .._typing import Array, ArrayOrPandas, Data, Float64Array, Labelled
 from ..data.columns import Columns, observed_span
 from ..engine.basis.arrays import decompose
 from ..engine.spectral.response import scaled_grid
@@ -26,6 +27,33 @@ class _Default(int):
 DEFAULT_LAMB = _Default(1600)
 
 
+@overload
+def hpfilter(
+    x: Labelled,
+    lamb: float = ...,
+    *,
+    one_sided: bool | str = ...,
+    extend: str | Data | None = ...,
+    order: int = ...,
+) -> CycleTrend[Labelled]: ...
+@overload
+def hpfilter(
+    x: ArrayOrPandas,
+    lamb: float = ...,
+    *,
+    one_sided: bool | str = ...,
+    extend: str | Data | None = ...,
+    order: int = ...,
+) -> CycleTrend[Any]: ...
+@overload
+def hpfilter(
+    x: Data,
+    lamb: float = ...,
+    *,
+    one_sided: bool | str = ...,
+    extend: str | Data | None = ...,
+    order: int = ...,
+) -> CycleTrend[Float64Array]: ...
 def hpfilter(
     x: Data,
     lamb: float = DEFAULT_LAMB,

@@ -10,7 +10,7 @@ within ±λ. So each round adds kinks where ν is furthest outside, and drops th
 from __future__ import annotations
 
 from collections.abc import Hashable
-from typing import NamedTuple
+from typing import Any, Generic, NamedTuple, overload
 
 import numpy as np
 import pandas as pd
@@ -19,19 +19,27 @@ from scipy.ndimage import minimum_filter1d
 
 from .._arguments import smoothing_parameter
 from .._pickling import portable
-from .._typing import Array, Data, FrameLike, SeriesLike
+from .._typing import Array, ArrayOrPandas, Data, Float64Array
 from .._warnings import EstimationWarning, warn
 from ..data.columns import Columns
-from .columnwise import cycle_and_trend, each_column
+from .columnwise import Part, PerColumn, cycle_and_trend, each_column
 
 
 @portable("piecewise-linear")
-class PiecewiseLinear(NamedTuple):
-    cycle: SeriesLike | FrameLike
-    trend: SeriesLike | FrameLike
-    kinks: pd.Index | dict[Hashable, pd.Index]
+class PiecewiseLinear(NamedTuple, Generic[Part, PerColumn]):
+    cycle: Part
+    trend: Part
+    kinks: PerColumn
 
 
+@overload
+def l1_filter(x: pd.Series, lamb: float) -> PiecewiseLinear[pd.Series, pd.Index]: ...
+@overload
+def l1_filter(x: pd.DataFrame, lamb: float) -> PiecewiseLinear[pd.DataFrame, dict[Hashable, pd.Index]]: ...
+@overload
+def l1_filter(x: ArrayOrPandas, lamb: float) -> PiecewiseLinear[Any, Any]: ...
+@overload
+def l1_filter(x: Data, lamb: float) -> PiecewiseLinear[Float64Array, pd.Index | dict[Hashable, pd.Index]]: ...
 def l1_filter(x: Data, lamb: float) -> PiecewiseLinear:
     """The ℓ₁ trend filter: the exact minimiser of ½‖x − τ‖² + λ‖D²τ‖₁, which is piecewise linear.
 

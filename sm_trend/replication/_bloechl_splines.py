@@ -10,7 +10,7 @@ import numpy as np
 
 from .. import TPSplineModel, TrendResults
 from .._progress import progress_bar
-from .._typing import SeriesLike
+from .._typing import Data
 from ._dense import IDEAL_CUTOFF, Design, Loss
 from ._ramps import NOTE, ramp_figures
 from ._report import SEARCH_ERROR, Figure, Table, Verdict, agrees, distance, end_of_sample, optimum
@@ -93,7 +93,7 @@ def tables() -> Iterator[Table]:
     )
 
 
-def fit(series: SeriesLike, degree: int, ramp: Literal["auto"] | tuple[int, float] | None) -> TrendResults:
+def fit(series: Data, degree: int, ramp: Literal["auto"] | tuple[int, float] | None) -> TrendResults:
     return TPSplineModel(series, degree=degree).fit(cutoff=CUTOFF, method="ideal-gain", ramp=ramp)
 
 
