@@ -6,10 +6,13 @@ from .._typing import Array
 
 
 def ar_coefficients(pacf: Array) -> Array:
-    """The Levinson-Durbin recursion."""
-    coef = np.zeros(0)
-    for value in pacf:
-        coef = np.append(coef - value * coef[::-1], value)
+    """The AR coefficients with these partial autocorrelations, by Levinson and Durbin's recursion.
+
+    The lags run along the first axis. The numbers may be complex.
+    """
+    coef = np.array(pacf, np.result_type(pacf, float))
+    for lag in range(1, len(coef)):
+        coef[:lag] -= coef[lag] * coef[:lag][::-1]
     return coef
 
 

@@ -3,13 +3,53 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 
 from .._typing import Array
-from .basis.smoother import Filtered, Shifts
 from .layout import Name
 from .system import System
+
+
+@dataclass(frozen=True, eq=False)
+class Filtered:
+    """Each is NaN where the data so far do not determine it."""
+
+    trend: Array
+    fitted: Array
+    innovations: Array  # One-step prediction errors, scaled to the variance of the cycle.
+
+
+@dataclass(frozen=True, eq=False)
+class Shifts:
+    """Rows for an outlier at t, a level shift from t on, and a slope break at t, as in `Basis.breaks`.
+
+    Both are exactly 0 where x is collinear with the unpenalised terms, and for slopes in a basis of degree 0.
+    """
+
+    score: Array  # x′Py
+    information: Array  # x′Px
+
+
+class Counts(NamedTuple):
+    """What the degrees of freedom of a likelihood are made of."""
+
+    observations: int  # Of all series.
+    unpenalised: int  # The terms with a flat prior.
+    starts: int  # Those of them that are a free start, and not a regressor, a season or a break.
+
+    @property
+    def restricted_dof(self) -> int:
+        return self.observations - self.unpenalised
+
+
+def gaussian_loglike(
+    dof: Array | int, sigma2: Array | float, logdet: Array | float, rss: Array | float
+) -> Array:
+    """The log-likelihood from its sums, where `sigma2` is the unit of all variances. It takes arrays too."""
+    return -0.5 * (dof * np.log(2 * np.pi * sigma2) + logdet + rss / sigma2)
 
 
 class Solution(ABC):
@@ -20,6 +60,7 @@ class Solution(ABC):
     may add others.
     """
 
+    longest_horizon: ClassVar[int]  # The number of periods that a forecast may have.
     system: System
     rss: float  # The generalised residual sum of squares.
     logdet: float  # log|V| + log|X′V⁻¹X|, for the covariance V of the data and the unpenalised terms X.
@@ -28,8 +69,8 @@ class Solution(ABC):
 
     @property
     @abstractmethod
-    def counts(self) -> tuple[int, int, int]:
-        """The observations of all series, the unpenalised terms, and those of them that are a free start."""
+    def counts(self) -> Counts:
+        """The numbers of observations and of unpenalised terms."""
 
     @property
     @abstractmethod

@@ -11,12 +11,12 @@ from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from math import factorial, lgamma
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
 from .._typing import Array
-from .layout import Equations, Layout, Values
+from .layout import Equations, Layout, Name, Values
 
 NOTHING = np.zeros(0)
 
@@ -110,9 +110,6 @@ class Basis:
         return np.repeat(penalty * self.frequencies**self.penalty_power, 2)
 
 
-NO_RESTRICTIONS = np.zeros((0, 4))
-RESTRICTED = ("trend", "growth", "fitted", "cycle")  # The signals that judgement can bear on.
-
 # Stand-ins for λ = 0 and λ = ∞, and the weight that marks an exact restriction. Rotations keep equations of
 # very different weights apart, so each limit is met to rounding error.
 SMALLEST_PENALTY, LARGEST_PENALTY, EXACT_WEIGHT = 1e-24, 1e100, 1e30
@@ -123,6 +120,29 @@ def finite_penalty(penalty: Array, keep_zero: bool, unit: float = 1.0) -> Array:
     return np.minimum(
         np.maximum(penalty, 0 if keep_zero else SMALLEST_PENALTY * unit), LARGEST_PENALTY * unit
     )
+
+
+class Restriction(NamedTuple):
+    """Judgement as an observation of a signal in one period, which counts like `weight` observations."""
+
+    period: int
+    signal: Name
+    value: float
+    weight: float
+
+    @property
+    def is_exact(self) -> bool:
+        return self.weight == EXACT_WEIGHT
+
+    @property
+    def is_on_the_trend(self) -> bool:
+        """Whether it bears on the trend or its growth, the two signals that every solver can restrict."""
+        return self.signal in ("trend", "growth")
+
+    def read_off(self, trend: Array) -> float:
+        """The value that this path of the trend gives to the restricted level or growth."""
+        level = trend[self.period]
+        return level - trend[self.period - 1] if self.signal == "growth" else level
 
 
 class Part(Protocol):
@@ -147,9 +167,8 @@ def no_seasons(stop: int, first: int = 0) -> Array:
 class System:
     """One smoothing problem. `values` and `exog` are finite, and ignored where the weight is zero.
 
-    `pacf` holds the cycle's partial autocorrelations. The rows of `restrictions` are in time order, as
-    (period, place in `RESTRICTED`, value, weight). `Smoother` reads the fields up to there, and takes
-    restrictions on the trend and its growth. `solve` reads them all.
+    `pacf` holds the cycle's partial autocorrelations. The `restrictions` are in time order. `Smoother` reads
+    the fields up to there, and takes restrictions on the trend and its growth. `solve` reads them all.
     """
 
     basis: Basis
@@ -158,7 +177,7 @@ class System:
     exog: Array
     penalty: Array
     pacf: Array
-    restrictions: Array
+    restrictions: tuple[Restriction, ...] = ()
     components: tuple[Part, ...] = ()  # The whole model, if it is more than a basis and an AR cycle.
     parameters: Values = field(default_factory=dict)  # Theirs, but for λ and the AR terms.
     held: Array = field(default_factory=lambda: NOTHING)  # The known coefficients of the first regressors.
@@ -169,7 +188,7 @@ class System:
     def complete(cls, basis: Basis, nobs: int, lamb: float = 1.0, pacf: Array = NOTHING) -> System:
         """A sample of zeros with no missing values, weights, regressors or restrictions."""
         penalty = np.full(basis.n_penalties, lamb)
-        return cls(basis, np.zeros(nobs), np.ones(nobs), np.zeros((nobs, 0)), penalty, pacf, NO_RESTRICTIONS)
+        return cls(basis, np.zeros(nobs), np.ones(nobs), np.zeros((nobs, 0)), penalty, pacf)
 
     @property
     def nobs(self) -> int:
@@ -249,6 +268,11 @@ class System:
         return held or (1.0 if self.interpolates else self.mean_weight)
 
     @property
+    def rounding_error(self) -> float:
+        """A generous bound on the error of a smoothed value."""
+        return 4e-16 * (self.nobs + 20) * float(max(self.values.max(), -self.values.min()))
+
+    @property
     def all_parameters(self) -> Values:
         """For the components. With a penalty for each knot, λ is a multiple of those."""
         pacf = {f"pacf.L{lag}": value for lag, value in enumerate(self.pacf, 1)}
@@ -285,8 +309,9 @@ class System:
 
     def reweighted(self, unit: float) -> System:
         """The same problem, with its weights and penalties counted in this unit."""
-        restrictions = self.restrictions.copy()
-        restrictions[restrictions[:, 3] != EXACT_WEIGHT, 3] /= unit
+        restrictions = tuple(
+            each if each.is_exact else each._replace(weight=each.weight / unit) for each in self.restrictions
+        )
         return replace(
             self, weights=self.weights / unit, penalty=self.penalty / unit, restrictions=restrictions
         )
@@ -340,5 +365,4 @@ class System:
             self.exog[::-1],
             self.penalty[::-1],
             self.pacf,
-            NO_RESTRICTIONS,
         )

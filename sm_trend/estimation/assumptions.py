@@ -1,15 +1,10 @@
-"""What a user believes about the trend, its growth or the cycle at one date.
-
-Judgement and the user's own forecasts.
-
-From the user's judgement and forecasts to what they say about the model's signals, given the data.
-"""
+"""The user's judgement and forecasts, as statements about the model's signals."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
-from typing import TypeAlias
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -19,7 +14,8 @@ from ..data.dates.timeline import Timeline
 from ..data.indicators import Indicators
 from ..data.outlook import Outlook
 from ..data.sample import Sample
-from ..engine.system import EXACT_WEIGHT, RESTRICTED, System
+from ..engine.layout import Name
+from ..engine.system import EXACT_WEIGHT, Restriction, System
 from .parts.observations import Forecast, Forecasts
 
 
@@ -60,61 +56,95 @@ class Judgement:
         vars(self).update(value=value, se=se)
 
 
+# A value as the user gave it: with its weight, or with its standard error.
+Judged: TypeAlias = tuple[float, float] | Judgement
+JudgedValues: TypeAlias = tuple[tuple[int, Judged], ...]  # Each with its period.
+JUDGED = {"level": "trend", "growth": "growth", "cycle": "cycle"}  # The signal of each keyword.
+SIGNAL_ORDER = ("trend", "growth", "fitted", "cycle")  # In which the judgement of one period is taken.
+
+
+class Belief(NamedTuple):
+    """A judged value with either its weight or its standard error. The other is None."""
+
+    value: float
+    weight: float | None = None
+    se: float | None = None
+
+    @classmethod
+    def of(cls, given: Judged) -> Belief:
+        if not isinstance(given, Judgement):
+            return cls(*given)
+        return cls(given.value, se=given.se) if given.se else cls(given.value, EXACT_WEIGHT)
+
+    @property
+    def is_exact(self) -> bool:
+        return self.weight == EXACT_WEIGHT
+
+    def weight_at(self, sigma2: float) -> float:
+        """The number of observations that it counts like, if the cycle has this variance."""
+        if self.se is None:
+            return self.weight or 0.0
+        with np.errstate(divide="ignore", over="ignore"):
+            return float(min(sigma2 / np.square(self.se), EXACT_WEIGHT))
+
+    def variance_at(self, sigma2: float) -> float:
+        """The variance of its error, if the cycle has this variance."""
+        if self.se is not None:
+            return self.se * self.se
+        return sigma2 / self.weight if self.weight else np.inf
+
+
+class Statement(NamedTuple):
+    """A belief about one of the model's signals in one period."""
+
+    period: int
+    signal: Name
+    belief: Belief
+
+
 @dataclass(frozen=True, eq=False)
 class Assumptions:
-    """What the user says beyond the data. It bears on the estimates, but not on the parameters.
+    """What the user says beyond the data. It bears on the estimates, but not on the parameters."""
 
-    `judgement` has the columns of `System.restrictions`, and then a standard error that replaces a NaN
-    weight.
-    """
-
-    judgement: Array = field(default_factory=lambda: np.zeros((0, 5)))
+    judgement: tuple[Statement, ...] = ()  # In time order.
     forecasts: Forecasts | None = None
 
     def __bool__(self) -> bool:
-        return bool(len(self.judgement) or self.forecasts)
+        return bool(self.judgement or self.forecasts)
 
-    def restrictions(self, sigma2: float) -> Array:
-        rows, is_soft = self.judgement[:, :4].copy(), np.isnan(self.judgement[:, 3])
-        rows[is_soft, 3] = np.minimum(sigma2 / self.judgement[is_soft, 4] ** 2, EXACT_WEIGHT)
-        return rows
-
-
-# Periods, each with a value and its weight or its standard error.
-JudgedValues: TypeAlias = tuple[tuple[int, tuple[float, float] | Judgement], ...]
-JUDGED = {"level": "trend", "growth": "growth", "cycle": "cycle"}  # The signal of each keyword.
+    def restrictions(self, sigma2: float) -> tuple[Restriction, ...]:
+        """The judgement as the solvers take it, once the cycle's variance is known."""
+        return tuple(
+            Restriction(period, signal, belief.value, belief.weight_at(sigma2))
+            for period, signal, belief in self.judgement
+        )
 
 
 def assumptions_of(
-    judged: Sequence[JudgedValues],
+    judged: Mapping[str, JudgedValues],
     outlook: Sequence[Outlook],
     sample: Sample,
     system: System,
     indicators: Indicators | None,
 ) -> Assumptions:
-    """`judged` is in the order of `JUDGED`."""
-    if not any(judged) and not outlook:
-        return Assumptions()
-    endog, rows = sample.timeline.to_periods(sample.endog), []
-    for signal, entries in zip(JUDGED.values(), judged):
-        for period, given in entries:
-            own, (value, weight, se) = signal, as_row(given)
-            if (
-                signal == "cycle" and period < len(endog) and not np.isnan(endog[period])
-            ):  # Even at an outlier.
-                is_trend = not system.exog.shape[1]
-                own, value = "trend" if is_trend else "fitted", endog[period] - value
-            rows.append((period, RESTRICTED.index(own), value, weight, se))
-    judgement = _independent(np.array(sorted(rows)).reshape(-1, 5), sample.timeline)
+    """Combine the judgement under each keyword of `JUDGED`, and the forecasts, with the data."""
+    endog = sample.timeline.to_periods(sample.endog)
+    statements = [
+        _statement(period, JUDGED[keyword], Belief.of(given), endog, system)
+        for keyword, entries in judged.items()
+        for period, given in entries
+    ]
+    statements.sort(key=lambda each: (each.period, SIGNAL_ORDER.index(each.signal), each.belief.value))
     sums = tuple(_still_ahead(outlook, endog, indicators))
-    return Assumptions(judgement, Forecasts(sums) if sums else None)
+    return Assumptions(_independent(statements, sample.timeline), Forecasts(sums) if sums else None)
 
 
-def as_row(given: tuple[float, float] | Judgement) -> tuple[float, float, float]:
-    """The value, the weight and the standard error. One of the last two is NaN."""
-    if not isinstance(given, Judgement):
-        return *given, np.nan
-    return (given.value, np.nan, given.se) if given.se else (given.value, EXACT_WEIGHT, np.nan)
+def _statement(period: int, signal: Name, belief: Belief, endog: Array, system: System) -> Statement:
+    """Where endog has a value, even an outlier, judgement on the cycle is judgement on the rest of it."""
+    if signal != "cycle" or period >= len(endog) or np.isnan(endog[period]):
+        return Statement(period, signal, belief)
+    rest = "fitted" if system.exog.shape[1] else "trend"
+    return Statement(period, rest, belief._replace(value=endog[period] - belief.value))
 
 
 def _still_ahead(
@@ -135,23 +165,26 @@ def _still_ahead(
             yield Forecast(name, unknown, total - values[is_known].sum())
 
 
-def _independent(rows: Array, timeline: Timeline) -> Array:
+def _independent(statements: list[Statement], timeline: Timeline) -> tuple[Statement, ...]:
     """Refuse exact judgement on the trend that contradicts itself, and drop what the rest already implies."""
-    keep = np.ones(len(rows), dtype=bool)
-    known: dict[tuple[int, bool], float] = {}
-    exact = np.flatnonzero((rows[:, 3] == EXACT_WEIGHT) & (rows[:, 1] < 2))
+    exact = [
+        n for n, each in enumerate(statements) if each.belief.is_exact and each.signal in ("trend", "growth")
+    ]
     # Within a period growth comes first, so that it can carry a known level forward.
-    for row in sorted(exact, key=lambda row: (rows[row, 0], -rows[row, 1])):
-        period, is_growth, value = int(rows[row, 0]), bool(rows[row, 1]), rows[row, 2]
-        if (period, is_growth) in known:
-            keep[row], implied = False, known[period, is_growth]
-            if not np.isclose(value, implied, rtol=1e-12, atol=1e-10):
+    exact.sort(key=lambda n: (statements[n].period, statements[n].signal != "growth"))
+    known: dict[tuple[int, Name], float] = {}
+    implied = set()
+    for n in exact:
+        period, signal, belief = statements[n]
+        if (period, signal) in known:
+            implied.add(n)
+            if not np.isclose(belief.value, known[period, signal], rtol=1e-12, atol=1e-10):
                 raise ValueError(
-                    f"The judgement is contradictory: the {'growth' if is_growth else 'level'} at "
-                    f"{timeline.name(period)} is to be {value:.10g}, but the other exact values imply "
-                    f"{implied:.10g}. Drop one, or make it soft with Judgement(value, se)."
+                    f"The judgement is contradictory: the {'growth' if signal == 'growth' else 'level'} at "
+                    f"{timeline.name(period)} is to be {belief.value:.10g}, but the other exact values imply "
+                    f"{known[period, signal]:.10g}. Drop one, or make it soft with Judgement(value, se)."
                 )
-        known[period, is_growth] = value
-        if is_growth and (period - 1, False) in known:
-            known[period, False] = known[period - 1, False] + value
-    return rows[keep]
+        known[period, signal] = belief.value
+        if signal == "growth" and (period - 1, "trend") in known:
+            known[period, "trend"] = known[period - 1, "trend"] + belief.value
+    return tuple(each for n, each in enumerate(statements) if n not in implied)

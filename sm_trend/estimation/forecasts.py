@@ -73,7 +73,7 @@ class Forecaster:
         return 1 / np.where(system.weights > 0, system.weights, system.spare_weight)
 
 
-SHORTEST_FUTURE, LONGEST_FUTURE = 256, 100_000
+SHORTEST_FUTURE = 256
 
 
 def revision_variance(fit: Fit) -> Array:
@@ -84,7 +84,7 @@ def revision_variance(fit: Fit) -> Array:
     """
     fit = fit.without_forecasts
     system, nobs, today = _with_seasons_revealed(fit), fit.nobs, fit.variance("fitted")
-    longest = max(LONGEST_FUTURE // (25 if system.components else 1), 4 * nobs)
+    longest = max(fit.longest_future, 4 * nobs)
     if len(system.basis.frequencies):  # Its far future would repeat the sample, and so reveal it.
         longest = int(
             np.clip((1 / frequency_step(system.basis) - nobs) / 2, nobs // 4 + 1, max(1000, 4 * nobs))

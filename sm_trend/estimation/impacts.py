@@ -9,10 +9,7 @@ import numpy as np
 from .._typing import Array
 from ..data.indicators import Indicators
 from ..engine.components.solution import ComponentSolution
-from ..engine.solution import Solution
-from ..engine.solvers import solve
 from .fit import Fit
-from .holding import held_fit
 from .parts.indicator import indicators_of
 from .specification import Specification
 
@@ -31,7 +28,7 @@ def split_change(
         spec, indicators=updated.indicators, **{name: getattr(updated, name) for name in ASSUMED}
     )
     steps = [
-        (each, held_fit(each, parameters, follows=not shift, with_errors=False))
+        (each, parameters.held_for(each.system, each.assumptions, follows=not shift, with_errors=False))
         for each, parameters in ((revised, old), (updated, old), (reassumed, fit))
     ]
     cycles = np.array([cycle_of(*step, nobs)[:nobs] for step in (*steps, (spec, fit))])
@@ -48,7 +45,7 @@ def split_change(
 
 def cycle_of(spec: Specification, fit: Fit, stop: int = 0) -> Array:
     """With its forecast where endog has no value, to the end of the assumptions or to `stop`."""
-    solution = _up_to(fit, stop)
+    solution = fit.solution_up_to(stop)
     endog = _moved(_endog(spec), 0, solution.system.nobs)
     return np.where(np.isnan(endog), solution.mean("endog"), endog) - solution.mean("fitted")
 
@@ -107,7 +104,7 @@ def _by_series(
     Endog has the rest; or if it did not change, the indicators that did.
     """
     nobs, parts = len(total), np.zeros((len(total), len(spec.series_names)))
-    solution, endog = _up_to(fit, nobs), _moved(_endog(spec), 0, nobs)
+    solution, endog = fit.solution_up_to(nobs), _moved(_endog(spec), 0, nobs)
     has_changed = np.zeros(parts.shape[1], bool)
     for j, each in enumerate(indicators_of(fit.system), 1):
         assert isinstance(solution, ComponentSolution) and spec.indicators and old_spec.indicators
@@ -119,7 +116,7 @@ def _by_series(
         expected = old_spec.indicators.between(first, stop)[:, j - 1]
         if is_new.any():
             expected = np.where(
-                is_new, _moved(_up_to(old, stop).mean(each.signal), -first, len(span)), expected
+                is_new, _moved(old.solution_up_to(stop).mean(each.signal), -first, len(span)), expected
             )
         change = np.nan_to_num(each.values - expected)[:, None]
         fitted, cycle = (
@@ -134,10 +131,6 @@ def _by_series(
     ):
         has_changed = np.arange(parts.shape[1]) == 0
     return parts + np.outer(total - parts.sum(axis=1), has_changed / has_changed.sum())
-
-
-def _up_to(fit: Fit, stop: int) -> Solution:
-    return fit.solution if stop <= fit.solution.system.nobs else solve(fit.judged(fit.system, stop))
 
 
 def _endog(spec: Specification) -> Array:

@@ -11,6 +11,7 @@ from enum import Enum
 import numpy as np
 
 from .._typing import Array
+from ..engine.layout import Values
 from ..engine.spectral.ramp import Ramp
 from .prior import Prior
 
@@ -112,3 +113,27 @@ class Request:
         """The cut-off period of the ideal gain, if the fit aims at one."""
         is_ideal = isinstance(self.rule, Cutoff) and self.rule.target is Target.IDEAL_GAIN
         return self.cutoff if is_ideal else None
+
+
+@dataclass(frozen=True, eq=False)
+class Held:
+    """What a fit would estimate from its own data, but takes from an earlier fit."""
+
+    sigma2: float
+    exog_coef: Array  # Without the seasonal terms.
+    params_cov: Array
+    posterior_cov_root: Array | None = None  # For a model of components.
+
+
+@dataclass(frozen=True, eq=False)
+class Estimate:
+    """What a fit found."""
+
+    lamb: float
+    pacf: tuple[float, ...] = ()
+    ramp: Ramp = field(default_factory=Ramp)
+    problem: str = ""  # Why the search is not to be trusted.
+    other_maxima: int = 0
+    held: Held | None = None
+    parameters: Values = field(default_factory=dict)  # Of the components.
+    warnings: tuple[str, ...] = ()  # About series that the model can hardly use.

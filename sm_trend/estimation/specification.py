@@ -15,8 +15,8 @@ from ..data.indicators import Indicators
 from ..data.outlook import Outlook
 from ..data.sample import Sample
 from ..engine.spectral.harmonics import Seasonal
-from ..engine.system import NO_RESTRICTIONS, Basis, System
-from .assumptions import Assumptions, JudgedValues, assumptions_of
+from ..engine.system import Basis, System
+from .assumptions import JUDGED, Assumptions, JudgedValues, assumptions_of
 from .parts import Component, assemble, param_names
 from .parts.indicator import Indicator
 from .parts.seasonal import SeasonalDrift
@@ -74,16 +74,16 @@ class Specification:
             exog,
             np.broadcast_to(1.0, basis.n_penalties),
             np.zeros(self.ar_order),
-            NO_RESTRICTIONS,
-            self._components(basis),
+            components=self._components(basis),
             seasons=self.seasonal.design,
         )
 
     @cached_property
     def assumptions(self) -> Assumptions:
-        return assumptions_of(
-            (self.level, self.growth, self.cycle), self.forecasts, self.sample, self.system, self.indicators
-        )
+        judged = {keyword: getattr(self, keyword) for keyword in JUDGED}
+        if not any(judged.values()) and not self.forecasts:
+            return Assumptions()
+        return assumptions_of(judged, self.forecasts, self.sample, self.system, self.indicators)
 
     @cached_property
     def set_aside(self) -> Array:

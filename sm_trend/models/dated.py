@@ -89,13 +89,9 @@ def read_judgement(given: Any, spec: Specification, argument: str) -> JudgedValu
     return tuple(entries)
 
 
-def is_auto(outliers: DatesLike | None) -> bool:
-    return isinstance(outliers, str) and outliers == "auto"
-
-
 def read_outliers(outliers: DatesLike | None, spec: Specification, argument: str) -> tuple[int, ...]:
     """Their periods, in order. A date such as "2020" names every period in it."""
-    if outliers is None or is_auto(outliers):
+    if isinstance(outliers, str) and outliers == "auto":
         return ()
     dates = [outliers] if np.ndim(outliers) == 0 else list(outliers)  # type: ignore[arg-type]
     return tuple(sorted({int(period) for date in dates for period in _periods(date, spec.sample.timeline)}))

@@ -16,6 +16,7 @@ from ..data.sample import Sample
 from ..engine.spectral.cutoff import conventional_lamb
 from ..engine.spectral.ramp import Ramp
 from ..engine.system import System
+from ..estimation.kinds import kind_of
 from ..estimation.prior import Prior, complete_prior, typical_weight
 from ..estimation.request import DDR, MAP, ML, REML, Cutoff, Given, Method, Origin, Request, Target
 from ..estimation.specification import Specification
@@ -37,7 +38,8 @@ def read_request(
     system, has_ar = spec.system, len(spec.system.pacf) > 0
     if method is not None:
         _check_method(methods, method, has_ar)
-    if system.components and methods.get(method or "", MAP) not in (REML, MAP):
+    allowed = kind_of(system).methods
+    if allowed and methods.get(method or "", MAP) not in allowed:
         raise ValueError(
             f'method={method!r} is not defined with robust= or stochastic_seasonal=. Use method="map" or '
             '"reml".'

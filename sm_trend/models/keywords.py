@@ -19,9 +19,10 @@ from ..data.outlook import read_outlook
 from ..data.sample import Sample
 from ..engine.blocks import row_blocks, triangular_factor
 from ..engine.spectral.cutoff import frequency_step
+from ..engine.spectral.harmonics import Seasonal
 from ..engine.system import Basis, System
 from ..estimation.specification import Specification
-from .dated import is_auto, read_breaks, read_judgement, read_outliers
+from .dated import read_breaks, read_judgement, read_outliers
 from .seasons import read_seasonal
 
 HIGHEST_AR_ORDER = 100
@@ -65,6 +66,19 @@ READERS: dict[str, Callable[[Any, Specification, str], Any]] = {
 }
 
 
+# The field of each keyword that may be None.
+UNSET: State = {
+    **dict.fromkeys(
+        ["level_breaks", "slope_breaks", "level", "growth", "cycle", "outliers", "forecasts"], ()
+    ),
+    "seasonal": Seasonal(),
+}
+
+
+def is_auto(outliers: object) -> bool:
+    return isinstance(outliers, str) and outliers == "auto"
+
+
 def read_keywords(
     spec: Specification, keywords: Mapping[str, Any], read_shape: Callable[..., State]
 ) -> Specification:
@@ -73,7 +87,9 @@ def read_keywords(
     if "indicators" in keywords:  # First, since forecasts go by their names.
         spec = replace(spec, indicators=_indicators(keywords.pop("indicators"), spec))
     changes = {
-        name: reader(keywords[name], spec, name) for name, reader in READERS.items() if name in keywords
+        name: UNSET[name] if keywords[name] is None and name in UNSET else reader(keywords[name], spec, name)
+        for name, reader in READERS.items()
+        if name in keywords
     }
     if shape := {name: value for name, value in keywords.items() if name not in READERS}:
         changes |= {"shape": read_shape(spec.sample.timeline, **{**spec.shape, **shape}), "knot_grid": None}

@@ -19,24 +19,21 @@ from ..data.dates.timeline import Timeline
 from ..data.formulas.formula import read_formula
 from ..data.sample import Sample
 from ..engine.system import Basis
-from ..estimation.basis.search import Estimate, estimate_parameters
-from ..estimation.checks.series import faults, other_units
-from ..estimation.components.pilot import Pilot, run_pilot
-from ..estimation.components.search import estimate_components
-from ..estimation.fit import Fit
-from ..estimation.holding import held_fit
+from ..estimation.checks.series import fit_warnings, other_units
+from ..estimation.fit import Fit, Search
+from ..estimation.kinds import kind_of
 from ..estimation.prior import Prior
-from ..estimation.request import GCV, MAP, ML, REML, Method, Request
+from ..estimation.request import GCV, MAP, ML, REML, Estimate, Method, Request
 from ..estimation.specification import Specification, Update
 from ..results.results import Results, TrendResults
 from ..results.saving import LOADERS, describe_model, restore_fields, restore_fit, restore_sample
-from .dated import is_auto, with_outliers_found
+from .dated import with_outliers_found
 from .fit_arguments import RampLike, fit_arguments, read_request
-from .keywords import check, read_keywords
+from .keywords import check, is_auto, read_keywords
 from .new_data import by_period, updated
 from .statsmodels_api import INHERITED, DataHolder, ParametricLikelihood
 
-OWN_ATTRIBUTES = ("_spec", "_pilot", "_latest", *INHERITED)  # Neither a pickle nor an update carries them.
+OWN_ATTRIBUTES = ("_spec", "_search", "_latest", *INHERITED)  # Neither a pickle nor an update carries them.
 
 
 @portable("model")
@@ -79,19 +76,19 @@ class TrendModel(ParametricLikelihood, DataHolder):
             warn(EstimationWarning("forecasts has no value for a date after the data, so it has no effect."))
         if is_auto(keywords.get("outliers")):
             if spec.indicators:
-                run_pilot(spec.system, spec.per_year)  # It refuses the series that cannot be searched.
+                _prepare_search(spec)  # It refuses the series that cannot be searched.
             self._spec = with_outliers_found(spec)
             with collect_warnings():  # They have been given.
                 check(self._spec, holds_parameters)
         if not holds_parameters:
-            self._pilot = run_pilot(self._spec.system, spec.per_year)
+            self._search = _prepare_search(self._spec)
 
     @cached_property
-    def _pilot(self) -> Pilot:
+    def _search(self) -> Search:
         """A model that was loaded, or updated at old parameters, is checked when it is first fitted."""
         with collect_warnings():
             check(self._spec)
-        return run_pilot(self._spec.system, self._spec.per_year)
+        return _prepare_search(self._spec)
 
     def _fit(
         self,
@@ -101,22 +98,20 @@ class TrendModel(ParametricLikelihood, DataHolder):
         ramp: RampLike = None,
         prior: Prior | None = None,
     ) -> Any:
-        spec, pilot = self._spec, self._pilot
-        request = read_request(spec, self._methods, lamb, method, cutoff, ramp, prior)
-        if spec.system.components:
-            return self._checked(self._results(request, estimate_components(spec.system, request, pilot)))
-        return self._checked(self._results(request, estimate_parameters(spec.system, request)))
+        search = self._search
+        request = read_request(self._spec, self._methods, lamb, method, cutoff, ramp, prior)
+        return self._checked(self._results(request, search(request)))
 
     def _results(self, request: Request, estimate: Estimate) -> Results:
-        return self._results_of(Fit(self._spec.system, self._spec.assumptions, request, estimate))
+        system = self._spec.system
+        return self._results_of(kind_of(system)(system, self._spec.assumptions, request, estimate))
 
     def _results_of(self, fit: Fit) -> Results:
-        if fit.system.components:
-            self._latest = fit.estimate
+        self._latest = fit.estimate
         return self._results_class(self, self._spec, fit, self._refit)
 
     def _checked(self, results: Results, first_new: int | None = None) -> Results:
-        for fault in faults(self._spec, results._fit, first_new):
+        for fault in fit_warnings(self._spec, results._fit, first_new):
             warn(EstimationWarning(fault))
         return results
 
@@ -134,7 +129,7 @@ class TrendModel(ParametricLikelihood, DataHolder):
             return model._fit(**arguments)
         if fault := other_units(self._spec, spec):
             warn(EstimationWarning(fault))
-        results = model._results_of(held_fit(spec, old, update.follows))
+        results = model._results_of(old.held_for(spec.system, spec.assumptions, update.follows))
         return model._checked(results, old.nobs if update.follows else None)
 
     @classmethod
@@ -164,7 +159,10 @@ class TrendModel(ParametricLikelihood, DataHolder):
         """The specification never changes, so copies share it."""
         twin = memo[id(self)] = object.__new__(type(self))
         twin.__dict__.update(
-            {name: each if name == "_spec" else deepcopy(each, memo) for name, each in vars(self).items()}
+            {
+                name: each if name in ("_spec", "_search") else deepcopy(each, memo)
+                for name, each in vars(self).items()
+            }
         )
         return twin
 
@@ -222,3 +220,7 @@ class TrendModel(ParametricLikelihood, DataHolder):
             recipe = by_period(recipe, model._spec.sample.timeline)
         model._spec, model.formula = replace(model._spec, formula=recipe), recipe.text
         return model
+
+
+def _prepare_search(spec: Specification) -> Search:
+    return kind_of(spec.system).prepare_search(spec.system, spec.per_year)

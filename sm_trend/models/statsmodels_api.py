@@ -18,10 +18,9 @@ from .._typing import Array, Float64Array
 from .._warnings import collect_warnings
 from ..engine.autoregression import innovation_share, partial_autocorrelations
 from ..engine.system import SMALLEST_PENALTY
-from ..estimation.basis.search import Estimate, Held
-from ..estimation.fit import Fit
+from ..estimation.kinds import kind_of
 from ..estimation.parts.component import components_of
-from ..estimation.request import REML, Request
+from ..estimation.request import REML, Estimate, Held, Request
 from ..estimation.specification import Specification
 
 # What statsmodels' constructor sets.
@@ -101,7 +100,9 @@ class ParametricLikelihood:
             ``-inf`` for a negative variance or a cycle that is not stationary.
         """
         spec, estimate = self._spec, self._estimate(self._read_params(params))
-        return Fit(spec.system, spec.assumptions, Request(REML), estimate).llf if estimate else -np.inf
+        if not estimate:
+            return -np.inf
+        return kind_of(spec.system)(spec.system, spec.assumptions, Request(REML), estimate).llf
 
     def score(self, params: ArrayLike) -> Float64Array:
         """The gradient of `loglike`, by central differences.

@@ -26,13 +26,14 @@ from ..engine.basis.arrays import likelihood_sums, smooth_rows
 from ..engine.spectral.harmonics import has_seasons
 from ..engine.system import NOTHING, SMALLEST_PENALTY, Basis, System
 from ..estimation.assumptions import Assumptions
-from ..estimation.basis.criteria import Criterion, rounding_error
+from ..estimation.basis.criteria import Criterion
+from ..estimation.basis.fit import BasisFit
 from ..estimation.basis.maxima import best_maxima, scan_grid
-from ..estimation.basis.search import Estimate, estimate_parameters
-from ..estimation.checks.degeneracy import fit_warnings
+from ..estimation.basis.search import estimate_parameters
+from ..estimation.checks.degeneracy import degeneracy_warnings
 from ..estimation.checks.series import lasting_jumps
 from ..estimation.fit import Fit
-from ..estimation.request import REML, Request
+from ..estimation.request import REML, Estimate, Request
 from ..models.fit_arguments import read_request
 from ..models.hp import HPModel
 from ..results.saving import describe_fit
@@ -128,11 +129,14 @@ def _warnings(shared: _Shared, spans: Array, lambs: Array) -> list[list[TrendWar
     @cache
     def plain_fit(is_zero: bool) -> Fit:
         estimate = Estimate(0.0 if is_zero else 1.0)
-        return Fit(stand_in(FEWEST_VALUES), Assumptions(), shared.request, estimate)
+        return BasisFit(stand_in(FEWEST_VALUES), Assumptions(), shared.request, estimate)
 
     @cache
     def warnings_of(span: int, is_zero: bool) -> list[TrendWarning]:
-        return [*shared.warnings, *fit_warnings(plain_fit(is_zero), span, shared.timeline.calendar.per_year)]
+        return [
+            *shared.warnings,
+            *degeneracy_warnings(plain_fit(is_zero), span, shared.timeline.calendar.per_year),
+        ]
 
     return list(map(warnings_of, spans.tolist(), (lambs == 0).tolist()))
 
@@ -244,10 +248,10 @@ def fit_rows(series: Array, request: Request) -> Fits:
 def _plan(span: int, request: Request) -> _Plan:
     system = stand_in(span)
     if request.method:
-        return _Plan(rounding_error(system), grid=scan_grid(Criterion(system, REML)))
+        return _Plan(system.rounding_error, grid=scan_grid(Criterion(system, REML)))
     with suppress(ValueError):
-        return _Plan(rounding_error(system), lamb=estimate_parameters(system, request).lamb)
-    return _Plan(rounding_error(system))
+        return _Plan(system.rounding_error, lamb=estimate_parameters(system, request).lamb)
+    return _Plan(system.rounding_error)
 
 
 def _largest(series: Array) -> Array:

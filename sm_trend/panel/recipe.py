@@ -27,7 +27,7 @@ from ..data.dates.timeline import AtPeriod
 from ..data.sample import Timed, read_sample
 from ..filters.columnwise import CycleTrend
 from ..graphics.studies import Facet
-from ..models.dated import is_auto
+from ..models.keywords import is_auto
 from ..models.model import TrendModel
 from ..results.results import TrendResults, load
 from ..results.saving import restore_fit

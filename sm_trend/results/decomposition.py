@@ -18,7 +18,6 @@ from .._arguments import choice, refuse_dense, significance
 from .._typing import Array, FrameLike, SeriesLike
 from ..engine.components.solution import ComponentSolution
 from ..engine.layout import Name
-from ..estimation.basis.integration import integrated_band, plug_in_band
 from ..estimation.checks.series import break_statistics
 from ..estimation.fit import Fit
 from ..estimation.forecasts import revision_variance
@@ -264,4 +263,5 @@ class Decomposition(ResultsBase):
 
     def _band(self, alpha: float, method: str, signal: Name = "trend") -> Array:
         is_integrated = choice(method, "method", ("plug-in", "integrated")) == "integrated"
-        return (integrated_band if is_integrated else plug_in_band)(self._fit, significance(alpha), signal)
+        band = self._fit.integrated_band if is_integrated else self._fit.plug_in_band
+        return band(significance(alpha), signal)

@@ -22,9 +22,9 @@ from statsmodels.stats.contrast import ContrastResults, WaldTestResults
 from .._arguments import choice, significance
 from .._typing import Array, Float64Array, FrameLike, SeriesLike
 from ..engine.autoregression import ar_coefficients
-from ..estimation.basis.integration import normal_quantiles
-from ..estimation.basis.uncertainty import at_unit_root, lamb_interval, params_cov
+from ..estimation.basis.uncertainty import at_unit_root
 from ..estimation.diagnostics import normality, portmanteau, variance_ratio
+from ..estimation.fit import normal_quantiles
 from ..estimation.parts import param_names, reported
 from ..estimation.parts.shocks import large_periods
 from .decomposition import ResultsBase
@@ -68,13 +68,13 @@ class Parameters(ResultsBase):
         """The number of unpenalised terms, of parameters that were estimated, and of large shocks."""
         fit = self._fit
         estimated = len(param_names(fit.system)) - (fit.request.method is None)
-        return fit.unheld.counts[1] + estimated + len(large_periods(fit.system))
+        return fit.unheld.counts.unpenalised + estimated + len(large_periods(fit.system))
 
     @property
     def df_resid(self) -> float:
         """``nobs - edf``; with indicators, the number of observations of all series less `df_model`."""
         solution = self._fit.without_assumptions
-        return solution.counts[0] - (self.df_model if self._spec.indicators else solution.edf)
+        return solution.counts.observations - (self.df_model if self._spec.indicators else solution.edf)
 
     @cached_property
     def llf(self) -> float:
@@ -218,7 +218,7 @@ class Testing(ResidualTests, Parameters):
     @cached_property
     def normalized_cov_params(self) -> Float64Array:
         """The covariance of `params`, as an array."""
-        return params_cov(self._fit)
+        return self._fit.params_cov()
 
     def cov_params(self, *args: Any, **kwargs: Any) -> FrameLike:
         """The covariance matrix of `params`. Takes the arguments of statsmodels' ``cov_params``.
@@ -254,7 +254,7 @@ class Testing(ResidualTests, Parameters):
         bounds = {f"ar.L{lag}": comb(order, lag) for lag in range(1, order + 1)}
         bounds |= {f"ar.L1.{name}": 1 for name in self._spec.indicator_names}
         for row, name in enumerate(names[k:], k):
-            if name.startswith("sigma2") and self._fit.system.components and values[row]:
+            if name.startswith("sigma2") and self._fit.has_normal_posterior and values[row]:
                 limits[row] = values[row] * np.exp(np.minimum(reach[row] / values[row], 200))
             bound = bounds.get(name, np.inf)
             limits[row] = np.clip(limits[row], 0 if name.startswith("sigma2") else -bound, bound)
@@ -278,12 +278,12 @@ class Testing(ResidualTests, Parameters):
             These may be 0 and ``inf``.
         """
         fit = self._fit
-        if not fit.request.method or (fit.estimate.held and not fit.system.components):
+        if not fit.request.method or (fit.estimate.held and not fit.has_normal_posterior):
             raise ValueError(
                 "λ was given or held, and not estimated here, so it has no confidence interval. Use "
                 'fit(method="map").'
             )
-        return lamb_interval(fit, significance(alpha))
+        return fit.lamb_interval(significance(alpha))
 
     def t_test(self, r_matrix: Any, *args: Any, **kwargs: Any) -> ContrastResults:
         """Test linear restrictions on `params` one by one, as in statsmodels. On a boundary they give NaN.

@@ -10,7 +10,7 @@ from .._typing import Array
 from ..engine.spectral.ramp import LOG_RISE_BOUND
 from ..estimation.basis.uncertainty import at_unit_root
 from ..estimation.checks.degeneracy import LAST_OUTLIER, too_stiff
-from ..estimation.checks.series import faults, holds_seasons, seasons_in_cycle, surprise
+from ..estimation.checks.series import fit_warnings, holds_seasons, seasons_in_cycle, surprise
 from ..estimation.diagnostics import Diagnostics
 from ..estimation.fit import Fit
 from ..estimation.parts.indicator import indicators_of
@@ -43,9 +43,9 @@ def _on_the_estimate(spec: Specification, fit: Fit, is_flat: bool) -> Iterator[s
     estimate = fit.estimate
     if estimate.held:
         yield "The parameters and their standard errors are those of an earlier fit, to other data."
-        yield from faults(spec, fit)
+        yield from fit_warnings(spec, fit)
         return
-    yield from (estimate.problem, *faults(spec, fit))
+    yield from (estimate.problem, *fit_warnings(spec, fit))
     yield too_stiff(fit.request, fit.nobs, spec.sample.timeline.calendar.per_year)
     if fit.request.method and estimate.lamb in (0, np.inf) and not estimate.problem:
         meaning = "the trend is not penalised" if estimate.lamb == 0 else "the trend is a polynomial"

@@ -23,7 +23,7 @@ from ..engine.spectral.cutoff import half_gain_period, ideal_lambs, target_loss
 from ..engine.spectral.response import middle, transfer
 from ..engine.system import System
 from ..estimation.basis.criteria import Criterion
-from ..estimation.basis.uncertainty import Profile, posterior_profile
+from ..estimation.basis.uncertainty import Profile, criterion_of, posterior_profile
 from ..estimation.request import GCV, MAP
 from ..graphics.checking import Beliefs, Mark, draw_criterion, draw_posterior
 from ..graphics.filter_response import Response, draw_gain, draw_loss, draw_weights
@@ -354,7 +354,7 @@ class CriterionPlot(Testing):
         """
         fit, request = self._fit, self._fit.request
         method = request.method if request.method and request.method.criterion else fit.likelihood
-        criterion = fit.criterion_of(MAP if request.prior else method)
+        criterion = criterion_of(fit, MAP if request.prior else method)
         if not criterion.scale:
             raise ValueError("The data lie exactly on a polynomial, so no criterion depends on λ.")
         has_interval = request.method and method is not GCV and not fit.estimate.held

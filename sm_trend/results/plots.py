@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from .._typing import Array
-from ..estimation.assumptions import as_row
+from ..estimation.assumptions import Belief
 from ..estimation.diagnostics import autocorrelations
 from ..estimation.impacts import cycle_of
 from ..estimation.parts.indicator import indicators_of
@@ -145,7 +145,7 @@ class Plots(Decomposition, Testing):
             )
         data_label = "Seasonally adjusted data" if spec.seasonal else "Data"
         levels, growth, cycles = (
-            {period - first: as_row(given)[0] for period, given in each}
+            {period - first: Belief.of(given).value for period, given in each}
             for each in (spec.level, spec.growth, spec.cycle)
         )
         is_wide = too_wide(trend_band, fit.cycle[fit.system.weights > 0])  # A few new rows show too little.

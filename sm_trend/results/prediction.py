@@ -18,8 +18,7 @@ from ..estimation.checks.degeneracy import LAST_OUTLIER
 from ..estimation.forecasts import Forecaster, Undetermined
 from .decomposition import ResultsBase
 
-LONGEST_HORIZON, MOST_DRAWS = 1_000_000, 100_000_000
-LONGEST_KALMAN_HORIZON = 2000  # Its memory grows with the square of the number of states.
+MOST_DRAWS = 100_000_000
 
 
 class Prediction(ResultsBase):
@@ -246,7 +245,7 @@ class Prediction(ResultsBase):
         return spec.design(read_future_exog(exog, stop - self._fit.nobs, spec.sample, spec.exog_formula))
 
     def _check_horizon(self, stop: int) -> None:
-        limit = LONGEST_KALMAN_HORIZON if self._fit.solution.system.components else LONGEST_HORIZON
+        limit = self._fit.solution.longest_horizon
         if (horizon := stop - self._fit.nobs) > limit:
             raise ValueError(
                 f"That is {horizon:,} periods after the sample; the limit is {limit:,}. If a date "

@@ -14,9 +14,8 @@ from ..data.outlook import Outlook
 from ..data.sample import Sample, Timed, read_sample
 from ..data.tables import Table
 from ..engine.spectral.ramp import Ramp
-from ..estimation.basis.search import Estimate, Held
 from ..estimation.prior import Prior
-from ..estimation.request import METHODS, Cutoff, Given, Method, Origin, Request, Target
+from ..estimation.request import METHODS, Cutoff, Estimate, Given, Held, Method, Origin, Request, Target
 from ..estimation.specification import Specification
 from ..storage.plain import is_plain
 

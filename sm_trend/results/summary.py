@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
-
 import numpy as np
 from scipy import stats
 from statsmodels.iolib.summary import Summary
@@ -12,14 +10,11 @@ from .._arguments import significance
 from .._typing import Array
 from ..engine.spectral.cutoff import half_gain_period
 from ..engine.spectral.ramp import total_losses
-from ..engine.system import EXACT_WEIGHT
-from ..estimation.assumptions import JUDGED, as_row
-from ..estimation.basis.integration import normal_quantiles
+from ..estimation.assumptions import JUDGED, Belief
 from ..estimation.components.posterior import Posterior
 from ..estimation.diagnostics import Diagnostics, diagnose
-from ..estimation.fit import Fit
+from ..estimation.fit import Fit, in_components, normal_quantiles
 from ..estimation.impacts import cycle_of
-from ..estimation.parts import assemble
 from ..estimation.parts.component import CORRELATION
 from ..estimation.parts.indicator import indicators_of
 from ..estimation.parts.shocks import large_periods
@@ -161,9 +156,7 @@ def _coefficients(res: Testing, spec: Specification, fit: Fit, alpha: float) -> 
 
 def _prior(fit: Fit, alpha: float) -> Block:
     """Variances are in the units that the prior gives them."""
-    system = fit.system
-    if not system.components:
-        system = replace(system, components=assemble(system.basis.degree + 1, len(system.pacf)))
+    system = in_components(fit.system)
     posterior, reach, rows = Posterior(system, fit.request), np.append(0, normal_quantiles(alpha)), []
     with np.errstate(divide="ignore"):
         point = posterior.point
@@ -231,8 +224,10 @@ def _judgement(spec: Specification, fit: Fit) -> Block:
         if judged := sorted(getattr(spec, keyword), key=lambda each: each[0]):
             estimates = cycle_of(spec, fit) if keyword == "cycle" else fit.solution.mean(signal)
         for period, given in judged:
-            value, weight, se = as_row(given)
-            how = "exact" if weight == EXACT_WEIGHT else f"se {figure(se, 3)}" if se > 0 else figure(weight)
+            belief = Belief.of(given)
+            value = belief.value
+            how = f"se {figure(belief.se, 3)}" if belief.se else figure(belief.weight or 0.0)
+            how = "exact" if belief.is_exact else how
             reached = estimates[period] if abs(estimates[period]) > 1e-9 * np.sqrt(fit.sigma2) else 0.0
             rows.append([f"{keyword} {timeline.name(period)}", figure(value), how, figure(reached)])
     return Block(rows, ["Judgement", "value", "weight or se", "estimate"])

@@ -15,6 +15,7 @@ from statsmodels.iolib.summary import Summary
 from statsmodels.iolib.table import Row, SimpleTable
 
 from .._pickling import State, portable
+from ..estimation.checks import figure as figure
 
 WIDTH = 78
 _NOTES, _INDENT = "Notes:", "    "
@@ -153,8 +154,3 @@ def _inert(cell: str) -> str:
     """Keep a spreadsheet from running a name as a formula."""
     is_number = re.fullmatch(r"-(inf|[\d.]+(e[+-]\d+)?)", cell)
     return "'" + cell if cell.lstrip().startswith(("=", "+", "-", "@")) and not is_number else cell
-
-
-def figure(value: float, digits: int = 5) -> str:
-    """A number with at least `digits` significant digits, in fixed notation while that is short."""
-    return f"{value:.0f}" if 10 ** (digits - 1) <= abs(value) < 1e8 else f"{value:.{digits}g}"

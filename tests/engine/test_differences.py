@@ -11,7 +11,7 @@ from systems import NOBS, make_system, mixed_model, with_everything
 from sm_trend.engine.basis.arrays import decompose
 from sm_trend.engine.basis.likelihood import Likelihood
 from sm_trend.engine.basis.smoother import Smoother, filter_forward
-from sm_trend.engine.system import Basis, System
+from sm_trend.engine.system import Basis, Restriction, System
 from sm_trend.results.curve import piecewise
 
 every_order = pytest.mark.parametrize("order", [1, 2, 3, 4])
@@ -73,7 +73,7 @@ def test_the_full_likelihood_conditions_on_the_first_polynomial(order):
 
 @every_order
 def test_forecasts_with_restrictions_breaks_gaps_regressors_and_an_ar_cycle(order):
-    restrictions = np.array([[6.0, 0, 49, 4], [NOBS + 2, 1, 0.5, 9]])
+    restrictions = (Restriction(6, "trend", 49.0, 4.0), Restriction(NOBS + 2, "growth", 0.5, 9.0))
     system = replace(with_everything(order).extended(NOBS + 5, 20.0), restrictions=restrictions)
     assert system.basis.has_every_knot(NOBS + 5)
     unit = np.eye(NOBS + 5)

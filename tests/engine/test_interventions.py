@@ -9,7 +9,7 @@ from scipy import linalg
 from systems import NOBS, SYSTEMS, columns, make_system, mixed_model
 
 from sm_trend.engine.basis.smoother import Smoother, irregular, shifts
-from sm_trend.engine.system import Basis
+from sm_trend.engine.system import Basis, Restriction
 
 
 def dense_p(system):
@@ -55,7 +55,7 @@ def test_no_information_where_a_regressor_already_is(lamb):
 
 def test_restrictions_are_ignored_and_the_band_may_be_wider_than_the_sample():
     system = SYSTEMS["ar"]
-    band = irregular(replace(system, restrictions=np.array([[5.0, 0, 0, 10]])), 50)[1]
+    band = irregular(replace(system, restrictions=(Restriction(5, "trend", 0.0, 10.0),)), 50)[1]
     assert_allclose(band[:NOBS, 0], dense_p(system)[0], atol=1e-10)
     assert not band[NOBS:].any()
 

@@ -11,7 +11,7 @@ from systems import make_system
 import sm_trend as smt
 from sm_trend.engine.basis.arrays import hp_trend
 from sm_trend.engine.basis.smoother import Smoother
-from sm_trend.engine.system import EXACT_WEIGHT, SMALLEST_PENALTY, Basis
+from sm_trend.engine.system import EXACT_WEIGHT, SMALLEST_PENALTY, Basis, Restriction
 
 
 @pytest.mark.parametrize("gaps", [False, True])
@@ -88,7 +88,10 @@ def test_the_stand_ins_meet_their_limits(order, lamb, case):
     if lamb == np.inf:  # A polynomial can meet only so much.
         rows = [row for row in rows if order > 1 or not row[1]][: max(order - 1, 1)]
     system = make_system(basis, lamb, nobs=NOBS, **options).extended(17 if rows else NOBS, lamb)
-    assert_meets_the_limit(replace(system, restrictions=np.array(rows, float).reshape(-1, 4)))
+    restrictions = tuple(
+        Restriction(t, "growth" if on_growth else "trend", *rest) for t, on_growth, *rest in rows
+    )
+    assert_meets_the_limit(replace(system, restrictions=restrictions))
 
 
 @pytest.mark.parametrize("options", [{}, {"pacf": (0.8, -0.4), "gaps": (5, 8), "weighted": True}])

@@ -9,6 +9,7 @@ from scipy import optimize, special, stats
 from statsmodels.tools.numdiff import approx_hess3
 
 import sm_trend as smt
+from sm_trend.estimation.basis.uncertainty import criterion_of
 
 PRIOR = smt.Prior(lamb=800, lamb_spread=0.8, pacf=[0.8, -0.2], pacf_spread=[0.5, 0.3])
 
@@ -167,5 +168,5 @@ def test_the_highest_mode_may_lie_far_from_the_prior(gdp, name, order, ar_order)
     fit = smt.HPModel(overruling_series(name, gdp), order=order, ar_order=ar_order).fit(method="map")._fit
     grid = np.meshgrid(np.arange(-1, 13.0), *[np.arange(-5, 5.1, 0.5), np.arange(-1.5, 1, 0.25)][:ar_order])
     points = np.reshape(grid, (ar_order + 1, -1)).T
-    height = fit.criterion.at_points(fit.point[None])[0]
-    assert fit.criterion.at_points(points).max() < height
+    height = criterion_of(fit, fit.likelihood).at_points(fit.point[None])[0]
+    assert criterion_of(fit, fit.likelihood).at_points(points).max() < height

@@ -8,8 +8,8 @@ from matplotlib.figure import Figure
 from numpy.testing import assert_allclose, assert_array_equal
 
 import sm_trend as smt
+from sm_trend.estimation.basis.fit import BasisFit
 from sm_trend.graphics.studies import Facet, plot_panel
-from sm_trend.results import decomposition
 
 
 def walk(index):
@@ -45,9 +45,9 @@ def test_outliers_and_seasons(gdp):
 
 
 def test_the_cycles_band_mirrors_the_trends_and_is_computed_once(gdp, monkeypatch):
-    res, calls, band = smt.HPModel(gdp).fit(), [], decomposition.integrated_band
+    res, calls, band = smt.HPModel(gdp).fit(), [], BasisFit.integrated_band
     bounds = res.trend_conf_int(0.1, "integrated")
-    monkeypatch.setattr(decomposition, "integrated_band", lambda *args: calls.append(args) or band(*args))
+    monkeypatch.setattr(BasisFit, "integrated_band", lambda *args: calls.append(args) or band(*args))
     bottom = res.plot(0.1, "integrated", fig=Figure()).axes[1]
     assert_allclose(limits(bottom), [(gdp - bounds["upper"]).min(), (gdp - bounds["lower"]).max()])
     assert len(calls) == 1

@@ -9,7 +9,7 @@ from dense_components import Dense, simulate
 from numpy.testing import assert_allclose
 
 import sm_trend as smt
-from sm_trend.estimation import forecasts as revision
+from sm_trend.estimation.components.fit import ComponentFit
 
 pytestmark = pytest.mark.filterwarnings("ignore::sm_trend.EstimationWarning")
 NOBS, LEAD, LATER, FUTURE = 56, 4, 2, 12
@@ -195,7 +195,7 @@ def test_revision_se(case, monkeypatch):
     res, _ = case
     if res._spec.seasonal and not res._spec.stochastic_seasonal:
         pytest.skip("Only an endless future reveals a fixed pattern.")
-    monkeypatch.setattr(revision, "LONGEST_FUTURE", 0)
+    monkeypatch.setattr(ComponentFit, "longest_future", 0)
     res = without_forecasts(res)
     dense = Dense(res, 200)
     rows = list(dense.rows)

@@ -22,7 +22,8 @@ from ..autoregression import precision_times
 from ..kernels.disturbance_smoother import DisturbanceSmoother
 from ..kernels.information_filter import InformationFilter
 from ..kernels.state_smoother import smooth_state, smooth_state_cov, solve_transposed
-from ..system import NO_RESTRICTIONS, NOTHING, System, finite_penalty
+from ..solution import Filtered, Shifts
+from ..system import NOTHING, System, finite_penalty
 from .state_space import StateSpace, as_columns
 from .trend_alone import HPRows, SettledHP
 
@@ -128,7 +129,8 @@ class Smoother:
 
 def respond(system: System, blocks: Iterable[Array]) -> Iterator[Array]:
     """Apply the linear part of the smoother to the columns of each block."""
-    model = StateSpace.of(replace(system, restrictions=system.restrictions * [1, 1, 0, 1]))
+    at_zero = tuple(each._replace(value=0.0) for each in system.restrictions)
+    model = StateSpace.of(replace(system, restrictions=at_zero))
     return (_trend(model, _finished_filter(model, block), block.shape)[0] for block in blocks)
 
 
@@ -159,9 +161,8 @@ def _without_conflict(system: System, first: Smoothed) -> Smoothed:
 
     At λ = 0 the rounding error of their conflict swamps the penalty, which alone places missing values.
     """
-    trend, restrictions = first.trend, system.restrictions.copy()
-    periods = restrictions[:, 0].astype(int)
-    restrictions[:, 2] = trend[periods] - restrictions[:, 1] * trend[periods - 1]
+    trend = first.trend
+    restrictions = tuple(each._replace(value=each.read_off(trend)) for each in system.restrictions)
     return _solved(replace(system, values=trend + system.exog @ first.exog_coef, restrictions=restrictions))
 
 
@@ -185,15 +186,6 @@ def _estimates(model: StateSpace, finished: InformationFilter, shape: tuple[int,
     exog_coef = values[::-1][: model.exog.shape[1]].copy()
     missing_cycle = model.unit * values[model.missing]
     return Smoothed(trend, exog_coef, values[model.breaks], missing_cycle, lambda: values[model.penalised])
-
-
-@dataclass(frozen=True, eq=False)
-class Filtered:
-    """Each is NaN where the data so far do not determine it."""
-
-    trend: Array
-    fitted: Array
-    innovations: Array  # One-step prediction errors, scaled to the variance of the cycle.
 
 
 def ramp_penalty(count: int, lamb: float, length: int, slope: float) -> Array:
@@ -240,17 +232,6 @@ def filter_with_moving_ramp(system: System, lamb: float, length: int, slope: flo
     return Filtered(*out.T)
 
 
-@dataclass(frozen=True, eq=False)
-class Shifts:
-    """Rows for an outlier at t, a level shift from t on, and a slope break at t, as in `Basis.breaks`.
-
-    Both are exactly 0 where x is collinear with the unpenalised terms, and for slopes in a basis of degree 0.
-    """
-
-    score: Array  # x′Py
-    information: Array  # x′Px
-
-
 def shifts(system: System) -> Shifts:
     return _smooth(system, 1)[0]
 
@@ -262,7 +243,7 @@ def irregular(system: System, width: int) -> tuple[Array, Array]:
 
 
 def _smooth(system: System, width: int) -> tuple[Shifts, Array]:
-    model = StateSpace.of(replace(system, restrictions=NO_RESTRICTIONS), compact=True)
+    model = StateSpace.of(replace(system, restrictions=()), compact=True)
     score, information, band = (np.zeros((rows, system.nobs)) for rows in (3, 3, width))
     started = InformationFilter(model, as_columns(system.values), store=False)
     DisturbanceSmoother(started, width).smooth(score, information, band)

@@ -11,13 +11,15 @@ import numpy as np
 from ..._typing import Array
 from ..autoregression import stationary_cycle
 from ..layout import Name
-from ..solution import Solution
-from ..system import EXACT_WEIGHT, SMALLEST_PENALTY, System
-from .smoother import Filtered, Shifts, Smoothed, Smoother, Variances, filter_forward, shifts
+from ..solution import Counts, Filtered, Shifts, Solution
+from ..system import SMALLEST_PENALTY, Restriction, System
+from .smoother import Smoothed, Smoother, Variances, filter_forward, shifts
 
 
 class BasisSolution(Solution):
     """For `compact`, see `StateSpace.of`."""
+
+    longest_horizon = 1_000_000
 
     def __init__(self, system: System, compact: bool = False) -> None:
         self.system, self.smoother = system, Smoother(system.less_held(), compact)
@@ -25,9 +27,9 @@ class BasisSolution(Solution):
         self.coef, self.break_coef = np.append(system.held, estimates.exog_coef), estimates.break_coef
 
     @property
-    def counts(self) -> tuple[int, int, int]:
+    def counts(self) -> Counts:
         system = self.smoother.system
-        return system.n_observed, system.n_diffuse, self._bare.n_diffuse
+        return Counts(system.n_observed, system.n_diffuse, self._bare.n_diffuse)
 
     @property
     def logdet_of_starts(self) -> float:
@@ -127,14 +129,16 @@ class BasisSolution(Solution):
         return mean
 
 
-def _less_a_draw(restrictions: Array, trend: Array, scale: float, rng: np.random.Generator) -> Array:
-    """Judgement is an observation of the trend, so the draw has its own."""
-    periods, is_growth, weights = restrictions[:, 0].astype(int), restrictions[:, 1], restrictions[:, 3]
-    is_soft = (weights > 0) & (weights < EXACT_WEIGHT)
-    noise = is_soft * scale * rng.standard_normal(len(periods)) / np.sqrt(np.where(is_soft, weights, 1.0))
-    shifted = restrictions.copy()
-    shifted[:, 2] -= trend[periods] - is_growth * trend[periods - 1] + noise
-    return shifted
+def _less_a_draw(
+    restrictions: tuple[Restriction, ...], trend: Array, scale: float, rng: np.random.Generator
+) -> tuple[Restriction, ...]:
+    """Judgement is an observation of the trend, so a draw has its own. Take that off each value."""
+    shifted = []
+    for each, normal in zip(restrictions, rng.standard_normal(len(restrictions))):
+        is_soft = each.weight > 0 and not each.is_exact
+        noise = scale * normal / np.sqrt(each.weight) if is_soft else 0.0
+        shifted.append(each._replace(value=each.value - (each.read_off(trend) + noise)))
+    return tuple(shifted)
 
 
 def _random_trends(system: System, count: int, rng: np.random.Generator) -> Array:

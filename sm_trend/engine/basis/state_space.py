@@ -10,7 +10,7 @@ import numpy as np
 
 from ..._typing import Array
 from ..blocks import row_blocks, triangular_factor
-from ..system import EXACT_WEIGHT, NOTHING, Basis, System, finite_penalty
+from ..system import NOTHING, Basis, System, finite_penalty
 
 
 @dataclass(frozen=True, eq=False)
@@ -122,10 +122,16 @@ def as_columns(series: Array) -> Array:
 
 
 def _with_stand_in(system: System) -> Array:
-    """The restrictions. An exact one must outweigh any finite λ, and yield to the stand-in for λ = ∞."""
-    restrictions = system.restrictions.copy()
-    restrictions[restrictions[:, 3] == EXACT_WEIGHT, 3] = 1e60 * system.weight_unit
-    return restrictions
+    """The restrictions as the kernel's rows: the period, whether it is on growth, the value and the weight.
+
+    An exact one must outweigh any finite λ, and yield to the stand-in for λ = ∞.
+    """
+    exact = 1e60 * system.weight_unit
+    rows = [
+        (each.period, each.signal == "growth", each.value, exact if each.is_exact else each.weight)
+        for each in system.restrictions
+    ]
+    return np.array(rows, float).reshape(-1, 4)
 
 
 def _selection(basis: Basis, entry: Array) -> Array:

@@ -8,10 +8,9 @@ from functools import cached_property
 import numpy as np
 
 from ..._typing import Array
-from ..basis.smoother import Filtered, Shifts
 from ..blocks import row_blocks
 from ..layout import Name
-from ..solution import Solution
+from ..solution import Counts, Filtered, Shifts, Solution
 from ..system import System
 from .kalman import VAGUE, KalmanSmoother, Matrices, Means, Signal, predictions
 from .structure import Structure
@@ -19,6 +18,8 @@ from .structure import Structure
 
 class ComponentSolution(Solution):
     """Other series may start before endog or end after it, so the filter's periods may be more than ours."""
+
+    longest_horizon = 2000  # Its memory grows with the square of the number of states.
 
     def __init__(self, system: System) -> None:
         self.system, self.structure, values = system, Structure(system), system.all_parameters
@@ -31,8 +32,8 @@ class ComponentSolution(Solution):
         self.break_coef = self.estimate("breaks")[0]
 
     @property
-    def counts(self) -> tuple[int, int, int]:
-        return self.kalman.n_observed, self.structure.n_regressors, self.structure.n_starts
+    def counts(self) -> Counts:
+        return Counts(self.kalman.n_observed, self.structure.n_regressors, self.structure.n_starts)
 
     @property
     def logdet_of_starts(self) -> float:

@@ -12,10 +12,10 @@ from ..._progress import progress_bar
 from ..._typing import Array
 from ...engine.autoregression import innovation_share
 from ...engine.basis.arrays import decompose_complete
-from ...engine.basis.likelihood import Likelihood, Sums
+from ...engine.basis.likelihood import Sums
 from ...engine.basis.smoother import Smoother
-from ...engine.solvers import solve
-from ...engine.system import NO_RESTRICTIONS, NOTHING, System, finite_penalty
+from ...engine.solvers import likelihood_of
+from ...engine.system import NOTHING, System, finite_penalty
 from ..prior import Prior, log_density
 from ..request import GCV, Method
 
@@ -31,18 +31,13 @@ def detrended(system: System) -> tuple[System, float]:
         residuals = decompose_complete(system.values[None], np.inf, order=system.n_fixed)[1][0]
     else:
         basis = replace(system.basis, knots=NOTHING, frequencies=NOTHING)
-        plain = replace(system, basis=basis, penalty=NOTHING, pacf=NOTHING, restrictions=NO_RESTRICTIONS)
+        plain = replace(system, basis=basis, penalty=NOTHING, pacf=NOTHING, restrictions=())
         fit = Smoother(plain).estimates
         residuals = np.where(system.weights > 0, system.values - fit.trend - system.exog @ fit.exog_coef, 0.0)
     scale = float(np.abs(residuals).max())
-    if scale <= rounding_error(system):
+    if scale <= system.rounding_error:
         return system, 0.0
-    return replace(system, values=residuals / scale, restrictions=NO_RESTRICTIONS), scale
-
-
-def rounding_error(system: System) -> float:
-    """A generous bound on the error of a smoothed value."""
-    return 4e-16 * (system.nobs + 20) * float(max(system.values.max(), -system.values.min()))
+    return replace(system, values=residuals / scale, restrictions=()), scale
 
 
 class Criterion:
@@ -59,7 +54,7 @@ class Criterion:
         self.dof = (
             system.n_observed - (0 if method.is_full else system.n_diffuse) + (2 if method.schlicht else 0)
         )
-        self._likelihood = self._solved if system.components else Likelihood(self.system, method.is_full)
+        self._likelihood = likelihood_of(self.system, method.is_full)
 
     def __call__(self, lambs: Array, pacfs: Array | None = None) -> Array:
         if self.method is GCV:
@@ -87,11 +82,6 @@ class Criterion:
         return Sums(
             np.concatenate([each.rss for each in parts]), np.concatenate([each.logdet for each in parts])
         )
-
-    def _solved(self, lambs: Array, pacfs: Array) -> Sums:
-        """With the other parameters of the components as they are."""
-        systems = (self.system.at(lamb * self.system.penalty, pacf) for lamb, pacf in zip(lambs, pacfs))
-        return Sums(*np.transpose([(each.rss, each.logdet) for each in map(solve, systems)]))
 
     def gcv(self, lamb: float) -> float:
         """T·û′û/(T − tr M)², for the rescaled data."""

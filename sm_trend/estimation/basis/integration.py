@@ -18,12 +18,12 @@ from scipy import special, stats
 from ..._typing import Array
 from ...engine.layout import Name
 from ...engine.solvers import solve
-from ..components.uncertainty import parameter_variance
 from ..fit import Fit
 from ..request import MAP, REML
 from .criteria import Criterion
 from .maxima import AR_BOUND, climb_ar, log_lamb_grid, search_ar
 from .newton import Surface, derivatives
+from .uncertainty import criterion_of
 
 LAMB_NODES, AR_NODES, MODE_NODES, KEPT = 28, 48, 768, 160
 
@@ -100,28 +100,14 @@ def _around(density: Surface, modes: Array, free: Array, count: int) -> tuple[Ar
     return points[inside], proposal[inside]
 
 
-def normal_quantiles(alpha: float) -> Array:
-    return special.ndtri(alpha / 2) * np.array([1, -1])
-
-
-def plug_in_band(fit: Fit, alpha: float, signal: Name, added_variance: Array | float = 0.0) -> Array:
-    spread = np.sqrt(fit.variance(signal) + added_variance)
-    return fit.mean(signal)[:, None] + np.outer(spread, normal_quantiles(alpha))
-
-
 def integrated_band(fit: Fit, alpha: float, signal: Name) -> Array:
-    """Quantiles of the mixture of the signal's distributions at nodes of the parameters' posterior.
-
-    A model of components has too many parameters for that, and gets their effect to first order.
-    """
-    if fit.system.components:
-        return plug_in_band(fit, alpha, signal, parameter_variance(fit, signal))
+    """Quantiles of the mixture of the signal's distributions at nodes of the parameters' posterior."""
     estimate, dof, estimated = fit.estimate, fit.restricted_dof, fit.request.method is not None
-    criterion = fit.criterion_of(MAP if fit.request.prior else REML)
+    criterion = criterion_of(fit, MAP if fit.request.prior else REML)
     if estimate.held:
         raise ValueError("Integrated bands need parameters from these data. Update with refit=True.")
     if not criterion.scale:
-        return plug_in_band(fit, alpha, signal)
+        return fit.plug_in_band(alpha, signal)
     with criterion.showing_progress("Posterior"):
         nodes = posterior_nodes(criterion, fit.point, estimated)
     # With σ² integrated out each part is Student's t. A normal with the same quantile stands in for it.

@@ -16,7 +16,7 @@ from ..._progress import progress_bar
 from ..._typing import Array
 from ..._warnings import EstimationWarning, warn
 from ...engine.basis.smoother import Smoother, irregular
-from ...engine.system import NO_RESTRICTIONS, NOTHING, Basis, System
+from ...engine.system import NOTHING, Basis, System
 from ..prior import Prior, complete_prior
 from ..request import MAP
 from .criteria import Criterion
@@ -39,7 +39,7 @@ def find_outliers(system: System, per_year: float) -> Array:
     """Their periods, in order. Of `system`, only the data, the regressors and the breaks count."""
     breaks = {name: getattr(system.basis, name) for name in ("level_breaks", "slope_breaks")}
     basis = replace(Basis.every_period(system.nobs), **breaks)
-    system = replace(system, basis=basis, restrictions=NO_RESTRICTIONS, components=()).at(1.0, np.zeros(2))
+    system = replace(system, basis=basis, restrictions=(), components=()).at(1.0, np.zeros(2))
     if system.n_observed - system.n_fixed < FEWEST_SPARE:
         raise ValueError(
             f'outliers="auto" needs at least {system.n_fixed + FEWEST_SPARE} observations here, and endog '

@@ -7,14 +7,13 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 
 import numpy as np
 from scipy import optimize
 
 from ..._typing import Array
 from ..._warnings import EstimationWarning, warn
-from ...engine.layout import Values
 from ...engine.spectral.cutoff import (
     asymptotic_lamb,
     bare_filter,
@@ -22,10 +21,10 @@ from ...engine.spectral.cutoff import (
     half_gain_period,
     ideal_lamb,
 )
-from ...engine.spectral.ramp import Ramp, best_ramp
+from ...engine.spectral.ramp import best_ramp
 from ...engine.spectral.response import middle_gain
 from ...engine.system import System
-from ..request import DDR, Cutoff, Given, Request, Target
+from ..request import DDR, Cutoff, Estimate, Given, Request, Target
 from .criteria import Criterion, ddr
 from .maxima import (
     Maximum,
@@ -46,30 +45,6 @@ SOLVERS: dict[Target, Callable[[System, float], float]] = {
     Target.IDEAL_GAIN: ideal_lamb,
     Target.ASYMPTOTIC: asymptotic_lamb,
 }
-
-
-@dataclass(frozen=True, eq=False)
-class Held:
-    """What a fit would estimate from its own data, but takes from an earlier fit."""
-
-    sigma2: float
-    exog_coef: Array  # Without the seasonal terms.
-    params_cov: Array
-    posterior_cov_root: Array | None = None  # For a model of components.
-
-
-@dataclass(frozen=True, eq=False)
-class Estimate:
-    """What a fit found."""
-
-    lamb: float
-    pacf: tuple[float, ...] = ()
-    ramp: Ramp = field(default_factory=Ramp)
-    problem: str = ""  # Why the search is not to be trusted.
-    other_maxima: int = 0
-    held: Held | None = None
-    parameters: Values = field(default_factory=dict)  # Of the components.
-    warnings: tuple[str, ...] = ()  # About series that the model can hardly use.
 
 
 def estimate_parameters(system: System, request: Request) -> Estimate:

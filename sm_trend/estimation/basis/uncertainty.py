@@ -8,17 +8,15 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import interpolate, linalg, optimize, stats
+from scipy import interpolate, optimize, stats
 
 from ..._typing import Array
 from ...engine.autoregression import ar_coefficients, innovation_share
-from ..components.uncertainty import laplace_cov, laplace_lamb_interval
 from ..fit import Fit
-from ..request import MAP, REML
+from ..request import MAP, REML, Estimate, Method
 from .criteria import Criterion
 from .maxima import AR_BOUND, climb_ar, log_lamb_grid, search_ar
 from .newton import STEP, climb, derivatives
-from .search import Estimate
 
 # From here on, artanh of a partial autocorrelation counts as on the boundary: it is within 1e-4 of ±1.
 NEAR_UNIT_ROOT = AR_BOUND - 2
@@ -28,22 +26,19 @@ def at_unit_root(estimate: Estimate) -> bool:
     return bool(np.abs(np.arctanh(estimate.pacf)).max(initial=0) > NEAR_UNIT_ROOT)
 
 
-def params_cov(fit: Fit) -> Array:
-    held, k = fit.estimate.held, fit.n_regressors
-    if held and not fit.system.components:
-        return held.params_cov
-    coefficients = held.params_cov if held else fit.sigma2 * fit.without_forecasts.solution.coef_cov
-    return linalg.block_diag(
-        coefficients[:k, :k], laplace_cov(fit) if fit.system.components else _variance_cov(fit)
-    )
+def criterion_of(fit: Fit, method: Method) -> Criterion:
+    """A method's criterion for a fit's data, where λ is a multiple of any vector of the caller's."""
+    per_knot = fit.request.per_knot
+    prior = fit.request.prior if method is MAP else None
+    return Criterion(fit.system.less_held().at(1.0 if per_knot is None else per_knot), method, prior)
 
 
-def _variance_cov(fit: Fit) -> Array:
+def variances_cov(fit: Fit) -> Array:
     """The covariance of (σ²ᵤ, σ²ᵥ, AR terms), by the delta method from the curvature of the criterion.
 
     What was not estimated by a likelihood, or lies on a boundary, is held fixed.
     """
-    criterion, point, method = fit.criterion, fit.point, fit.request.method
+    criterion, point, method = criterion_of(fit, fit.likelihood), fit.point, fit.request.method
     size = 2 + criterion.order
     if not criterion.scale:
         return np.zeros((size, size))
@@ -127,9 +122,7 @@ class Profile:
 
 def lamb_interval(fit: Fit, alpha: float) -> tuple[float, float]:
     """The range of the λ that a likelihood-ratio test does not reject."""
-    if fit.system.components:
-        return laplace_lamb_interval(fit, alpha)
-    criterion = fit.criterion
+    criterion = criterion_of(fit, fit.likelihood)
     if not criterion.scale:
         return 0.0, np.inf
     with criterion.showing_progress("Interval for lambda"):

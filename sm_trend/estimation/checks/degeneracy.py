@@ -6,7 +6,6 @@ import numpy as np
 
 from ..._warnings import EstimationWarning
 from ...engine.spectral.cutoff import conventional_cutoff, half_gain_period
-from ...engine.system import EXACT_WEIGHT
 from ..basis.uncertainty import at_unit_root
 from ..fit import Fit
 from ..request import MAP, Given, Origin, Request
@@ -23,7 +22,7 @@ BEYOND_MAP = (
 )
 
 
-def fit_warnings(fit: Fit, nobs: int, per_year: float | None) -> list[EstimationWarning]:
+def degeneracy_warnings(fit: Fit, nobs: int, per_year: float | None) -> list[EstimationWarning]:
     """What a new fit warns of, over `nobs` periods. In a panel, one fit stands in for every length."""
     faults = degeneracy(fit, per_year), too_stiff(fit.request, nobs, per_year) if nobs >= MANY_PERIODS else ""
     return [EstimationWarning(fault) for fault in faults if fault]
@@ -83,13 +82,12 @@ def _drifts(fit: Fit) -> bool:
 
 
 def _soft_judgement(fit: Fit) -> str:
-    weights = fit.restrictions[:, 3]
-    soft = weights[(weights > 0) & (weights < EXACT_WEIGHT)]
+    soft = [each.weight for each in fit.restrictions if each.weight > 0 and not each.is_exact]
     if not len(soft):
         return ""
     return (
         " Soft judgement hardly holds here: its weight counts observations of that cycle, so its standard "
-        f"deviation is {np.sqrt(fit.sigma2 / soft.max()):.3g}. Exact judgement does hold."
+        f"deviation is {np.sqrt(fit.sigma2 / max(soft)):.3g}. Exact judgement does hold."
     )
 
 

@@ -8,12 +8,11 @@ from dataclasses import replace
 import numpy as np
 
 from ...engine.solvers import solve
-from ...engine.system import EXACT_WEIGHT, NO_RESTRICTIONS, RESTRICTED
-from ...results.text_tables import figure
-from ..assumptions import JUDGED, Assumptions, as_row
+from ..assumptions import JUDGED, Assumptions, Belief
 from ..fit import Fit
 from ..impacts import cycle_of
 from ..specification import Specification
+from . import figure
 
 FAR, FAR_GROWTH, FAR_MISREAD = 10, 6, 4  # Standard deviations.
 FAR_FORECAST = 30  # The collapse of 2020 was up to this far from a model's forecast, and a fair one.
@@ -27,11 +26,11 @@ HINTS = {
 
 
 def check_judgement(fit: Fit) -> None:
-    exact = fit.restrictions[fit.restrictions[:, 3] == EXACT_WEIGHT]
-    for kind in np.unique(exact[:, 1]):
-        periods, values = exact[exact[:, 1] == kind][:, [0, 2]].T
-        miss = np.abs(fit.solution.mean(RESTRICTED[int(kind)])[periods.astype(int)] - values).max()
-        if not miss <= 1e-9 * np.abs(fit.trend).max() + 1e-6 * np.sqrt(fit.sigma2):
+    exact = [each for each in fit.restrictions if each.is_exact]
+    means = {signal: fit.solution.mean(signal) for signal in {each.signal for each in exact}}
+    tolerance = 1e-9 * np.abs(fit.trend).max() + 1e-6 * np.sqrt(fit.sigma2)
+    for each in exact:
+        if not abs(means[each.signal][each.period] - each.value) <= tolerance:
             raise ValueError(
                 f"The judgement is contradictory at λ = {fit.estimate.lamb:g}: so stiff a trend cannot meet "
                 "all of it. Use a smaller lamb, or make some of it soft with Judgement(value, se)."
@@ -42,7 +41,7 @@ def far_assumptions(spec: Specification, fit: Fit) -> Iterator[str]:
     """The first of each kind. Bands may be too narrow, so a level may miss by the cycle's spread too."""
     if not fit.assumptions or not fit.sigma2:
         return
-    longer = replace(fit.judged(fit.system), restrictions=NO_RESTRICTIONS, components=fit.system.components)
+    longer = replace(fit.judged(fit.system), restrictions=(), components=fit.system.components)
     longer = longer.having(fit.system.parameters)  # Without the large shocks that the forecasts call for.
     free, name = solve(longer), spec.sample.timeline.name
     changes = np.diff(fit.trend)  # At a tiny λ the cycle has no spread, and the trend has the data's.
@@ -54,8 +53,8 @@ def far_assumptions(spec: Specification, fit: Fit) -> Iterator[str]:
         far, spare = (FAR_GROWTH, 0.01) if keyword == "growth" else (FAR, 1.0)
         variances = fit.sigma2 * free.variance("growth" if keyword == "growth" else "trend") + spare * spread
         for period, given in getattr(spec, keyword):
-            value, weight, se = as_row(given)
-            own = se**2 if np.isnan(weight) else fit.sigma2 / weight if weight else np.inf
+            belief = Belief.of(given)
+            value, own = belief.value, belief.variance_at(fit.sigma2)
             rescaled = [value / spec.per_year] * (keyword == "growth")
             if _is_far(value, rescaled, means[period], np.sqrt(variances[period] + own), far):
                 yield (
@@ -83,4 +82,4 @@ def _is_far(value: float, rescaled: list[float], expected: float, se: float, far
 
 
 def _free_cycle(spec: Specification, fit: Fit, stop: int) -> np.ndarray:
-    return cycle_of(spec, Fit(fit.model, Assumptions(), fit.request, fit.estimate), stop)
+    return cycle_of(spec, fit.assuming(Assumptions()), stop)

@@ -17,7 +17,7 @@ from ..diagnostics import autocorrelations
 from ..fit import Fit
 from ..parts.shocks import shocks_of
 from ..specification import Specification
-from .degeneracy import fit_warnings
+from .degeneracy import degeneracy_warnings
 from .judgement import check_judgement, far_assumptions
 
 COMPONENT_MODELS = "HPModel", "MultivariateHP"
@@ -26,12 +26,15 @@ ABSURD = 100  # The spread of a large shock, in ordinary ones. Those of 2020 sta
 UNIT_FACTOR = 8  # Data that move this many times more, or less, than the fitted ones are in other units.
 
 
-def faults(spec: Specification, fit: Fit, first_new: int | None = None) -> Iterator[str]:
+def fit_warnings(spec: Specification, fit: Fit, first_new: int | None = None) -> Iterator[str]:
     """The periods from `first_new` on were just appended. Judgement that cannot be met is an error."""
-    check_judgement(fit)
+    assumed = []
+    if fit.assumptions:
+        check_judgement(fit)
+        assumed = list(far_assumptions(spec, fit))
     return filter(
         None,
-        [*_of_the_estimate(spec, fit), *_of_the_latest(spec, fit, first_new), *far_assumptions(spec, fit)],
+        [*_of_the_estimate(spec, fit), *_of_the_latest(spec, fit, first_new), *assumed],
     )
 
 
@@ -103,16 +106,13 @@ def _of_the_estimate(spec: Specification, fit: Fit) -> Iterator[str]:
     estimate, per_year = fit.estimate, spec.sample.timeline.calendar.per_year
     if estimate.held:
         return
-    if fit.system.components:  # The other searches warn for themselves.
-        yield from (estimate.problem, *estimate.warnings)
-    if (fit.request.method or estimate.pacf or spec.seasonal or fit.system.components) and holds_seasons(
-        spec, fit
-    ):
+    yield from fit.search_warnings
+    if (fit.request.method or estimate.pacf or spec.seasonal or spec.robust) and holds_seasons(spec, fit):
         yield seasons_in_cycle(spec)
     elif spec.indicators:
         yield _no_business_cycle(spec, fit)
     else:
-        yield from map(str, fit_warnings(fit, fit.nobs, per_year))
+        yield from map(str, degeneracy_warnings(fit, fit.nobs, per_year))
 
 
 def seasons_in_cycle(spec: Specification) -> str:
@@ -182,7 +182,7 @@ def _of_the_latest(spec: Specification, fit: Fit, first_new: int | None) -> Iter
         yield surprise(spec, fit, range(nobs, len(fit.surprises)), "the latest gap")
     elif first_new is not None:
         yield surprise(spec, fit, range(first_new, nobs))
-    yield _absurd_shock(spec, fit) or _lasting_jump(spec, fit)
+    yield (_absurd_shock(spec, fit) if spec.robust else "") or _lasting_jump(spec, fit)
     if spec.ends_on_an_outlier and nobs - 2 in spec.outliers:
         yield (
             'The latest cycle rests on a run of outliers at the end of the sample. outliers="auto" decides '

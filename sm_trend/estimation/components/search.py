@@ -12,12 +12,12 @@ from ..._warnings import collect_warnings
 from ...engine.components.solution import ComponentSolution
 from ...engine.system import System
 from ..basis.criteria import detrended
-from ..basis.search import Estimate, estimate_parameters
+from ..basis.search import estimate_parameters
 from ..parts.component import components_of
 from ..parts.indicator import indicators_of
 from ..parts.shocks import shocks_of
 from ..prior import Prior
-from ..request import MAP, Given, Request
+from ..request import MAP, Estimate, Given, Request
 from .pilot import Pilot
 from .posterior import LAMB_RANGE, Mode, Posterior, climb_posterior
 from .shock_scales import with_scales
@@ -36,7 +36,7 @@ NO_MODE = (
 )
 
 
-def estimate_components(system: System, request: Request, pilot: Pilot) -> Estimate:
+def estimate_components(system: System, pilot: Pilot, request: Request) -> Estimate:
     """`system` has a unit penalty, and zeros for its AR terms."""
     system = system.having(pilot.values)
     for component in components_of(system):
@@ -75,7 +75,7 @@ def _start(system: System, request: Request) -> System:
     if indicators_of(system) or shocks_of(system):
         return system
     solution = ComponentSolution(system)
-    return system.having({"sigma2.cycle": solution.rss / (solution.counts[0] - solution.counts[1])})
+    return system.having({"sigma2.cycle": solution.rss / solution.counts.restricted_dof})
 
 
 def _climb(

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..._typing import Array
 from ...engine.layout import Layout, Name, Observation
-from ...engine.system import RESTRICTED, System
+from ...engine.system import System
 from .component import Component, variances_of
 
 EXACT_VARIANCE = 1e-14  # Stands in for 0, where judgement may repeat what other judgement implies.
@@ -39,15 +39,23 @@ class Restrictions(Component):
     """Judgement is an observation of a signal. A date that has several gets as many rows."""
 
     def lay_out(self, layout: Layout, system: System) -> None:
-        rows, unit = system.restrictions, system.all_parameters["sigma2.cycle"]
-        while len(rows):
-            own = np.flatnonzero(rows[:, 1] == rows[0, 1])
-            periods, first = np.unique(rows[own, 0].astype(int), return_index=True)
-            values, weights = np.zeros((2, len(layout.times)))
-            values[periods - layout.times[0]], weights[periods - layout.times[0]] = rows[own[first], 2:].T
+        unit = system.all_parameters["sigma2.cycle"]
+        waiting = list(system.restrictions)
+        while waiting:
+            signal = waiting[0].signal
+            values = np.zeros(len(layout.times))
+            weights = np.zeros(len(layout.times))
+            taken, left = set(), []
+            for each in waiting:
+                if each.signal != signal or each.period in taken:
+                    left.append(each)
+                    continue
+                taken.add(each.period)
+                values[each.period - layout.times[0]] = each.value
+                weights[each.period - layout.times[0]] = each.weight
             variances = unit * np.maximum(variances_of(weights), EXACT_VARIANCE)
-            layout.observations.append(Observation(RESTRICTED[int(rows[0, 1])], values, variances))
-            rows = np.delete(rows, own[first], axis=0)
+            layout.observations.append(Observation(signal, values, variances))
+            waiting = left
 
 
 class Forecast(NamedTuple):
