@@ -163,13 +163,18 @@ def complete_prior(
     )
 
 
+def normal_log_density(points: Array, centres: Array | float, spreads: Array | float) -> Array:
+    """The log density of independent normals along the last axis, up to a constant."""
+    return -np.square((points - centres) / spreads).sum(axis=-1) / 2
+
+
 def log_density(prior: Prior, lambs: Array, pacfs: Array) -> Array:
-    """Of a complete prior, in log λ and the artanh of the partial autocorrelations, up to a constant."""
-    total = np.square((np.arctanh(pacfs) - np.arctanh(prior.pacf)) / prior.pacf_spread).sum(axis=-1)
-    if prior.lamb:
+    """A complete prior's log density, in log λ and the artanh of the partial autocorrelations."""
+    total = normal_log_density(np.arctanh(pacfs), np.arctanh(prior.pacf), np.array(prior.pacf_spread))
+    if prior.lamb and prior.lamb_spread:
         with np.errstate(divide="ignore"):
-            total = total + np.square(np.log(lambs / prior.lamb) / prior.lamb_spread)
-    return -total / 2
+            total = total + normal_log_density(np.log(lambs / prior.lamb)[..., None], 0.0, prior.lamb_spread)
+    return total
 
 
 def typical_weight(system: System) -> float:

@@ -13,7 +13,6 @@ from pandas.testing import assert_frame_equal, assert_series_equal
 
 import sm_trend as smt
 from sm_trend.models import dated as outliers
-from sm_trend.models import model as base
 
 DATA = smt.datasets.us_macro()["1980Q1":].assign(y=lambda data: 100 * np.log(data["realgdp"]))
 Y, U = DATA["y"], DATA["unemp"]
@@ -238,7 +237,7 @@ def test_plot(crash):
 
 
 def test_saving_repeats_no_search(crash, ragged, monkeypatch):
-    monkeypatch.delattr(base, "estimate_components")
+    monkeypatch.setattr("sm_trend.estimation.components.fit.estimate_components", pytest.fail)
     monkeypatch.delattr(outliers, "find_outliers")
     for res in (crash, ragged, ragged.append(Y["2009Q1"])):
         res.save(file := io.BytesIO())

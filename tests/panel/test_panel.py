@@ -173,7 +173,7 @@ def test_a_series_is_its_own_fit_without_a_search(wide, monkeypatch, model_kwarg
     own = smt.HPModel(wide["unemp"], **model_kwargs).fit(**fit_kwargs)
     panel = smt.fit_panel(wide[["unemp", "infl"]], model_kwargs=model_kwargs, fit_kwargs=fit_kwargs)
     monkeypatch.setattr("sm_trend.models.dated.find_outliers", None)
-    monkeypatch.setattr("sm_trend.estimation.basis.fit.estimate_parameters", None)
+    monkeypatch.setattr("sm_trend.estimation.basis.fit.estimate_parameters", pytest.fail)
     for each in (panel, pickle.loads(pickle.dumps(panel))):
         assert_frame_equal(each["unemp"].to_frame(), own.to_frame())
         assert_allclose(each.cycle["unemp"], own.cycle)

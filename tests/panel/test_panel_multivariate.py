@@ -42,7 +42,7 @@ def test_each_series_gets_its_own_indicator(frames, monkeypatch):
     for indicators in ({"u": unemp}, dict(unemp.items()), pd.concat({"u": unemp}, axis=1).swaplevel(axis=1)):
         assert_allclose(fit(output, indicators).cycle["B"], own.cycle)
 
-    monkeypatch.setattr("sm_trend.estimation.basis.fit.estimate_parameters", None)
+    monkeypatch.setattr("sm_trend.estimation.components.fit.estimate_components", pytest.fail)
     assert_frame_equal(pickle.loads(pickle.dumps(panel))["B"].contributions, own.contributions)
     assert len(panel.plot().axes) == 2
 
