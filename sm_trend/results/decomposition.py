@@ -1,138 +1,73 @@
-"""What the parts of the results share.
-
-Trend, cycle and growth, and their uncertainty.
-"""
+"""The part of the results that is about the series: its trend and cycle, their uncertainty and forecasts."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Hashable
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 import pandas as pd
-from statsmodels.base.data import ModelData
-from statsmodels.tsa.base.tsa_model import TimeSeriesModel, TimeSeriesModelResults
+from statsmodels.tsa.base.prediction import PredictionResults
 
-from .._arguments import choice, refuse_dense, significance
-from .._typing import Array, FrameLike, SeriesLike
+from .._arguments import choice, refuse_dense, significance, statsmodels_keywords
+from .._typing import Array, Data, DateLike, FrameLike, SeriesLike
+from ..data.dates.timeline import Timeline
+from ..data.sample import Sample
 from ..engine.components.solution import ComponentSolution
 from ..engine.layout import Name
 from ..estimation.checks.series import break_statistics
 from ..estimation.fit import Fit
 from ..estimation.forecasts import revision_variance
 from ..estimation.parts.shocks import PERMANENT, TEMPORARY, large_periods
-from ..estimation.specification import Specification, Update
+from ..estimation.specification import Specification
+from .prediction import Predictor, Seed
 
-# From new data, the old fit and any arguments for a new one, to the new results.
-Refit = Callable[[Update, Fit, dict[str, Any]], Any]
-
-
-class ResultsBase(TimeSeriesModelResults):
-    # The inherited constructor wants the parameters' covariance at once; here all is computed on demand.
-    def __init__(self, model: TimeSeriesModel, spec: Specification, fit: Fit, refit: Refit) -> None:
-        self.model = model
-        self._spec, self._fit, self._refit = spec, fit, refit
-        self._sample, self._timeline = spec.shown, spec.shown.timeline
-
-    @cached_property
-    def data(self) -> ModelData:
-        """The model's ``data``, as statsmodels keeps them."""
-        return self.model.data
-
-    def _by_row(self, values: Array, name: Hashable | list[str]) -> SeriesLike:
-        """From the model's periods to the caller's rows and labels."""
-        return self._timeline.wrap(self._timeline.to_rows(values), name)
-
-    def _named(self, values: Array, names: Sequence[str]) -> SeriesLike:
-        return values if self._timeline.index is None else pd.Series(values, names)
-
-    @cached_property
-    def _exog_effect(self) -> Array:
-        """In the caller's rows, like the three below."""
-        return self._sample.exog @ self._fit.solution.coef[: self._fit.n_regressors]
-
-    @cached_property
-    def _seasonal(self) -> Array:
-        return self._timeline.to_rows(self._fit.seasonal)
-
-    @cached_property
-    def _fitted(self) -> Array:
-        fitted = self._timeline.to_rows(self._fit.trend) + self._exog_effect
-        return fitted + self._seasonal if self._spec.seasonal else fitted
-
-    @cached_property
-    def _cycle(self) -> Array:
-        cycle = self._sample.endog - self._fitted
-        if not self._fit.has_cycle:
-            cycle[self._timeline.to_rows(self._fit.system.weights) > 0] = 0.0
-        return cycle
+# The trend's covariance matrix is solved for in blocks of this many columns, to bound the solver's memory.
+COLUMNS_AT_A_TIME = 128
 
 
-class Decomposition(ResultsBase):
+class Decomposition:
+    """The trend and the cycle of a fit, with their uncertainty and their forecasts.
+
+    The fit has arrays over the periods of a calendar. The members here put them in the caller's rows.
+    """
+
+    _spec: Specification
+    _fit: Fit
+    _sample: Sample  # The rows that the results are on. After `extend` they are the new ones alone.
+    _timeline: Timeline  # The dates of those rows.
+
+    # The series.
+
     @cached_property
     def trend(self) -> SeriesLike:
         """The trend, breaks included. It is NaN before the first and after the last observation."""
-        return self._by_row(self._fit.trend, "trend")
+        return self._series(self._fit.trend, "trend")
 
     @cached_property
     def cycle(self) -> SeriesLike:
-        """``endog - trend - seasonal - exog_effect``, also at outliers."""
-        return self._timeline.wrap(self._cycle.copy(), "cycle")
+        """The cycle, which is ``endog - trend - seasonal - exog_effect``, also at outliers."""
+        return self._labelled(self._cycle_by_row, "cycle")
 
     @cached_property
     def seasonal(self) -> SeriesLike:
         """The seasonal pattern, which sums to zero over its period; zero if the model has none."""
-        return self._timeline.wrap(self._seasonal.copy(), "seasonal")
+        return self._labelled(self._seasonal_by_row, "seasonal")
 
     @cached_property
     def exog_effect(self) -> SeriesLike:
         """The regressors times their coefficients; zero if there are none."""
-        return self._timeline.wrap(self._exog_effect.copy(), "exog_effect")
+        return self._labelled(self._exog_effect_by_row, "exog_effect")
 
     @cached_property
     def fittedvalues(self) -> SeriesLike:
-        """``trend + seasonal + exog_effect``."""
-        return self._timeline.wrap(self._fitted.copy(), "fittedvalues")
+        """The fitted values, which are ``trend + seasonal + exog_effect``."""
+        return self._labelled(self._fitted_by_row, "fittedvalues")
 
     @cached_property
     def resid(self) -> SeriesLike:
-        """``endog - fittedvalues``, which is the cycle."""
-        return self._timeline.wrap(self._cycle.copy(), "resid")
-
-    @cached_property
-    def trend_se(self) -> SeriesLike:
-        """The standard error of the trend, given λ and the AR terms."""
-        return self._by_row(np.sqrt(self._fit.variance("trend")), "trend_se")
-
-    @cached_property
-    def revision_se(self) -> SeriesLike:
-        """The standard deviation of the change that future data will make to each date's cycle.
-
-        It takes the parameters as known and the regressors as staying at their last values, and leaves out
-        revisions of the data themselves. Data will replace any `forecasts`, so those do not lower it. An
-        indicator that ends two years or more before endog is not expected to resume.
-        """
-        return self._by_row(np.sqrt(revision_variance(self._fit)), "revision_se")
-
-    @property
-    def outliers(self) -> pd.Index:
-        """The labels of the rows that were set aside, in time order; for an array, their positions."""
-        return self._labels(self._spec.set_aside)[0]
-
-    @property
-    def shocks(self) -> pd.DataFrame:
-        """The large shocks that ``robust=True`` found, in the units of the data, with a row for each date.
-
-        The column ``temporary`` is part of `cycle`. The column ``permanent`` is part of `trend` from its date
-        on, but not of `growth`. A recent shock is split by what is usual, until later data tell whether it
-        lasts.
-        """
-        solution, sizes = self._fit.solution, np.zeros((self._fit.nobs, 2))
-        labels, periods = self._labels(self._shock_periods)
-        if isinstance(solution, ComponentSolution) and len(periods):
-            sizes = np.transpose([sum(map(solution.shock, names)) for names in (TEMPORARY, PERMANENT)])
-        return pd.DataFrame(sizes[periods], labels, ["temporary", "permanent"])
+        """The residuals ``endog - fittedvalues``, which are the cycle."""
+        return self._labelled(self._cycle_by_row, "resid")
 
     @cached_property
     def growth(self) -> SeriesLike:
@@ -141,12 +76,7 @@ class Decomposition(ResultsBase):
         It also leaves out the shifts of the level that a prior's `level_share` allows, as in `output_gap`
         with indicators. It is then the underlying rate of growth.
         """
-        return self._by_row(np.append(np.nan, self._fit.mean("growth")[1:]), "growth")
-
-    @cached_property
-    def growth_se(self) -> SeriesLike:
-        """The standard error of `growth`."""
-        return self._by_row(np.append(np.nan, np.sqrt(self._fit.variance("growth")[1:])), "growth_se")
+        return self._series(np.append(np.nan, self._fit.mean("growth")[1:]), "growth")
 
     def to_frame(self) -> pd.DataFrame:
         """The decomposition as a table.
@@ -157,32 +87,54 @@ class Decomposition(ResultsBase):
             The columns are ``endog``, ``trend``, ``cycle``, ``seasonal`` and ``exog_effect`` if the model has
             them, ``trend_se``, ``growth`` and ``growth_se``.
         """
-        names = [
-            "trend",
-            "cycle",
-            *(["seasonal"] if self._spec.seasonal else []),
-            *(["exog_effect"] if self._sample.exog_names else []),
-            "trend_se",
-            "growth",
-            "growth_se",
-        ]
-        columns = {"endog": self._sample.endog, **{name: np.asarray(getattr(self, name)) for name in names}}
-        return pd.DataFrame(columns, self._timeline.index)
+        names = ["trend", "cycle"]
+        if self._spec.seasonal:
+            names.append("seasonal")
+        if self._sample.exog_names:
+            names.append("exog_effect")
+        names += ["trend_se", "growth", "growth_se"]
+        columns = {name: np.asarray(getattr(self, name)) for name in names}
+        return pd.DataFrame({"endog": self._sample.endog, **columns}, index=self._timeline.index)
 
-    def cov_trend(self) -> FrameLike:
-        """The covariance matrix of the trend's errors: σ²ᵤ(I + λP′P)⁻¹ for plain HP.
+    def one_sided(self) -> pd.DataFrame:
+        """Each date's trend and cycle from the data and the judgement up to that date.
+
+        The parameters and the scales of large shocks stay at their fitted values, so they do look ahead; for
+        true first estimates see `revisions`. A ramp moves with the end of each sample; a searched one keeps
+        the length and slope found for the full sample's size.
 
         Returns
         -------
-        DataFrame or ndarray
-            A row and a column for each row of the data. Refused above 20,000 rows.
+        DataFrame
+            The columns ``trend`` and ``cycle``; NaN while the data so far do not determine them.
         """
-        timeline, fit = self._timeline, self._fit
-        refuse_dense(len(timeline.periods), "cov_trend()", "Use trend_se for its diagonal.")
-        cov, rows = np.full((len(timeline.periods),) * 2, np.nan), np.flatnonzero(timeline.inside)
-        for block in np.array_split(rows, 1 + len(rows) // 128):
-            cov[block] = fit.sigma2 * timeline.to_rows(fit.solution.trend_cov(timeline.periods[block])).T
-        return timeline.wrap(cov, timeline.index)
+        timeline = self._timeline
+        filtered = self._fit.one_sided()
+        trend = timeline.to_rows(filtered.trend)
+        cycle = self._sample.endog - timeline.to_rows(filtered.fitted)
+        return pd.DataFrame({"trend": trend, "cycle": cycle}, index=timeline.index)
+
+    # Their uncertainty.
+
+    @cached_property
+    def trend_se(self) -> SeriesLike:
+        """The standard error of the trend, given λ and the AR terms."""
+        return self._series(np.sqrt(self._fit.variance("trend")), "trend_se")
+
+    @cached_property
+    def growth_se(self) -> SeriesLike:
+        """The standard error of `growth`."""
+        return self._series(np.append(np.nan, np.sqrt(self._fit.variance("growth")[1:])), "growth_se")
+
+    @cached_property
+    def revision_se(self) -> SeriesLike:
+        """The standard deviation of the change that future data will make to each date's cycle.
+
+        It takes the parameters as known and the regressors as staying at their last values, and leaves out
+        revisions of the data themselves. Data will replace any `forecasts`, so those do not lower it. An
+        indicator that ends two years or more before endog is not expected to resume.
+        """
+        return self._series(np.sqrt(revision_variance(self._fit)), "revision_se")
 
     def trend_conf_int(self, alpha: float = 0.05, method: str = "plug-in") -> FrameLike:
         """Pointwise bands for the trend.
@@ -201,23 +153,49 @@ class Decomposition(ResultsBase):
         DataFrame or ndarray
             The columns ``lower`` and ``upper``.
         """
-        return self._by_row(self._band(alpha, method), ["lower", "upper"])
+        return self._table(self._band(alpha, method), ["lower", "upper"])
 
-    def one_sided(self) -> pd.DataFrame:
-        """Each date's trend and cycle from the data and the judgement up to that date.
-
-        The parameters and the scales of large shocks stay at their fitted values, so they do look ahead; for
-        true first estimates see `revisions`. A ramp moves with the end of each sample; a searched one keeps
-        the length and slope found for the full sample's size.
+    def cov_trend(self) -> FrameLike:
+        """The covariance matrix of the trend's errors: σ²ᵤ(I + λP′P)⁻¹ for plain HP.
 
         Returns
         -------
-        DataFrame
-            The columns ``trend`` and ``cycle``; NaN while the data so far do not determine them.
+        DataFrame or ndarray
+            A row and a column for each row of the data. Refused above 20,000 rows.
         """
-        filtered, to_rows = self._fit.one_sided(), self._timeline.to_rows
-        columns = {"trend": to_rows(filtered.trend), "cycle": self._sample.endog - to_rows(filtered.fitted)}
-        return pd.DataFrame(columns, self._timeline.index)
+        timeline = self._timeline
+        n_rows = len(timeline.periods)
+        refuse_dense(n_rows, "cov_trend()", "Use trend_se for its diagonal.")
+        cov = np.full((n_rows, n_rows), np.nan)
+        rows = np.flatnonzero(timeline.inside)
+        for block in np.array_split(rows, 1 + len(rows) // COLUMNS_AT_A_TIME):
+            columns = self._fit.solution.trend_cov(timeline.periods[block])
+            cov[block] = self._fit.sigma2 * timeline.to_rows(columns).T
+        return timeline.wrap(cov, timeline.index)
+
+    # Outliers, large shocks and breaks.
+
+    @property
+    def outliers(self) -> pd.Index:
+        """The labels of the rows that were set aside, in time order; for an array, their positions."""
+        return self._labels(self._rows_in(self._spec.set_aside))
+
+    @property
+    def shocks(self) -> pd.DataFrame:
+        """The large shocks that ``robust=True`` found, in the units of the data, with a row for each date.
+
+        The column ``temporary`` is part of `cycle`. The column ``permanent`` is part of `trend` from its date
+        on, but not of `growth`. A recent shock is split by what is usual, until later data tell whether it
+        lasts.
+        """
+        solution = self._fit.solution
+        rows = self._shock_rows
+        sizes = np.zeros((len(rows), 2))
+        if isinstance(solution, ComponentSolution) and len(rows):
+            temporary = sum(solution.shock(name) for name in TEMPORARY)
+            permanent = sum(solution.shock(name) for name in PERMANENT)
+            sizes = np.column_stack([temporary, permanent])[self._timeline.periods[rows]]
+        return pd.DataFrame(sizes, index=self._labels(rows), columns=["temporary", "permanent"])
 
     def break_scan(self) -> pd.DataFrame:
         """For each date, the t-statistic of an outlier or a break there (de Jong and Penzer 1998).
@@ -245,23 +223,194 @@ class Decomposition(ResultsBase):
         >>> smt.HPModel(gdp, ar_order=2).fit(method="map").break_scan()["level"].abs().idxmax()
         Period('1990Q1', 'Q-DEC')
         """
-        statistics = break_statistics(self._spec, self._fit)
-        return pd.DataFrame(
-            self._timeline.to_rows(statistics.T), self._timeline.index, ["outlier", "level", "slope"]
-        )
+        statistics = self._timeline.to_rows(break_statistics(self._spec, self._fit).T)
+        return pd.DataFrame(statistics, index=self._timeline.index, columns=["outlier", "level", "slope"])
 
-    @property
-    def _shock_periods(self) -> Array:
-        return large_periods(self._fit.system)
+    # Forecasts.
 
-    def _labels(self, periods: Array) -> tuple[pd.Index, Array]:
-        """Of the rows in these periods, in time order; and the period of each."""
-        timeline = self._timeline
-        rows = np.flatnonzero(np.isin(timeline.periods, periods))
-        rows = rows[np.argsort(timeline.periods[rows])]
-        return pd.Index(rows) if timeline.index is None else timeline.index[rows], timeline.periods[rows]
+    @statsmodels_keywords
+    def get_prediction(
+        self,
+        start: DateLike | None = None,
+        end: DateLike | None = None,
+        *,
+        exog: Data | None = None,
+        which: str = "endog",
+        dynamic: bool | DateLike = False,
+    ) -> PredictionResults:
+        """Predictions with their variances, in the sample and after it.
+
+        In the sample they are `fittedvalues`, and the variance is that of a new draw. After it they include
+        the forecast of an AR cycle, and allow for future shocks to the trend. Parameters are taken as known,
+        and a period without data has the mean of the weights. They follow any `forecasts` that the model has.
+
+        Parameters
+        ----------
+        start, end : int or date, optional
+            The first and the last period, inclusive. An integer counts rows in time order from 0, and goes on
+            into the future. With neither, the result is in the caller's rows.
+        exog : array_like, optional
+            The regressors for each period after the last observation, up to `end`. After `from_formula`, a
+            frame with the columns that the formula uses.
+        which : {"endog", "trend"}
+            Predict the series, or its trend alone, which for GDP is potential output.
+        dynamic : bool, int or date
+            From this date on, or this many periods after `start`, forecast from the earlier data alone. True
+            means from `start`.
+
+        Returns
+        -------
+        PredictionResults
+            With ``predicted_mean``, ``se_mean``, ``conf_int()`` and ``summary_frame()``.
+        """
+        return Predictor(self._spec, self._fit, exog).prediction(start, end, which, dynamic)
+
+    @statsmodels_keywords
+    def get_forecast(
+        self, steps: DateLike = 1, *, exog: Data | None = None, which: str = "endog"
+    ) -> PredictionResults:
+        """Forecasts with their variances, from the period after the last observation.
+
+        Parameters
+        ----------
+        steps : int or date
+            The number of periods, up to a million; or the last one.
+        exog, which
+            As in `get_prediction`.
+
+        Returns
+        -------
+        PredictionResults
+
+        Examples
+        --------
+        >>> import numpy as np, sm_trend as smt
+        >>> gdp = 100 * np.log(smt.datasets.us_macro()["realgdp"])
+        >>> potential = smt.output_gap(gdp).get_forecast("2011Q4", which="trend")
+        >>> potential.summary_frame().shape
+        (9, 4)
+        """
+        return Predictor(self._spec, self._fit, exog).forecast(steps, which)
+
+    @statsmodels_keywords
+    def predict(
+        self,
+        start: DateLike | None = None,
+        end: DateLike | None = None,
+        *,
+        exog: Data | None = None,
+        which: str = "endog",
+        dynamic: bool | DateLike = False,
+    ) -> SeriesLike:
+        """The ``predicted_mean`` of `get_prediction`, whose arguments it takes.
+
+        Returns
+        -------
+        Series or ndarray
+        """
+        return self.get_prediction(start, end, exog=exog, which=which, dynamic=dynamic).predicted_mean
+
+    @statsmodels_keywords
+    def forecast(self, steps: DateLike = 1, *, exog: Data | None = None, which: str = "endog") -> SeriesLike:
+        """The ``predicted_mean`` of `get_forecast`, whose arguments it takes.
+
+        Returns
+        -------
+        Series or ndarray
+        """
+        return self.get_forecast(steps, exog=exog, which=which).predicted_mean
+
+    @statsmodels_keywords
+    def simulate(
+        self,
+        nsimulations: int,
+        *,
+        anchor: DateLike | None = None,
+        repetitions: int | None = None,
+        exog: Data | None = None,
+        rng: Seed = None,
+        random_state: Seed = None,
+    ) -> SeriesLike | FrameLike:
+        """Draw the series from the fitted model, as statsmodels' state-space results do.
+
+        Parameters
+        ----------
+        nsimulations : int
+            The number of periods.
+        anchor : "start", "end", int or date, optional
+            The first period. Draws are conditional on the data before it, so from ``"end"`` they have the
+            mean and the variance of `get_forecast`. From ``"start"``, the default, they begin on the fitted
+            trend's first polynomial.
+        repetitions : int, optional
+            The number of paths.
+        exog : array_like, optional
+            The regressors for each period after the last observation.
+        rng, random_state : int or numpy.random.Generator, optional
+            The source of randomness, under the name of statsmodels 0.15 or of 0.14.
+
+        Returns
+        -------
+        Series, DataFrame or ndarray
+            With `repetitions`, a column for each path; an array then has the shape (periods, 1, paths).
+        """
+        seed = random_state if rng is None else rng
+        return Predictor(self._spec, self._fit, exog).simulation(nsimulations, anchor, repetitions, seed)
+
+    # Bare arrays, with a value for each of the caller's rows.
+
+    @cached_property
+    def _exog_effect_by_row(self) -> Array:
+        return self._sample.exog @ self._fit.solution.coef[: self._fit.n_regressors]
+
+    @cached_property
+    def _seasonal_by_row(self) -> Array:
+        return self._timeline.to_rows(self._fit.seasonal)
+
+    @cached_property
+    def _fitted_by_row(self) -> Array:
+        fitted = self._timeline.to_rows(self._fit.trend) + self._exog_effect_by_row
+        return fitted + self._seasonal_by_row if self._spec.seasonal else fitted
+
+    @cached_property
+    def _cycle_by_row(self) -> Array:
+        cycle = self._sample.endog - self._fitted_by_row
+        if not self._fit.has_cycle:  # What is left is rounding error.
+            is_observed = self._timeline.to_rows(self._fit.system.weights) > 0
+            cycle[is_observed] = 0.0
+        return cycle
 
     def _band(self, alpha: float, method: str, signal: Name = "trend") -> Array:
-        is_integrated = choice(method, "method", ("plug-in", "integrated")) == "integrated"
-        band = self._fit.integrated_band if is_integrated else self._fit.plug_in_band
-        return band(significance(alpha), signal)
+        """The lower and the upper limit of a signal, of shape (periods, 2)."""
+        if choice(method, "method", ("plug-in", "integrated")) == "integrated":
+            return self._fit.integrated_band(significance(alpha), signal)
+        return self._fit.plug_in_band(significance(alpha), signal)
+
+    # From periods to rows and their labels.
+
+    def _series(self, by_period: Array, name: Hashable) -> SeriesLike:
+        """Put a value for each period in the caller's rows, under the caller's labels."""
+        return self._timeline.wrap(self._timeline.to_rows(by_period), name)
+
+    def _table(self, by_period: Array, columns: list[str]) -> FrameLike:
+        """Do as `_series` does, for several columns."""
+        return self._timeline.wrap(self._timeline.to_rows(by_period), columns)
+
+    def _labelled(self, by_row: Array, name: Hashable) -> SeriesLike:
+        """Give the caller's labels to a copy of a cached array, so that the caller is free to edit it."""
+        return self._timeline.wrap(by_row.copy(), name)
+
+    @property
+    def _shock_rows(self) -> Array:
+        """The rows that have a large shock, in time order."""
+        return self._rows_in(large_periods(self._fit.system))
+
+    def _rows_in(self, periods: Array) -> Array:
+        """The positions of the rows that lie in these periods, in time order."""
+        period_of_row = self._timeline.periods
+        rows = np.flatnonzero(np.isin(period_of_row, periods))
+        return rows[np.argsort(period_of_row[rows])]
+
+    def _labels(self, rows: Array) -> pd.Index:
+        """The caller's labels of these rows, or for an array their positions."""
+        index = self._timeline.index
+        return pd.Index(rows) if index is None else index[rows]

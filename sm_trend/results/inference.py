@@ -1,16 +1,11 @@
-"""λ, the variances, the AR terms and the regressors' coefficients; the likelihood.
-
-Tests on the standardised one-step prediction errors, in the form of statsmodels' ``MLEResults``.
-
-Standard errors, intervals and tests for the parameters.
-"""
+"""The part of the results that is about the parameters: their values, the likelihood, and the tests."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
 from functools import cached_property
 from math import comb
-from typing import Any
+from typing import TYPE_CHECKING, Any, TypeAlias, cast
 
 import numpy as np
 import pandas as pd
@@ -18,22 +13,67 @@ from numpy.typing import ArrayLike
 from scipy import stats
 from statsmodels.base.model import LikelihoodModelResults
 from statsmodels.stats.contrast import ContrastResults, WaldTestResults
+from statsmodels.tsa.base.tsa_model import TimeSeriesModel
 
 from .._arguments import choice, significance
 from .._typing import Array, Float64Array, FrameLike, SeriesLike
+from ..data.dates.timeline import Timeline
 from ..engine.autoregression import ar_coefficients
 from ..estimation.basis.uncertainty import at_unit_root
 from ..estimation.diagnostics import normality, portmanteau, variance_ratio
-from ..estimation.fit import normal_quantiles
+from ..estimation.fit import Fit, normal_quantiles
 from ..estimation.parts import param_names, reported
 from ..estimation.parts.shocks import large_periods
-from .decomposition import ResultsBase
+from ..estimation.specification import Specification
+
+if TYPE_CHECKING:
+    from patsy.constraint import LinearConstraint
+
+# Linear restrictions as statsmodels takes them: text, the matrix R of Rβ = 0, or the pair (R, q) of Rβ = q.
+Hypotheses: TypeAlias = str | Sequence[str] | ArrayLike | tuple[ArrayLike, ArrayLike]
+
+LARGEST_EXPONENT = 200  # It keeps the limits of a log-normal interval finite.
+FEWEST_RESIDUALS = 3  # A test of fewer says nothing.
+DEFAULT_LAGS = 10  # Of a test for serial correlation, as in statsmodels.
+RESIDUALS_PER_LAG = 5  # A short sample gets fewer lags, as in statsmodels.
+# The short spellings of `alternative` that statsmodels accepts.
+SHORT_ALTERNATIVES = {
+    "2": "two-sided",
+    "2-sided": "two-sided",
+    "i": "increasing",
+    "inc": "increasing",
+    "d": "decreasing",
+    "dec": "decreasing",
+}
 
 
-class Parameters(ResultsBase):
+class Inference:
+    """The parameters of a fit with their standard errors, its likelihood, and the tests of both."""
+
+    model: TimeSeriesModel
+    _spec: Specification
+    _fit: Fit
+    _timeline: Timeline
+
+    # statsmodels' tools read these two: tests are normal, and `normalized_cov_params` needs no scaling.
+    use_t = False
+    scale = 1.0
+
+    # The parameters.
+
+    @cached_property
+    def params(self) -> SeriesLike:
+        """The regressors' coefficients, ``sigma2.cycle``, ``sigma2.trend``, the AR terms, and any others."""
+        system = self._fit.system
+        coefficients = self._fit.solution.coef[: self._fit.n_regressors]
+        of_every_model = [self.sigma2_u, self.sigma2_v, *self.ar_params]
+        values = reported(system, system.all_parameters)
+        others = [values[name] for name in param_names(system)[len(of_every_model) :]]
+        return self._by_parameter(np.concatenate([coefficients, of_every_model, others]))
+
     @property
     def lamb(self) -> float:
-        """λ in mid-sample."""
+        """The smoothing parameter λ in mid-sample."""
         return float(self._fit.estimate.lamb)
 
     @property
@@ -56,10 +96,12 @@ class Parameters(ResultsBase):
         """False if the criterion had no maximum, a search failed, or the data did not identify λ."""
         return not self._fit.estimate.problem
 
+    # The likelihood.
+
     @property
     def nobs(self) -> int:
         """The number of observations with a positive weight."""
-        if self._spec.first_row:
+        if self._spec.first_row:  # After `extend`, the new rows alone count.
             return int(np.count_nonzero(self._timeline.to_rows(self._fit.system.weights, fill=0.0)))
         return self._fit.system.n_observed
 
@@ -67,14 +109,17 @@ class Parameters(ResultsBase):
     def df_model(self) -> int:
         """The number of unpenalised terms, of parameters that were estimated, and of large shocks."""
         fit = self._fit
-        estimated = len(param_names(fit.system)) - (fit.request.method is None)
-        return fit.unheld.counts.unpenalised + estimated + len(large_periods(fit.system))
+        n_estimated = len(param_names(fit.system))
+        if fit.request.method is None:  # A given λ ties one variance to the other.
+            n_estimated -= 1
+        return fit.unheld.counts.unpenalised + n_estimated + len(large_periods(fit.system))
 
     @property
     def df_resid(self) -> float:
         """``nobs - edf``; with indicators, the number of observations of all series less `df_model`."""
         solution = self._fit.without_assumptions
-        return solution.counts.observations - (self.df_model if self._spec.indicators else solution.edf)
+        used = self.df_model if self._spec.indicators else solution.edf
+        return solution.counts.observations - used
 
     @cached_property
     def llf(self) -> float:
@@ -82,7 +127,9 @@ class Parameters(ResultsBase):
 
         It is the full one under ``"ml"``, and otherwise the restricted one.
         """
-        return self._fit.llf_from(self._timeline.periods.min()) if self._spec.first_row else self._fit.llf
+        if self._spec.first_row:
+            return self._fit.llf_from(self._timeline.periods.min())
+        return self._fit.llf
 
     @property
     def aic(self) -> float:
@@ -97,7 +144,9 @@ class Parameters(ResultsBase):
     def aicc(self) -> float:
         """`aic` with Hurvich and Tsai's correction for small samples."""
         spare = self.nobs - self.df_model - 1
-        return self._deviance + 2 * self.df_model * self.nobs / spare if spare > 0 else np.inf
+        if spare <= 0:
+            return np.inf
+        return self._deviance + 2 * self.df_model * self.nobs / spare
 
     @property
     def bic(self) -> float:
@@ -109,111 +158,12 @@ class Parameters(ResultsBase):
         """As `aic`, with Hannan and Quinn's penalty ``2 log(log(nobs)) df_model``."""
         return self._deviance + 2 * float(np.log(np.log(max(self.nobs, 2)))) * self.df_model
 
-    @cached_property
-    def params(self) -> SeriesLike:
-        """The regressors' coefficients, ``sigma2.cycle``, ``sigma2.trend``, the AR terms, and any others."""
-        fit = self._fit
-        own = [self.sigma2_u, self.sigma2_v, *self.ar_params]
-        values = reported(fit.system, fit.system.all_parameters)
-        own += [values[name] for name in param_names(fit.system)[len(own) :]]
-        return self._named(np.append(fit.solution.coef[: fit.n_regressors], own), self._spec.param_names)
-
     @property
     def _deviance(self) -> float:
+        """Minus twice the log-likelihood that the information criteria use."""
         return -2 * (self.llf if self._spec.first_row else self._fit.comparable_llf)
 
-
-ALTERNATIVES = {"2": "two-sided", "i": "increasing", "d": "decreasing"}
-
-
-class ResidualTests:
-    def _innovations(self) -> tuple[Array, int]:
-        """The errors from the first on, with NaN at missing values; and the number of AR terms."""
-        raise NotImplementedError
-
-    def test_normality(self, method: str | None = None) -> Float64Array:
-        """The Jarque-Bera test of the standardised one-step prediction errors.
-
-        Parameters
-        ----------
-        method : {"jarquebera", None}
-
-        Returns
-        -------
-        ndarray
-            Of shape (1, 4): the statistic, its p-value, the skewness and the kurtosis.
-        """
-        choice((method or "jarquebera").lower(), "method", ("jarquebera",))
-        return np.array([normality(self._innovations()[0])])
-
-    def test_heteroskedasticity(
-        self, method: str | None = None, alternative: str = "two-sided", use_f: bool = True
-    ) -> Float64Array:
-        """Compare the variance of the last third of the prediction errors with that of the first third.
-
-        Parameters
-        ----------
-        method : {"breakvar", None}
-        alternative : {"two-sided", "increasing", "decreasing"}
-        use_f : bool
-            Whether the p-value comes from the F distribution, or else from χ².
-
-        Returns
-        -------
-        ndarray
-            Of shape (1, 2): the statistic and its p-value.
-        """
-        choice((method or "breakvar").lower(), "method", ("breakvar",))
-        short = {"2-sided": "2", "inc": "i", "dec": "d"}.get(alternative, alternative)
-        alternative = choice(ALTERNATIVES.get(short, short), "alternative", list(ALTERNATIVES.values()))
-        return np.array([variance_ratio(self._innovations()[0], alternative, use_f)])
-
-    def test_serial_correlation(
-        self, method: str | None = None, df_adjust: bool = False, lags: ArrayLike | None = None
-    ) -> Float64Array:
-        """The Ljung-Box or the Box-Pierce test of the standardised one-step prediction errors.
-
-        Parameters
-        ----------
-        method : {"ljungbox", "boxpierce", None}
-        df_adjust : bool
-            Whether to take the number of estimated AR terms and variance ratios off the degrees of freedom.
-        lags : int or array_like, optional
-            The largest lag, or each lag. The default is 10, or a fifth of the sample if that is less.
-
-        Returns
-        -------
-        ndarray
-            Of shape (1, 2, lags): the statistics, then their p-values.
-        """
-        is_ljung = choice((method or "ljungbox").lower(), "method", ("ljungbox", "boxpierce")) == "ljungbox"
-        errors, estimated = self._innovations()
-        count = int(np.count_nonzero(~np.isnan(errors)))
-        chosen = np.asarray(max(min(10, len(errors) // 5), 1) if lags is None else lags)
-        if chosen.dtype.kind not in "iu" or not chosen.size or not 1 <= chosen.min() <= chosen.max() < count:
-            raise ValueError(f"lags must be whole numbers from 1 to {count - 1}, not {lags!r}.")
-        chosen = np.arange(1, chosen + 1) if chosen.ndim == 0 else chosen
-        return np.array([portmanteau(errors, chosen, estimated if df_adjust else 0, is_ljung)])
-
-
-class Testing(ResidualTests, Parameters):
-    use_t = False
-    scale = 1.0
-
-    @cached_property
-    def bse(self) -> SeriesLike:
-        """The standard errors of `params`. One on a boundary is taken as known, and has 0."""
-        return self._named(np.sqrt(np.diag(self.normalized_cov_params)), self._spec.param_names)
-
-    @cached_property
-    def tvalues(self) -> SeriesLike:
-        """`params` over `bse`; NaN on a boundary, where that ratio is not normal."""
-        return self.params / np.where(self._has_no_test, np.nan, self.bse)
-
-    @cached_property
-    def pvalues(self) -> SeriesLike:
-        """Two-sided normal p-values of `tvalues`."""
-        return self._named(2 * stats.norm.sf(np.abs(self.tvalues)), self._spec.param_names)
+    # Standard errors and intervals.
 
     @cached_property
     def normalized_cov_params(self) -> Float64Array:
@@ -228,9 +178,23 @@ class Testing(ResidualTests, Parameters):
         DataFrame or ndarray
         """
         if args or kwargs:
-            return self._plain.cov_params(*args, **kwargs)
-        cov, names = self.normalized_cov_params.copy(), self._spec.param_names
-        return cov if self._timeline.index is None else pd.DataFrame(cov, names, names)
+            return self._for_statsmodels.cov_params(*args, **kwargs)
+        return self._table_by_parameter(self.normalized_cov_params.copy(), self._spec.param_names)
+
+    @cached_property
+    def bse(self) -> SeriesLike:
+        """The standard errors of `params`. One on a boundary is taken as known, and has 0."""
+        return self._by_parameter(np.sqrt(np.diag(self.normalized_cov_params)))
+
+    @cached_property
+    def tvalues(self) -> SeriesLike:
+        """`params` over `bse`; NaN on a boundary, where that ratio is not normal."""
+        return self.params / self._bse_for_tests
+
+    @cached_property
+    def pvalues(self) -> SeriesLike:
+        """Two-sided normal p-values of `tvalues`."""
+        return self._by_parameter(2 * stats.norm.sf(np.abs(self.tvalues)))
 
     def conf_int(self, alpha: float = 0.05) -> FrameLike:
         """Normal confidence intervals for `params`, cut to the values that each can take.
@@ -247,18 +211,21 @@ class Testing(ResidualTests, Parameters):
         DataFrame or ndarray
             The lower and the upper limits.
         """
-        names, values, k = self._spec.param_names, np.asarray(self.params)[:, None], self._fit.n_regressors
-        reach = np.outer(np.where(self._has_no_test, np.nan, self.bse), normal_quantiles(significance(alpha)))
-        limits, order = values + reach, len(self.ar_params)
-        # No stationary process has larger terms than these.
-        bounds = {f"ar.L{lag}": comb(order, lag) for lag in range(1, order + 1)}
-        bounds |= {f"ar.L1.{name}": 1 for name in self._spec.indicator_names}
-        for row, name in enumerate(names[k:], k):
-            if name.startswith("sigma2") and self._fit.has_normal_posterior and values[row]:
-                limits[row] = values[row] * np.exp(np.minimum(reach[row] / values[row], 200))
-            bound = bounds.get(name, np.inf)
-            limits[row] = np.clip(limits[row], 0 if name.startswith("sigma2") else -bound, bound)
-        return limits if self._timeline.index is None else pd.DataFrame(limits, self._spec.param_names)
+        values = np.asarray(self.params)
+        margins = np.outer(self._bse_for_tests, normal_quantiles(significance(alpha)))
+        limits = values[:, None] + margins
+        bounds = self._ar_bounds()
+        # The regressors come first. They have no bounds, whatever their names are.
+        for row in range(self._fit.n_regressors, len(values)):
+            name = self._spec.param_names[row]
+            if name.startswith("sigma2"):
+                if self._fit.has_normal_posterior and values[row]:
+                    log_margins = np.minimum(margins[row] / values[row], LARGEST_EXPONENT)
+                    limits[row] = values[row] * np.exp(log_margins)
+                limits[row] = np.clip(limits[row], 0, np.inf)
+            elif name in bounds:
+                limits[row] = np.clip(limits[row], -bounds[name], bounds[name])
+        return self._table_by_parameter(limits)
 
     def lamb_conf_int(self, alpha: float = 0.05) -> tuple[float, float]:
         """The profile-likelihood interval for an estimated λ.
@@ -285,7 +252,32 @@ class Testing(ResidualTests, Parameters):
             )
         return fit.lamb_interval(significance(alpha))
 
-    def t_test(self, r_matrix: Any, *args: Any, **kwargs: Any) -> ContrastResults:
+    def _ar_bounds(self) -> dict[str, int]:
+        """The largest size that each AR term can have in a stationary process, by the parameter's name."""
+        order = len(self.ar_params)
+        of_the_cycle = {f"ar.L{lag}": comb(order, lag) for lag in range(1, order + 1)}
+        of_indicators = {f"ar.L1.{name}": 1 for name in self._spec.indicator_names}
+        return of_the_cycle | of_indicators
+
+    @cached_property
+    def _has_no_test(self) -> Array:
+        """Whether each parameter is on a boundary or has no variance. At a unit root no AR term is normal."""
+        has_no_test = ~(np.diag(self.normalized_cov_params) > 0)
+        if at_unit_root(self._fit.estimate):
+            cycle_variance = len(self._spec.shown.exog_names)
+            first_ar_term = cycle_variance + 2  # The trend's variance stands between them.
+            has_no_test[cycle_variance] = True
+            has_no_test[first_ar_term : first_ar_term + len(self.ar_params)] = True
+        return has_no_test
+
+    @property
+    def _bse_for_tests(self) -> Array:
+        """The standard errors, with NaN for each parameter that has no test."""
+        return np.where(self._has_no_test, np.nan, self.bse)
+
+    # Tests of the parameters.
+
+    def t_test(self, r_matrix: Hypotheses, *args: Any, **kwargs: Any) -> ContrastResults:
         """Test linear restrictions on `params` one by one, as in statsmodels. On a boundary they give NaN.
 
         Parameters
@@ -297,14 +289,16 @@ class Testing(ResidualTests, Parameters):
         -------
         ContrastResults
         """
-        test, untested = self._plain.t_test(r_matrix, *args, **kwargs), self._touches_a_boundary(r_matrix)
-        if untested.any():
+        test = self._for_statsmodels.t_test(r_matrix, *args, **kwargs)
+        is_untested = self._touches_a_boundary(r_matrix)
+        if is_untested.any():
             for name in ("sd", "tvalue", "statistic", "pvalue"):
-                shape = np.shape(getattr(test, name))
-                setattr(test, name, np.where(untested.reshape(shape), np.nan, getattr(test, name))[()])
+                values = getattr(test, name)
+                masked = np.where(is_untested.reshape(np.shape(values)), np.nan, values)
+                setattr(test, name, masked[()])  # A scalar stays a scalar.
         return test
 
-    def wald_test(self, r_matrix: Any, *args: Any, **kwargs: Any) -> ContrastResults:
+    def wald_test(self, r_matrix: Hypotheses, *args: Any, **kwargs: Any) -> ContrastResults:
         """Test linear restrictions on `params` jointly, as in statsmodels. On a boundary they give NaN.
 
         Parameters
@@ -316,24 +310,38 @@ class Testing(ResidualTests, Parameters):
         -------
         ContrastResults
         """
-        untested = self._touches_a_boundary(r_matrix)
-        if untested.any():
-            return ContrastResults(
-                statistic=np.nan, df_denom=len(untested), distribution="chi2", dist_args=(len(untested),)
-            )
-        # statsmodels judges the rank of the restrictions by their variances, so these must be alike in any
-        # units.
+        is_untested = self._touches_a_boundary(r_matrix)
+        if is_untested.any():
+            count = len(is_untested)
+            return ContrastResults(statistic=np.nan, df_denom=count, distribution="chi2", dist_args=(count,))
+        # statsmodels judges the rank of the restrictions by their variances. Scale each to a variance of 1,
+        # so that the units of the parameters do not matter.
         asked = self._constraint(r_matrix)
-        spreads = np.sqrt(np.sum(asked.coefs @ self._plain.normalized_cov_params * asked.coefs, axis=1))[
-            :, None
-        ]
-        scaled = tuple(each / np.where(spreads > 0, spreads, 1.0) for each in (asked.coefs, asked.constants))
-        return self._plain.wald_test(scaled, *args, **{"scalar": True, **kwargs})
+        cov = self._for_statsmodels.normalized_cov_params
+        spreads = np.sqrt(np.sum(asked.coefs @ cov * asked.coefs, axis=1))
+        units = np.where(spreads > 0, spreads, 1.0)[:, None]
+        kwargs.setdefault("scalar", True)
+        return self._for_statsmodels.wald_test(
+            (asked.coefs / units, asked.constants / units), *args, **kwargs
+        )
+
+    def f_test(self, r_matrix: Hypotheses, *args: Any, **kwargs: Any) -> ContrastResults:
+        """`wald_test` with the F distribution, as in statsmodels.
+
+        Parameters
+        ----------
+        r_matrix : str, array_like or tuple
+
+        Returns
+        -------
+        ContrastResults
+        """
+        return self.wald_test(r_matrix, *args, use_f=True, **kwargs)
 
     def wald_test_terms(
         self,
         skip_single: bool = False,
-        extra_constraints: Sequence[tuple[str, Any]] | None = None,
+        extra_constraints: Sequence[tuple[str, Hypotheses]] | None = None,
         combine_terms: Sequence[str] | None = None,
         scalar: bool | None = True,
     ) -> WaldTestResults:
@@ -354,68 +362,151 @@ class Testing(ResidualTests, Parameters):
         -------
         WaldTestResults
         """
-        formula, names, unit = self._spec.exog_formula, self._sample.exog_names, np.eye(len(self.params))
-        columns = formula.term_slices if formula and names else {name: [j] for j, name in enumerate(names)}
-        terms = {name: unit[rows] for name, rows in columns.items()}
-        tests = [(name, rows) for name, rows in terms.items() if len(rows) > 1 or not skip_single]
+        terms = self._term_restrictions()
+        hypotheses: list[tuple[str, Hypotheses]] = [
+            (name, rows) for name, rows in terms.items() if len(rows) > 1 or not skip_single
+        ]
         for part in combine_terms or ():
-            if not any(part in name for name in terms):
+            matching = [rows for name, rows in terms.items() if part in name]
+            if not matching:
                 raise ValueError(f"combine_terms: {part!r} is in none of the terms, {list(terms)}.")
-            tests.append((part, np.vstack([rows for name, rows in terms.items() if part in name])))
-        tests += extra_constraints or ()
-        results = [self.wald_test(rows, scalar=scalar is not False) for _, rows in tests]
+            hypotheses.append((part, np.vstack(matching)))
+        hypotheses += extra_constraints or ()
+        tests = [self.wald_test(rows, scalar=scalar is not False) for _, rows in hypotheses]
         table = pd.DataFrame(
-            [(each.statistic, each.pvalue, int(each.df_denom)) for each in results],
-            [name for name, _ in tests],
-            ["statistic", "pvalue", "df_constraint"],
+            [(test.statistic, test.pvalue, int(test.df_denom)) for test in tests],
+            index=[name for name, _ in hypotheses],
+            columns=["statistic", "pvalue", "df_constraint"],
         )
         return WaldTestResults(None, "chi2", None, table=table)
 
-    def f_test(self, r_matrix: Any, *args: Any, **kwargs: Any) -> ContrastResults:
-        """`wald_test` with the F distribution, as in statsmodels.
+    def _term_restrictions(self) -> dict[str, Array]:
+        """For each term of the formula, or else each regressor, the matrix R that sets it to zero."""
+        formula = self._spec.exog_formula
+        names = self._spec.shown.exog_names
+        identity = np.eye(len(self.params))
+        if formula and names:
+            return {term: identity[columns] for term, columns in formula.term_slices.items()}
+        return {name: identity[[column]] for column, name in enumerate(names)}
 
-        Parameters
-        ----------
-        r_matrix : str, array_like or tuple
-
-        Returns
-        -------
-        ContrastResults
-        """
-        return self.wald_test(r_matrix, *args, use_f=True, **kwargs)
-
-    @cached_property
-    def _has_no_test(self) -> Array:
-        """Parameters on a boundary, or without a variance. At a unit root no AR term is normal."""
-        untested, k = ~(np.diag(self.normalized_cov_params) > 0), len(self._sample.exog_names)
-        if at_unit_root(self._fit.estimate):
-            untested[k] = untested[k + 2 : k + 2 + len(self.ar_params)] = True
-        return untested
-
-    def _touches_a_boundary(self, r_matrix: Any) -> Array:
+    def _touches_a_boundary(self, r_matrix: Hypotheses) -> Array:
         """For each restriction, whether it involves a parameter that has no test."""
         return (self._constraint(r_matrix).coefs[:, self._has_no_test] != 0).any(axis=1)
 
-    def _constraint(self, r_matrix: Any) -> Any:
+    def _constraint(self, r_matrix: Hypotheses) -> LinearConstraint:
+        """Read restrictions in any spelling as ``coefs @ params = constants``."""
         from patsy import DesignInfo
 
         return DesignInfo(self._spec.param_names).linear_constraint(r_matrix)
 
     @cached_property
-    def _plain(self) -> LikelihoodModelResults:
-        """statsmodels' tests want bare arrays, and would spread one undefined variance to every contrast."""
-        params, cov = (
-            np.where(np.isfinite(each), each, 0.0) for each in (self.params, self.normalized_cov_params)
-        )
-        plain = LikelihoodModelResults(self.model, params, cov)
-        plain.df_resid = self.df_resid
-        return plain
+    def _for_statsmodels(self) -> LikelihoodModelResults:
+        """Bare results for statsmodels' tests, with 0 for what is undefined: a NaN would spoil every test."""
+        params = np.where(np.isfinite(self.params), self.params, 0.0)
+        cov = np.where(np.isfinite(self.normalized_cov_params), self.normalized_cov_params, 0.0)
+        results = LikelihoodModelResults(self.model, params, cov)
+        results.df_resid = self.df_resid
+        return results
 
-    def _innovations(self) -> tuple[Array, int]:
+    # Tests of the residuals, in the form of statsmodels' ``MLEResults``.
+
+    def test_normality(self, method: str | None = None) -> Float64Array:
+        """The Jarque-Bera test of the standardised one-step prediction errors.
+
+        Parameters
+        ----------
+        method : {"jarquebera", None}
+
+        Returns
+        -------
+        ndarray
+            Of shape (1, 4): the statistic, its p-value, the skewness and the kurtosis.
+        """
+        choice((method or "jarquebera").lower(), "method", ("jarquebera",))
+        return np.array([normality(self._prediction_errors())])
+
+    def test_heteroskedasticity(
+        self, method: str | None = None, alternative: str = "two-sided", use_f: bool = True
+    ) -> Float64Array:
+        """Compare the variance of the last third of the prediction errors with that of the first third.
+
+        Parameters
+        ----------
+        method : {"breakvar", None}
+        alternative : {"two-sided", "increasing", "decreasing"}
+        use_f : bool
+            Whether the p-value comes from the F distribution, or else from χ².
+
+        Returns
+        -------
+        ndarray
+            Of shape (1, 2): the statistic and its p-value.
+        """
+        choice((method or "breakvar").lower(), "method", ("breakvar",))
+        alternative = SHORT_ALTERNATIVES.get(alternative, alternative)
+        alternative = choice(alternative, "alternative", ["two-sided", "increasing", "decreasing"])
+        return np.array([variance_ratio(self._prediction_errors(), alternative, use_f)])
+
+    def test_serial_correlation(
+        self, method: str | None = None, df_adjust: bool = False, lags: ArrayLike | None = None
+    ) -> Float64Array:
+        """The Ljung-Box or the Box-Pierce test of the standardised one-step prediction errors.
+
+        Parameters
+        ----------
+        method : {"ljungbox", "boxpierce", None}
+        df_adjust : bool
+            Whether to take the number of estimated AR terms and variance ratios off the degrees of freedom.
+        lags : int or array_like, optional
+            The largest lag, or each lag. The default is 10, or a fifth of the sample if that is less.
+
+        Returns
+        -------
+        ndarray
+            Of shape (1, 2, lags): the statistics, then their p-values.
+        """
+        method = choice((method or "ljungbox").lower(), "method", ("ljungbox", "boxpierce"))
+        errors = self._prediction_errors()
+        n_estimated = 0
+        if df_adjust:
+            n_estimated = len(self.ar_params) + (1 if self._fit.request.method else 0)
+        return np.array([portmanteau(errors, _read_lags(lags, errors), n_estimated, method == "ljungbox")])
+
+    def _prediction_errors(self) -> Array:
+        """The standardised one-step prediction errors from the first on, with NaN at missing values."""
         errors = self._fit.innovations
-        if np.count_nonzero(~np.isnan(errors)) < 3:
+        defined = np.flatnonzero(~np.isnan(errors))
+        if len(defined) < FEWEST_RESIDUALS:
             raise ValueError(
                 "The fit leaves no residuals to test. Use a longer series that is not an exact line."
             )
-        estimated = len(self.ar_params) + bool(self._fit.request.method)
-        return errors[np.isnan(errors).argmin() :], estimated
+        return errors[defined[0] :]
+
+    # Labels. They are left off if the data were an array.
+
+    def _named(self, values: Array, names: Sequence[str]) -> SeriesLike:
+        """Label a vector by `names`."""
+        if self._timeline.index is None:
+            return cast(SeriesLike, values)
+        return pd.Series(values, index=names)
+
+    def _by_parameter(self, values: Array) -> SeriesLike:
+        """Label a vector that has an entry for each of `params`."""
+        return self._named(values, self._spec.param_names)
+
+    def _table_by_parameter(self, values: Array, columns: list[str] | None = None) -> FrameLike:
+        """Label a matrix that has a row for each of `params`."""
+        if self._timeline.index is None:
+            return cast(FrameLike, values)
+        return pd.DataFrame(values, index=self._spec.param_names, columns=columns)
+
+
+def _read_lags(lags: ArrayLike | None, errors: Array) -> Array:
+    """Each lag at which to test these errors, where `lags` is the largest, all of them, or None."""
+    count = int(np.count_nonzero(~np.isnan(errors)))
+    default = max(min(DEFAULT_LAGS, len(errors) // RESIDUALS_PER_LAG), 1)
+    chosen = np.asarray(default if lags is None else lags)
+    are_integers = chosen.dtype.kind in "iu" and chosen.size > 0
+    if not are_integers or chosen.min() < 1 or chosen.max() >= count:
+        raise ValueError(f"lags must be whole numbers from 1 to {count - 1}, not {lags!r}.")
+    return np.arange(1, chosen + 1) if chosen.ndim == 0 else chosen

@@ -24,7 +24,10 @@ if TYPE_CHECKING:
 
     from ..graphics.canvas import AxesLike
 
-CAUSES = ["revisions", "new data", "parameters", "assumptions"]
+DATA_CAUSES = ["revisions", "new data"]  # These two can be split by series.
+CAUSES = [*DATA_CAUSES, "parameters", "assumptions"]
+FEWEST_DECIMALS = 2  # As a gap in percent is published.
+MOST_DECIMALS = 12  # More would show rounding error.
 NOTE = (
     "At a date that the earlier fit had no value for, its cycle is a forecast. The causes are taken in the "
     "order of the columns. Assumptions are forecasts, judgement, breaks and outliers."
@@ -67,18 +70,17 @@ class News:
             Print it, or call ``as_html``, ``as_latex`` or ``as_csv``.
         """
         rows, dates = self._last(periods)
-        impacts, before = self.impacts.to_numpy()[rows], self.previous.to_numpy()[rows]
-        table = np.column_stack([before, impacts, before + impacts.sum(axis=1)])
-        digits = int(np.clip(2 - np.floor(np.log10(np.abs(table).max() or 1)), 2, 12))
+        impacts = self.impacts.to_numpy()[rows]
+        before = self.previous.to_numpy()[rows]
+        after = before + impacts.sum(axis=1)
+        table = np.column_stack([before, impacts, after])
+        decimals = _decimals(table)
+        blocks = [Block(_cells(dates, table, decimals), ["", "previous", *CAUSES, "cycle"])]
 
-        def block(labels: list[str], values: Array, header: list[str]) -> Block:
-            cells = [[f"{each:z.{digits}f}" for each in row] for row in values]
-            return Block([[label, *row] for label, row in zip(labels, cells)], header)
-
-        blocks = [block(dates, table, ["", "previous", *CAUSES, "cycle"])]
-        if len(names := list(self.by_series[CAUSES[0]])) > 1:
-            latest = self.by_series.to_numpy()[rows[-1]].reshape(2, -1).T
-            blocks.append(block(names, latest, [f"{dates[-1]}, by series", *CAUSES[:2]]))
+        series = list(self.by_series["revisions"].columns)
+        if len(series) > 1:
+            latest = self.by_series.to_numpy()[rows[-1]].reshape(len(DATA_CAUSES), len(series)).T
+            blocks.append(Block(_cells(series, latest, decimals), [f"{dates[-1]}, by series", *DATA_CAUSES]))
         return TextSummary("Change in the Cycle", blocks, [NOTE])
 
     def plot(
@@ -97,28 +99,41 @@ class News:
         -------
         Figure
         """
-        (rows, dates), names = self._last(periods), [each.capitalize() for each in CAUSES]
+        rows, dates = self._last(periods)
+        names = [cause.capitalize() for cause in CAUSES]
         return draw_impacts(dates, self.impacts.to_numpy()[rows], names, fig=fig, ax=ax, legend=legend)
 
     def __repr__(self) -> str:
         return f"<News for {len(self.impacts)} rows; see summary()>"
 
     def _last(self, count: int) -> tuple[Array, list[str]]:
-        periods, rows = self._timeline.periods, np.flatnonzero(self.impacts.notna().all(axis=1))
-        rows = rows[np.argsort(periods[rows])][-integer(count, "periods", 1) :]
+        """The last `count` rows that have all impacts, in time order, and their dates as text."""
+        periods = self._timeline.periods
+        complete = np.flatnonzero(self.impacts.notna().all(axis=1))
+        in_time_order = complete[np.argsort(periods[complete])]
+        rows = in_time_order[-integer(count, "periods", 1) :]
         return rows, [self._timeline.name(period) for period in periods[rows]]
 
 
-def explain(old_spec: Specification, old: Fit, spec: Specification, fit: Fit) -> News:
-    previous, impacts, by_series = split_change(old_spec, old, spec, fit)
-    shown, columns = spec.shown.timeline, [CAUSES[:2], old_spec.series_names]
+def explain(old_spec: Specification, old_fit: Fit, spec: Specification, fit: Fit) -> News:
+    """Split the change in the cycle from an old fit to a new one, and put it in the rows of the new one."""
+    previous, impacts, by_series = split_change(old_spec, old_fit, spec, fit)
+    timeline = spec.shown.timeline
+    columns = pd.MultiIndex.from_product([DATA_CAUSES, old_spec.series_names], names=["cause", "series"])
     return News(
-        pd.DataFrame(shown.to_rows(impacts), shown.index, CAUSES),
-        pd.DataFrame(
-            shown.to_rows(by_series),
-            shown.index,
-            pd.MultiIndex.from_product(columns, names=["cause", "series"]),
-        ),
-        pd.Series(shown.to_rows(previous), shown.index, name="previous"),
-        shown,
+        impacts=pd.DataFrame(timeline.to_rows(impacts), index=timeline.index, columns=CAUSES),
+        by_series=pd.DataFrame(timeline.to_rows(by_series), index=timeline.index, columns=columns),
+        previous=pd.Series(timeline.to_rows(previous), index=timeline.index, name="previous"),
+        _timeline=timeline,
     )
+
+
+def _decimals(table: Array) -> int:
+    """The number of decimals that gives the largest entry at least three digits."""
+    leading_power = np.floor(np.log10(np.abs(table).max() or 1))
+    return int(np.clip(2 - leading_power, FEWEST_DECIMALS, MOST_DECIMALS))
+
+
+def _cells(labels: list[str], table: Array, decimals: int) -> list[list[str]]:
+    """The rows of a table as text, each after its label."""
+    return [[label, *(f"{value:z.{decimals}f}" for value in row)] for label, row in zip(labels, table)]

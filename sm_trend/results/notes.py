@@ -21,22 +21,36 @@ from ..estimation.request import ML, SCHLICHT_ML, Given, Origin
 from ..estimation.specification import Specification
 from .text_tables import figure
 
-MOST_LISTED = 60
+MOST_LISTED = 60  # Dates in one note, which then takes about ten lines.
+SIGNIFICANCE = 0.05  # Of the Ljung-Box test, below which a note calls the residuals autocorrelated.
+# Two ramps are said to reach the middle if they leave at most one knot in five, or four knots, between them.
+KNOTS_PER_FREE_KNOT = 5
+FEW_FREE_KNOTS = 4
+# A searched ramp is as good as infinite if the log of its rise over λ ends within 4 of the search's bound.
+ENDLESS_RISE = np.exp(LOG_RISE_BOUND - 4)
 
 
 def notes(spec: Specification, fit: Fit, tests: Diagnostics, is_flat: bool) -> list[str]:
-    """`is_flat` says that the criterion's curvature gave no standard errors."""
-    topics = (
-        [f"This fit is {spec.long_call}. That call keeps its numbers in later releases."]
-        * bool(spec.long_call),
-        _on_the_estimate(spec, fit, is_flat),
-        _on_the_residuals(spec, fit, tests),
-        _on_the_ramp(fit),
-        _on_the_terms(spec, fit),
-        _on_the_indicators(spec, fit),
-        _on_the_method(fit),
-    )
-    return list(dict.fromkeys(note.replace("λ", "lambda") for topic in topics for note in topic if note))
+    """The notes on a fit, each once. `is_flat` says that the criterion's curvature gave no standard errors.
+
+    Each function below yields the notes on one topic. A check that finds nothing yields an empty text.
+    """
+    found = [
+        *_on_the_call(spec),
+        *_on_the_estimate(spec, fit, is_flat),
+        *_on_the_residuals(spec, fit, tests),
+        *_on_the_ramp(fit),
+        *_on_the_terms(spec, fit),
+        *_on_the_indicators(spec, fit),
+        *_on_the_method(fit),
+    ]
+    spelt_out = [note.replace("λ", "lambda") for note in found if note]
+    return list(dict.fromkeys(spelt_out))
+
+
+def _on_the_call(spec: Specification) -> Iterator[str]:
+    if spec.long_call:
+        yield f"This fit is {spec.long_call}. That call keeps its numbers in later releases."
 
 
 def _on_the_estimate(spec: Specification, fit: Fit, is_flat: bool) -> Iterator[str]:
@@ -45,7 +59,8 @@ def _on_the_estimate(spec: Specification, fit: Fit, is_flat: bool) -> Iterator[s
         yield "The parameters and their standard errors are those of an earlier fit, to other data."
         yield from fit_warnings(spec, fit)
         return
-    yield from (estimate.problem, *fit_warnings(spec, fit))
+    yield estimate.problem
+    yield from fit_warnings(spec, fit)
     yield too_stiff(fit.request, fit.nobs, spec.sample.timeline.calendar.per_year)
     if fit.request.method and estimate.lamb in (0, np.inf) and not estimate.problem:
         meaning = "the trend is not penalised" if estimate.lamb == 0 else "the trend is a polynomial"
@@ -63,21 +78,23 @@ def _on_the_estimate(spec: Specification, fit: Fit, is_flat: bool) -> Iterator[s
 
 def _on_the_residuals(spec: Specification, fit: Fit, tests: Diagnostics) -> Iterator[str]:
     if len(spec.set_aside):
-        where = " in every series" * bool(spec.indicators)
+        where = " in every series" if spec.indicators else ""
         dates = _listed(spec, spec.set_aside)
         yield f"Outliers, which have the weight 0{where} but keep their cycle: {dates}."
-    for name, periods in spec.indicators.outliers.items() if spec.indicators else ():
-        yield f"Outliers of {name} alone: {_listed(spec, periods)}."
+    if spec.indicators:
+        for name, periods in spec.indicators.outliers.items():
+            yield f"Outliers of {name} alone: {_listed(spec, periods)}."
     if spec.ends_on_an_outlier:
         yield LAST_OUTLIER
     if fit.estimate.held or not spec.outliers_searched:
         yield surprise(spec, fit, range(fit.nobs))
+    is_autocorrelated = tests.ljung_box.pvalue < SIGNIFICANCE
     if holds_seasons(spec, fit):
         yield seasons_in_cycle(spec)
-    elif tests.ljung_box.pvalue < 0.05 and fit.estimate.pacf:
+    elif is_autocorrelated and fit.estimate.pacf:
         remedy = "" if spec.indicators else " Try a higher ar_order."
         yield f"The residuals are autocorrelated, so the bands may be too narrow.{remedy}"
-    elif tests.ljung_box.pvalue < 0.05:
+    elif is_autocorrelated:
         where = " in HPModel" if spec.name == "FlexiblePenaltyHP" else ""
         yield (
             "The residuals are autocorrelated, so the bands are too narrow. Try an AR cycle, such as "
@@ -86,21 +103,25 @@ def _on_the_residuals(spec: Specification, fit: Fit, tests: Diagnostics) -> Iter
 
 
 def _listed(spec: Specification, periods: Sequence[int] | Array) -> str:
-    more = f" and {len(periods) - MOST_LISTED} more" if len(periods) > MOST_LISTED else ""
-    return ", ".join(spec.sample.timeline.name(int(period)) for period in periods[:MOST_LISTED]) + more
+    """The dates of these periods in a list for a sentence, which is cut short if they are many."""
+    dates = ", ".join(spec.sample.timeline.name(int(period)) for period in periods[:MOST_LISTED])
+    return f"{dates} and {len(periods) - MOST_LISTED} more" if len(periods) > MOST_LISTED else dates
 
 
 def _on_the_indicators(spec: Specification, fit: Fit) -> Iterator[str]:
     if not spec.indicators:
         return
-    for each in indicators_of(fit.system):
-        if fit.estimate.parameters.get(each.drift):
-            yield f"The level of {each.name} keeps rising or falling, so it has a drift."
-        if len(periods := large_periods(fit.system, each)):
-            yield f"Large shocks of {each.name} alone: {_listed(spec, periods)}."
-        if each.name in spec.indicators.parts:
-            yield f"{each.name} is averaged over each period, and an incomplete period counts for less."
-    if any(each.span(fit.system).stop > fit.nobs for each in indicators_of(fit.system)):
+    indicators = indicators_of(fit.system)
+    for indicator in indicators:
+        name = indicator.name
+        if fit.estimate.parameters.get(indicator.drift):
+            yield f"The level of {name} keeps rising or falling, so it has a drift."
+        shocks = large_periods(fit.system, indicator)
+        if len(shocks):
+            yield f"Large shocks of {name} alone: {_listed(spec, shocks)}."
+        if name in spec.indicators.parts:
+            yield f"{name} is averaged over each period, and an incomplete period counts for less."
+    if any(indicator.span(fit.system).stop > fit.nobs for indicator in indicators):
         yield "Indicators go on after endog. They inform the trend and the forecasts, but not one_sided()."
     if not spec.sample.timeline.calendar.per_year:
         yield "The data have no known frequency, so the prior is that for quarterly data."
@@ -112,36 +133,42 @@ def _on_the_indicators(spec: Specification, fit: Fit) -> Iterator[str]:
 
 
 def _on_the_ramp(fit: Fit) -> Iterator[str]:
-    ramp, knots = fit.estimate.ramp, fit.system.basis.n_penalties
-    if ramp.length and knots - 2 * ramp.length <= max(knots / 5, 4):
+    ramp = fit.estimate.ramp
+    was_searched = fit.request.ramp is None
+    n_knots = fit.system.basis.n_penalties
+    n_covered = 2 * ramp.length
+    if ramp.length and n_knots - n_covered <= max(n_knots / KNOTS_PER_FREE_KNOT, FEW_FREE_KNOTS):
         yield (
-            f"The two ramps reach the middle of this short sample: they cover {2 * ramp.length} of {knots} "
-            "knots."
+            f"The two ramps reach the middle of this short sample: they cover {n_covered} of {n_knots} knots."
         )
-    if fit.request.ramp is None and ramp.length * ramp.slope > fit.estimate.lamb * np.exp(LOG_RISE_BOUND - 4):
+    if was_searched and ramp.length * ramp.slope > fit.estimate.lamb * ENDLESS_RISE:
         yield "The ramp's slope is as good as infinite: the trend is straight wherever it acts."
-    if fit.request.ramp is None and not ramp.length:
+    if was_searched and not ramp.length:
         yield "No ramp lowers the loss at this λ, so there is none."
 
 
 def _on_the_terms(spec: Specification, fit: Fit) -> Iterator[str]:
-    system, k = spec.system, len(spec.sample.exog_names)
+    system = spec.system
+    n_regressors = len(spec.sample.exog_names)
     observed = system.weights > 0
-    if k:
-        offset = float(np.mean(system.exog[observed, :k] @ fit.solution.coef[:k]))
+    if n_regressors:
+        effect = system.exog[observed, :n_regressors] @ fit.solution.coef[:n_regressors]
+        offset = float(np.mean(effect))
         if abs(offset) > np.std(fit.cycle[observed]):
             yield (
                 "The trend is that of the series with every regressor at 0, so it lies "
                 f"{figure(abs(offset), 3)} {'below' if offset > 0 else 'above'} the data on average. To keep "
                 "it at their level, centre the regressors, as in center(x), and take seasons with seasonal=."
             )
-    if system.n_fixed > system.basis.degree + 1 and not fit.is_full_likelihood and fit.sigma2:
+    has_terms = system.n_fixed > system.basis.degree + 1  # Beyond the polynomial that every trend has.
+    if has_terms and not fit.is_full_likelihood and fit.sigma2:
+        remedy = "" if fit.request.legacy_dof else " AIC and BIC can: they maximise over those."
         yield (
             "The restricted likelihood depends on the regressors' units, and cannot compare models with "
-            "different regressors, breaks or seasons."
-            + ("" if fit.request.legacy_dof else " AIC and BIC can: they maximise over those.")
+            f"different regressors, breaks or seasons.{remedy}"
         )
-    if (unit := typical_weight(system)) != 1 and not spec.indicators:
+    unit = typical_weight(system)
+    if unit != 1 and not spec.indicators:
         yield (
             f"λ is in the units of the weights, whose median is {figure(unit, 4)}: it smooths as "
             f"{figure(fit.estimate.lamb / unit, 4)} does with weights of 1."
@@ -149,12 +176,13 @@ def _on_the_terms(spec: Specification, fit: Fit) -> Iterator[str]:
     if len(fit.restrictions):
         yield "The variances and the likelihood are estimated without the judgement."
     if fit.assumptions.forecasts:
-        regressors = " The regressors stay at their last values." * bool(k)
+        regressors = " The regressors stay at their last values." if n_regressors else ""
         yield f"The forecasts inform the estimates and bands, not the parameters or revision_se.{regressors}"
 
 
 def _on_the_method(fit: Fit) -> Iterator[str]:
-    request, rule = fit.request, fit.request.rule
+    request = fit.request
+    rule = request.rule
     if request.prior:
         yield "Standard errors and intervals are the posterior's; the log-likelihood leaves the prior out."
     if fit.estimate.pacf:

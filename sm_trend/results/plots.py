@@ -1,183 +1,210 @@
-"""Plots of the decomposition and the residuals."""
+"""Gather the lines, bands and marks of a fit's plots, and hand them to `graphics`, which draws them."""
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TypedDict, Unpack
 
 import numpy as np
 
 from .._typing import Array
 from ..estimation.assumptions import Belief
+from ..estimation.basis.criteria import Criterion
+from ..estimation.basis.uncertainty import Profile, criterion_of, posterior_profile
 from ..estimation.diagnostics import autocorrelations
+from ..estimation.fit import Fit
 from ..estimation.impacts import cycle_of
 from ..estimation.parts.indicator import indicators_of
+from ..estimation.parts.shocks import large_periods
+from ..estimation.request import GCV, MAP
 from ..graphics.canvas import too_wide
-from ..graphics.checking import draw_diagnostics
-from ..graphics.trend_and_cycle import Components, IndicatorPanel, draw_decomposition, draw_growth
+from ..graphics.checking import Beliefs, Mark, draw_criterion, draw_diagnostics, draw_posterior
+from ..graphics.trend_and_cycle import Components, IndicatorPanel, draw_growth
 from .decomposition import Decomposition
-from .inference import Testing
+from .inference import Inference
+from .text_tables import figure
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
     from ..graphics.canvas import AxesLike
 
-MOST_INDICATOR_PANELS = 3
+MOST_INDICATOR_PANELS = 3  # More would leave the trend and the cycle too little room.
+MOST_LAG_PANELS = 5  # With the panel for λ, they fill a figure.
+FEWEST_RESIDUALS = 2  # A correlogram needs a pair.
+STEP = 0.2  # In log λ, between the points of a criterion's curve.
+STEP_WITH_AR_TERMS = 0.4  # Each point then takes a search of its own.
+FLAT_SLOPE = 0.0125  # A criterion is flat where its slope in log λ is below this share of its depth.
+KEPT_ABOUT_THE_FIT = 1.0  # In log λ on each side of the fitted λ, however flat the criterion is there.
+FLAT_POINTS_KEPT = 3  # On each side, to show that the criterion has settled.
 
 
-class Plots(Decomposition, Testing):
-    def plot(
-        self,
-        alpha: float = 0.05,
-        method: str = "plug-in",
-        *,
-        fig: Figure | None = None,
-        ax: AxesLike | None = None,
-        legend: bool = True,
-    ) -> Figure:
-        """Plot the data and the trend, below them the cycle, and below that any seasons and indicators.
+class Where(TypedDict):
+    """The keywords of every plot, which say where to draw."""
 
-        Trends and the cycle have bands. Outliers, large shocks, breaks and judgement are marked, and dashed
-        lines follow any `forecasts`. Each of the first three indicators is drawn with its own trend, which
-        for unemployment is the natural rate.
+    fig: Figure | None
+    ax: AxesLike | None
+    legend: bool
 
-        Parameters
-        ----------
-        alpha, method
-            The band, as in `trend_conf_int`.
-        fig : Figure, optional
-            An empty figure to draw in.
-        ax : Axes or sequence of Axes, optional
-            Axes to draw in, which pandas may have drawn in. Panels beyond those given are left out.
-        legend : bool
-            Whether to draw a legend.
 
-        Returns
-        -------
-        Figure
+# The decomposition.
 
-        Examples
-        --------
-        >>> import sm_trend as smt
-        >>> res = smt.HPModel(smt.datasets.us_macro()["unemp"], ar_order=2).fit(method="map")
-        >>> trend_axes, cycle_axes = res.plot(alpha=0.1).axes
-        """
-        return draw_decomposition(self._components(alpha, method), fig=fig, ax=ax, legend=legend)
 
-    def plot_diagnostics(
-        self, lags: int = 20, *, fig: Figure | None = None, ax: AxesLike | None = None, legend: bool = True
-    ) -> Figure:
-        """Plot the standardised one-step prediction errors, which are normal white noise under the model.
+def components(res: Decomposition, alpha: float, method: str) -> Components:
+    """All that `plot` draws. Its periods count from the first that is shown."""
+    fit = res._fit
+    spec = res._spec
+    sample = res._sample
+    first = _first_shown(res)
 
-        Parameters
-        ----------
-        lags : int
-            The length of the correlogram.
-        fig, ax, legend
-            As in `plot`. There are four panels: over time, histogram, normal quantiles and correlogram.
+    def by_period(rows: Array) -> Array:
+        return res._timeline.to_periods(rows)[first:]
 
-        Returns
-        -------
-        Figure
-        """
-        first = self._first_shown
-        errors = self._fit.innovations[first:]
-        count = int(np.isfinite(errors).sum())
-        if count < 2:
-            raise ValueError(
-                "The fit leaves no residuals to diagnose. Use a longer series that is not an exact line."
-            )
-        times = self._timeline.axis(first + len(errors))[first:]
-        correlations = autocorrelations(errors, min(lags, count - 1))[1:]
-        return draw_diagnostics(times, errors, correlations, fig=fig, ax=ax, legend=legend)
+    trend = fit.solution.mean("trend")  # Judgement and forecasts can carry it beyond the sample.
+    trend_band = res._band(alpha, method)[first:]
+    adjusted = by_period(sample.endog - res._exog_effect_by_row - res._seasonal_by_row)
+    if fit.system.exog.shape[1]:  # Unlike the trend's band, this does not depend on the regressors' zero.
+        cycle_band = _band_of_rest(by_period(sample.endog), res._band(alpha, method, "fitted")[first:])
+    else:
+        cycle_band = _band_of_rest(adjusted, trend_band)
 
-    def plot_growth(
-        self,
-        alpha: float = 0.05,
-        *,
-        fig: Figure | None = None,
-        ax: AxesLike | None = None,
-        legend: bool = True,
-    ) -> Figure:
-        """Plot the growth of the trend at an annual rate, with its band.
+    data_label = "Seasonally adjusted data" if spec.seasonal else "Data"
+    if sample.exog_names:
+        data_label += " less regressors"
+    # The whole cycle is the yardstick, since the few new rows of `extend` show too little of it.
+    is_wide = too_wide(trend_band, fit.cycle[fit.system.weights > 0])
+    return Components(
+        name=sample.title,
+        times=res._timeline.axis(len(trend))[first:],
+        data=adjusted,
+        trend=trend[first:],
+        cycle=by_period(res._cycle_by_row),
+        cycle_ahead=cycle_of(spec, fit)[fit.nobs :] if len(trend) > fit.nobs else (),
+        trend_band=trend_band,
+        cycle_band=cycle_band,
+        band_label=f"{_band_label(alpha)} ({method})",
+        data_label=data_label,
+        seasonal=by_period(res._seasonal_by_row) if spec.seasonal else None,
+        outliers=spec.set_aside - first,
+        shocks=large_periods(fit.system) - first,
+        level_breaks=np.subtract(fit.system.basis.level_breaks, first),
+        slope_breaks=np.subtract(fit.system.basis.slope_breaks, first),
+        judged_levels={period - first: Belief.of(given).value for period, given in spec.level},
+        judged_growth=list(dict.fromkeys(period - first for period, _ in spec.growth)),
+        judged_cycles={period - first: Belief.of(given).value for period, given in spec.cycle},
+        indicators=_indicator_panels(res, alpha, first),
+        hides_wide_bands=bool(is_wide and (len(fit.system.pacf) or sample.exog_names)),
+    )
 
-        For 100 times the log of output, that is potential growth in percent a year. The jump at a level break
-        is left out, and its date is marked. Data without a frequency show growth per period.
 
-        Parameters
-        ----------
-        alpha, fig, ax, legend
-            As in `plot`.
+def plot_growth(res: Decomposition, alpha: float, **where: Unpack[Where]) -> Figure:
+    """Draw the growth of the trend with its band, at an annual rate if the data have a frequency."""
+    first = _first_shown(res)
+    per_year = res._timeline.calendar.per_year
+    level_breaks = res._spec.level_breaks
+    per_period = np.column_stack([res._fit.mean("growth"), res._band(alpha, "plug-in", "growth")])
+    paths = (per_year or 1) * per_period
+    paths[[0, *level_breaks]] = np.nan  # The first period has no growth, and a jump is not growth.
+    times = res._timeline.axis(res._fit.nobs)[first:]
+    unit = "Annual rate" if per_year else "Per period"
+    breaks = np.subtract(level_breaks, first)
+    return draw_growth(times, paths[first:], breaks, unit, _band_label(alpha), **where)
 
-        Returns
-        -------
-        Figure
-        """
-        first, per_year = self._first_shown, self._timeline.calendar.per_year
-        paths = (per_year or 1) * np.column_stack(
-            [self._fit.mean("growth"), self._band(alpha, "plug-in", "growth")]
+
+def plot_diagnostics(res: Decomposition, lags: int, **where: Unpack[Where]) -> Figure:
+    """Draw the standardised one-step prediction errors, with a correlogram of up to `lags` lags."""
+    first = _first_shown(res)
+    errors = res._fit.innovations[first:]
+    count = int(np.isfinite(errors).sum())
+    if count < FEWEST_RESIDUALS:
+        raise ValueError(
+            "The fit leaves no residuals to diagnose. Use a longer series that is not an exact line."
         )
-        paths[[0, *self._spec.level_breaks]] = np.nan
-        times = self._timeline.axis(self._fit.nobs)[first:]
-        breaks = np.subtract(self._spec.level_breaks, first)
-        labels = "Annual rate" if per_year else "Per period", f"{100 * (1 - alpha):g}% band"
-        return draw_growth(times, paths[first:], breaks, *labels, fig=fig, ax=ax, legend=legend)
+    times = res._timeline.axis(first + len(errors))[first:]
+    correlations = autocorrelations(errors, min(lags, count - 1))[1:]
+    return draw_diagnostics(times, errors, correlations, **where)
 
-    @property
-    def _first_shown(self) -> int:
-        """The first period of the rows that the results are on."""
-        timeline = self._timeline
-        shown = timeline.periods[timeline.inside]
-        return int(shown.min()) if self._spec.first_row and len(shown) else 0
 
-    def _components(self, alpha: float, method: str) -> Components:
-        fit, spec, first = self._fit, self._spec, self._first_shown
+def _first_shown(res: Decomposition) -> int:
+    """The first period of the rows that the results are on. It is 0, except after `extend`."""
+    shown = res._timeline.periods[res._timeline.inside]
+    return int(shown.min()) if res._spec.first_row and len(shown) else 0
 
-        def shown(rows: Array) -> Array:
-            return self._timeline.to_periods(rows)[first:]
 
-        trend, trend_band = fit.solution.mean("trend"), self._band(alpha, method)[first:]
-        adjusted = shown(self._sample.endog - self._exog_effect - self._seasonal)
-        cycle_band = adjusted[:, None] - trend_band[:, ::-1]
-        if fit.system.exog.shape[1]:  # Unlike the trend's band, this does not depend on the regressors' zero.
-            cycle_band = (
-                shown(self._sample.endog)[:, None] - self._band(alpha, method, "fitted")[first:, ::-1]
-            )
-        data_label = "Seasonally adjusted data" if spec.seasonal else "Data"
-        levels, growth, cycles = (
-            {period - first: Belief.of(given).value for period, given in each}
-            for each in (spec.level, spec.growth, spec.cycle)
-        )
-        is_wide = too_wide(trend_band, fit.cycle[fit.system.weights > 0])  # A few new rows show too little.
-        return Components(
-            name=self._sample.title,
-            times=self._timeline.axis(len(trend))[first:],
-            data=adjusted,
-            trend=trend[first:],
-            cycle=shown(self._cycle),
-            cycle_ahead=cycle_of(spec, fit)[fit.nobs :] if len(trend) > fit.nobs else (),
-            trend_band=trend_band,
-            cycle_band=cycle_band,
-            band_label=f"{100 * (1 - alpha):g}% band ({method})",
-            data_label=data_label + (" less regressors" if self._sample.exog_names else ""),
-            seasonal=shown(self._seasonal) if spec.seasonal else None,
-            outliers=spec.set_aside - first,
-            shocks=self._shock_periods - first,
-            level_breaks=np.subtract(fit.system.basis.level_breaks, first),
-            slope_breaks=np.subtract(fit.system.basis.slope_breaks, first),
-            judged_levels=levels,
-            judged_growth=list(growth),
-            judged_cycles=cycles,
-            indicators=self._indicator_panels(alpha, first),
-            hides_wide_bands=bool(is_wide and (len(fit.system.pacf) or self._sample.exog_names)),
-        )
+def _band_label(alpha: float) -> str:
+    return f"{100 * (1 - alpha):g}% band"
 
-    def _indicator_panels(self, alpha: float, first: int) -> list[IndicatorPanel]:
-        fit, panels = self._fit, []
-        for j, each in enumerate(indicators_of(fit.system)[:MOST_INDICATOR_PANELS]):
-            assert self._spec.indicators is not None
-            paths = np.column_stack([fit.mean(each.level), self._band(alpha, "plug-in", each.level)])
-            paths[: max(each.first, 0)] = np.nan
-            data = self._spec.indicators.between(first, fit.nobs)[:, j]
-            panels.append(IndicatorPanel(each.name, data, paths[first:, 0], paths[first:, 1:]))
-        return panels
+
+def _band_of_rest(data: Array, band: Array) -> Array:
+    """The band of the data less a signal, given the signal's band. Its upper limit gives the lower one."""
+    return data[:, None] - band[:, ::-1]
+
+
+def _indicator_panels(res: Decomposition, alpha: float, first: int) -> list[IndicatorPanel]:
+    """The data, the trend and its band for each of the first few indicators, from the period `first` on."""
+    fit = res._fit
+    if res._spec.indicators is None:
+        return []
+    data = res._spec.indicators.between(first, fit.nobs)
+    panels = []
+    for column, indicator in enumerate(indicators_of(fit.system)[:MOST_INDICATOR_PANELS]):
+        has_begun = np.arange(fit.nobs) >= indicator.first
+        trend = np.where(has_begun, fit.mean(indicator.level), np.nan)
+        band = np.where(has_begun[:, None], res._band(alpha, "plug-in", indicator.level), np.nan)
+        panels.append(IndicatorPanel(indicator.name, data[:, column], trend[first:], band[first:]))
+    return panels
+
+
+# The criterion that chose λ.
+
+
+def plot_criterion(res: Inference, **where: Unpack[Where]) -> Figure:
+    """Draw the criterion against λ; or after a posterior mode, prior, likelihood and posterior."""
+    fit = res._fit
+    request = fit.request
+    method = request.method if request.method and request.method.criterion else fit.likelihood
+    criterion = criterion_of(fit, MAP if request.prior else method)
+    if not criterion.scale:
+        raise ValueError("The data lie exactly on a polynomial, so no criterion depends on λ.")
+    is_gcv = method is GCV
+    has_interval = request.method and not is_gcv and not fit.estimate.held
+    mark = Mark(res.lamb, f"λ = {figure(res.lamb, 4)}", res.lamb_conf_int() if has_interval else None)
+
+    if request.prior and (request.prior.lamb or criterion.order):
+        panels = [_beliefs_on_lamb(fit, criterion, mark)] if request.prior.lamb else []
+        for lag in range(1, min(criterion.order, MOST_LAG_PANELS) + 1):
+            panels.append(_beliefs_on_lag(fit, criterion, lag))
+        return draw_posterior(panels, **where)
+
+    profile = Profile.scan(criterion, fit.point, STEP_WITH_AR_TERMS if criterion.order else STEP)
+    log_lambs = profile.points[:, 0]
+    lambs = np.exp(log_lambs)
+    if request.per_knot is not None and res.lamb:  # The criterion's λ then multiplies those of the knots.
+        lambs = lambs * res.lamb
+    # The search maximises −T/2 times the log of GCV, but the score itself is what people know.
+    values = np.exp(-2 * profile.values / res.nobs) if is_gcv else profile.values
+    shown = _moving_range(log_lambs, profile.values, fitted=fit.point[0])
+    return draw_criterion(lambs[shown], values[shown], str(method.criterion), mark, is_gcv, **where)
+
+
+def _beliefs_on_lamb(fit: Fit, criterion: Criterion, mode: Mark) -> Beliefs:
+    """The prior, the likelihood and the posterior of λ, which goes by the lag 0."""
+    profile = posterior_profile(criterion, fit.point, 0)
+    return Beliefs(0, np.exp(profile.grid), profile.prior, profile.likelihood, profile.posterior, mode)
+
+
+def _beliefs_on_lag(fit: Fit, criterion: Criterion, lag: int) -> Beliefs:
+    """The prior, the likelihood and the posterior of the partial autocorrelation at `lag`."""
+    profile = posterior_profile(criterion, fit.point, lag)
+    mode = Mark(fit.estimate.pacf[lag - 1], "Mode")
+    return Beliefs(lag, np.tanh(profile.grid), profile.prior, profile.likelihood, profile.posterior, mode)
+
+
+def _moving_range(log_lambs: Array, values: Array, fitted: float) -> slice:
+    """The points at which a criterion moves, and those about the `fitted` log λ. It is flat at both ends."""
+    depth = np.nanmax(values) - values
+    moves = np.abs(np.gradient(values, log_lambs)) > FLAT_SLOPE * np.maximum(depth, 1)
+    if not moves.any():
+        return slice(None)
+    is_near_the_fit = np.abs(log_lambs - fitted) < KEPT_ABOUT_THE_FIT
+    kept = np.flatnonzero(moves | is_near_the_fit)
+    return slice(max(kept[0] - FLAT_POINTS_KEPT, 0), kept[-1] + FLAT_POINTS_KEPT + 1)

@@ -1,33 +1,176 @@
-"""New data at the old parameters, as in ``statsmodels.tsa``.
-
-The results of every model, and those of a model of one series.
-"""
+"""The results of every model, those of a model of one series, and `load`, which opens saved ones."""
 
 from __future__ import annotations
 
 import io
 from abc import ABCMeta
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from copy import deepcopy
 from dataclasses import replace
-from typing import Any, Self
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, Self, TypeAlias
 
-from .._arguments import HARMLESS, statsmodels_keywords
+import numpy as np
+from numpy.typing import ArrayLike
+from statsmodels.base.data import ModelData
+from statsmodels.iolib.summary import Summary
+from statsmodels.tsa.base.tsa_model import TimeSeriesModel
+
+from .._arguments import HARMLESS, choice, cutoff_period, significance, statsmodels_keywords
 from .._pickling import State
-from .._typing import Data, File
+from .._typing import Data, DateLike, DatesLike, File, Float64Array, SeriesLike
 from .._warnings import collect_warnings
-from ..estimation.specification import Update
+from ..engine.spectral.cutoff import ideal_lambs
+from ..estimation.fit import Fit
+from ..estimation.specification import Specification, Update
+from ..graphics.trend_and_cycle import Components, draw_decomposition
 from ..storage import archive
-from .inference import Testing
+from . import linear_filter, plots
+from .curve import Curve, basis_coefficients, interpolating_curve, spline_curve
+from .decomposition import Decomposition
+from .inference import Inference
 from .news import News, explain
-from .one_series import CriterionPlot, FilterPlots
-from .plots import Plots
-from .prediction import Prediction
 from .saving import LOADERS, describe_fit, describe_model
-from .summary import Summarised
+from .summary import summarise
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+    from ..graphics.canvas import AxesLike
+
+    # statsmodels has no types, and mypy lets a class with an untyped base have any member, however misspelt.
+    class TimeSeriesModelResults: ...
+else:
+    from statsmodels.tsa.base.tsa_model import TimeSeriesModelResults
+
+# The model's way from new data, the old fit and any arguments for a new one, to the new results.
+Refit: TypeAlias = Callable[[Update, Fit, dict[str, Any]], Any]
+
+UNCHANGING = ("_spec", "_fit", "_sample", "_timeline")  # The attributes that copies of results can share.
 
 
-class Updating(Testing):
+class Results(Decomposition, Inference, TimeSeriesModelResults):
+    """The results of any model: its decomposition and its parameters, to show, update and save."""
+
+    def __init__(self, model: TimeSeriesModel, spec: Specification, fit: Fit, refit: Refit) -> None:
+        # statsmodels' constructor is not run: it wants the parameters' covariance, which may never be needed.
+        self.model = model
+        self._spec = spec
+        self._fit = fit
+        self._refit = refit
+        self._sample = spec.shown
+        self._timeline = spec.shown.timeline
+
+    @cached_property
+    def data(self) -> ModelData:
+        """The model's ``data``, as statsmodels keeps them."""
+        return self.model.data
+
+    # The summary and the plots.
+
+    def summary(self, alpha: float = 0.05) -> Summary:
+        """How λ was chosen, the parameters, the likelihood, residual tests, and notes on what to distrust.
+
+        Parameters
+        ----------
+        alpha : float
+            The significance level; 0.05 gives 95% intervals.
+
+        Returns
+        -------
+        Summary
+            Print it, or call ``as_html``, ``as_latex`` or ``as_csv``.
+        """
+        alpha = significance(alpha)
+        shocks = self.shocks.set_axis(self._timeline.periods[self._shock_rows])
+        return summarise(self, shocks, alpha)
+
+    def plot(
+        self,
+        alpha: float = 0.05,
+        method: str = "plug-in",
+        *,
+        fig: Figure | None = None,
+        ax: AxesLike | None = None,
+        legend: bool = True,
+    ) -> Figure:
+        """Plot the data and the trend, below them the cycle, and below that any seasons and indicators.
+
+        Trends and the cycle have bands. Outliers, large shocks, breaks and judgement are marked, and dashed
+        lines follow any `forecasts`. Each of the first three indicators is drawn with its own trend, which
+        for unemployment is the natural rate.
+
+        Parameters
+        ----------
+        alpha, method
+            The band, as in `trend_conf_int`.
+        fig : Figure, optional
+            An empty figure to draw in.
+        ax : Axes or sequence of Axes, optional
+            Axes to draw in, which pandas may have drawn in. Panels beyond those given are left out.
+        legend : bool
+            Whether to draw a legend.
+
+        Returns
+        -------
+        Figure
+
+        Examples
+        --------
+        >>> import sm_trend as smt
+        >>> res = smt.HPModel(smt.datasets.us_macro()["unemp"], ar_order=2).fit(method="map")
+        >>> trend_axes, cycle_axes = res.plot(alpha=0.1).axes
+        """
+        return draw_decomposition(self._components(alpha, method), fig=fig, ax=ax, legend=legend)
+
+    def plot_diagnostics(
+        self, lags: int = 20, *, fig: Figure | None = None, ax: AxesLike | None = None, legend: bool = True
+    ) -> Figure:
+        """Plot the standardised one-step prediction errors, which are normal white noise under the model.
+
+        Parameters
+        ----------
+        lags : int
+            The length of the correlogram.
+        fig, ax, legend
+            As in `plot`. There are four panels: over time, histogram, normal quantiles and correlogram.
+
+        Returns
+        -------
+        Figure
+        """
+        return plots.plot_diagnostics(self, lags, fig=fig, ax=ax, legend=legend)
+
+    def plot_growth(
+        self,
+        alpha: float = 0.05,
+        *,
+        fig: Figure | None = None,
+        ax: AxesLike | None = None,
+        legend: bool = True,
+    ) -> Figure:
+        """Plot the growth of the trend at an annual rate, with its band.
+
+        For 100 times the log of output, that is potential growth in percent a year. The jump at a level break
+        is left out, and its date is marked. Data without a frequency show growth per period.
+
+        Parameters
+        ----------
+        alpha, fig, ax, legend
+            As in `plot`.
+
+        Returns
+        -------
+        Figure
+        """
+        return plots.plot_growth(self, alpha, fig=fig, ax=ax, legend=legend)
+
+    def _components(self, alpha: float, method: str) -> Components:
+        """The lines, bands and marks of `plot`, which the plot of a panel draws from too."""
+        return plots.components(self, alpha, method)
+
+    # New data, as in ``statsmodels.tsa``.
+
     @statsmodels_keywords
     def append(
         self,
@@ -96,7 +239,8 @@ class Updating(Testing):
         -------
         TrendResults
         """
-        return self._updated(Update(endog, exog, kwargs, follows=True, hides_earlier=True), False, fit_kwargs)
+        update = Update(endog, exog, kwargs, follows=True, hides_earlier=True)
+        return self._updated(update, refit=False, fit_kwargs=fit_kwargs)
 
     @statsmodels_keywords
     def apply(
@@ -123,7 +267,7 @@ class Updating(Testing):
         """
         return self._updated(Update(endog, exog, kwargs, follows=False), refit, fit_kwargs)
 
-    def news(self, previous: Updating) -> News:
+    def news(self, previous: Results) -> News:
         """Explain why the cycle differs from that of an earlier fit, as the ``news`` of statsmodels does.
 
         The earlier fit is turned into this one in four steps, each of which keeps the changes before it: the
@@ -153,34 +297,24 @@ class Updating(Testing):
         >>> list(smt.output_gap(gdp, unemp).news(previous).impacts)
         ['revisions', 'new data', 'parameters', 'assumptions']
         """
-        if not isinstance(previous, Updating):
+        if not isinstance(previous, Results):
             raise TypeError(
                 f"previous must be the results of an earlier fit, not a {type(previous).__name__}."
             )
         return explain(previous._spec, previous._fit, self._spec, self._fit)
 
     def _updated(self, update: Update, refit: bool, fit_kwargs: Mapping[str, Any] | None) -> Self:
-        keywords = {key: each for key, each in (fit_kwargs or {}).items() if key not in HARMLESS}
+        """Have the model fit the new data, at the old parameters unless `refit` is set."""
+        keywords = {key: value for key, value in (fit_kwargs or {}).items() if key not in HARMLESS}
         if keywords and not refit:
             raise ValueError("fit_kwargs are for a new fit. Pass refit=True, or leave them out.")
-        if self._spec.indicators:
-            update = _with_indicators(update, bool(self._sample.exog_names))
-        return self._refit(replace(update, searches=refit), self._fit, keywords)
+        return self._refit(replace(self._read_update(update), searches=refit), self._fit, keywords)
 
+    def _read_update(self, update: Update) -> Update:
+        """The update as the model takes it. Results with indicators sort those from the regressors here."""
+        return update
 
-def _with_indicators(update: Update, has_regressors: bool) -> Update:
-    """With indicators, the second argument is those. So is ``exog=``, unless there are regressors."""
-    keywords = dict(update.keywords)
-    exog, indicators = keywords.pop("exog", None), update.exog
-    if exog is not None and not has_regressors:
-        if indicators is not None:
-            raise TypeError("exog is another name for indicators. Pass only one of them.")
-        exog, indicators = None, exog
-    return replace(update, exog=exog, indicators=indicators, keywords=keywords)
-
-
-class Results(Plots, Prediction, Summarised, Updating):
-    """What the results of one series and of many have in common."""
+    # Saving and copying.
 
     def save(self, path: File) -> None:
         """Write the data, the model and the estimates as plain data, for `load`.
@@ -194,43 +328,45 @@ class Results(Plots, Prediction, Summarised, Updating):
 
     @classmethod
     def load(cls, path: File) -> TrendResults:
-        """The same as `sm_trend.load`."""
+        """Open saved results, as `sm_trend.load` does."""
         return load(path)
 
-    def _describe_fit(self) -> State:
-        return describe_fit(self._fit.request, self._fit.estimate)
-
     def remove_data(self) -> None:
-        """Not offered: the trend is computed from the data."""
+        """Refuse to drop the data, as statsmodels would: the trend is computed from them."""
         raise NotImplementedError(
             "A trend cannot be kept without its data. Keep to_frame() and params instead."
         )
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def _describe_fit(self) -> State:
+        """What was asked and what was found, as plain data."""
+        return describe_fit(self._fit.request, self._fit.estimate)
+
+    def __reduce__(self) -> tuple[Callable[[File], TrendResults], tuple[File]]:
+        """A pickle holds the saved file, and so opens in every later release."""
         buffer = io.BytesIO()
         self.save(buffer)
         return load, (io.BytesIO(buffer.getvalue()),)
 
-    def __deepcopy__(self, memo: dict[int, Any]) -> Self:
+    def __deepcopy__(self, memo: dict[int, object]) -> Self:
         """Unlike a pickle, a copy keeps a caller's subclass of the model, and anything set on the results."""
-        twin = memo[id(self)] = object.__new__(type(self))
-        shared = ("_spec", "_fit", "_sample", "_timeline")  # These never change.
-        twin.__dict__.update(
-            {name: each if name in shared else deepcopy(each, memo) for name, each in vars(self).items()}
-        )
-        return twin
+        duplicate = object.__new__(type(self))
+        memo[id(self)] = duplicate
+        for name, value in vars(self).items():
+            vars(duplicate)[name] = value if name in UNCHANGING else deepcopy(value, memo)
+        return duplicate
 
     def __copy__(self) -> Self:
-        twin = object.__new__(type(self))
-        twin.__dict__.update(vars(self))
-        return twin
+        duplicate = object.__new__(type(self))
+        vars(duplicate).update(vars(self))
+        return duplicate
 
     def __repr__(self) -> str:
         model = f"{type(self.model).__name__} for {self._sample.title!r}"
         return f"<TrendResults of {model}: lamb={self.lamb:.6g}, nobs={self.nobs}>"
 
 
-class TrendResults(Results, FilterPlots, CriterionPlot, metaclass=ABCMeta):
+# The metaclass lets `MultivariateResults` register as a subclass without having the members below.
+class TrendResults(Results, metaclass=ABCMeta):
     """The result of `fit`: ``endog = trend + seasonal + exog_effect + cycle``.
 
     Series come back on the caller's index and in the caller's order; arrays give arrays. Members are computed
@@ -248,6 +384,257 @@ class TrendResults(Results, FilterPlots, CriterionPlot, metaclass=ABCMeta):
     >>> list(res.trend_conf_int(method="integrated"))
     ['lower', 'upper']
     """
+
+    # The penalty.
+
+    @property
+    def penalty(self) -> Float64Array:
+        """λ at each interior knot (or each frequency), in order, as an array."""
+        return self._fit.penalty.copy()
+
+    @property
+    def edf(self) -> float:
+        """The effective degrees of freedom, or the smoother's trace, with regressors and before judgement."""
+        return self._fit.without_assumptions.edf
+
+    @property
+    def ramp_length(self) -> int:
+        """The number of knots in each ramp, or 0 without one. It is Blöchl's k, or j in his spline paper."""
+        return self._fit.estimate.ramp.length
+
+    @property
+    def ramp_slope(self) -> float:
+        """The rise in λ from one knot of the ramp to the next. It is Blöchl's α, or α₁."""
+        return self._fit.estimate.ramp.slope
+
+    def plot_criterion(
+        self, *, fig: Figure | None = None, ax: AxesLike | None = None, legend: bool = True
+    ) -> Figure:
+        """Plot the criterion against λ, with any AR terms profiled out, and mark the fitted λ.
+
+        A fit that maximised no criterion shows the restricted likelihood. A posterior mode shows prior,
+        likelihood and posterior, in a panel for λ unless it was given, and one for each partial
+        autocorrelation up to lag 5. The other parameters are at their posterior best, so that the posterior
+        is the product of the other two curves. Where it lies on the prior, the data said little. Large shocks
+        and the pace of drifting seasons stay as they were fitted.
+
+        Parameters
+        ----------
+        fig, ax, legend
+            As in `plot`.
+
+        Returns
+        -------
+        Figure
+        """
+        return plots.plot_criterion(self, fig=fig, ax=ax, legend=legend)
+
+    # The trend as a sum of basis functions.
+
+    @cached_property
+    def spline_coef(self) -> SeriesLike:
+        """The coefficients of 1, t, ..., tᵈ for t = 1..T, then of each knot or wave, then of each break."""
+        values, names = basis_coefficients(self._fit, self._timeline)
+        return self._named(values, names)
+
+    def trend_curve(self, kind: str = "natural") -> Curve:
+        """The trend in continuous time.
+
+        Parameters
+        ----------
+        kind : {"natural", "min-norm"}
+            For the HP classes, the natural cubic spline through the trend, or (3.10) of Djehiche, Marcus and
+            Rahmania (2011), which swings near both ends. A spline model's curve is its fitted spline.
+
+        Returns
+        -------
+        callable
+            ``curve(t, nu=0)`` is the `nu`-th derivative, per period, at times 1..T or at dates.
+
+        Examples
+        --------
+        >>> import sm_trend as smt
+        >>> res = smt.HPModel(smt.datasets.us_macro()["unemp"]).fit()
+        >>> round(res.trend_curve()("2000-02-15"), 2)
+        4.57
+        """
+        is_min_norm = choice(kind, "kind", ("natural", "min-norm")) == "min-norm"
+        if self._spec.is_hp:
+            return interpolating_curve(self._fit, kind, self._timeline)
+        if is_min_norm:
+            raise ValueError(
+                'kind="min-norm" is for the HP classes. Call trend_curve() for the fitted spline.'
+            )
+        return spline_curve(self._fit, self._timeline)
+
+    # The trend as a linear filter.
+
+    @cached_property
+    def cutoff(self) -> float:
+        """The period with a mid-sample gain of ½. It is ``inf`` for λ = ∞, and NaN if the gain stays above ½.
+
+        It describes the filter with `lamb` and the AR terms on a complete sample.
+        """
+        return linear_filter.cutoff_of(self._fit)
+
+    def filter_weights(self, t: DateLike | None = None) -> SeriesLike:
+        """The weight of each observation in the trend at one date.
+
+        Parameters
+        ----------
+        t : int or date, optional
+            The position of a row, from 0, or a date. The default is mid-sample.
+
+        Returns
+        -------
+        Series or ndarray
+            One weight for each row; 0 where there is no observation.
+        """
+        weights = self._fit.solution.filter_weights(linear_filter.period_of(self, t))
+        return self._timeline.wrap(self._timeline.to_rows(weights, fill=0.0), "weight")
+
+    def gain(self, omega: ArrayLike, t: DateLike | None = None) -> float | Float64Array:
+        """The factor by which the trend at one date scales a wave.
+
+        Parameters
+        ----------
+        omega : float or array_like
+            Frequencies in radians per observation: 2π over the period.
+        t : int or date, optional
+            As in `filter_weights`.
+
+        Returns
+        -------
+        float or ndarray
+        """
+        period = linear_filter.period_of(self, t)
+        return np.abs(linear_filter.response(self._fit.solution, omega, period))
+
+    def phase(self, omega: ArrayLike, t: DateLike | None = None) -> float | Float64Array:
+        """The angle in radians by which the trend at one date shifts a wave; negative for a lag.
+
+        Parameters
+        ----------
+        omega, t
+            As in `gain`.
+
+        Returns
+        -------
+        float or ndarray
+        """
+        period = linear_filter.period_of(self, t)
+        return np.angle(linear_filter.response(self._fit.solution, omega, period))
+
+    def loss(self, cutoff: float | None = None) -> SeriesLike:
+        """For each date, the integrated squared distance of its gain from a target (Blöchl 2014).
+
+        Parameters
+        ----------
+        cutoff : float, optional
+            Take the ideal low-pass with this period as the target. By default the target is the ideal gain
+            under ``method="ideal-gain"``, and otherwise the mid-sample gain without a ramp.
+
+        Returns
+        -------
+        Series or ndarray
+        """
+        [loss] = linear_filter.losses(self._fit, [self._fit.solution], cutoff)
+        return self._series(loss, "loss")
+
+    def ideal_penalty(self, cutoff: float) -> SeriesLike:
+        """For each date, the constant λ whose gain at that date is nearest the ideal low-pass.
+
+        Regressors, large shocks and drifting seasons are left out, as they are when `cutoff` sets λ.
+
+        Parameters
+        ----------
+        cutoff : float
+            The shortest period that the ideal filter passes, in observations.
+
+        Returns
+        -------
+        Series or ndarray
+        """
+        system = self._fit.system.less_held()
+        trend_alone = replace(system, exog=system.exog[:, :0], components=())
+        return self._series(ideal_lambs(trend_alone, cutoff_period(cutoff)), "ideal_penalty")
+
+    def plot_weights(
+        self,
+        t: DatesLike | None = None,
+        *,
+        fig: Figure | None = None,
+        ax: AxesLike | None = None,
+        legend: bool = True,
+    ) -> Figure:
+        """Plot `filter_weights`. If λ varies over the knots, dashed lines show the fixed penalty.
+
+        Weights that would be mere spikes on the time axis are drawn against the distance from their date.
+
+        Parameters
+        ----------
+        t : int, date or list of them, optional
+            The default is mid-sample and the last period.
+        fig, ax, legend
+            As in `plot`.
+
+        Returns
+        -------
+        Figure
+        """
+        return linear_filter.plot_weights(self, t, fig=fig, ax=ax, legend=legend)
+
+    def plot_gain(
+        self,
+        t: DatesLike | None = None,
+        *,
+        cutoff: float | None = None,
+        fig: Figure | None = None,
+        ax: AxesLike | None = None,
+        legend: bool = True,
+    ) -> Figure:
+        """Plot `gain` against frequency. If λ varies over the knots, dashed lines show the fixed penalty.
+
+        Parameters
+        ----------
+        t : int, date or list of them, optional
+            The default is mid-sample and the last period.
+        cutoff : float, optional
+            The period of an ideal low-pass to draw. The default is the fit's own `cutoff` argument, if any.
+        fig, ax, legend
+            As in `plot`.
+
+        Returns
+        -------
+        Figure
+        """
+        return linear_filter.plot_gain(self, t, cutoff, fig=fig, ax=ax, legend=legend)
+
+    def plot_loss(
+        self,
+        t: DatesLike | None = None,
+        *,
+        cutoff: float | None = None,
+        fig: Figure | None = None,
+        ax: AxesLike | None = None,
+        legend: bool = True,
+    ) -> Figure:
+        """Plot `loss` over time. If λ varies over the knots, a dashed line shows the fixed penalty.
+
+        Parameters
+        ----------
+        t : int, date or list of them, optional
+            Dates to mark.
+        cutoff : float, optional
+            As in `loss`.
+        fig, ax, legend
+            As in `plot`.
+
+        Returns
+        -------
+        Figure
+        """
+        return linear_filter.plot_loss(self, t, cutoff, fig=fig, ax=ax, legend=legend)
 
 
 def load(path: File) -> TrendResults:

@@ -1,4 +1,7 @@
-"""A specification and a fit as plain data, and back. Loading smooths once, and repeats no search."""
+"""A specification and a fit as plain data, and back. Loading smooths once, and repeats no search.
+
+Every key here is part of the saved format. `storage` writes the dicts to a file, and migrates older ones.
+"""
 
 from __future__ import annotations
 
@@ -21,14 +24,25 @@ from ..storage.plain import is_plain
 
 # Each public model class enters here, under its name, the function that turns a file's content into results.
 LOADERS: dict[str, Callable[[State], Any]] = {}
-# Of a specification. These names are part of the saved format.
+# The fields of a specification that are saved as they are, under their own names.
 FIELDS = (
-    *("knot_grid", "ar_order", "level_breaks", "slope_breaks", "level", "growth", "cycle", "outliers"),
-    *("stochastic_seasonal", "robust", "long_call"),
+    "knot_grid",
+    "ar_order",
+    "level_breaks",
+    "slope_breaks",
+    "level",
+    "growth",
+    "cycle",
+    "outliers",
+    "stochastic_seasonal",
+    "robust",
+    "long_call",
 )
+AR_ORDER_WITH_INDICATORS = 2  # Such a model always has an AR(2) cycle, so older files do not say so.
 
 
 def describe_sample(sample: Sample) -> State:
+    """The data of a sample and their dates, as plain data."""
     timeline = sample.timeline
     return {
         "freq": timeline.freq,
@@ -44,7 +58,9 @@ def describe_sample(sample: Sample) -> State:
 
 
 def restore_sample(saved: State) -> Sample:
-    endog, index = saved["endog"], saved["index"]
+    """Read again what `describe_sample` wrote. The rows keep their periods, however dates are read now."""
+    endog = saved["endog"]
+    index = saved["index"]
     if index is not None:
         endog = pd.Series(endog, index, name=saved["name"])
     elif saved["name"] is not None:
@@ -54,9 +70,10 @@ def restore_sample(saved: State) -> Sample:
 
 
 def describe_model(spec: Specification) -> State:
-    """The `options` are keywords, to be read again. Earlier versions kept the `fields` among them."""
-    formula = spec.formula
-    names = {name: value for name, value in formula.names.items() if is_plain(value)} if formula else {}
+    """A specification as plain data.
+
+    Its "options" are keywords, to be read again. Earlier formats kept the "fields" among them.
+    """
     return {
         "model": spec.name,
         "options": {**spec.shape, "seasonal": spec.seasonal.keyword},
@@ -64,25 +81,37 @@ def describe_model(spec: Specification) -> State:
         "indicators": spec.indicators and vars(spec.indicators),
         "outliers_searched": spec.outliers_searched,
         "first_row": spec.first_row,
-        "formula": formula and (formula.text, formula.columns, names, formula.fitted),
+        "formula": spec.formula and _describe_formula(spec.formula),
         "forecasts": [tuple(each) for each in spec.forecasts],
         **describe_sample(spec.sample),
     }
 
 
+def _describe_formula(formula: Formula) -> tuple[object, ...]:
+    """The arguments of `Formula`, with only those of the caller's variables that a file can hold."""
+    names = {name: value for name, value in formula.names.items() if is_plain(value)}
+    return formula.text, formula.columns, names, formula.fitted
+
+
 def restore_fields(saved: State) -> State:
-    """Those of a specification that do not come from `options`."""
-    fields = {name: saved[name] for name in ("outliers_searched", "first_row")} | saved.get("fields", {})
-    fields["formula"] = saved["formula"] and Formula(*saved["formula"])
-    fields["forecasts"] = tuple(Outlook(*each) for each in saved.get("forecasts", ()))
+    """The fields of a specification that do not come from its saved "options", by their names."""
+    fields = {
+        "outliers_searched": saved["outliers_searched"],
+        "first_row": saved["first_row"],
+        **saved.get("fields", {}),
+        "formula": saved["formula"] and Formula(*saved["formula"]),
+        "forecasts": tuple(Outlook(*each) for each in saved.get("forecasts", ())),
+    }
     if saved.get("indicators"):
-        fields |= {"indicators": Indicators(**saved["indicators"]), "ar_order": 2}
+        fields["indicators"] = Indicators(**saved["indicators"])
+        fields["ar_order"] = AR_ORDER_WITH_INDICATORS
     return fields
 
 
 def describe_fit(request: Request, estimate: Estimate) -> State:
+    """What was asked of a fit and what it found, as plain data."""
     return {
-        "rule": _key(request.rule),
+        "rule": _rule_key(request.rule),
         "cutoff": request.cutoff,
         "per_knot": request.per_knot,
         "ar_method": request.ar_method.key,
@@ -102,38 +131,42 @@ def describe_fit(request: Request, estimate: Estimate) -> State:
 
 
 def restore_fit(saved: State, per_year: float = 4) -> tuple[Request, Estimate]:
-    key, ramp = saved["rule"], Ramp(*saved["ramp"])
-    rule: Given | Cutoff | Method
-    if key in METHODS:
-        rule = METHODS[key]
-    elif saved["cutoff"]:
-        rule = Cutoff(saved["cutoff"], Target(key))
-    else:
-        rule = Given(saved["lamb"], saved["per_knot"], Origin(key))
-    return (
-        Request(
-            rule,
-            METHODS[saved["ar_method"]],
-            None if saved["ramp_searched"] else ramp,
-            saved["prior"] and Prior(**saved["prior"]),
-            saved["given_prior"] and Prior(**saved["given_prior"]),
-            per_year,
-            not saved["is_corrected"],
-        ),
-        Estimate(
-            saved["lamb"],
-            saved["pacf"],
-            ramp,
-            saved["problem"],
-            saved["other_maxima"],
-            saved["held"] and Held(**saved["held"]),
-            saved.get("parameters", {}),
-            tuple(saved.get("warnings", ())),
-        ),
+    """Read again what `describe_fit` wrote, for data with `per_year` periods in a year."""
+    ramp = Ramp(*saved["ramp"])
+    request = Request(
+        rule=_restore_rule(saved),
+        ar_method=METHODS[saved["ar_method"]],
+        ramp=None if saved["ramp_searched"] else ramp,
+        prior=saved["prior"] and Prior(**saved["prior"]),
+        given_prior=saved["given_prior"] and Prior(**saved["given_prior"]),
+        per_year=per_year,
+        legacy_dof=not saved["is_corrected"],
     )
+    estimate = Estimate(
+        lamb=saved["lamb"],
+        pacf=saved["pacf"],
+        ramp=ramp,
+        problem=saved["problem"],
+        other_maxima=saved["other_maxima"],
+        held=saved["held"] and Held(**saved["held"]),
+        parameters=saved.get("parameters", {}),
+        warnings=tuple(saved.get("warnings", ())),
+    )
+    return request, estimate
 
 
-def _key(rule: Given | Cutoff | Method) -> str:
+def _rule_key(rule: Given | Cutoff | Method) -> str:
+    """The word under which the rule for λ is saved."""
     if isinstance(rule, Method):
         return rule.key
     return rule.origin.value if isinstance(rule, Given) else rule.target.value
+
+
+def _restore_rule(saved: State) -> Given | Cutoff | Method:
+    """The rule for λ of a saved fit."""
+    key = saved["rule"]
+    if key in METHODS:
+        return METHODS[key]
+    if saved["cutoff"]:
+        return Cutoff(saved["cutoff"], Target(key))
+    return Given(saved["lamb"], saved["per_knot"], Origin(key))

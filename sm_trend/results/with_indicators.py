@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, Self
+from typing import TYPE_CHECKING, Any, Self, cast
 
 import numpy as np
 import pandas as pd
@@ -13,10 +14,13 @@ from .._arguments import statsmodels_keywords
 from .._typing import Array, Data, DateLike, FrameLike
 from ..engine.components.solution import ComponentSolution
 from ..engine.layout import Name
+from ..engine.solution import Solution
 from ..engine.solvers import solve
-from ..estimation.parts.indicator import indicators_of
+from ..estimation.fit import Fit
+from ..estimation.parts.indicator import Indicator, indicators_of
 from ..estimation.specification import Update
 from ..graphics.contributions import draw_contributions
+from .prediction import Predictor
 from .results import Results, TrendResults
 
 if TYPE_CHECKING:
@@ -24,9 +28,13 @@ if TYPE_CHECKING:
 
     from ..graphics.canvas import AxesLike
 
+    # A type checker knows nothing of `register`, and should agree with ``isinstance(res, TrendResults)``.
+    Base = TrendResults
+else:
+    Base = Results
 
-@TrendResults.register
-class MultivariateResults(Results):
+
+class MultivariateResults(Base):
     """The result of `MultivariateHP.fit`: ``endog = trend + seasonal + exog_effect + cycle``.
 
     It has the members of `TrendResults` but for those that describe a filter of one series, such as ``gain``
@@ -54,9 +62,8 @@ class MultivariateResults(Results):
         parameters would give if all other series were constant. Judgement and forecasts go together in a last
         column, ``assumptions``, which is what they change.
         """
-        return pd.DataFrame(
-            self._timeline.to_rows(self._contributions), self._timeline.index, self._contributors
-        )
+        by_row = self._timeline.to_rows(self._contributions)
+        return pd.DataFrame(by_row, index=self._timeline.index, columns=self._contributors)
 
     def forecast_indicators(self, steps: DateLike = 1) -> FrameLike:
         """Forecast the indicators, from the period after the last observation of endog.
@@ -81,26 +88,22 @@ class MultivariateResults(Results):
         >>> print(res.forecast_indicators(4).round()["unemp"]["2010Q3"])
         9.0
         """
-        fit, stop, timeline = self._fit, self._last_of(steps) + 1, self._timeline
+        fit = self._fit
+        timeline = self._timeline
+        predictor = Predictor(self._spec, fit)
+        stop = predictor.last_period(steps) + 1
         if stop <= fit.nobs:
             raise ValueError(
                 f"steps must be a date after the sample, which ends at {timeline.name(fit.nobs - 1)}."
             )
-        self._check_horizon(stop)
-        solution, columns = solve(fit.judged(fit.system, stop)), []
-        for each in indicators_of(fit.system):
-            column, own = solution.mean(each.signal).copy(), np.flatnonzero(each.variances == 0)
-            own = own[(own + each.first >= 0) & (own + each.first < stop)]
-            column[own + each.first] = each.values[own]
-            for given in fit.assumptions.forecasts.sums if fit.assumptions.forecasts else ():
-                if given.indicator == each.name:  # What the signal leaves of a forecast is noise.
-                    column[given.periods] += (given.total - column[given.periods].sum()) / len(given.periods)
-            columns.append(column[fit.nobs : stop])
+        predictor.check_horizon(stop)
+        solution = solve(fit.judged(fit.system, stop))
+        paths = [_indicator_path(fit, solution, each, stop) for each in indicators_of(fit.system)]
+        forecasts = np.column_stack(paths)[fit.nobs : stop]
         if timeline.index is None:
-            return np.column_stack(columns)
-        return pd.DataFrame(
-            np.column_stack(columns), timeline.period_labels(fit.nobs, stop), self._spec.indicator_names
-        )
+            return cast(FrameLike, forecasts)
+        dates = timeline.period_labels(fit.nobs, stop)
+        return pd.DataFrame(forecasts, index=dates, columns=self._spec.indicator_names)
 
     def plot_contributions(
         self, *, fig: Figure | None = None, ax: AxesLike | None = None, legend: bool = True
@@ -116,8 +119,11 @@ class MultivariateResults(Results):
         -------
         Figure
         """
-        times, names = self._timeline.axis(self._fit.nobs), self._contributors
+        times = self._timeline.axis(self._fit.nobs)
+        names = self._contributors
         return draw_contributions(times, self._contributions, names, fig=fig, ax=ax, legend=legend)
+
+    # New data. As in the model's constructor, the second argument is the indicators.
 
     @statsmodels_keywords
     def append(  # type: ignore[override]
@@ -173,9 +179,8 @@ class MultivariateResults(Results):
         -------
         MultivariateResults
         """
-        return self._updated(
-            Update(endog, indicators, kwargs, follows=True, hides_earlier=True), False, fit_kwargs
-        )
+        update = Update(endog, indicators, kwargs, follows=True, hides_earlier=True)
+        return self._updated(update, refit=False, fit_kwargs=fit_kwargs)
 
     @statsmodels_keywords
     def apply(  # type: ignore[override]
@@ -201,24 +206,68 @@ class MultivariateResults(Results):
         """
         return self._updated(Update(endog, indicators, kwargs, follows=False), refit, fit_kwargs)
 
+    def _read_update(self, update: Update) -> Update:
+        """Take the second argument as the indicators. So is ``exog=``, unless the model has regressors."""
+        indicators = update.exog
+        keywords = dict(update.keywords)
+        exog = keywords.pop("exog", None)
+        if exog is not None and not self._sample.exog_names:
+            if indicators is not None:
+                raise TypeError("exog is another name for indicators. Pass only one of them.")
+            indicators = exog
+            exog = None
+        return replace(update, exog=exog, indicators=indicators, keywords=keywords)
+
     def _by_indicator(self, path_of: Callable[[Name], Array]) -> FrameLike:
-        indicators, periods = indicators_of(self._fit.system), np.arange(self._fit.nobs)
-        paths = [np.where(periods < each.first, np.nan, path_of(each.level)) for each in indicators]
-        return self._by_row(np.column_stack(paths), self._spec.indicator_names)
+        """A column for each indicator: what `path_of` gives for its level, from its first value on."""
+        periods = np.arange(self._fit.nobs)
+        paths = [
+            np.where(periods < indicator.first, np.nan, path_of(indicator.level))
+            for indicator in indicators_of(self._fit.system)
+        ]
+        return self._table(np.column_stack(paths), self._spec.indicator_names)
 
     @property
     def _contributors(self) -> list[str]:
-        return [*self._spec.series_names, *["assumptions"] * bool(self._fit.assumptions)]
+        """The names of the columns of `contributions`."""
+        names = list(self._spec.series_names)
+        if self._fit.assumptions:
+            names.append("assumptions")
+        return names
 
     @cached_property
     def _contributions(self) -> Array:
-        """Over the model's periods."""
-        fit, solution = self._fit, self._fit.without_assumptions
+        """The columns of `contributions`, with a row for each of the model's periods."""
+        fit = self._fit
+        solution = fit.without_assumptions
         assert isinstance(solution, ComponentSolution)
-        parts = [
-            -solution.respond(each.signal, each.values[:, None], "fitted", each.first)[:, 0]
-            for each in indicators_of(fit.system)
+        sample = self._spec.sample
+        cycle = sample.timeline.to_periods(sample.endog) - solution.mean("fitted")
+        # What an indicator adds to the fit of endog, it takes from the cycle.
+        of_indicators = [
+            -solution.respond(indicator.signal, indicator.values[:, None], "fitted", indicator.first)[:, 0]
+            for indicator in indicators_of(fit.system)
         ]
-        cycle = self._spec.sample.timeline.to_periods(self._spec.sample.endog) - solution.mean("fitted")
-        assumed = [solution.mean("fitted") - fit.mean("fitted")] * bool(fit.assumptions)
-        return np.column_stack([cycle - sum(parts), *parts, *assumed]) + 0.0 * cycle[:, None]
+        columns = [cycle - sum(of_indicators), *of_indicators]
+        if fit.assumptions:
+            columns.append(solution.mean("fitted") - fit.mean("fitted"))
+        contributions = np.column_stack(columns)
+        contributions[np.isnan(cycle)] = np.nan
+        return contributions
+
+
+TrendResults.register(MultivariateResults)
+
+
+def _indicator_path(fit: Fit, solution: Solution, indicator: Indicator, stop: int) -> Array:
+    """An indicator in each period of `solution`: its own values before `stop`, and otherwise its estimate."""
+    path = solution.mean(indicator.signal).copy()
+    periods = indicator.first + np.arange(len(indicator.values))
+    is_known = (indicator.variances == 0) & (periods >= 0) & (periods < stop)
+    path[periods[is_known]] = indicator.values[is_known]
+    for given in fit.assumptions.forecasts.sums if fit.assumptions.forecasts else ():
+        if given.indicator == indicator.name:
+            # What the signal leaves of a given forecast is noise, which its periods share equally.
+            noise = given.total - path[given.periods].sum()
+            path[given.periods] += noise / len(given.periods)
+    return path
