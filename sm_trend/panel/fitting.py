@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Hashable, Mapping
+from collections.abc import Hashable, Mapping
 from concurrent.futures import Executor
 from contextlib import closing
 from functools import partial
@@ -13,23 +13,27 @@ from .._progress import progress_bar
 from .._warnings import PanelWarning, TrendWarning, warn
 from ..models.hp import HPModel
 from .batch import batches
-from .layouts import read_panel
+from .layouts import Labels, read_panel
 from .panel_results import PanelResults, gather
 from .recipe import Outcome, Recipe
-from .shares import read_model, read_series_kwargs
-from .workers import chunks_of, run
+from .shares import Model, read_model, read_series_kwargs
+from .workers import Chunk, chunks_of, run
 
-LARGEST_CHUNK = 100
-MOST_NAMED = 20  # In a warning.
+FEWEST_CHUNKS = 32  # If there are series enough, so that all workers have some and the progress bar moves.
+LARGEST_CHUNK = 100  # In series. Larger chunks would save little more of an executor's overhead.
+MOST_NAMED = 20  # More series would make a warning too long to read.
+# Two warnings are of one fault if, figures aside, they open with the same five words.
+OPENING_WORDS = 5
+OPENING_CHARACTERS = 80  # The words are sought in so many, which is quicker than in a whole text.
 
 
 def fit_panel(
-    data: Any,
-    model: Callable[..., Any] = HPModel,
+    data: object,
+    model: Model = HPModel,
     *,
-    endog: Any = None,
-    group: Any = None,
-    time: Any = None,
+    endog: Labels = None,
+    group: Labels = None,
+    time: Labels = None,
     model_kwargs: Mapping[str, Any] | None = None,
     fit_kwargs: Mapping[str, Any] | None = None,
     series_kwargs: Mapping[Any, Mapping[str, Any]] | None = None,
@@ -78,44 +82,63 @@ def fit_panel(
     """
     model, model_kwargs, fit_kwargs = read_model(model, model_kwargs, fit_kwargs)
     panel = read_panel(data, endog, group, time)
-    recipe = Recipe(panel, model, model_kwargs, read_series_kwargs(panel, model, model_kwargs, series_kwargs))
+    own_kwargs = read_series_kwargs(panel, model, model_kwargs, series_kwargs)
+    recipe = Recipe(panel, model, model_kwargs, own_kwargs)
+
+    chunks = _chunks(recipe, fit_kwargs, is_parallel=executor is not None)
+    one_by_one = partial(recipe.work, fit_kwargs=fit_kwargs)
     outcomes: dict[Hashable, Outcome | str] = {}
-    names = list(panel.places)
-    size = min(max(len(names) // 32, 1), LARGEST_CHUNK)
-    chunks = list(batches(recipe, fit_kwargs, len(names) if executor is None else size))
-    batched = {name for chunk in chunks for name in chunk.names}
-    chunks += chunks_of([name for name in names if name not in batched], size)
     with (
-        progress_bar("Panel", len(names), "series", progress) as bar,
-        closing(run(chunks, partial(recipe.work, fit_kwargs=fit_kwargs), executor)) as finished,
+        progress_bar("Panel", len(panel.places), "series", progress) as bar,
+        closing(run(chunks, one_by_one, executor)) as finished,
     ):
         for some in finished:
             outcomes.update(some)
             bar.update(len(some))
-    result = gather(recipe, outcomes)
-    _warn_of_fits({name: each for name in result if isinstance(each := outcomes[name], Outcome)})
-    if result.failures:
-        name, reason = next(iter(result.failures.items()))
-        warn(
-            PanelWarning(
-                f"{len(result.failures)} of {len(outcomes)} series failed; see .failures. The first is "
-                f"{name!r}: {reason}"
-            )
-        )
-    return result
+
+    in_order = {name: outcomes[name] for name in panel.places}
+    fitted = {name: outcome for name, outcome in in_order.items() if isinstance(outcome, Outcome)}
+    failures = {name: outcome for name, outcome in in_order.items() if isinstance(outcome, str)}
+    results = gather(recipe, fitted, failures)
+    _warn_of_fits(fitted)
+    _warn_of_failures(failures, len(outcomes))
+    return results
+
+
+def _chunks(recipe: Recipe, fit_kwargs: Mapping[str, Any], is_parallel: bool) -> list[Chunk]:
+    """Divide the series into batches that are fitted together, and chunks of the rest."""
+    names = list(recipe.panel.places)
+    size = min(max(len(names) // FEWEST_CHUNKS, 1), LARGEST_CHUNK)
+    together = list(batches(recipe, dict(fit_kwargs), most_series=size if is_parallel else len(names)))
+    batched = {name for chunk in together for name in chunk.names}
+    return together + chunks_of([name for name in names if name not in batched], size)
 
 
 def _warn_of_fits(fitted: Mapping[Hashable, Outcome]) -> None:
-    """One warning for each fault, which its class and its opening words, figures aside, tell from others."""
-    faults: dict[tuple[Hashable, ...], dict[Hashable, TrendWarning]] = {}
+    """Give one warning for each fault, with the names of the series that have it."""
+    by_fault: dict[Hashable, dict[Hashable, TrendWarning]] = {}
     for name, outcome in fitted.items():
         for warning in outcome.warnings:
-            opening = re.sub(r"\d+", "", str(warning)[:80]).split()[:5]
-            faults.setdefault((type(warning), *opening), {}).setdefault(name, warning)
-    for alike in faults.values():
-        (first, warning), names = next(iter(alike.items())), list(alike)
-        text = f"{len(names)} series gave this warning; the first: {first!r}: {warning}"
+            by_fault.setdefault(_fault_of(warning), {}).setdefault(name, warning)
+    for alike in by_fault.values():
+        names = list(alike)
+        warning = alike[names[0]]
+        text = f"{len(names)} series gave this warning; the first: {names[0]!r}: {warning}"
         if len(names) > 1:
             more = f" and {len(names) - MOST_NAMED} more; see .warnings" if len(names) > MOST_NAMED else ""
             text += f" The series are {', '.join(map(repr, names[:MOST_NAMED]))}{more}."
         warn(type(warning)(text))
+
+
+def _fault_of(warning: TrendWarning) -> Hashable:
+    """A key that the warnings of one fault share: their class and their opening words."""
+    opening = re.sub(r"\d+", "", str(warning)[:OPENING_CHARACTERS])
+    return type(warning), *opening.split()[:OPENING_WORDS]
+
+
+def _warn_of_failures(failures: Mapping[Hashable, str], n_series: int) -> None:
+    """Give one warning for all series that failed, with the reason of the first."""
+    if failures:
+        name, reason = next(iter(failures.items()))
+        count = f"{len(failures)} of {n_series} series"
+        warn(PanelWarning(f"{count} failed; see .failures. The first is {name!r}: {reason}"))

@@ -1,11 +1,11 @@
-"""Wide, long and MultiIndex frames to a list of series, and results back into the same shape."""
+"""Find the series in a wide, a long or a MultiIndex frame, and put results back into the same shape."""
 
 from __future__ import annotations
 
 from collections.abc import Hashable
 from contextlib import suppress
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -23,137 +23,188 @@ from ..data.numbers import need_no_check, to_floats
 from ..data.sample import Timed
 from ..data.tables import column_by_column, to_frame
 
+# What names columns or levels of the index: one label, a list of them, or None.
+Labels: TypeAlias = Hashable | list[Any]
+# The rows of a series, and the number of its column in `Panel.values`. Pickles hold it as a plain pair.
+Place: TypeAlias = tuple[Array | slice, int]
+
+MOST_COLUMNS_SHOWN = 20  # In an error. A wide panel may have thousands.
+DATE_LIKE = 2  # The least `date_rank` at which whole numbers are dates, and not a count of rows.
+
 
 @portable("panel-data")
 @dataclass(frozen=True, eq=False)
 class Panel:
     """A copy of the data. With ``rows, column = places[name]``, a series is ``values[column][rows]``."""
 
-    index: pd.Index
+    index: pd.Index  # The caller's labels of the rows.
     columns: pd.Index | None  # None if the results are one column.
     values: list[Array | pd.Series]
-    time: pd.Index
-    time_is_named: bool
-    places: dict[Hashable, tuple[Array | slice, int]]
-    library: str = "pandas"  # As in `Timed`.
+    time: pd.Index  # The date of each row.
+    time_is_named: bool  # Whether the dates were chosen as such, and are not merely the index.
+    places: dict[Hashable, Place]
+    library: str = "pandas"  # The one that the data came from, whose remedies an error names.
 
     def series(self, name: Hashable, periods: Array | None = None) -> pd.Series | Timed:
-        """`periods` are those that an earlier fit gave its rows."""
+        """One series with its dates, as a model takes it. `periods` are those that a fit gave its rows."""
         rows, column = self.places[name]
-        values, time = self.values[column], self.time[rows]
-        series = pd.Series(getattr(values, "array", values)[rows], time, name=name)
+        values = self.values[column]
+        time = self.time[rows]
+        series = pd.Series(getattr(values, "array", values)[rows], index=time, name=name)
         if periods is None and not self.time_is_named and self.library != "polars":
             return series
         return Timed(series, time if self.time_is_named else None, periods, self.library)
 
+    def rows(self, name: Hashable) -> Array | slice:
+        """The positions of the rows of one series."""
+        rows, _ = self.places[name]
+        return rows
+
     def blank(self) -> Array:
+        """An array of NaN in the shape of the data, which `places` can index."""
         return np.full((len(self.index), len(self.values)), np.nan, order="F")
 
     def wrap(self, values: Array, name: str) -> pd.Series | pd.DataFrame:
+        """Give the caller's labels to an array in the shape of `blank`."""
         if self.columns is None:
-            return pd.Series(values[:, 0], self.index, name=name)
-        return pd.DataFrame(values, self.index, self.columns)
+            return pd.Series(values[:, 0], index=self.index, name=name)
+        return pd.DataFrame(values, index=self.index, columns=self.columns)
 
 
-def read_panel(data: object, endog: Any, group: Any, time: Any) -> Panel:
-    """`endog`, `group` and `time` are each None, a label or a list of labels."""
+def read_panel(data: object, endog: Labels, group: Labels, time: Labels) -> Panel:
+    """Find the series and their dates, from the arguments of `fit_panel` with these names."""
     with remedies_for(library_of(data)):
         return _read_panel(data, endog, group, time)
 
 
-def _read_panel(data: object, endog: Any, group: Any, time: Any) -> Panel:
+def _read_panel(data: object, endog: Labels, group: Labels, time: Labels) -> Panel:
     frame = to_frame(data, "data")
     if isinstance(frame.index, pd.MultiIndex):
-        group, time = _levels(frame, group, time)
-    keys = listed(group)
-    groups = [column_labels(frame, key, "group") for key in keys]
+        group, time = _group_and_time_levels(frame.index, group, time)
+    groups = [column_labels(frame, key, "group") for key in listed(group)]
     if time is None:
         time = default_time(frame, groups)
     if time is None:
         check_shape(frame, groups, listed(endog))
-    labels = frame.index if time is None else column_labels(frame, time, "time")
+    dates = frame.index if time is None else column_labels(frame, time, "time")
+    names = _endog_names(frame, endog, group, time)
 
-    names = [name for name in frame if name not in (*keys, *listed(time))] if endog is None else listed(endog)
-    for name in names:
-        if name not in frame.columns or not isinstance(frame.columns.get_loc(name), int):
-            raise ValueError(
-                f"endog: {name!r} must name exactly one column of data, which has {list(frame.columns)[:20]}."
-            )
-    if not names or not len(frame):
-        raise ValueError("data holds no series. Pass a frame with at least one row and one column of values.")
-    if groups and endog is None and len(names) > 1 and not isinstance(frame.index, pd.MultiIndex):
-        raise ValueError(f"Name the column to filter with endog=; data has {names[:20]}.")
-
-    rows = _rows_by_group(groups) if groups else {None: slice(None)}
     is_long = bool(groups) and not isinstance(endog, list) and len(names) == 1
-    one_column = is_long or isinstance(data, pd.Series)
-    places = {
-        name if not groups else key if one_column else (key, name): (own, column)
-        for key, own in rows.items()
-        for column, name in enumerate(names)
-    }
+    is_one_column = is_long or isinstance(data, pd.Series)
+    places = _places(groups, names, is_one_column)
+
     # One reading serves the whole column where it can. Where it cannot, each series answers for itself.
     with suppress(ValueError):
-        labels = settle_dates(labels)
-    is_time = time is not None
-    if groups and labels.dtype.kind in "iu" and not labels.is_unique:
-        is_time = True  # Numbers that the groups share count periods.
-        labels = labels.rename("year") if labels.name is None and looks_like_years(labels) else labels
-    elif groups and not is_time and labels.dtype.kind in "iu" and not names_time(labels.name):
-        by_group = pd.Series(0, frame.index).groupby(groups, dropna=False, observed=True)
-        labels = pd.Index(by_group.cumcount().to_numpy()) if date_rank(labels) < 2 else labels
+        dates = settle_dates(dates)
+    time_is_named = time is not None
+    if groups and dates.dtype.kind in "iu":
+        if not dates.is_unique:  # Numbers that the groups share count periods.
+            time_is_named = True
+            if dates.name is None and looks_like_years(dates):
+                dates = dates.rename("year")
+        elif not time_is_named and not names_time(dates.name) and date_rank(dates) < DATE_LIKE:
+            dates = _position_in_group(frame.index, groups)  # They only number the rows of the whole frame.
+
     chosen = frame.iloc[:, [frame.columns.get_loc(name) for name in names]]
-    values, columns = _columns(chosen), None if one_column else chosen.columns
-    return Panel(frame.index.view(), columns, values, labels.view(), is_time, places, library_of(data))
+    return Panel(
+        index=frame.index.view(),
+        columns=None if is_one_column else chosen.columns,
+        values=_copy_columns(chosen),
+        time=dates.view(),
+        time_is_named=time_is_named,
+        places=places,
+        library=library_of(data),
+    )
 
 
-def _levels(frame: pd.DataFrame, group: Any, time: Any) -> tuple[Any, Any]:
+def _endog_names(frame: pd.DataFrame, endog: Labels, group: Labels, time: Labels) -> list[Hashable]:
+    """The columns to filter: those of `endog`, or else all but those of the groups and the dates."""
+    taken = [*listed(group), *listed(time)]
+    names = [name for name in frame if name not in taken] if endog is None else listed(endog)
+    for name in names:
+        if name not in frame.columns or not isinstance(frame.columns.get_loc(name), int):
+            shown = list(frame.columns)[:MOST_COLUMNS_SHOWN]
+            raise ValueError(f"endog: {name!r} must name exactly one column of data, which has {shown}.")
+    if not names or not len(frame):
+        raise ValueError("data holds no series. Pass a frame with at least one row and one column of values.")
+    if listed(group) and endog is None and len(names) > 1 and not isinstance(frame.index, pd.MultiIndex):
+        raise ValueError(f"Name the column to filter with endog=; data has {names[:MOST_COLUMNS_SHOWN]}.")
+    return names
+
+
+def _places(groups: list[pd.Index], names: list[Hashable], is_one_column: bool) -> dict[Hashable, Place]:
+    """The place of each series, which is named after its column, its group, or both."""
+    if not groups:
+        return {name: (slice(None), column) for column, name in enumerate(names)}
+    return {
+        key if is_one_column else (key, name): (rows, column)
+        for key, rows in _rows_by_group(groups).items()
+        for column, name in enumerate(names)
+    }
+
+
+def _position_in_group(index: pd.Index, groups: list[pd.Index]) -> pd.Index:
+    """The number of each row within its group, from 0."""
+    by_group = pd.Series(0, index=index).groupby(groups, dropna=False, observed=True)
+    return pd.Index(by_group.cumcount().to_numpy())
+
+
+def _group_and_time_levels(index: pd.MultiIndex, group: Labels, time: Labels) -> tuple[Labels, Labels]:
     """Fill in the time, and then the group, from the levels that the caller has not named."""
-    names, taken = frame.index.names, [*listed(time), *listed(group)]
-    free = [n for n, name in enumerate(names) if name is None or name not in taken]
+    taken = [*listed(time), *listed(group)]
+    free = [number for number, name in enumerate(index.names) if name is None or name not in taken]
     if time is None and free:
-        levels = [level.unique() for n, level in enumerate(levels_of(frame.index)) if n in free]
-        chosen = _time_levels(levels)
-        time = [Level(free[n]) for n in chosen]
-        of_time = {*chosen, *(period_columns(levels) if len(chosen) > 1 else ())}
-        free = [level for n, level in enumerate(free) if n not in of_time]
+        candidates = [level.unique() for number, level in enumerate(levels_of(index)) if number in free]
+        chosen = _time_levels(candidates)
+        time = [Level(free[place]) for place in chosen]
+        of_time = set(chosen)
+        if len(chosen) > 1:  # A period may stand in several levels, as a month's code and name do.
+            of_time.update(period_columns(candidates))
+        free = [number for place, number in enumerate(free) if place not in of_time]
         # A year beside full dates splits no series, unless the dates repeat, as they do in vintages.
-        free = [n for n in free if not (names_years(names[n]) and _is_redundant(frame.index, n))]
+        free = [n for n in free if not (names_years(index.names[n]) and _is_redundant(index, n))]
     if group is None and free:
-        group = [Level(n) for n in free]
+        group = [Level(number) for number in free]
     return group, time
 
 
 def _is_redundant(index: pd.MultiIndex, number: int) -> bool:
+    """Whether the other levels tell all rows apart without the level of this number."""
     others = [level for n, level in enumerate(levels_of(index)) if n != number]
     return pd.MultiIndex.from_arrays(others).is_unique
 
 
 def _time_levels(levels: list[pd.Index]) -> list[int]:
-    """The year with its period, or else the last of the levels most like dates."""
+    """The places of the year and its period among the levels, or else of the last that is most like dates."""
     if chosen := year_and_period(levels):
         return chosen
     if perhaps := year_and_period(levels, unnamed=True):
+        periods = levels[perhaps[1]]
         warn_of_dates(
-            f"A level of the index without a name holds {levels[perhaps[1]][:4].tolist()}, which are "
+            f"A level of the index without a name holds {periods[:4].tolist()}, which are "
             'taken as series. If they are periods of the year, give the level a name such as "quarter".'
         )
-    return [max(reversed(range(len(levels))), key=lambda n: date_rank(levels[n]))]
+    last_first = reversed(range(len(levels)))
+    return [max(last_first, key=lambda place: date_rank(levels[place]))]
 
 
 def _rows_by_group(groups: list[pd.Index]) -> dict[Hashable, Array]:
+    """The positions of each group's rows, under its label or its tuple of labels, as they first appear."""
     keys = pd.DataFrame(dict(enumerate(groups)))
-    if nameless := int(keys.isna().any(axis=1).sum()):
-        warn(PanelWarning(f"{nameless} row(s) have no group, so their results are NaN."))
-    numbers = keys.groupby(list(keys), sort=False, observed=True).ngroup().to_numpy()
-    order = np.argsort(numbers, kind="stable")[: len(numbers) - nameless]
-    parts = np.split(order, np.flatnonzero(np.diff(numbers[order])) + 1) if len(order) else []
-    names = keys.iloc[[part[0] for part in parts]].itertuples(index=False, name=None)
-    return {name if len(groups) > 1 else name[0]: part for name, part in zip(names, parts)}
+    n_without_group = int(keys.isna().any(axis=1).sum())
+    if n_without_group:
+        warn(PanelWarning(f"{n_without_group} row(s) have no group, so their results are NaN."))
+    group_of_row = keys.groupby(list(keys), sort=False, observed=True).ngroup().to_numpy()
+    order = np.argsort(group_of_row, kind="stable")[: len(keys) - n_without_group]  # NaN sorts last.
+    if not len(order):
+        return {}
+    rows_of_groups = np.split(order, np.flatnonzero(np.diff(group_of_row[order])) + 1)
+    labels = keys.iloc[[rows[0] for rows in rows_of_groups]].itertuples(index=False, name=None)
+    return {label if len(groups) > 1 else label[0]: rows for label, rows in zip(labels, rows_of_groups)}
 
 
-def _columns(frame: pd.DataFrame) -> list[Array | pd.Series]:
-    """Floats are copied in one piece, since a Series for each column costs more than its fit."""
+def _copy_columns(frame: pd.DataFrame) -> list[Array | pd.Series]:
+    """Copy each column. Floats are copied in one piece, since a Series for each costs more than its fit."""
     if set(frame.dtypes) == {np.dtype(float)}:
         values = np.array(frame.to_numpy().T, order="C")
         if need_no_check(values.T):
@@ -163,7 +214,7 @@ def _columns(frame: pd.DataFrame) -> list[Array | pd.Series]:
 
 
 def _numbers(column: pd.Series, name: Hashable) -> pd.Series:
-    """A column that cannot be read is left for each series to answer for."""
+    """The column as floats. One that cannot be read stays as it is, for each series to answer for."""
     try:
         return pd.Series(to_floats(column, f"The column {name!r}", column.index))
     except ValueError:

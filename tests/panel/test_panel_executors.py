@@ -62,18 +62,21 @@ def check_kept(frame, executor, count, reason, model=smt.HPModel):
     assert_frame_equal(panel.trend, smt.hpfilter(frame).trend.loc[:, : count - 1].reindex_like(frame))
 
 
+@pytest.mark.slow
 def test_threads(frame):
     with ThreadPoolExecutor(2) as pool:
         check_executor(frame, pool)
     check_kept(frame, pool, 0, "after shutdown")
 
 
+@pytest.mark.slow
 def test_processes_until_one_dies(frame):
     with ProcessPoolExecutor(1, get_context("spawn")) as pool:
         check_executor(frame, pool)
         check_kept(frame, pool, 10, "BrokenProcessPool", Fatal)
 
 
+@pytest.mark.slow
 def test_dask_until_it_cancels(frame):
     distributed = pytest.importorskip("distributed")
     options = {"n_workers": 1, "host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
@@ -116,6 +119,7 @@ def test_ctrl_c_cancels_what_waits(frame):
     assert all(future.cancelled() for future in futures)
 
 
+@pytest.mark.slow
 def test_a_worker_hands_back_a_slow_chunk(frame, monkeypatch):
     """Leaving a pool's `with` block waits for the running work, which must therefore be short."""
     expected, executor = smt.fit_panel(frame, smt.TPSplineModel), Inline(1000, None)

@@ -195,6 +195,7 @@ def test_mistakes_in_the_call_are_raised(wide, keywords, error, message):
 
 
 @pytest.mark.filterwarnings("ignore::sm_trend.EstimationWarning")
+@pytest.mark.slow
 def test_output_gaps_with_each_series_own_indicator_and_forecasts(wide, macro):
     data, future = wide[["A", "B"]][:92], wide[["A", "B"]][92:]
     unemp = pd.DataFrame({"A": macro["unemp"][:92], "B": macro["unemp"][4:92]})

@@ -24,6 +24,7 @@ def fit(data, indicators, **layout):
     return smt.fit_panel(data, MultivariateHP, model_kwargs={"indicators": indicators}, **layout)
 
 
+@pytest.mark.slow
 def test_each_series_gets_its_own_indicator(frames, monkeypatch):
     output, unemp = frames
     own = MultivariateHP(output["B"], unemp["B"].rename("indicator")).fit()
@@ -62,6 +63,7 @@ def test_one_name_in_common_warns(frames):
     assert "loading.A" in panel["B"].params
 
 
+@pytest.mark.slow
 def test_long_indicators_are_matched_by_label(frames):
     output, unemp = frames
     expected = fit(output[:-1], unemp).params["llf"]
