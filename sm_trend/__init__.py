@@ -3,7 +3,9 @@
 The public interface is what `__all__` lists. The subpackages are private and may change.
 """
 
-from . import _legacy, continuous, datasets
+from inspect import isfunction as _isfunction
+
+from . import _legacy, _pickling, continuous, datasets
 from ._about import __version__, show_versions
 from ._pickling import _restore as _restore
 from ._warnings import CalendarWarning, EstimationWarning, FrequencyWarning, PanelWarning, TrendWarning
@@ -52,8 +54,10 @@ __all__ = [
     "simulate",
 ]
 
-# Pickles refer to classes and functions by their module, so that must be the public one.
+# Pickles are to name no module that may move: see `_pickling`.
 for _name in __all__:
-    if callable(globals()[_name]):
+    if _isfunction(globals()[_name]):
         globals()[_name].__module__ = __name__
+_pickling.portable("prior", with_subclasses=False)(Prior)
+_pickling.portable("judgement", with_subclasses=False)(Judgement)
 _legacy.install()

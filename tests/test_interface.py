@@ -99,6 +99,12 @@ def test_every_public_name_is_listed(current):
     assert not set(current) - set(RELEASED.read_text().splitlines())
 
 
+@pytest.mark.parametrize("name", [name for name in smt.__all__ if callable(getattr(smt, name))])
+def test_the_source_of_every_class_and_function_is_found(name):
+    value = getattr(smt, name)
+    assert f"{'class' if isinstance(value, type) else 'def'} {name}" in inspect.getsource(value)
+
+
 def test_the_manual_lists_every_name():
     page = (Path(__file__).parents[1] / "docs" / "api.md").read_text("utf-8")
     modules = [smt, smt.continuous, smt.datasets]

@@ -14,6 +14,7 @@ FROZEN = sorted(
 
 
 @pytest.mark.parametrize("path", FROZEN, ids=lambda path: "/".join(path.parts[-3:]))
+@pytest.mark.slow
 def test_members_are_those_of_the_release_that_wrote_the_file(path):
     """They are saved once more on the way, so this holds for today's writing too."""
     found = members.members(path.stem, pickle.loads(pickle.dumps(members.reopen(path))))

@@ -32,10 +32,12 @@ def test_files_of_every_version_open(path):
     assert_allclose(make.figures(res), np.loadtxt(path.with_suffix(".txt")), rtol=1e-8, atol=1e-9)
 
 
+@pytest.mark.slow
 def test_the_current_version_has_its_files():
     assert len(list(SAVED.glob(f"v{storage.VERSION}/*.smt"))) == len(make.fits())
 
 
+@pytest.mark.slow
 def test_a_round_trip_keeps_everything(tmp_path):
     for res in make.fits().values():
         res.save(tmp_path / "fit")
@@ -72,6 +74,7 @@ def test_every_kind_of_index_survives(index, rng):
     assert again.model.endog_names == "a, 1"
 
 
+@pytest.mark.slow
 def test_a_formula_fit_forecasts_in_a_new_process(macro, tmp_path):
     from numpy import sqrt  # noqa: F401
 
