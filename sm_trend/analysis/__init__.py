@@ -1,1 +1,1 @@
-"""Private. Revisions, comparisons, co-movement, panels and simulation."""
+"""Private. Studies of filters and fits: revisions, comparisons, co-movement and simulation."""

@@ -1,7 +1,4 @@
-"""Several decompositions of one series, side by side.
-
-The standard filters that `compare` sets beside the caller's fits.
-"""
+"""`compare`: the caller's decompositions of one series, side by side with the standard filters."""
 
 from __future__ import annotations
 
@@ -21,7 +18,7 @@ from ..data.sample import Sample, read_sample
 from ..data.tables import read_series
 from ..estimation.diagnostics import autocorrelations
 from ..filters import beveridge_nelson, bn_filter, hamilton_filter
-from ..graphics.studies import draw_comparison
+from ..graphics.studies import Decompositions, draw_comparison
 from ..results.results import TrendResults
 from ..results.text_tables import Block, TextSummary, figure
 from .plausibility import check_trend
@@ -30,6 +27,14 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
     from ..graphics.canvas import AxesLike
+
+MOST_LAGS = 24  # Of the cycles' autocorrelations: six years of quarters.
+DEFAULT_PER_YEAR = 4  # Data without a frequency count as quarterly.
+DAYS_IN_A_YEAR = 366  # Data with more periods than this in a year are intraday.
+# The default band of the band-pass filters.
+SHORTEST_PERIOD = 2  # Observations: the shortest that data can show.
+LONGEST_CYCLE = 8  # Years: the usual limit of a business cycle.
+LEAST_LONGEST_PERIOD = 4  # Observations, so that the band is not empty in very slow data.
 
 
 @portable("comparison")
@@ -47,27 +52,31 @@ class Comparison:
         correlation with the first method's.
     """
 
-    def __init__(self, sample: Sample, trends: dict[Any, Array], cycles: dict[Any, Array]) -> None:
-        self._sample, timeline = sample, sample.timeline
-        self.trends, self.cycles = pd.DataFrame(trends, timeline.index), pd.DataFrame(cycles, timeline.index)
+    def __init__(self, sample: Sample, trends: dict[Hashable, Array], cycles: dict[Hashable, Array]) -> None:
+        timeline = sample.timeline
+        self._sample = sample
+        self.trends: pd.DataFrame = pd.DataFrame(trends, timeline.index)
+        self.cycles: pd.DataFrame = pd.DataFrame(cycles, timeline.index)
         in_time = pd.DataFrame({name: timeline.to_periods(cycle) for name, cycle in cycles.items()})
-        lags = min(24, timeline.nobs // 3)
-        self.autocorrelations = in_time.apply(
-            lambda cycle: autocorrelations(cycle.to_numpy(), lags)
-        ).rename_axis("lag")
-        self.table = pd.DataFrame({
+        lags = min(MOST_LAGS, timeline.nobs // 3)
+        by_lag = in_time.apply(lambda cycle: autocorrelations(cycle.to_numpy(), lags))
+        self.autocorrelations: pd.DataFrame = by_lag.rename_axis("lag")
+        statistics = {
             "nobs": in_time.count(),
             "std": in_time.std(),
             "autocorr": self.autocorrelations.iloc[1],
             "corr": in_time.corr().iloc[0],
             "last": in_time.iloc[-1],
-        })  # fmt: skip
+        }
+        self.table: pd.DataFrame = pd.DataFrame(statistics)
 
     def _state(self) -> State:
-        def columns(frame: pd.DataFrame) -> dict[Any, Array]:
-            return {name: column.to_numpy() for name, column in frame.items()}
-
-        return {"sample": self._sample, "trends": columns(self.trends), "cycles": columns(self.cycles)}
+        """Return the arguments from which a pickle builds the comparison again."""
+        return {
+            "sample": self._sample,
+            "trends": {name: trend.to_numpy() for name, trend in self.trends.items()},
+            "cycles": {name: cycle.to_numpy() for name, cycle in self.cycles.items()},
+        }
 
     def summary(self) -> Summary:
         """Format `table` for printing.
@@ -77,8 +86,10 @@ class Comparison:
         Summary
         """
         rows = [[str(name), *(figure(value, 4) for value in row)] for name, row in self.table.iterrows()]
-        notes = [f"corr is the correlation with the cycle of {rows[0][0]}."]
-        return TextSummary(f"Cycles of {self._sample.title}", [Block(rows, ["", *self.table.columns])], notes)
+        header = ["", *self.table.columns]
+        first_method = rows[0][0]
+        notes = [f"corr is the correlation with the cycle of {first_method}."]
+        return TextSummary(f"Cycles of {self._sample.title}", [Block(rows, header)], notes)
 
     def plot(self, *, fig: Figure | None = None, ax: AxesLike | None = None, legend: bool = True) -> Figure:
         """Plot the trends, cycles and autocorrelations, with a column for each method after the first.
@@ -95,21 +106,24 @@ class Comparison:
         -------
         Figure
         """
-        sample, timeline = self._sample, self._sample.timeline
-        series, trends, cycles = (
-            timeline.to_periods(np.asarray(part)) for part in (sample.endog, self.trends, self.cycles)
+        timeline = self._sample.timeline
+        decompositions = Decompositions(
+            title=self._sample.title,
+            methods=list(self.trends),
+            times=timeline.axis(timeline.nobs),
+            data=timeline.to_periods(self._sample.endog),
+            trends=timeline.to_periods(np.asarray(self.trends)),
+            cycles=timeline.to_periods(np.asarray(self.cycles)),
+            autocorrelations=self.autocorrelations.to_numpy(),
         )
-        times, parts = timeline.axis(timeline.nobs), (trends, cycles, self.autocorrelations.to_numpy())
-        return draw_comparison(
-            times, series, parts, sample.title, list(self.trends), fig=fig, ax=ax, legend=legend
-        )
+        return draw_comparison(decompositions, fig=fig, ax=ax, legend=legend)
 
     def __repr__(self) -> str:
         return str(self.summary())
 
 
 def compare(
-    series: Data, fits: Mapping[Any, Any], *, periods: tuple[float, float] | None = None
+    series: Data, fits: Mapping[Any, object], *, periods: tuple[float, float] | None = None
 ) -> Comparison:
     """Set named fits beside the Baxter-King, Christiano-Fitzgerald, Hamilton and Beveridge-Nelson filters.
 
@@ -147,62 +161,77 @@ def compare(
     """
     if not isinstance(fits, Mapping) or not fits:
         raise ValueError('fits must map names to fits, such as {"HP": HPModel(series).fit()}.')
-    sample, trends, cycles = read_sample(series), {}, {}
+    sample = read_sample(series)
+    timeline = sample.timeline
+    trends: dict[Hashable, Array] = {}
+    cycles: dict[Hashable, Array] = {}
     for name, fit in fits.items():
-        trends[name] = _in_rows(getattr(fit, "trend", fit), name, sample)
-        cycles[name] = (
-            _in_rows(fit.cycle, name, sample) if hasattr(fit, "cycle") else sample.endog - trends[name]
-        )
-        # A model's own data stand in for its trend, which regressors or a unit root may put anywhere.
-        is_model = isinstance(fit, TrendResults)
-        level = _in_rows(fit.fittedvalues, name, sample) + cycles[name] if is_model else trends[name]
-        check_trend(level, sample.endog, f"fits[{name!r}]", "Pass a fit to the same series, or its trend.")
-    values, per_year = sample.timeline.to_periods(sample.endog), sample.timeline.calendar.per_year
-    for name, cycle in benchmark_cycles(values, per_year or 4, periods, skip=fits).items():
-        cycles[name] = sample.timeline.to_rows(cycle)
+        trends[name], cycles[name] = _read_fit(fit, f"fits[{name!r}]", sample)
+
+    values = timeline.to_periods(sample.endog)
+    per_year = timeline.calendar.per_year or DEFAULT_PER_YEAR
+    for name, cycle in benchmark_cycles(values, per_year, periods, skip=fits).items():
+        cycles[name] = timeline.to_rows(cycle)
         trends[name] = sample.endog - cycles[name]
     return Comparison(sample, trends, cycles)
 
 
-def _in_rows(part: Any, name: Any, sample: Sample) -> Array:
-    values, index, _ = read_series(part, f"fits[{name!r}]")
-    own = sample.timeline.index
-    if index is not None and own is not None and index.is_unique and index.isin(own).all():
-        return pd.Series(values, index).reindex(own).to_numpy()
-    if len(values) != len(sample.endog) or (index is not None and own is not None and not index.equals(own)):
-        raise ValueError(f"fits[{name!r}] has other rows than series. Fit it to the same series.")
+def _read_fit(fit: object, name: str, sample: Sample) -> tuple[Array, Array]:
+    """Return the trend and the cycle of one of the caller's fits, in the rows of `sample`."""
+    trend = _in_rows(getattr(fit, "trend", fit), name, sample)
+    cycle = _in_rows(fit.cycle, name, sample) if hasattr(fit, "cycle") else sample.endog - trend
+    # A model's own data stand in for its trend, which regressors or a unit root may put anywhere.
+    level = _in_rows(fit.fittedvalues, name, sample) + cycle if isinstance(fit, TrendResults) else trend
+    check_trend(level, sample.endog, name, "Pass a fit to the same series, or its trend.")
+    return trend, cycle
+
+
+def _in_rows(part: object, name: str, sample: Sample) -> Array:
+    """Return a series of a fit in the rows of `sample`: by label if both have labels, or else by position."""
+    values, index, _ = read_series(part, name)
+    rows = sample.timeline.index
+    if index is None or rows is None:
+        has_same_rows = len(values) == len(sample.endog)
+    elif index.is_unique and index.isin(rows).all():
+        return pd.Series(values, index).reindex(rows).to_numpy()
+    else:
+        has_same_rows = len(values) == len(sample.endog) and index.equals(rows)
+    if not has_same_rows:
+        raise ValueError(f"{name} has other rows than series. Fit it to the same series.")
     return values
 
 
 def benchmark_cycles(
     values: Array, per_year: float, periods: tuple[float, float] | None, skip: Container[Hashable]
 ) -> dict[str, Array]:
-    """The cycle of each filter that can take the series, with one warning about the others."""
-    low, high = (2, max(8 * per_year, 4)) if periods is None else band(periods)
+    """Return the cycle of each standard filter that can take the series, and warn once of the others.
+
+    `values` has an entry for every period. The filters whose names are in `skip` are not tried.
+    """
+    if periods is None:
+        periods = (SHORTEST_PERIOD, max(LONGEST_CYCLE * per_year, LEAST_LONGEST_PERIOD))
+    else:
+        periods = band(periods)
+    shortest, longest = periods
     # Within a day, years are no guide: the longest cycle asked for stands for the usual eight of them.
-    year = high / 8 if per_year > 366 and np.isfinite(high) else per_year
+    year = longest / LONGEST_CYCLE if per_year > DAYS_IN_A_YEAR and np.isfinite(longest) else per_year
     one_year, two_years, three_years = (max(round(count * year), 1) for count in (1, 2, 3))
     filters: dict[str, Callable[[], Array]] = {
-        "Baxter-King": lambda: _baxter_king(values, low, high, three_years),
-        "Christiano-Fitzgerald": lambda: christiano_fitzgerald(values, low, high),
-        "Hamilton": lambda: hamilton_filter(values, two_years, one_year).cycle,
-        "Beveridge-Nelson": lambda: bn_filter(values, three_years).cycle,
+        "Baxter-King": lambda: _baxter_king(values, shortest, longest, reach=three_years),
+        "Christiano-Fitzgerald": lambda: christiano_fitzgerald(values, shortest, longest),
+        "Hamilton": lambda: hamilton_filter(values, h=two_years, p=one_year).cycle,
     }
-    if three_years > beveridge_nelson.MOST_LAGS:  # It is not meant for daily data.
-        del filters["Beveridge-Nelson"]
-    cycles, left_out = {}, defaultdict(list)
-    for name in (name for name in filters if name not in skip):
+    if three_years <= beveridge_nelson.MOST_LAGS:  # It is not meant for daily data.
+        filters["Beveridge-Nelson"] = lambda: bn_filter(values, p=three_years).cycle
+
+    cycles = {}
+    left_out = defaultdict(list)  # The names of filters, by the reason.
+    for name, apply_filter in filters.items():
+        if name in skip:
+            continue
         try:
-            if len(values) <= 2 * three_years + 2:
-                raise ValueError(
-                    f"The series has {len(values):,} periods, and cycles of this length need more than "
-                    f"{2 * three_years + 2:,} (six years, or in intraday data ¾ of the longest of periods=)."
-                )
-            with collect_warnings() as caught:
-                cycle = filters[name]()
-            if caught:
-                raise ValueError(caught[0])
-            cycles[name] = cycle
+            _refuse_short(values, too_few=2 * three_years + 2)
+            cycles[name] = _unless_it_warns(apply_filter)
         except ValueError as reason:
             left_out[str(reason)].append(name)
     if left_out:
@@ -212,7 +241,7 @@ def benchmark_cycles(
 
 
 def christiano_fitzgerald(values: Array, low: float, high: float) -> Array:
-    """statsmodels' `cffilter` in O(T log T), where it takes O(T²).
+    """Return the cycle of statsmodels' `cffilter` for the periods `low` to `high`, in O(T log T), not O(T²).
 
     The filter extends the series by its end values, once the line between them is removed. Those are then
     zero, so it is a convolution with the ideal band-pass weights.
@@ -221,15 +250,34 @@ def christiano_fitzgerald(values: Array, low: float, high: float) -> Array:
 
     _refuse_gaps(values)
     lags = np.arange(1 - len(values), len(values))
-    ideal = 2 / low * np.sinc(2 * lags / low) - 2 / high * np.sinc(2 * lags / high)
-    return fftconvolve(values - np.linspace(values[0], values[-1], len(values)), ideal, "same")
+    ideal_weights = 2 / low * np.sinc(2 * lags / low) - 2 / high * np.sinc(2 * lags / high)
+    line = np.linspace(values[0], values[-1], len(values))
+    return fftconvolve(values - line, ideal_weights, "same")
 
 
 def _baxter_king(values: Array, low: float, high: float, reach: int) -> Array:
+    """Return the Baxter-King cycle for the periods `low` to `high`, with `reach` NaN at either end."""
     from statsmodels.tsa.filters.bk_filter import bkfilter
 
     _refuse_gaps(values)
     return np.pad(bkfilter(values, low, high, reach), reach, constant_values=np.nan)
+
+
+def _unless_it_warns(apply_filter: Callable[[], Array]) -> Array:
+    """Return a filter's cycle, or raise its first warning as a ValueError."""
+    with collect_warnings() as caught:
+        cycle = apply_filter()
+    if caught:
+        raise ValueError(caught[0])
+    return cycle
+
+
+def _refuse_short(values: Array, too_few: int) -> None:
+    if len(values) <= too_few:
+        raise ValueError(
+            f"The series has {len(values):,} periods, and cycles of this length need more than "
+            f"{too_few:,} (six years, or in intraday data ¾ of the longest of periods=)."
+        )
 
 
 def _refuse_gaps(values: Array) -> None:

@@ -1,10 +1,10 @@
-"""How far a filter's real-time estimates are from its final ones."""
+"""`revisions`: how far a filter's real-time estimates are from its final ones."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
 import numpy as np
 from statsmodels.iolib.summary import Summary
@@ -13,19 +13,20 @@ from .._arguments import integer
 from .._pickling import State, portable
 from .._progress import progress_bar
 from .._typing import Array, Data, FrameLike, SeriesLike
-from .._warnings import EstimationWarning, collect_warnings, warn, warn_once_each
+from .._warnings import EstimationWarning, collect_warnings, warn_once_each
 from ..data.sample import Sample
 from ..graphics.studies import draw_revisions
 from ..models.multivariate import IN_REAL_TIME
 from ..results.text_tables import Block, TextSummary, figure
-from .plausibility import check_trend
-from .vintages import Vintage, read_history
+from .plausibility import check_trend, check_units, log_scales
+from .vintages import History, Vintage, read_history
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
     from ..graphics.canvas import AxesLike
 
+# It is given a Series or an array, as the caller's data were, and may be written for just one of the two.
 TrendFilter: TypeAlias = Callable[[Any], object]
 
 
@@ -59,31 +60,41 @@ class Revisions:
         cycles: Array | None = None,
         is_published: bool = False,
     ) -> None:
-        if cycles is None:
+        if cycles is None:  # An old pickle holds only the trends.
             cycles = sample.endog[:, None] - np.column_stack([realtime, final])
-        wrap = sample.timeline.wrap
-        self._sample, self._cycles, self._is_published = sample, cycles, is_published
-        self.realtime: SeriesLike = wrap(realtime, "realtime")
-        self.final: SeriesLike = wrap(final, "final")
-        self.cycles: FrameLike = wrap(cycles.copy(), ["realtime", "final"])
-        both = cycles[~np.isnan(cycles).any(axis=1)]
-        if not len(both):
+        self._sample = sample
+        self._cycles = cycles
+        self._is_published = is_published
+        self.realtime: SeriesLike = sample.timeline.wrap(realtime, "realtime")
+        self.final: SeriesLike = sample.timeline.wrap(final, "final")
+        self.cycles: FrameLike = sample.timeline.wrap(cycles.copy(), ["realtime", "final"])
+
+        pairs = cycles[~np.isnan(cycles).any(axis=1)]
+        if not len(pairs):
             raise ValueError(
                 "No date has both a real-time and a final estimate. Check that trend_filter gives a value "
                 "at the end of a sample, and that the final vintage covers the earlier ones."
             )
-        self._revisions = both[:, 1] - both[:, 0]
+        realtime_cycle, final_cycle = pairs.T
+        self._revisions = final_cycle - realtime_cycle
         self.rmse = float(np.sqrt(np.mean(self._revisions**2)))
-        self.noise_to_signal = float(self.rmse / both[:, 1].std(ddof=1)) if np.ptp(both[:, 1]) else np.nan
-        self.correlation = float(np.corrcoef(both.T)[0, 1]) if both.std(axis=0).all() else np.nan
-        self.wrong_sign = float(np.mean(both[:, 0] * both[:, 1] < 0))
+        self.noise_to_signal = float(self.rmse / final_cycle.std(ddof=1)) if np.ptp(final_cycle) else np.nan
+        both_vary = pairs.std(axis=0).all()
+        self.correlation = float(np.corrcoef(pairs.T)[0, 1]) if both_vary else np.nan
+        self.wrong_sign = float(np.mean(realtime_cycle * final_cycle < 0))
 
     def _state(self) -> State:
-        trends = {"realtime": np.array(self.realtime), "final": np.array(self.final)}
-        return {"sample": self._sample, **trends, "cycles": self._cycles, "is_published": self._is_published}
+        """Return the arguments from which a pickle builds the study again."""
+        return {
+            "sample": self._sample,
+            "realtime": np.array(self.realtime),
+            "final": np.array(self.final),
+            "cycles": self._cycles,
+            "is_published": self._is_published,
+        }
 
     def summary(self) -> Summary:
-        """The statistics as a table.
+        """Format the statistics as a table.
 
         Returns
         -------
@@ -119,7 +130,8 @@ class Revisions:
         Figure
         """
         timeline = self._sample.timeline
-        times, (realtime, final) = timeline.axis(timeline.nobs), timeline.to_periods(self._cycles).T
+        times = timeline.axis(timeline.nobs)
+        realtime, final = timeline.to_periods(self._cycles).T
         label = "Cycle" if self._is_published else f"Cycle of {self._sample.title}"
         return draw_revisions(times, realtime, final, label, fig=fig, ax=ax, legend=legend)
 
@@ -127,9 +139,7 @@ class Revisions:
         return str(self.summary())
 
 
-def revisions(
-    x: Data | Mapping[Hashable, Data], trend_filter: TrendFilter, *, min_obs: int = 40
-) -> Revisions:
+def revisions(x: Data | Mapping[Any, Data], trend_filter: TrendFilter, *, min_obs: int = 40) -> Revisions:
     """Compare the last estimate that a filter gave at each date with the one that it gives today.
 
     Parameters
@@ -173,24 +183,54 @@ def revisions(
             "trend_filter must be a function from a series to its trend, such as lambda y: hpfilter(y).trend."
         )
     history = read_history(x, integer(min_obs, "min_obs", 3))
-    (trends, cycles), final = np.full((2, len(history.sample.endog), 2), np.nan), history.final
-    trends[final.rows, 1], cycles[final.rows, 1] = _trend_and_cycle(trend_filter, final, is_final=True)
+    final = _final_estimates(trend_filter, history)
+    realtime = _realtime_estimates(trend_filter, history, final)
+    cycles = np.column_stack([realtime.cycle, final.cycle])
+    return Revisions(history.sample, realtime.trend, final.trend, cycles, history.is_published)
+
+
+class Estimates(NamedTuple):
+    """A trend and its cycle."""
+
+    trend: Array
+    cycle: Array
+
+    @classmethod
+    def missing(cls, n_rows: int) -> Estimates:
+        """Return estimates that are NaN in all of `n_rows` rows, to be filled in."""
+        return cls(np.full(n_rows, np.nan), np.full(n_rows, np.nan))
+
+
+def _final_estimates(trend_filter: TrendFilter, history: History) -> Estimates:
+    """Return the estimates from the final vintage, in the caller's rows."""
+    found = _apply(trend_filter, history.final, is_final=True)
+    final = Estimates.missing(len(history.sample.endog))
+    final.trend[history.final.rows] = found.trend
+    final.cycle[history.final.rows] = found.cycle
+    return final
+
+
+def _realtime_estimates(trend_filter: TrendFilter, history: History, final: Estimates) -> Estimates:
+    """Return the last estimate from each release, in the caller's rows. `final` serves to check the units."""
+    final_data = history.sample.endog
+    realtime = Estimates.missing(len(final_data))
     scales = []
     with _in_real_time(), progress_bar("Revisions", len(history.releases), "samples") as bar:
         for release in history.releases:
-            (trend, cycle), last = _trend_and_cycle(trend_filter, release), release.rows[-1]
-            trends[last, 0], cycles[last, 0] = trend[-1], cycle[-1]
+            found = _apply(trend_filter, release)
+            rows = release.rows
+            realtime.trend[rows[-1]] = found.trend[-1]
+            realtime.cycle[rows[-1]] = found.cycle[-1]
             if history.is_published:
-                final_values = history.sample.endog[release.rows]
-                scales.append(_log_ratios([release.values, cycle], [final_values, cycles[release.rows, 1]]))
+                scales.append(log_scales(release.values, found.cycle, final_data[rows], final.cycle[rows]))
             bar.update()
-    _check_units(scales)
-    return Revisions(history.sample, trends[:, 0], trends[:, 1], cycles, history.is_published)
+    check_units(scales)
+    return realtime
 
 
 @contextmanager
 def _in_real_time() -> Iterator[None]:
-    """Fits that look ahead then say so, and what many fits warn of is said once."""
+    """Make the fits within say so if they look ahead, and say only once what many of them warn of."""
     token = IN_REAL_TIME.set(True)
     try:
         with collect_warnings() as caught:
@@ -200,48 +240,30 @@ def _in_real_time() -> Iterator[None]:
     warn_once_each([each for each in caught if isinstance(each, EstimationWarning)], "sample(s)")
 
 
-def _trend_and_cycle(
-    trend_filter: TrendFilter, vintage: Vintage, is_final: bool = False
-) -> tuple[Array, Array]:
+def _apply(trend_filter: TrendFilter, vintage: Vintage, is_final: bool = False) -> Estimates:
+    """Return what the caller's filter makes of one vintage, in date order."""
     count = len(vintage.values)
     try:
         result = trend_filter(vintage.series())
     except Exception as error:
         error.add_note(f"trend_filter was given {count} rows of {vintage.name!r}. A higher min_obs may help.")
         raise
-
-    def checked(part: object) -> Array:
-        values = np.asarray(part, dtype=float)
-        if values.shape != (count,):
-            raise ValueError(
-                f"trend_filter must return one value for each row, but gave shape {values.shape} for {count} "
-                "rows."
-            )
-        return values
-
-    trend, cycle = checked(getattr(result, "trend", result)), getattr(result, "cycle", None)
-    if is_final and cycle is None:  # With a cycle of its own, the filter may work in other units.
+    trend = _one_for_each_row(getattr(result, "trend", result), count)
+    cycle = getattr(result, "cycle", None)
+    if cycle is not None:  # Such a filter may work in other units, so its trend need not be near the data.
+        return Estimates(trend, _one_for_each_row(cycle, count))
+    if is_final:
         remedy = "Return the whole result, or its trend: hpfilter(y)[0] is the cycle."
         check_trend(trend, vintage.values, "The trend from trend_filter", remedy)
-    return trend, vintage.values - trend if cycle is None else checked(cycle)
+    return Estimates(trend, vintage.values - trend)
 
 
-def _log_ratios(early: list[Array], late: list[Array]) -> Array:
-    """Of the spreads of each pair of series, over the dates that all of them have."""
-    stacked = np.array([early, late])
-    shared = stacked[..., ~np.isnan(stacked).any(axis=(0, 1))]
-    if not shared.size or not shared.std(axis=-1).all():
-        return np.zeros(len(early))
-    return np.subtract(*np.log(shared.std(axis=-1)))
-
-
-def _check_units(scales: list[Array]) -> None:
-    """Warn if, where a vintage is on another scale than the final one, its cycle mostly is too."""
-    passed_on = [cycle / data for data, cycle in scales if abs(data) > np.log(1.5)]
-    if passed_on and np.median(passed_on) > 0.5:
-        warn(
-            EstimationWarning(
-                f"{len(passed_on)} vintage(s) are in other units than the final one, and so are their "
-                "cycles, which makes the revisions meaningless. If base years differ, pass 100 * np.log(x)."
-            )
+def _one_for_each_row(part: object, count: int) -> Array:
+    """Return a trend or a cycle from the caller's filter as an array, which must have `count` values."""
+    values = np.asarray(part, dtype=float)
+    if values.shape != (count,):
+        raise ValueError(
+            f"trend_filter must return one value for each row, but gave shape {values.shape} for {count} "
+            "rows."
         )
+    return values

@@ -1,4 +1,4 @@
-"""Hamilton's (2018) regression filter."""
+"""`hamilton_filter`: Hamilton's (2018) regression filter."""
 
 from __future__ import annotations
 
@@ -16,11 +16,15 @@ from ..data.columns import Columns
 from .columnwise import CycleTrend, cycle_and_trend, each_column
 from .lags import lag_count, lagged, triangle
 
-MOST_LAGS = MOST_HORIZONS = 1000
+MOST_LAGS = 1000  # Well over the year's worth that daily data need.
+MOST_HORIZONS = 1000  # Each takes a regression of its own.
+ROWS_PER_COEFFICIENT = 2  # With fewer, the regression fits much of the cycle away.
 
 
 @overload
-def hamilton_filter(x: Labelled, h: int | Collection[int] = ..., p: int = ...) -> CycleTrend[Labelled]: ...
+def hamilton_filter(  # type: ignore[overload-overlap]
+    x: Labelled, h: int | Collection[int] = ..., p: int = ...
+) -> CycleTrend[Labelled]: ...
 @overload
 def hamilton_filter(x: ArrayOrPandas, h: int | Collection[int] = ..., p: int = ...) -> CycleTrend[Any]: ...
 @overload
@@ -63,19 +67,22 @@ def hamilton_filter(x: Data, h: int | Collection[int] = 8, p: int = 4) -> CycleT
     >>> print(smt.hamilton_filter(gdp).cycle.idxmin())
     1975Q1
     """
-    horizons, columns = _read_horizons(h), Columns.read(x)
+    horizons = _read_horizons(h)
+    columns = Columns.read(x)
     p = lag_count(p, MOST_LAGS, columns.series.shape[1])
+
     trends = np.full(columns.series.shape, np.nan)
     for column, span, trend in each_column(columns, lambda values: _mean_forecast(values, horizons, p)):
         trends[column, span] = trend
     result = cycle_and_trend(columns, trends)
-    for suffix, part in zip(result._fields, result):
+    for suffix, part in result._asdict().items():
         if isinstance(part, pd.DataFrame):
             part.columns = [suffix if name is None else f"{name}_{suffix}" for name in part.columns]
     return result
 
 
 def _read_horizons(h: int | Collection[int]) -> list[int]:
+    """Return the argument `h`, which is one horizon or several, as a checked list."""
     if isinstance(h, str) or not isinstance(h, Iterable) or getattr(h, "ndim", 1) == 0:
         return [integer(h, "h", 1)]
     horizons = [integer(each, "Each of h", 1) for each in islice(h, MOST_HORIZONS + 1)]
@@ -88,25 +95,29 @@ def _read_horizons(h: int | Collection[int]) -> list[int]:
 
 
 def _mean_forecast(values: Array, horizons: list[int], p: int) -> Array:
-    longest = max(horizons)
-    if len(values) < 2 * p + longest:
+    """Return the trend of one series: the mean over the `horizons` of its forecasts from `p` values."""
+    nobs = len(values)
+    needed = 2 * p + max(horizons)
+    if nobs < needed:
         raise ValueError(
-            f"x must have at least 2p + h = {2 * p + longest:,} observations, but has {len(values):,}, so "
-            f"the limit for 2p + h is {len(values):,}. Lower h or p."
+            f"x must have at least 2p + h = {needed:,} observations, but has {nobs:,}, so "
+            f"the limit for 2p + h is {nobs:,}. Lower h or p."
         )
-    total, fewest = np.zeros(len(values)), len(values)
+    total = np.zeros(nobs)
+    fewest_rows = nobs
     for h in horizons:
-        forecasts, count = _forecast(values, h, p)
-        total, fewest = total + forecasts, min(fewest, count)
+        forecasts, n_rows = _forecast(values, h, p)
+        total += forecasts
+        fewest_rows = min(fewest_rows, n_rows)
     trend = total / len(horizons)
     if np.isnan(values - trend).all():
         raise ValueError(
             "The missing values in x leave no date with a forecast at every horizon. Use fewer horizons."
         )
-    if fewest < 2 * (p + 1):
+    if fewest_rows < ROWS_PER_COEFFICIENT * (p + 1):
         warn(
             EstimationWarning(
-                f"Hamilton's regression fits {p + 1} coefficients to only {fewest} observations, so its "
+                f"Hamilton's regression fits {p + 1} coefficients to only {fewest_rows} observations, so its "
                 "cycle is too small to mean much. Lower h or p, or use a longer series."
             )
         )
@@ -114,15 +125,21 @@ def _mean_forecast(values: Array, horizons: list[int], p: int) -> Array:
 
 
 def _forecast(values: Array, h: int, p: int) -> tuple[Array, int]:
-    """The fit of yₜ on a constant and yₜ₋ₕ, ..., yₜ₋ₕ₋ₚ₊₁, and the number of rows that it used."""
-    past, target = lagged(values[:-h], p), values[h + p - 1 :]
-    used = ~np.isnan(past).any(axis=1) & ~np.isnan(target)
-    if used.sum() <= p:
+    """Return the fit of yₜ on a constant and yₜ₋ₕ, ..., yₜ₋ₕ₋ₚ₊₁, and the number of rows that it used."""
+    first = h + p - 1  # The first period that has all those lags.
+    past = lagged(values[:-h], p)
+    target = values[first:]
+    is_complete = ~np.isnan(past).any(axis=1) & ~np.isnan(target)
+    n_rows = int(is_complete.sum())
+    if n_rows <= p:
         raise ValueError(
-            f"The missing values in x leave {used.sum()} complete rows for {p + 1} coefficients. Lower p, "
+            f"The missing values in x leave {n_rows} complete rows for {p + 1} coefficients. Lower p, "
             "or use hpfilter, which estimates across them."
         )
-    past, mean = past - past[used].mean(axis=0), target[used].mean()
-    regression = triangle(np.column_stack([target - mean, past]), np.flatnonzero(used))
-    slopes = np.linalg.lstsq(regression[:, 1:], regression[:, 0], rcond=np.finfo(float).eps * used.sum())[0]
-    return np.append(np.full(h + p - 1, np.nan), mean + past @ slopes), int(used.sum())
+    # Centring takes the place of the constant.
+    past = past - past[is_complete].mean(axis=0)
+    mean = target[is_complete].mean()
+    regression = triangle(np.column_stack([target - mean, past]), np.flatnonzero(is_complete))
+    rank_tolerance = np.finfo(float).eps * n_rows  # What lstsq would take for all the rows.
+    slopes = np.linalg.lstsq(regression[:, 1:], regression[:, 0], rcond=rank_tolerance)[0]
+    return np.append(np.full(first, np.nan), mean + past @ slopes), n_rows

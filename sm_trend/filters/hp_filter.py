@@ -1,7 +1,4 @@
-"""`hpfilter`: the HP filter as a function.
-
-The adjusted one-sided HP filter (Wolf, Mokinski and Schüler).
-"""
+"""`hpfilter`: the HP filter as a function, two-sided, one-sided or extended by forecasts."""
 
 from __future__ import annotations
 
@@ -17,18 +14,26 @@ from ..data.columns import Columns, observed_span
 from ..engine.basis.arrays import decompose
 from ..engine.spectral.response import scaled_grid
 from .columnwise import CycleTrend, each_column
-from .extension import ar_forecasts, forecast_horizon, quarter_length, robust_forecasts
+from .extension import QUARTERLY_LAMB, ar_forecasts, forecast_horizon, quarter_length, robust_forecasts
+
+# The adjustment of the one-sided filter.
+LEAST_ADJUSTED_LAMB = 1e-8  # Below it, the trend is as good as the data, and is left as it is.
+GREATEST_ADJUSTED_LAMB = 1e40  # Above it, the trend is as good as a line, and is left as it is.
+GRID_SIZE = 200  # Of the frequencies at which the two gains are compared.
+LOG_REACH_BELOW = 10  # How far below log λ the search for log λ₁ goes.
+LOG_REACH_ABOVE = 2  # How far above it.
+LOG_TOLERANCE = 1e-9  # Of that search.
 
 
 class _Default(int):
     """A number that can be told from the same number passed by the caller."""
 
 
-DEFAULT_LAMB = _Default(1600)
+DEFAULT_LAMB = _Default(QUARTERLY_LAMB)
 
 
 @overload
-def hpfilter(
+def hpfilter(  # type: ignore[overload-overlap]
     x: Labelled,
     lamb: float = ...,
     *,
@@ -111,84 +116,107 @@ def hpfilter(
     array([1., 2., 3., 4., 5.])
     """
     _check_options(one_sided, extend, order)
-    lamb = 1600.0 ** (order / 2) if lamb is DEFAULT_LAMB else smoothing_parameter(lamb)
-    columns, scale = Columns.read(x), 1.0
-    if one_sided == "adjusted":
-        lamb, scale = one_sided_adjustment(lamb)
-    series = columns.series
-    if extend is None:
-        trends, cycles = decompose(series, lamb, bool(one_sided), columns.is_complete, order)
+    lamb = QUARTERLY_LAMB ** (order / 2) if lamb is DEFAULT_LAMB else smoothing_parameter(lamb)
+    columns = Columns.read(x)
+    if extend is not None:
+        trends = _extended_trends(columns, extend, lamb, order)
+        cycles = columns.series - trends
+    elif one_sided == "adjusted":
+        trends, cycles = _adjusted_one_sided(columns, lamb)
     else:
-        future = (
-            _extended(columns, extend, lamb, order)
-            if isinstance(extend, str)
-            else columns.followed_by(extend)
-        )
-        trends = decompose(future, lamb, False, False, order)[0][:, : series.shape[1]]
-        for values, trend in zip(series, trends):
-            trend[observed_span(values).stop :] = np.nan
-        cycles = series - trends
-    if scale != 1:
-        trends = np.where(np.isnan(cycles), trends, series - scale * cycles)
-        cycles *= scale
+        trends, cycles = decompose(columns.series, lamb, bool(one_sided), columns.is_complete, order)
     return CycleTrend(columns.wrap(cycles, "cycle"), columns.wrap(trends, "trend"))
 
 
 def _check_options(one_sided: object, extend: object, order: object) -> None:
+    """Raise ValueError unless each option of `hpfilter` is valid and they go together."""
     difference_order(order)
-    if not isinstance(one_sided, (bool, np.bool_)):
-        if not (isinstance(one_sided, str) and one_sided == "adjusted"):
-            raise ValueError(f'one_sided must be False, True or "adjusted", not {one_sided!r}.')
-        if order != 2:
-            raise ValueError(
-                'one_sided="adjusted" is defined for order=2. At other orders, use one_sided=True.'
-            )
+    is_adjusted = isinstance(one_sided, str) and one_sided == "adjusted"
+    if not (is_adjusted or isinstance(one_sided, (bool, np.bool_))):
+        raise ValueError(f'one_sided must be False, True or "adjusted", not {one_sided!r}.')
+    if is_adjusted and order != 2:
+        raise ValueError('one_sided="adjusted" is defined for order=2. At other orders, use one_sided=True.')
     if one_sided and extend is not None:
         raise ValueError("one_sided uses no data after each date, and extend appends some. Pass one of them.")
     if isinstance(extend, str) and extend not in ("ar", "robust"):
         raise ValueError(f'extend must be "robust", "ar" or your own forecasts, not {extend!r}.')
 
 
-def _extended(columns: Columns, method: str, lamb: float, order: int) -> Array:
-    """Each series followed, from its own last value on, by its forecasts."""
+def _extended_trends(columns: Columns, extend: str | Data, lamb: float, order: int) -> Array:
+    """Return the trends, (series, period), of the series followed by forecasts, up to each one's last value."""
+    if isinstance(extend, str):
+        extended = _with_forecasts(columns, extend, lamb, order)
+    else:
+        extended = columns.followed_by(extend)
+    trends, _ = decompose(extended, lamb, one_sided=False, is_complete=False, order=order)
+    trends = trends[:, : columns.series.shape[1]]
+    for values, trend in zip(columns.series, trends):
+        trend[observed_span(values).stop :] = np.nan
+    return trends
+
+
+def _with_forecasts(columns: Columns, method: str, lamb: float, order: int) -> Array:
+    """Return each series followed, from its own last value on, by the forecasts of `method`."""
+    horizon = forecast_horizon(lamb, columns.series.shape[1], order)
 
     def forecast(values: Array) -> Array:
         if method == "ar":
             return ar_forecasts(values, horizon)
         return robust_forecasts(values, horizon, quarter_length(lamb, order))
 
-    horizon = forecast_horizon(lamb, columns.series.shape[1], order)
     extended = np.pad(columns.series, ((0, 0), (0, horizon)), constant_values=np.nan)
     for column, span, forecasts in each_column(columns, forecast):
         extended[column, span.stop : span.stop + horizon] = forecasts
     return extended
 
 
+def _adjusted_one_sided(columns: Columns, lamb: float) -> tuple[Array, Array]:
+    """Return the trends and the cycles of Wolf, Mokinski and Schüler's filter, each as (series, period)."""
+    own_lamb, scale = one_sided_adjustment(lamb)
+    trends, cycles = decompose(columns.series, own_lamb, one_sided=True, is_complete=columns.is_complete)
+    if scale == 1:
+        return trends, cycles
+    cycles *= scale
+    return np.where(np.isnan(cycles), trends, columns.series - cycles), cycles
+
+
 @lru_cache
 def one_sided_adjustment(lamb: float) -> tuple[float, float]:
-    """The λ₁ and κ that bring κ times the one-sided cycle nearest the two-sided one in squared gain.
+    """Return the λ₁ and κ that bring κ times the one-sided cycle nearest the two-sided one in squared gain.
 
     If G is the two-sided cycle's gain, the settled one-sided cycle has the squared gain G/F, where F is the
     variance of the prediction errors. So κ²/F is a least-squares coefficient for each λ₁.
     """
-    if not 1e-8 < lamb < 1e40:
+    if not LEAST_ADJUSTED_LAMB < lamb < GREATEST_ADJUSTED_LAMB:
         return lamb, 1.0
-    grid = scaled_grid(2 * np.pi * lamb**0.25, 200)
+    cutoff = 2 * np.pi * lamb**0.25
+    grid = scaled_grid(cutoff, GRID_SIZE)
+    target = _cycle_gain(lamb, grid.omega) ** 2
 
-    def gain(lamb: float) -> Array:
-        return 1 / (1 + 1 / (16 * lamb * np.sin(grid.omega / 2) ** 4))
+    def coefficient(gain: Array) -> float:
+        return (gain * target) @ grid.width / (gain**2 @ grid.width)
 
-    def fit(log_lamb: float) -> tuple[float, float]:
-        own, target = gain(np.exp(log_lamb)), gain(lamb) ** 2
-        factor = (own * target) @ grid.width / (own**2 @ grid.width)
-        return (target - factor * own) ** 2 @ grid.width, factor
+    def distance(log_lamb: float) -> float:
+        gain = _cycle_gain(np.exp(log_lamb), grid.omega)
+        return (target - coefficient(gain) * gain) ** 2 @ grid.width
 
-    bounds = (np.log(lamb) - 10, np.log(lamb) + 2)
-    best = optimize.minimize_scalar(
-        lambda log_lamb: fit(log_lamb)[0], bounds=bounds, options={"xatol": 1e-9}
-    ).x
-    # F is the product of the two roots z outside the unit circle of λ₁(2 − z − 1/z)² = −1.
-    shift = 0.5j * np.exp(-best / 2)
+    bounds = (np.log(lamb) - LOG_REACH_BELOW, np.log(lamb) + LOG_REACH_ABOVE)
+    log_lamb = optimize.minimize_scalar(distance, bounds=bounds, options={"xatol": LOG_TOLERANCE}).x
+    own_lamb = np.exp(log_lamb)
+    squared_scale = coefficient(_cycle_gain(own_lamb, grid.omega)) * _prediction_variance(log_lamb)
+    return float(own_lamb), float(np.sqrt(squared_scale))
+
+
+def _cycle_gain(lamb: float, omega: Array) -> Array:
+    """Return the gain of the two-sided HP cycle at the frequencies `omega`, far from the sample's ends."""
+    return 1 / (1 + 1 / (16 * lamb * np.sin(omega / 2) ** 4))
+
+
+def _prediction_variance(log_lamb: float) -> float:
+    """Return F, the settled variance of the HP model's prediction errors over that of its cycle.
+
+    It is the product of the two roots z outside the unit circle of λ(2 − z − 1/z)² = −1.
+    """
+    shift = 0.5j * np.exp(-log_lamb / 2)
     root = 1 + shift + np.sqrt(shift * (2 + shift))
-    variance = max(abs(root), 1 / abs(root)) ** 2
-    return float(np.exp(best)), float(np.sqrt(fit(best)[1] * variance))
+    return max(abs(root), 1 / abs(root)) ** 2

@@ -1,8 +1,8 @@
-"""What all plots share. matplotlib is imported only when one is drawn.
+"""What all plots share: the figure, names, lines and bands, legends, and the axis of time.
 
-Draw a series in time with `line` and `band`, and then call `time_axis`.
-
-Where dates lie on an axis that may have been drawn on before, by pandas or by anyone.
+Draw a series in time with `line` and `band`, and then call `time_axis`. They put dates where they belong even
+on an axis that has been drawn on before, by pandas or by anyone. matplotlib is imported only when a plot is
+drawn.
 """
 
 from __future__ import annotations
@@ -12,7 +12,7 @@ import math
 import re
 import textwrap
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any, TypeAlias, cast
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias, cast
 
 import numpy as np
 import pandas as pd
@@ -27,9 +27,26 @@ if TYPE_CHECKING:
 
     AxesLike: TypeAlias = Axes | Sequence[Axes] | Array
 
-GREY, INK = "0.45", "0.2"
-LONGEST_NAME = 44
-_LETTER = 0.56  # The mean width of a letter, over the size of its font.
+GREY = "0.45"  # For the data, so that they stay behind the estimates.
+INK = "0.2"  # For totals and lines of reference.
+BAND_OPACITY = 0.22  # Lines show through a band.
+WIDEST_BAND = 5  # A band that is everywhere this many times the largest cycle would flatten all else.
+
+LONGEST_NAME = 44  # Letters in a line of a name, unless a plot has less room.
+SHORTEST_AXIS_NAME = 12  # Letters in a line of an axis' name, however small the axes.
+POINTS_PER_INCH = 72
+# Lengths in units of the size of the font.
+LETTER_WIDTH = 0.56  # The mean over letters.
+LEGEND_KEY_WIDTH = 3  # The sample of a line and the space around it.
+LEGEND_ROW_HEIGHT = 1.6
+LEGEND_PADDING = 0.5
+
+# The first and the last day of matplotlib's calendar.
+CALENDAR_LIMITS = np.array(["0001-01-01", "9999-12-31"], "M8[D]")
+EPOCH_YEAR = 1970  # From which numpy and pandas count.
+
+
+# The figure and its axes
 
 
 def canvas(
@@ -38,9 +55,15 @@ def canvas(
     size: tuple[float, float],
     rows: int = 1,
     columns: int = 1,
-    **grid: Any,
+    *,
+    sharex: bool = False,
+    sharey: bool | Literal["row"] = False,
+    height_ratios: Sequence[float] | None = None,
 ) -> tuple[Figure, list[Axes]]:
-    """The figure and its axes: the caller's own axes, which may be fewer than the panels, or new ones."""
+    """Return the figure and its axes, row by row. `size` is that of a new figure, in inches.
+
+    The axes are the caller's own, which may be fewer than the panels, or else a new grid.
+    """
     from matplotlib.axes import Axes
 
     if ax is not None:
@@ -56,7 +79,10 @@ def canvas(
         raise TypeError("fig takes a matplotlib Figure. Pass axes as ax=.")
     elif not fig.axes and hasattr(fig, "set_layout_engine") and fig.get_layout_engine() is None:
         fig.set_layout_engine("constrained")
-    axes = list(fig.subplots(rows, columns, squeeze=False, **grid).flat)
+    grid = fig.subplots(
+        rows, columns, squeeze=False, sharex=sharex, sharey=sharey, height_ratios=height_ratios
+    )
+    axes = list(grid.flat)
     for panel in axes:
         panel.spines[["top", "right"]].set_visible(False)
         panel.grid(axis="y", color="0.92", linewidth=0.6)
@@ -64,83 +90,104 @@ def canvas(
     return fig, axes
 
 
-def literal(name: object, width: int = LONGEST_NAME, lines: int = 1) -> str:
-    """A name that fits in `lines` of about `width` letters, and that matplotlib shows as it is written.
+def single_panel(fig: Figure | None, ax: AxesLike | None, size: tuple[float, float]) -> tuple[Figure, Axes]:
+    """Return the figure and the axes of a plot that has one panel, as `canvas` would."""
+    fig, axes = canvas(fig, ax, size)
+    return fig, axes[0]
 
-    A longer one loses its middle, since related series tend to differ at one end.
-    """
-    text, room = " ".join(str(name).split()), width * lines
-    if len(text) > room:
-        head, tail = text[: room * 2 // 3], text[1 - room // 3 :]
-        text = re.sub(r" \S{0,8}$", " ", head) + "…" + re.sub(r"^\S{0,8} ", " ", tail)
+
+def _size_in_points(area: Axes | Figure) -> Array:
+    """Return the width and the height of axes or of a figure."""
+    return np.array(area.bbox.size) * POINTS_PER_INCH / area.figure.dpi
+
+
+# Names
+
+
+def literal(name: object, width: int = LONGEST_NAME, lines: int = 1) -> str:
+    """Return `name` as text that fits `lines` of about `width` letters, and that matplotlib shows as it is."""
+    text = _shortened(" ".join(str(name).split()), width * lines)
     while len(wrapped := textwrap.wrap(text, width)) > lines:
         width += 1
     text = "\n".join(wrapped).replace("$", r"\$")
     return " " + text if text.startswith("_") else text  # A legend would hide it.
 
 
+def _shortened(text: str, room: int) -> str:
+    """Return `text` in about `room` letters. It loses its middle, as related series differ at one end."""
+    if len(text) <= room:
+        return text
+    head = text[: room * 2 // 3]
+    tail = text[1 - room // 3 :]
+    # A short stump of a word on either side of the cut goes too.
+    return re.sub(r" \S{0,8}$", " ", head) + "…" + re.sub(r"^\S{0,8} ", " ", tail)
+
+
 def name_axis(ax: Axes, name: object) -> None:
     """Label the y-axis with a name of any length."""
-    size = ax.yaxis.label.get_fontproperties().get_size_in_points()
-    ax.set_ylabel(literal(name, max(int(_points(ax)[1] / (_LETTER * size)), 12), 2))
+    font_size = ax.yaxis.label.get_fontproperties().get_size_in_points()
+    _, height = _size_in_points(ax)
+    letters = int(height / (LETTER_WIDTH * font_size))
+    ax.set_ylabel(literal(name, max(letters, SHORTEST_AXIS_NAME), lines=2))
+
+
+# Lines and bands
 
 
 def line(ax: Axes, times: Array, values: Array, **style: Any) -> None:
-    """A line that breaks at NaN, with a dot for each value that has no neighbour to be joined to."""
-    if (alone := _alone(values)).any():
-        style = {"marker": "o", "markersize": 2.5, "markeredgewidth": 0, "markevery": alone, **style}
+    """Draw a line that breaks at NaN, with a dot for each value that has no neighbour to be joined to."""
+    is_alone = _has_no_neighbour(values)
+    if is_alone.any():
+        style = {"marker": "o", "markersize": 2.5, "markeredgewidth": 0, "markevery": is_alone, **style}
     ax.plot(positions(ax, times), values, **style)
 
 
 def band(ax: Axes, times: Array, limits: Array, color: str, label: str | None = None) -> None:
-    """Shade between the two columns of `limits`."""
-    x, alone = positions(ax, times), _alone(limits[:, 0])
-    ax.fill_between(x, *limits.T, color=color, alpha=0.22, linewidth=0, label=label)
-    if alone.any():
-        ax.vlines(x[alone], *limits[alone].T, color=color, alpha=0.22, linewidth=2)
+    """Shade between the two columns of `limits`, with a bar where a period has no neighbour."""
+    x = positions(ax, times)
+    lower, upper = limits.T
+    ax.fill_between(x, lower, upper, color=color, alpha=BAND_OPACITY, linewidth=0, label=label)
+    is_alone = _has_no_neighbour(lower)
+    if is_alone.any():
+        ax.vlines(x[is_alone], lower[is_alone], upper[is_alone], color=color, alpha=BAND_OPACITY, linewidth=2)
 
 
 def too_wide(limits: Array, cycle: Array) -> str:
-    """What to say in place of a band that would flatten all else, as near a unit root; else nothing."""
-    least = np.fmin.reduce(np.diff(limits), axis=None) / 2
-    if not least > 5 * np.fmax.reduce(np.abs(cycle)) > 0:
+    """Return what to say in place of a band that would flatten all else, as near a unit root, or else ""."""
+    half_width = np.fmin.reduce(np.diff(limits), axis=None) / 2  # Where the band is narrowest.
+    largest_cycle = np.fmax.reduce(np.abs(cycle))
+    if not half_width > WIDEST_BAND * largest_cycle > 0:
         return ""
-    return f"±{least:.0f}, not drawn" if 10 <= least < 1e8 else f"±{least:.2g}, not drawn"
+    digits = ".0f" if 10 <= half_width < 1e8 else ".2g"
+    return f"±{half_width:{digits}}, not drawn"
 
 
-def time_axis(ax: Axes, times: Array, ticks: int = 9) -> None:
-    """Mark the x-axis with at most about `ticks` dates or periods."""
-    from matplotlib import dates
-
-    x = positions(ax, times)
-    if period_frequency(ax) is not None:  # pandas has set the ticks, and the limits to its own data.
-        left, right = ax.get_xlim()
-        ax.set_xlim(min(left, x[0]), max(right, x[-1]))
-        return
-    ax.margins(x=0.01)
-    if x.dtype.kind == "M":
-        zone = time_zone(ax)
-        locator = dates.AutoDateLocator(zone, minticks=min(4, ticks // 2), maxticks=ticks)
-        ax.xaxis.set_major_locator(locator)
-        ax.xaxis.set_major_formatter(dates.ConciseDateFormatter(locator, zone))
-        first, last = dates.date2num(np.array(["0001-01-01", "9999-12-31"], "M8[D]"))
-        left, right = ax.get_xlim()
-        if left < first or right > last:  # The margins have left matplotlib's calendar.
-            ax.set_xlim(max(left, first), min(right, last))
-    elif np.asarray(times).dtype.kind != "M":
-        ax.set_xlabel("Period")
+def hidden(limits: Array) -> Array:
+    """Return the limits of a band that draws nothing, but keeps its entry in the legend."""
+    return np.full(limits.shape, np.nan)
 
 
 def zero_line(ax: Axes) -> None:
+    """Draw a thin line at zero, behind the series."""
     ax.axhline(0, color=INK, linewidth=0.6, zorder=1)
 
 
+def _has_no_neighbour(values: Array) -> Array:
+    """Return a mask of the finite values that have no finite value on either side."""
+    is_finite = np.pad(np.isfinite(values), 1)
+    return is_finite[1:-1] & ~is_finite[:-2] & ~is_finite[2:]
+
+
+# Legends
+
+
 def legend(ax: Axes, columns: int = 4) -> None:
-    """Above the axes, where it can cover no data, in as many of `columns` as fit their width."""
+    """Put a legend above the axes, where it can cover no data, in as many of `columns` as fit their width."""
     from matplotlib.transforms import ScaledTranslation
 
-    labels = ax.get_legend_handles_labels()[1]
-    columns = _fitting(labels, columns, 1.1 * _points(ax)[0])  # The layout has yet to take in the margins.
+    _, labels = ax.get_legend_handles_labels()
+    width, _ = _size_in_points(ax)
+    columns = _columns_that_fit(labels, columns, 1.1 * width)  # The layout has yet to take in the margins.
     ax.legend(
         loc="lower left",
         bbox_to_anchor=(0, 1),
@@ -152,9 +199,10 @@ def legend(ax: Axes, columns: int = 4) -> None:
         columnspacing=1.2,
         fontsize="small",
     )
-    # A title makes way for an inset, but not for a legend.
+    # A title makes way for an inset, but not for a legend. So an empty inset is as high as the legend.
     corner = ax.figure.dpi_scale_trans + ScaledTranslation(0, 1, ax.transAxes)  # type: ignore[arg-type]
-    height = (1.6 * math.ceil(len(labels) / columns) + 0.5) * _small() / 72
+    rows = math.ceil(len(labels) / columns)
+    height = (LEGEND_ROW_HEIGHT * rows + LEGEND_PADDING) * _legend_font_size() / POINTS_PER_INCH
     ax.inset_axes((0, 0, 0.01, height), transform=corner, navigate=False).set_axis_off()
 
 
@@ -165,67 +213,91 @@ def finish_grid(fig: Figure, axes: list[Axes], used: int, *, is_ours: bool, has_
             spare.remove()
     if has_legend and is_ours:
         handles, labels = axes[0].get_legend_handles_labels()
-        columns = _fitting(labels, 5, 0.9 * _points(fig)[0])
+        width, _ = _size_in_points(fig)
+        columns = _columns_that_fit(labels, 5, 0.9 * width)  # The rest is for the margins.
         fig.legend(handles, labels, loc="outside upper left", ncols=columns, frameon=False, fontsize="small")
     elif has_legend:
         axes[0].legend(frameon=False, fontsize="small")
 
 
-def _fitting(labels: list[str], columns: int, room: float) -> int:
-    """How many of a legend's `columns` fit into a width in points."""
-    widths = np.array([_LETTER * len(label) + 3 for label in labels]) * _small()
-    while columns > 1 and sum(part.max(initial=0) for part in np.array_split(widths, columns)) > room:
-        columns -= 1
-    return columns
+def _columns_that_fit(labels: list[str], most: int, room: float) -> int:
+    """Return the number of columns, up to `most`, in which a legend fits into a width of `room` points."""
+    widths = np.array([LETTER_WIDTH * len(label) + LEGEND_KEY_WIDTH for label in labels])
+    widths = widths * _legend_font_size()
+    for columns in range(most, 1, -1):
+        if sum(column.max(initial=0) for column in np.array_split(widths, columns)) <= room:
+            return columns
+    return 1
 
 
-def _small() -> float:
-    """The size of a legend's font."""
+def _legend_font_size() -> float:
+    """Return the size of a legend's font in points."""
     from matplotlib.font_manager import FontProperties
 
     return FontProperties(size="small").get_size_in_points()
 
 
-def _points(area: Axes | Figure) -> Array:
-    """The width and the height."""
-    return np.array(area.bbox.size) * 72 / area.figure.dpi
+# The axis of time
 
 
-def _alone(values: Array) -> Array:
-    known = np.pad(np.isfinite(values), 1)
-    return known[1:-1] & ~known[:-2] & ~known[2:]
+def time_axis(ax: Axes, times: Array, ticks: int = 9) -> None:
+    """Mark the x-axis with at most about `ticks` dates or periods."""
+    x = positions(ax, times)
+    if period_frequency(ax) is not None:  # pandas has set the ticks, and the limits to its own data.
+        left, right = ax.get_xlim()
+        ax.set_xlim(min(left, x[0]), max(right, x[-1]))
+        return
+    ax.margins(x=0.01)
+    if _are_dates(x):
+        _mark_dates(ax, ticks)
+    elif not _are_dates(times):
+        ax.set_xlabel("Period")
 
 
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
+def _mark_dates(ax: Axes, ticks: int) -> None:
+    """Put at most about `ticks` concise dates on an x-axis that is in matplotlib's own units of time."""
+    from matplotlib import dates
+
+    zone = time_zone(ax)
+    locator = dates.AutoDateLocator(zone, minticks=min(4, ticks // 2), maxticks=ticks)
+    ax.xaxis.set_major_locator(locator)
+    ax.xaxis.set_major_formatter(dates.ConciseDateFormatter(locator, zone))
+    first, last = dates.date2num(CALENDAR_LIMITS)
+    left, right = ax.get_xlim()
+    if left < first or right > last:  # The margins have left matplotlib's calendar.
+        ax.set_xlim(max(left, first), min(right, last))
 
 
 def positions(ax: Axes, times: Array) -> Array:
-    """Rising `times` in the units of the x-axis. On a fresh axis, dates stay dates."""
+    """Return rising `times` in the units of the x-axis. On a fresh axis, dates stay dates."""
     from matplotlib.dates import date2num
 
     times = np.asarray(times)
-    if times.dtype.kind != "M":
+    if not _are_dates(times):
         return times
     if (freq := period_frequency(ax)) is not None:
-        return _ordinals(times, freq)
+        return _as_ordinals(times, freq)
     if (zone := time_zone(ax)) is not None:
-        local = pd.DatetimeIndex(times).tz_localize(zone, np.ones(len(times), bool), "shift_forward")
-        times = local.tz_convert(None).to_numpy()
-    used = [each for each in _sharing(ax) if each.has_data()]
-    converters = [getattr(each.xaxis, "get_converter", object)() for each in used]
-    if any(type(converter).__module__.startswith("pandas") for converter in converters):
+        times = _in_utc(times, zone)
+    drawn_on = [each for each in _sharing(ax) if each.has_data()]
+    if any(map(_has_pandas_converter, drawn_on)):
         return date2num(times)  # From 3.10 on, matplotlib warns if dates make it change pandas' converter.
-    if not used or any(each.xaxis.have_units() for each in used):
+    if not drawn_on or any(each.xaxis.have_units() for each in drawn_on):
         return times
-    if (rows := _rows(ax, times)) is not None:
+    # The axis has plain numbers, which may stand for rows or for years.
+    if (rows := _as_rows(ax, times)) is not None:
         return rows
-    years, drawn = _years(times), [each.dataLim.intervalx for each in used]
-    return years if np.min(drawn) <= years[-1] and years[0] <= np.max(drawn) else times
+    years = _as_years(times)
+    drawn = [each.dataLim.intervalx for each in drawn_on]
+    overlaps = np.min(drawn) <= years[-1] and years[0] <= np.max(drawn)
+    return years if overlaps else times
 
 
 def period_frequency(ax: Axes) -> pd.offsets.BaseOffset | None:
-    """pandas draws a regular series at the ordinals of its periods, and notes their frequency on the axes."""
+    """Return the frequency of the periods whose ordinals the x-axis shows, or None if it shows others.
+
+    pandas draws a regular series at the ordinals of its periods, and notes their frequency on the axes.
+    """
     for each in _sharing(ax):
         if (freq := getattr(each, "freq", None)) is not None:
             return pd.tseries.frequencies.to_offset(freq, is_period=True).base
@@ -233,50 +305,87 @@ def period_frequency(ax: Axes) -> pd.offsets.BaseOffset | None:
 
 
 def time_zone(ax: Axes) -> datetime.tzinfo | None:
+    """Return the time zone in which the x-axis shows its dates, if it has one."""
     units = (each.xaxis.get_units() for each in _sharing(ax))
     return next((unit for unit in units if isinstance(unit, datetime.tzinfo)), None)
 
 
+def _are_dates(times: Array) -> bool:
+    return np.asarray(times).dtype.kind == "M"
+
+
 def _sharing(ax: Axes) -> list[Axes]:
-    """All axes with this x-axis. Only those that were drawn on know its units."""
+    """Return all axes with this x-axis. Only those that were drawn on know its units."""
     return ax.get_shared_x_axes().get_siblings(ax)
 
 
-def _ordinals(times: Array, freq: pd.offsets.BaseOffset) -> Array:
-    """Whole, as pandas would draw them, unless several dates share a period."""
+def _has_pandas_converter(ax: Axes) -> bool:
+    """Tell whether pandas converts the dates of the x-axis. Before matplotlib 3.10 it does not matter."""
+    if not hasattr(ax.xaxis, "get_converter"):
+        return False
+    return type(ax.xaxis.get_converter()).__module__.startswith("pandas")
+
+
+def _in_utc(times: Array, zone: datetime.tzinfo) -> Array:
+    """Return times on the clock of `zone` in UTC. An hour that comes twice is taken as summer time."""
+    is_summer = np.ones(len(times), bool)
+    local = pd.DatetimeIndex(times).tz_localize(zone, ambiguous=is_summer, nonexistent="shift_forward")
+    return local.tz_convert(None).to_numpy()
+
+
+def _as_ordinals(times: Array, freq: pd.offsets.BaseOffset) -> Array:
+    """Return the ordinals of the periods of `times`: whole, as pandas draws them, unless some share one."""
     if isinstance(freq, pd.offsets.BusinessDay):  # pandas is giving up these periods.
         starts = np.busday_offset(times.astype("M8[D]"), 0, roll="backward")
-        ordinals, ends = np.busday_count(np.datetime64(0, "D"), starts), np.busday_offset(starts, 1)
+        ends = np.busday_offset(starts, 1)
+        ordinals = np.busday_count(np.datetime64(0, "D"), starts)
     else:
-        periods = pd.DatetimeIndex(times).to_period(freq)
+        periods = pd.DatetimeIndex(times).to_period(freq)  # type: ignore[arg-type]
+        starts = _first_instants(periods)
+        ends = _first_instants(periods + 1)
         ordinals = periods.asi8
-        starts, ends = (each.asfreq("us", "start").asi8.view("M8[us]") for each in (periods, periods + 1))
-    return ordinals if np.diff(ordinals).all() else ordinals + (times - starts) / (ends - starts)
+    if np.diff(ordinals).all():
+        return ordinals
+    return ordinals + (times - starts) / (ends - starts)
 
 
-def _years(times: Array) -> Array:
-    """2001.25 is the second quarter."""
+def _first_instants(periods: pd.PeriodIndex) -> Array:
+    """Return the microsecond at which each period starts."""
+    return periods.asfreq("us", "START").asi8.view("M8[us]")
+
+
+def _as_years(times: Array) -> Array:
+    """Return `times` as years: whole if no two share one, and otherwise with 2001.25 for April."""
     years = times.astype("M8[Y]").astype(int)
-    return 1970 + (years if np.diff(years).all() else _ordinals(times, pd.offsets.MonthEnd()) / 12)
+    if np.diff(years).all():
+        return EPOCH_YEAR + years
+    return EPOCH_YEAR + _as_ordinals(times, pd.offsets.MonthEnd()) / 12
 
 
-def _rows(ax: Axes, times: Array) -> Array | None:
-    """pandas draws dates that are text at the numbers of their rows, and writes a few of them as ticks."""
+def _as_rows(ax: Axes, times: Array) -> Array | None:
+    """Return `times` as the numbers of rows, if the ticks show which dates those stand for, or else None.
+
+    pandas draws dates that are text at the numbers of their rows, and writes a few of them as ticks.
+    """
     from matplotlib.ticker import FixedLocator
     from scipy.interpolate import interp1d
 
-    if not isinstance(locator := ax.xaxis.get_major_locator(), FixedLocator):
+    locator = ax.xaxis.get_major_locator()
+    if not isinstance(locator, FixedLocator):
         return None
-    places = [place for place in locator() if place >= 0]  # pandas labels the others from the end.
-    ticks = dict(zip(ax.xaxis.get_major_formatter().format_ticks(places), places))
-    ticks.pop("", None)
+    rows = [row for row in locator() if row >= 0]  # pandas labels the others from the end.
+    row_of_label = dict(zip(ax.xaxis.get_major_formatter().format_ticks(rows), rows))
+    row_of_label.pop("", None)
     try:
-        (dates,) = read_dates(pd.Index(list(ticks), dtype=object))
+        (dates,) = read_dates(pd.Index(list(row_of_label), dtype=object))
     except ValueError:  # They are no dates, or can be read in several ways.
         return None
     stamps = starts_of(dates) if isinstance(dates, pd.PeriodIndex) else dates.tz_localize(None)
-    unit = "M8[M]" if np.diff(times.astype("M8[M]").astype(int)).all() else "M8[s]"
-    known, wanted = (each.astype(unit).astype(float) for each in (stamps.to_numpy(), times))
-    if len(set(known)) < max(len(known), 2):
+    # Months differ in length, so monthly and slower rows are evenly spaced only if counted in months.
+    is_monthly_or_slower = np.diff(times.astype("M8[M]").astype(int)).all()
+    unit = "M8[M]" if is_monthly_or_slower else "M8[s]"
+    known = stamps.to_numpy().astype(unit).astype(float)
+    if len(known) < 2 or len(set(known)) < len(known):
         return None
-    return interp1d(known, list(ticks.values()), fill_value="extrapolate")(wanted)
+    row_at = interp1d(known, list(row_of_label.values()), fill_value="extrapolate")
+    return row_at(times.astype(unit).astype(float))

@@ -1,4 +1,4 @@
-"""Figures of a cycle, or of a change in it, over the parts that it is the sum of."""
+"""The figures of a cycle, or of a change in it, over the parts that it is the sum of."""
 
 from __future__ import annotations
 
@@ -9,10 +9,14 @@ import numpy as np
 
 from .._typing import Array
 from . import canvas
-from .canvas import positions
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
     from matplotlib.figure import Figure
+
+SIZE = (7.5, 3.8)  # Of the figure, in inches.
+LETTERS_ACROSS = 80  # So many fit along the x-axis.
+LETTERS_BETWEEN = 3  # The least space between the labels of two ticks.
 
 
 def draw_contributions(
@@ -24,22 +28,27 @@ def draw_contributions(
     ax: canvas.AxesLike | None,
     legend: bool,
 ) -> Figure:
-    """The positive parts, (period, series), are stacked above zero and the negative ones below."""
-    fig, (panel, *_) = canvas.canvas(fig, ax, (7.5, 3.8))
+    """Draw a cycle over its `parts`, (period, series): the positive ones above zero, the negative below."""
+    fig, panel = canvas.single_panel(fig, ax, SIZE)
     canvas.line(panel, times, parts.sum(axis=1), color=canvas.INK, linewidth=1.1, label="Cycle")
-    x, stacks = positions(panel, times), np.zeros((2, len(parts)))
-    for j, (name, part) in enumerate(zip(names, parts.T)):
-        for stack, half, label in zip(stacks, (part.clip(0), part.clip(max=0)), (canvas.literal(name), None)):
-            panel.fill_between(
-                x, stack, stack + half, step="mid", color=f"C{j}", alpha=0.6, linewidth=0, label=label
-            )
-            stack += half
+    x = canvas.positions(panel, times)
+    top = bottom = np.zeros(len(parts))
+    for place, (name, part) in enumerate(zip(names, parts.T)):
+        top = _stack(panel, x, top, part.clip(min=0), f"C{place}", canvas.literal(name))
+        bottom = _stack(panel, x, bottom, part.clip(max=0), f"C{place}", label=None)
     panel.set_ylabel("Cycle")
     canvas.zero_line(panel)
     canvas.time_axis(panel, times)
     if legend:
-        canvas.legend(panel, 5)
+        canvas.legend(panel, columns=5)
     return fig
+
+
+def _stack(ax: Axes, x: Array, base: Array, layer: Array, color: str, label: str | None) -> Array:
+    """Draw `layer` on top of `base`, and return their sum as the base of the next layer."""
+    edge = base + layer
+    ax.fill_between(x, base, edge, step="mid", color=color, alpha=0.6, linewidth=0, label=label)
+    return edge
 
 
 def draw_impacts(
@@ -51,19 +60,30 @@ def draw_impacts(
     ax: canvas.AxesLike | None,
     legend: bool,
 ) -> Figure:
-    """A stacked bar for each date, from `impacts` as (date, cause), with a dot at their sum."""
-    fig, (panel, *_) = canvas.canvas(fig, ax, (7.5, 3.8))
-    x, stacks = np.arange(len(dates)), np.zeros((2, len(dates)))
-    for j, (name, part) in enumerate(zip(names, impacts.T)):
-        bottom = np.where(part < 0, stacks[1], stacks[0])
-        panel.bar(x, part, 0.7, bottom, color=f"C{j}", alpha=0.8, label=canvas.literal(name))
-        stacks += [part.clip(0), part.clip(max=0)]
+    """Draw a stacked bar for each date, from `impacts` as (date, cause), with a dot at their sum."""
+    fig, panel = canvas.single_panel(fig, ax, SIZE)
+    x = np.arange(len(dates))
+    top = np.zeros(len(dates))
+    bottom = np.zeros(len(dates))
+    for place, (name, part) in enumerate(zip(names, impacts.T)):
+        base = np.where(part < 0, bottom, top)
+        panel.bar(x, part, width=0.7, bottom=base, color=f"C{place}", alpha=0.8, label=canvas.literal(name))
+        top += part.clip(min=0)
+        bottom += part.clip(max=0)
     panel.plot(x, impacts.sum(axis=1), "o", color=canvas.INK, markersize=4.5, label="Total")
-    ticks = x[::-1][:: 1 + (len(x) - 1) // (80 // (max(map(len, dates)) + 3))][::-1]  # The last date has one.
-    panel.set_xticks(ticks, [canvas.literal(dates[each]) for each in ticks])
+    ticks = _ticks(dates)
+    panel.set_xticks(ticks, [canvas.literal(dates[tick]) for tick in ticks])
     panel.use_sticky_edges = False
     panel.set_ylabel("Change in the cycle")
     canvas.zero_line(panel)
     if legend:
-        canvas.legend(panel, 5)
+        canvas.legend(panel, columns=5)
     return fig
+
+
+def _ticks(dates: Sequence[str]) -> Array:
+    """Return the positions of as many evenly spaced `dates` as can be written, with the last among them."""
+    most = LETTERS_ACROSS // (max(map(len, dates)) + LETTERS_BETWEEN)
+    last = len(dates) - 1
+    step = 1 + last // most
+    return np.arange(last % step, len(dates), step)
