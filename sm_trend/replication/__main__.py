@@ -1,3 +1,5 @@
+"""Run the command, and exit with its status."""
+
 from ._command import main
 
 if __name__ == "__main__":

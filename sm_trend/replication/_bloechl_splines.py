@@ -4,66 +4,123 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 
 from .. import TPSplineModel, TrendResults
 from .._progress import progress_bar
-from .._typing import Data
+from .._typing import Array, Data
+from ._bloechl_hp import RAMP_NOTE, end_of_sample, ramp_figures
 from ._dense import IDEAL_CUTOFF, Design, Loss
-from ._ramps import NOTE, ramp_figures
-from ._report import SEARCH_ERROR, Figure, Table, Verdict, agrees, distance, end_of_sample, optimum
+from ._report import SEARCH_ERROR, Figure, Table, Verdict, agrees, distance, optimum
 
 TITLE = "Bloechl (2014): penalized splines as frequency selective filters"
 
-CUTOFF = 2 * np.pi / IDEAL_CUTOFF
+CUTOFF = 2 * np.pi / IDEAL_CUTOFF  # As a period, in observations.
+NOBS = 140  # Of Tables 1 and 2.
 
-# α₀, α₁ and j for each degree, at T = 140; and for the Swiss example, of degree 1 at T = 135.
-TABLE_1 = {1: ("821", "654", 21), 2: ("79678", "112500", 28), 3: ("18.7e6", "40.6e6", 35)}
-SWISS = ("821", "845", 21)
-# The loss at 70, at 140 and in total.
-TABLE_2 = {
-    (1, "fixed"): ("0.019", "0.320", "4.706"),
-    (1, "flexible"): ("0.019", "0.144", "4.035"),
-    (2, "fixed"): ("0.013", "0.602", "5.259"),
-    (2, "flexible"): ("0.013", "0.330", "4.264"),
-    (3, "fixed"): ("0.009", "0.886", "6.232"),
-    (3, "flexible"): ("0.010", "0.552", "4.911"),
+
+class Penalty(NamedTuple):
+    """A printed penalty: α₀ in mid-sample, and the slope α₁ and the length j of its ramp."""
+
+    base: str
+    slope: str
+    length: int
+
+
+class Case(NamedTuple):
+    """A spline of Table 2. Its `penalty` is "fixed" or "flexible"."""
+
+    degree: int
+    penalty: str
+
+
+# The penalty for each degree.
+TABLE_1 = {
+    1: Penalty("821", "654", 21),
+    2: Penalty("79678", "112500", 28),
+    3: Penalty("18.7e6", "40.6e6", 35),
 }
-# "Up to 180 times" describes a plot, so its last digit is taken to be rounded.
-FIGURE_4, FIGURE_4_TOLERANCE = "180", 5
+SWISS = Penalty("821", "845", 21)  # Of degree 1, at T = 135.
+TABLE_2_COLUMNS = ("t = 70", "t = 140", "total")
+TABLE_2 = {
+    Case(1, "fixed"): ("0.019", "0.320", "4.706"),
+    Case(1, "flexible"): ("0.019", "0.144", "4.035"),
+    Case(2, "fixed"): ("0.013", "0.602", "5.259"),
+    Case(2, "flexible"): ("0.013", "0.330", "4.264"),
+    Case(3, "fixed"): ("0.009", "0.886", "6.232"),
+    Case(3, "flexible"): ("0.010", "0.552", "4.911"),
+}
+FIGURE_4 = "180"  # The ideal λ at the end over that in the middle.
+FIGURE_4_TOLERANCE = 5  # "Up to 180 times" describes a plot, so its last digit is taken to be rounded.
 
 
 def tables() -> Iterator[Table]:
+    """Yield the paper's tables, each as soon as it is computed."""
     fits = {}
     with progress_bar("Splines", len(TABLE_2), "fits") as bar:
-        for degree, penalty in TABLE_2:
-            fits[degree, penalty] = fit(np.zeros(140), degree, "auto" if penalty == "flexible" else None)
+        for case in TABLE_2:
+            fits[case] = fit(np.zeros(NOBS), case.degree, "auto" if case.penalty == "flexible" else None)
             bar.update()
-    yield Table(
+    yield penalties(fits)
+    loss = {case: np.asarray(each.loss()) for case, each in fits.items()}
+    yield losses(loss)
+    yield from in_the_text(loss, linear=fits[Case(1, "fixed")])
+    yield swiss_ramp()
+    yield end_of_sample(
+        "Figures 10 and 11",
+        "Swiss",
+        lambda gdp: {"fixed": fit(gdp, 1, None), "flexible": fit(gdp, 1, "auto")},
+    )
+
+
+def fit(series: Data, degree: int, ramp: Literal["auto"] | tuple[int, float] | None) -> TrendResults:
+    """Fit the paper's spline, with the λ that brings its gain nearest the ideal one."""
+    return TPSplineModel(series, degree=degree).fit(cutoff=CUTOFF, method="ideal-gain", ramp=ramp)
+
+
+def penalties(fits: dict[Case, TrendResults]) -> Table:
+    """Return Table 1, the penalty for each degree, beside ours."""
+    figures: list[Figure] = []
+    for degree, printed in TABLE_1.items():
+        figures += penalty_figures(f"degree {degree}", printed, fits[Case(degree, "flexible")], degree)
+    return Table(
         "Table 1: the penalty for a cut-off frequency of 0.196 and T = 140",
-        [
-            figure
-            for degree, row in TABLE_1.items()
-            for figure in parameters(f"degree {degree}", row, fits[degree, "flexible"], degree)
-        ],
-        f"Our alpha0 must also be within {SEARCH_ERROR:.1%} of an independent search's. {NOTE}",
+        figures,
+        f"Our alpha0 must also be within {SEARCH_ERROR:.1%} of an independent search's. {RAMP_NOTE}",
     )
-    loss = {case: each.loss() for case, each in fits.items()}
-    yield Table(
-        "Table 2: loss against the ideal gain",
-        [
-            Figure(f"degree {degree}, {penalty}, {place}", printed, ours)
-            for (degree, penalty), each in loss.items()
-            for place, printed, ours in zip(
-                ("t = 70", "t = 140", "total"), TABLE_2[degree, penalty], (each[69], each[139], each.sum())
-            )
-        ],
-    )
-    falls = [100 * (1 - loss[degree, "flexible"][-1] / loss[degree, "fixed"][-1]) for degree in TABLE_1]
-    ideal = TPSplineModel(np.zeros(100)).fit(1000).ideal_penalty(CUTOFF)
-    ratio, weights = ideal[99] / ideal[49], fits[1, "fixed"].filter_weights(69)
+
+
+def penalty_figures(name: str, printed: Penalty, ours: TrendResults, degree: int) -> list[Figure]:
+    """Return the figures of α₀, j and α₁, each confirmed by a dense search."""
+    design = Design(ours.nobs, float(printed.base), degree, ideal=True)
+    lamb = Loss(design).best_lamb(row=-1)  # The last of its rows is in mid-sample.
+    evidence = f"the loss in mid-sample is least at {lamb:.5g}"
+    is_confirmed = agrees(ours.lamb, lamb)
+    base = Figure(f"{name}, alpha0", printed.base, ours.lamb, evidence=evidence, confirmed=is_confirmed)
+    labels = (f"{name}, j", f"{name}, alpha1")
+    return [base, *ramp_figures(labels, printed.length, printed.slope, ours, design._replace(lamb=lamb))]
+
+
+def losses(loss: dict[Case, Array]) -> Table:
+    """Return Table 2 beside our `loss` of each spline, which has a value for each period."""
+    figures = []
+    for case, by_period in loss.items():
+        row = (by_period[69], by_period[139], by_period.sum())
+        for column, printed, ours in zip(TABLE_2_COLUMNS, TABLE_2[case], row):
+            figures.append(Figure(f"degree {case.degree}, {case.penalty}, {column}", printed, ours))
+    return Table("Table 2: loss against the ideal gain", figures)
+
+
+def in_the_text(loss: dict[Case, Array], linear: TrendResults) -> Iterator[Table]:
+    """Yield the numbers that the text gives beside ours, and then two of ours beside the dense formulas."""
+    falls = [
+        100 * (1 - loss[Case(degree, "flexible")][-1] / loss[Case(degree, "fixed")][-1]) for degree in TABLE_1
+    ]
+    ideal_lambs = TPSplineModel(np.zeros(100)).fit(1000).ideal_penalty(CUTOFF)
+    ratio = ideal_lambs[99] / ideal_lambs[49]
+    weights = linear.filter_weights(69)
     yield Table(
         "Figures in the text",
         [
@@ -75,48 +132,30 @@ def tables() -> Iterator[Table]:
         f"The tolerance for {FIGURE_4} is {FIGURE_4_TOLERANCE}, not 0.5: the paper says 'up to {FIGURE_4} "
         "times' of a plot, and we read that as rounded to tens. The next table checks our value closely.",
     )
-    short, long = Loss(Design(100, 1000, ideal=True)), Loss(Design(140, fits[1, "fixed"].lamb, ideal=True))
+
+    dense = Loss(Design(100, 1000, ideal=True))
+    dense_ratio = dense.best_lamb(row=0) / dense.best_lamb(row=49)
+    dense_weights = Loss(Design(NOBS, linear.lamb, ideal=True)).weights(linear.lamb)[69]
     yield Table(
         "Figures 4 and 9: the same by dense formulas",
         [
-            optimum("ideal lambda, end over middle", short.best_lamb(0) / short.best_lamb(49), ratio),
-            distance("weights at t = 70, largest distance", long.weights(fits[1, "fixed"].lamb)[69], weights),
+            optimum("ideal lambda, end over middle", dense_ratio, ratio),
+            distance("weights at t = 70, largest distance", dense_weights, weights),
         ],
         f"Two searches for one minimum may differ by {SEARCH_ERROR:.1%}.",
         source="expected",
     )
-    yield swiss_ramp()
-    yield end_of_sample(
-        "Figures 10 and 11",
-        "Swiss",
-        lambda gdp: {"fixed": fit(gdp, 1, None), "flexible": fit(gdp, 1, "auto")},
-    )
-
-
-def fit(series: Data, degree: int, ramp: Literal["auto"] | tuple[int, float] | None) -> TrendResults:
-    return TPSplineModel(series, degree=degree).fit(cutoff=CUTOFF, method="ideal-gain", ramp=ramp)
-
-
-def parameters(case: str, printed: tuple[str, str, int], ours: TrendResults, degree: int) -> list[Figure]:
-    base, slope, length = printed
-    design = Design(ours.nobs, float(base), degree, ideal=True)
-    design = design._replace(lamb=Loss(design).best_lamb(-1))
-    evidence = f"the loss in mid-sample is least at {design.lamb:.5g}"
-    return [
-        Figure(
-            f"{case}, alpha0", base, ours.lamb, evidence=evidence, confirmed=agrees(ours.lamb, design.lamb)
-        ),
-        *ramp_figures((f"{case}, j", f"{case}, alpha1"), (length, slope), ours, design),
-    ]
 
 
 def swiss_ramp() -> Table:
+    """Return the penalty of the Swiss example beside ours, with the check that its slope is a misprint."""
     zeros = np.zeros(135)
-    base, length, slope = parameters("T = 135", SWISS, fit(zeros, 1, "auto"), 1)
+    base, length, slope = penalty_figures("T = 135", SWISS, fit(zeros, 1, "auto"), 1)
     # The vertex of a parabola through three losses around the printed α₁ is the best α₁ for j = 20.
-    trials = float(slope.published) * np.array([0.99, 1, 1.01])
-    square, linear, _ = np.polyfit(trials, [fit(zeros, 1, (20, each)).loss().sum() for each in trials], 2)
-    shorter = Figure("T = 135, alpha1 if j = 20", slope.published, -linear / (2 * square))
+    trials = float(SWISS.slope) * np.array([0.99, 1, 1.01])
+    totals = [fit(zeros, 1, (20, trial)).loss().sum() for trial in trials]
+    square, linear, _ = np.polyfit(trials, totals, 2)
+    shorter = Figure("T = 135, alpha1 if j = 20", SWISS.slope, -linear / (2 * square))
     if shorter.verdict == Verdict.OK:
         slope = replace(slope, reason="A misprint: this alpha1 is the best one for j = 20, not for j = 21.")
     return Table(

@@ -9,6 +9,7 @@ from collections.abc import Sequence
 from . import _bloechl_hp, _bloechl_splines, _djehiche, _kauermann, _schlicht
 from ._report import Verdict
 
+# Each paper's module has a `TITLE`, and a function `tables` that yields its tables.
 PAPERS = {
     "schlicht": _schlicht,
     "bloechl-hp": _bloechl_hp,
@@ -30,8 +31,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
         "paper", nargs="?", choices=[*PAPERS, "all"], default="all", help="the default is all"
     )
     chosen = parser.parse_args(arguments).paper
+    papers = list(PAPERS.values()) if chosen == "all" else [PAPERS[chosen]]
     counts: Counter[Verdict] = Counter()
-    for paper in PAPERS.values() if chosen == "all" else [PAPERS[chosen]]:
+    for paper in papers:
         print(paper.TITLE, "=" * len(paper.TITLE), "", sep="\n", flush=True)
         for table in paper.tables():
             print(table, end="\n\n", flush=True)

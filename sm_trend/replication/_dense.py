@@ -1,6 +1,6 @@
-"""The HP model in the papers' own matrices. No computation here comes from the rest of the package.
+"""The papers' own formulas in dense matrices, against which the package's results are checked.
 
-Blöchl's gain, loss and ramp from the filter's matrix, apart from the package's smoother and searches.
+No computation here comes from the rest of the package. That is the point, so none may be shared with it.
 """
 
 from __future__ import annotations
@@ -13,93 +13,132 @@ import numpy as np
 from scipy import linalg, optimize
 from scipy.interpolate import BSpline
 
-from .._typing import Float64Array
+from .._typing import Array, Float64Array
+
+# The grid of log α on which Schlicht's criteria are evaluated.
+LOG_ALPHA_STEP = 0.01
+LOG_ALPHAS = np.arange(-15, 20, LOG_ALPHA_STEP)
+
+# Blöchl's frequencies, from 0 to π, and the cut-off of the ideal gain in his paper on splines.
+OMEGA_STEP = 0.001
+OMEGA = OMEGA_STEP * np.arange(3142)
+IDEAL_CUTOFF = 0.196
+# The cells into which a coarse loss pools those frequencies.
+CELLS_BELOW_CUTOFF = 12
+CELLS_ABOVE_CUTOFF = 28
+
+# The search for a ramp goes in the log of its rise over λ.
+LOG_RISE_BOUND = 12  # The greatest that is tried. Well before it, the ends of the trend are straight.
+COARSE_STEP = 0.3
+FINE_STEP = 0.02
+FINALISTS = 3  # So many of the best lengths on the coarse loss are tried on the exact one.
 
 
 def second_difference(nobs: int) -> Float64Array:
-    """P."""
+    """Return P, the (T − 2) × T matrix that takes second differences."""
     return np.diff(np.eye(nobs), 2, axis=0)
 
 
 def hp_matrix(nobs: int, lamb: float) -> Float64Array:
-    """M = (I + λP′P)⁻¹."""
+    """Return M = (I + λP′P)⁻¹, which turns a series into its HP trend."""
     p = second_difference(nobs)
     return linalg.inv(np.eye(nobs) + lamb * p.T @ p)
 
 
-def vertex(left: float, centre: float, right: float) -> tuple[float, float]:
-    """Where the parabola through three values at −1, 0 and 1 turns, and its value there."""
-    shift = (left - right) / (2 * (left - 2 * centre + right))
-    return shift, centre - (left - right) * shift / 4
+class Vertex(NamedTuple):
+    """Where a parabola turns, and its value there."""
+
+    place: float
+    value: float
+
+
+def vertex(left: float, centre: float, right: float) -> Vertex:
+    """Return the vertex of the parabola through three values at −1, 0 and 1."""
+    place = (left - right) / (2 * (left - 2 * centre + right))
+    return Vertex(place, centre - (left - right) * place / 4)
+
+
+# Schlicht (2004)
 
 
 def schlicht_estimates(series: Float64Array, method: str) -> Float64Array:
-    """For each column, the α at the highest interior maximum of Schlicht's (112) or (85), or else NaN."""
-    nobs, step = len(series), 0.01
-    p, logs = second_difference(nobs), np.arange(-15, 20, step)
-    values, vectors = np.linalg.eigh(p @ p.T)
-    spectrum = 1 + np.outer(values, np.exp(logs))
-    rss = (series.T @ p.T @ vectors) ** 2 @ (np.exp(logs) / spectrum)
+    """Return for each column the α at the highest interior maximum of (112) or (85), or else NaN."""
+    nobs, n_series = series.shape
+    p = second_difference(nobs)
+    eigenvalues, eigenvectors = np.linalg.eigh(p @ p.T)
+    alphas = np.exp(LOG_ALPHAS)
+    spectrum = 1 + np.outer(eigenvalues, alphas)
+    log_determinant = np.log(spectrum).sum(axis=0)
+    sum_of_squares = (series.T @ p.T @ eigenvectors) ** 2 @ (alphas / spectrum)
     power = {"moments": nobs, "ml": nobs + 2}[method]
-    estimates = np.full(series.shape[1], np.nan)
-    for column, height in enumerate(power * logs - np.log(spectrum).sum(axis=0) - nobs * np.log(rss)):
+    criteria = power * LOG_ALPHAS - log_determinant - nobs * np.log(sum_of_squares)
+
+    estimates = np.full(n_series, np.nan)
+    for column, height in enumerate(criteria):
         maxima = 1 + np.flatnonzero(height[1:-1] > np.maximum(height[:-2], height[2:]))
         if len(maxima):
             best = maxima[height[maxima].argmax()]
-            estimates[column] = np.exp(logs[best] + step * vertex(*height[best - 1 : best + 2])[0])
+            peak = vertex(*height[best - 1 : best + 2])
+            estimates[column] = np.exp(LOG_ALPHAS[best] + LOG_ALPHA_STEP * peak.place)
     return estimates
 
 
+# Djehiche, Marcus and Rahmania (2011)
+
+
 def gcv_score(series: Float64Array, lamb: float) -> float:
-    """T·û′û/(T − tr M)²."""
-    residual = np.eye(len(series)) - hp_matrix(len(series), lamb)
-    return float(len(series) * np.sum((residual @ series) ** 2) / np.trace(residual) ** 2)
+    """Return the score of generalised cross-validation, T·û′û/(T − tr M)²."""
+    nobs = len(series)
+    to_cycle = np.eye(nobs) - hp_matrix(nobs, lamb)
+    return float(nobs * np.sum((to_cycle @ series) ** 2) / np.trace(to_cycle) ** 2)
 
 
 def ddr_estimate(series: Float64Array) -> float:
-    """(4.1) of Djehiche, Marcus and Rahmania."""
-    xi, nobs = np.diff(series, 2), len(series)
-    return max(0.0, float(-0.25 / (1.5 + (nobs - 3) * (xi @ xi) / ((nobs - 2) * (xi[1:] @ xi[:-1])))))
+    """Return the estimate (4.1) of α, from the first two autocovariances of the second differences ξ."""
+    nobs = len(series)
+    xi = np.diff(series, 2)
+    variance_over_covariance = (nobs - 3) * (xi @ xi) / ((nobs - 2) * (xi[1:] @ xi[:-1]))
+    return max(0.0, float(-0.25 / (1.5 + variance_over_covariance)))
 
 
 class Graduation:
-    """Section 3 of Djehiche, Marcus and Rahmania: cubic B-splines on the times 1..T."""
+    """The formulas of section 3 for one series, in cubic B-splines on the times 1..T."""
 
     def __init__(self, series: Float64Array) -> None:
-        self._series, nobs = series, len(series)
+        nobs = len(series)
+        self._series = series
         self._knots = np.arange(-2.0, nobs + 4)
         splines = BSpline(self._knots, np.eye(nobs + 2), 3)
-        self._b, self._p = splines(np.arange(1, nobs + 1)), second_difference(nobs)
+        self._b = splines(np.arange(1, nobs + 1))
+        self._p = second_difference(nobs)
         # The second derivatives are linear between the knots, so two Gauss points in each interval give G.
         points = np.add.outer(np.arange(1.5, nobs), np.array([-1, 1]) / np.sqrt(12)).ravel()
         self._root_g = splines(points, 2) / np.sqrt(2)
 
     def curve(self, alpha: float) -> BSpline:
-        """(3.10)."""
+        """Return (3.10), the spline through the HP trend whose coefficients have the least norm."""
         trend = hp_matrix(len(self._series), alpha) @ self._series
         return BSpline(self._knots, np.linalg.pinv(self._b) @ trend, 3)
 
     def balance_weight(self, alpha: float, curvature: float) -> Float64Array:
-        """(3.12)."""
+        """Return the matrix W of (3.12)."""
         bends = self._root_g @ np.linalg.pinv(self._b) @ np.linalg.pinv(self._p)
         return alpha * np.eye(len(self._p)) - curvature * bends.T @ bends
 
     def minimiser(self, curvature: float, weight: Float64Array) -> BSpline:
-        """(3.4) as least squares: its normal equations lose digits at a small curvature."""
+        """Return the spline of (3.4) by least squares: its normal equations lose digits at a small λ."""
         roughness = np.linalg.cholesky(weight).T @ self._p @ self._b
         rows = np.vstack([self._b, np.sqrt(curvature) * self._root_g, roughness])
         values = np.pad(self._series, (0, len(rows) - len(self._series)))
         return BSpline(self._knots, np.linalg.lstsq(rows, values, rcond=None)[0], 3)
 
 
-# The papers' frequencies, and the cut-off of the ideal gain in the paper on splines.
-STEP, IDEAL_CUTOFF = 0.001, 0.196
-OMEGA = STEP * np.arange(3142)
-# The log of the greatest rise over λ that is tried. Well before it, the ends of the trend are straight.
-LOG_RISE_BOUND = 12
+# Blöchl (2014)
 
 
 class Ramp(NamedTuple):
+    """A penalty that rises by `slope` a period over the first and the last `length` knots."""
+
     length: int
     slope: float
 
@@ -113,77 +152,104 @@ class Design(NamedTuple):
     ideal: bool = False
 
 
+class Rise(NamedTuple):
+    """For one length, the least total loss, and the log of the ramp's rise over λ that attains it."""
+
+    loss: float
+    log_rise: float
+
+
 class Loss:
-    """(7) and (10) of the HP paper. A `coarse` loss pools the frequencies into some forty cells."""
+    """The loss (7) and (10) of the HP paper. A `coarse` one pools the frequencies into some forty cells."""
 
     def __init__(self, design: Design, coarse: bool = False) -> None:
-        self._design = nobs, lamb, degree, ideal = design
+        self._design = design
+        nobs, lamb, degree, ideal = design
         times = np.arange(nobs, dtype=float)
         self._basis = BSpline.design_matrix(times, np.arange(-degree, nobs + degree, dtype=float), degree)
         # Filter and ramp are symmetric in time, so the rows up to ⌈T/2⌉ say everything.
         self._first_rows = self._basis[: (nobs + 1) // 2].toarray().T
         gram = (self._basis.T @ self._basis).toarray()
-        self._gram = np.array([np.pad(gram.diagonal(lag), (0, lag)) for lag in range(degree + 2)])
+        self._gram_bands = np.array([np.pad(gram.diagonal(lag), (0, lag)) for lag in range(degree + 2)])
         # A truncated power's coefficient is this difference of the B-splines' coefficients.
         self._difference = np.diff(np.eye(degree + 2), degree + 1)[:, 0] / factorial(degree)
-        starts = _cells(IDEAL_CUTOFF if ideal else lamb**-0.25) if coarse else np.arange(len(OMEGA))
+
+        cutoff = IDEAL_CUTOFF if ideal else lamb**-0.25
+        starts = _cells(cutoff) if coarse else np.arange(len(OMEGA))
         counts = np.diff(starts, append=len(OMEGA))
-        omega, self._width = np.add.reduceat(OMEGA, starts) / counts, STEP * counts
-        self._cos, self._sin = np.cos(np.outer(times, omega)), np.sin(np.outer(times, omega))
-        self._target = omega < IDEAL_CUTOFF + STEP / 2 if ideal else self._gain(self.weights(lamb)[-1])
+        omega = np.add.reduceat(OMEGA, starts) / counts
+        self._width = OMEGA_STEP * counts
+        self._cos = np.cos(np.outer(times, omega))
+        self._sin = np.sin(np.outer(times, omega))
+        self._target = omega < IDEAL_CUTOFF + OMEGA_STEP / 2 if ideal else self._gain(self.weights(lamb)[-1])
 
     def weights(self, penalty: float | Float64Array) -> Float64Array:
-        """Rows 1 to ⌈T/2⌉ of B(B′B + Δ′KΔ)⁻¹B′."""
-        bands, d = self._gram.copy(), self._difference
+        """Return rows 1 to ⌈T/2⌉ of the filter B(B′B + Δ′KΔ)⁻¹B′, where K has `penalty` on its diagonal."""
+        difference = self._difference
         penalty = np.broadcast_to(penalty, self._design.nobs - 2)
+        bands = self._gram_bands.copy()
         for lag, band in enumerate(bands):
-            band[: len(band) - lag] += np.convolve(penalty, d[lag:] * d[: len(d) - lag])
-        return (self._basis @ linalg.solveh_banded(bands, self._first_rows, lower=True, check_finite=False)).T
+            products = difference[lag:] * difference[: len(difference) - lag]
+            band[: len(band) - lag] += np.convolve(penalty, products)
+        coefficients = linalg.solveh_banded(bands, self._first_rows, lower=True, check_finite=False)
+        return (self._basis @ coefficients).T
 
     def by_period(self, penalty: float | Float64Array) -> Float64Array:
-        half = self._distance(self.weights(penalty))
-        return np.concatenate([half, half[::-1][self._design.nobs % 2 :]])
+        """Return the loss at each of the T periods."""
+        first_half = self._distance(self.weights(penalty))
+        second_half = first_half[: self._design.nobs // 2][::-1]
+        return np.concatenate([first_half, second_half])
 
     def with_ramp(self, ramp: Ramp) -> Float64Array:
-        """(11) and (12)."""
-        inward = np.arange(self._design.nobs - 2)
-        rise = np.maximum(ramp.length - np.minimum(inward, inward[::-1]), 0)
-        return self.by_period(self._design.lamb + ramp.slope * rise)
+        """Return the loss at each period under the penalty (11) and (12)."""
+        from_start = np.arange(self._design.nobs - 2)
+        from_nearer_end = np.minimum(from_start, from_start[::-1])
+        steps_up = np.maximum(ramp.length - from_nearer_end, 0)
+        return self.by_period(self._design.lamb + ramp.slope * steps_up)
 
     def best_lamb(self, row: int) -> float:
-        """The constant λ with the least loss in one of the first rows, from 1/20 to 20,000 times our λ."""
+        """Return the constant λ with the least loss in one of the first rows."""
         lamb = self._design.lamb
-        found = optimize.minimize_scalar(
-            lambda log: self._distance(self.weights(lamb * np.exp(log))[row]), bounds=(-3, 10)
-        )
+
+        def loss(log_factor: float) -> Float64Array:
+            return self._distance(self.weights(lamb * np.exp(log_factor))[row])
+
+        found = optimize.minimize_scalar(loss, bounds=(-3, 10))  # From 1/20 to 20,000 times our λ.
         return float(lamb * np.exp(found.x))
 
-    def best_rise(self, length: int, start: float, step: float) -> tuple[float, float]:
-        """The least total loss at this length, and the log of the ramp's rise over λ that attains it."""
-        total = cache(lambda steps: self.with_ramp(self.ramp(length, start + steps * step)).sum())
+    def best_rise(self, length: int, start: float, step: float) -> Rise:
+        """Return the best rise at this `length`: walk downhill from the log `start`, then fit a parabola."""
+
+        @cache
+        def total(steps: int) -> float:
+            return self.with_ramp(self.ramp(length, start + steps * step)).sum()
+
         here = 0
         while (lower := min(here, here - 1, here + 1, key=total)) != here:
             if abs(start + lower * step) > LOG_RISE_BOUND:
-                return total(here), start + here * step
+                return Rise(total(here), start + here * step)
             here = lower
-        shift, least = vertex(total(here - 1), total(here), total(here + 1))
-        return least, start + (here + shift) * step
+        bottom = vertex(total(here - 1), total(here), total(here + 1))
+        return Rise(bottom.value, start + (here + bottom.place) * step)
 
     def ramp(self, length: int, log_rise: float) -> Ramp:
+        """Return the ramp that rises by exp(`log_rise`) times λ over its `length`."""
         return Ramp(length, self._design.lamb * np.exp(log_rise) / length)
 
     def _gain(self, weights: Float64Array) -> Float64Array:
+        """Return the gain at each frequency, for each row of `weights`."""
         return np.sqrt((weights @ self._cos) ** 2 + (weights @ self._sin) ** 2)
 
     def _distance(self, weights: Float64Array) -> Float64Array:
+        """Return the integral of the squared distance from the target gain, for each row of `weights`."""
         return (self._gain(weights) - self._target) ** 2 @ self._width
 
 
-def _cells(cutoff: float) -> np.ndarray:
-    """The first frequency of each cell: even below the cut-off, then ever wider."""
-    edge = round(cutoff / STEP) + 1
-    below = np.linspace(0, edge, 12, endpoint=False)
-    above = np.geomspace(edge, len(OMEGA), 28, endpoint=False)
+def _cells(cutoff: float) -> Array:
+    """Return the position in `OMEGA` at which each cell starts: even below the cut-off, then ever wider."""
+    edge = round(cutoff / OMEGA_STEP) + 1
+    below = np.linspace(0, edge, CELLS_BELOW_CUTOFF, endpoint=False)
+    above = np.geomspace(edge, len(OMEGA), CELLS_ABOVE_CUTOFF, endpoint=False)
     return np.unique(np.concatenate([below, above]).round().astype(int))
 
 
@@ -198,13 +264,21 @@ class Search(NamedTuple):
 
 @cache
 def search(design: Design, printed: Ramp) -> Search:
-    """Find the best slope for every length on the coarse grid, and settle the best three on the papers'."""
-    coarse, fine = Loss(design, coarse=True), Loss(design)
-    rough, log_rise = {}, 0.0
+    """Find the best slope for every length on the coarse loss, and settle the best few on the papers'."""
+    coarse = Loss(design, coarse=True)
+    rough: dict[int, Rise] = {}
+    start = 0.0
     for length in range((design.nobs - 2) // 2, 0, -1):
-        rough[length] = _, log_rise = coarse.best_rise(length, log_rise, 0.3)
-    lengths = {*sorted(rough, key=rough.__getitem__)[:3], printed.length}
-    exact = {length: fine.best_rise(length, rough[length][1], 0.02) for length in lengths}
-    length = min(exact, key=exact.__getitem__)
-    least, log_rise = exact[length]
-    return Search(fine.ramp(length, log_rise), least, fine.with_ramp(printed).sum(), exact[printed.length][0])
+        rough[length] = coarse.best_rise(length, start, COARSE_STEP)
+        start = rough[length].log_rise
+
+    fine = Loss(design)
+    finalists = {*sorted(rough, key=lambda length: rough[length])[:FINALISTS], printed.length}
+    exact = {length: fine.best_rise(length, rough[length].log_rise, FINE_STEP) for length in finalists}
+    best = min(exact, key=lambda length: exact[length])
+    return Search(
+        best=fine.ramp(best, exact[best].log_rise),
+        least=exact[best].loss,
+        printed=fine.with_ramp(printed).sum(),
+        least_at_printed_length=exact[printed.length].loss,
+    )

@@ -1,12 +1,9 @@
-"""Published figures beside ours, and the verdict on each.
-
-US data in place of the series that the papers use.
-"""
+"""Published figures beside ours, the verdict on each, and the tables in which they are printed."""
 
 from __future__ import annotations
 
 import textwrap
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from enum import StrEnum
@@ -15,35 +12,21 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from .. import TrendResults, datasets
-
-WIDTH = 100
-# For a statement that is exact in theory, about quantities scaled to order one.
+WIDTH = 100  # Letters in a line of a note.
+INDENT = "    "
+# The tolerance for a statement that is exact in theory, about quantities scaled to order one.
 ROUNDING_ERROR = 1e-8
-# Relative, between two numerical searches for the same optimum.
+# The relative tolerance between two numerical searches for the same optimum.
 SEARCH_ERROR = 1e-3
 
 
 class Verdict(StrEnum):
+    """How our figure stands to the published one. Only `OFF` makes the command fail."""
+
     OK = "ok"
     EXPLAINED = "explained"
     NO_DATA = "no data"
     OFF = "OFF"
-
-
-def half_digit(printed: str) -> float:
-    """The most that rounding can have changed a printed number."""
-    return 0.5 * 10.0 ** int(Decimal(printed).as_tuple().exponent)
-
-
-def in_ascii(message: str) -> str:
-    """A message of the package, for a console that may know no Greek."""
-    return message.replace("λ", "lambda").encode("ascii", "backslashreplace").decode()
-
-
-def agrees(ours: float, independent: float) -> bool:
-    """Whether two searches found the same optimum."""
-    return bool(abs(ours - independent) <= SEARCH_ERROR * abs(independent))
 
 
 @dataclass(frozen=True)
@@ -66,14 +49,17 @@ class Figure:
 
     @property
     def allowed(self) -> float:
+        """The largest difference that counts as a match."""
         return half_digit(self.published) if self.tolerance is None else self.tolerance
 
     @property
     def difference(self) -> float:
+        """Our value less the published one."""
         return self.ours - float(self.published)
 
     @property
     def verdict(self) -> Verdict:
+        """Whether the two match, and if not, whether that has a reason."""
         if pd.isna(self.ours) or not self.confirmed:
             return Verdict.OFF
         if not self.same_data:
@@ -83,26 +69,18 @@ class Figure:
         return Verdict.EXPLAINED if self.reason else Verdict.OFF
 
     def cells(self) -> list[str]:
+        """Return the figure's row: its label, the published value, ours, the difference and the tolerance."""
         ours = f"{self.ours:.4g}" if abs(self.ours) < 0.01 else f"{self.ours:.6g}"
         allowed = f"{self.allowed:.3g}" if self.same_data else "-"
         return [self.label, self.published, ours, f"{self.difference:+.3g}", allowed]
 
 
-def optimum(label: str, independent: float, ours: float) -> Figure:
-    """The result of our search beside that of another."""
-    return Figure(label, f"{independent:.6g}", ours, SEARCH_ERROR * abs(independent))
-
-
-def distance(label: str, independent: ArrayLike, ours: ArrayLike, scale: float = 1.0) -> Figure:
-    """The largest distance between two computations of the same values."""
-    return Figure(
-        label, "0", np.abs(np.asarray(ours) - np.asarray(independent)).max() / scale, ROUNDING_ERROR
-    )
-
-
 @dataclass(frozen=True, eq=False)
 class Table:
-    """`source` heads the values that ours must match. `frame` holds results with no such counterpart."""
+    """Figures under a title, with notes.
+
+    `source` heads the values that ours must match. `frame` holds results with no such counterpart.
+    """
 
     title: str
     figures: Sequence[Figure] = ()
@@ -119,44 +97,57 @@ class Table:
             lines += self._comparison()
         if self.frame is not None:
             lines.append(self.frame.to_string(float_format="{:.4g}".format))
-        lines += [textwrap.fill(each, WIDTH, subsequent_indent="    ") for each in self.footnotes]
+        lines += map(_footnote, self.footnotes)
         return "\n".join(lines)
 
     def _comparison(self) -> list[str]:
-        reasons = list(dict.fromkeys(f.reason for f in self.figures if f.verdict == Verdict.EXPLAINED))
+        """Return a line for each figure with its verdict, and then the numbered reasons for the misses."""
         header = ["", self.source, "ours", "difference", "tolerance"]
-        first, *widths = (max(map(len, column)) for column in zip(header, *(f.cells() for f in self.figures)))
+        rows = [figure.cells() for figure in self.figures]
+        label_width, *widths = (max(map(len, column)) for column in zip(header, *rows))
 
-        def aligned(cells: list[str]) -> str:
-            return "  ".join([cells[0].ljust(first), *map(str.rjust, cells[1:], widths)])
+        def aligned(row: list[str]) -> str:
+            label, *numbers = row
+            return "  ".join([label.ljust(label_width), *map(str.rjust, numbers, widths)])
 
         lines = [aligned(header)]
-        for figure in self.figures:
-            mark = f" [{reasons.index(figure.reason) + 1}]" if figure.verdict == Verdict.EXPLAINED else ""
-            lines.append(f"{aligned(figure.cells())}  {figure.verdict}{mark}")
+        footnote_of: dict[str, int] = {}  # The number of each reason.
+        for figure, row in zip(self.figures, rows):
+            line = f"{aligned(row)}  {figure.verdict}"
+            if figure.verdict == Verdict.EXPLAINED:
+                number = footnote_of.setdefault(figure.reason, len(footnote_of) + 1)
+                line += f" [{number}]"
+            lines.append(line)
             if figure.evidence and figure.verdict != Verdict.OK:
-                lines.append(f"    {figure.evidence}")
-        return lines + [
-            textwrap.fill(f"[{number}] {reason}", WIDTH, subsequent_indent="    ")
-            for number, reason in enumerate(reasons, 1)
-        ]
+                lines.append(INDENT + figure.evidence)
+        return lines + [_footnote(f"[{number}] {reason}") for reason, number in footnote_of.items()]
 
 
-def log_level(name: str) -> pd.Series:
-    return 100 * np.log(datasets.us_macro()[name])
+def optimum(label: str, independent: float, ours: float) -> Figure:
+    """Return the figure that sets the result of our search beside that of another."""
+    return Figure(label, f"{independent:.6g}", ours, SEARCH_ERROR * abs(independent))
 
 
-def end_of_sample(
-    figures: str, countries: str, fits: Callable[[pd.Series], dict[str, TrendResults]]
-) -> Table:
-    """What the ramp does to the latest estimates, which is the point of Blöchl's examples."""
-    last = {
-        name: pd.DataFrame({"trend": fit.trend, "growth": fit.growth, "cycle": fit.cycle}).iloc[-1]
-        for name, fit in fits(log_level("realgdp")).items()
-    }
-    return Table(
-        f"{figures}: the last quarter",
-        note=f"The paper's {countries} GDP of 2013 vintage is not available here. This is the same method on "
-        "100 log realgdp in us_macro(), at 2009Q3.",
-        frame=pd.DataFrame(last).T,
-    )
+def distance(label: str, independent: ArrayLike, ours: ArrayLike, scale: float = 1.0) -> Figure:
+    """Return the figure of the largest distance between two computations of the same values, over `scale`."""
+    largest = np.abs(np.asarray(ours) - np.asarray(independent)).max()
+    return Figure(label, "0", largest / scale, ROUNDING_ERROR)
+
+
+def agrees(ours: float, independent: float) -> bool:
+    """Tell whether two searches found the same optimum."""
+    return bool(abs(ours - independent) <= SEARCH_ERROR * abs(independent))
+
+
+def half_digit(printed: str) -> float:
+    """Return the most that rounding can have changed a printed number."""
+    return 0.5 * 10.0 ** int(Decimal(printed).as_tuple().exponent)
+
+
+def in_ascii(message: str) -> str:
+    """Return a message of the package for a console that may know no Greek."""
+    return message.replace("λ", "lambda").encode("ascii", "backslashreplace").decode()
+
+
+def _footnote(text: str) -> str:
+    return textwrap.fill(text, WIDTH, subsequent_indent=INDENT)

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import warnings
 from collections.abc import Callable, Iterator
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from .. import EstimationWarning, HPModel, datasets, simulate
 from .._progress import progress_bar
@@ -16,12 +17,16 @@ from ._report import ROUNDING_ERROR, SEARCH_ERROR, Figure, Table, half_digit, op
 
 TITLE = "Schlicht (2004): estimating the smoothing parameter"
 
-SEED = 2004
-PAPER_DRAWS, DRAWS = 1000, 400
-STANDARD_ERRORS = 3
+SEED = 2004  # The paper's year.
+PAPER_DRAWS = 1000  # Series in each of the paper's simulations.
+DRAWS = 400  # In each of ours, which keeps the command quick.
+RESAMPLES = 500  # Of the bootstrap for the standard error of a statistic.
+STANDARD_ERRORS = 3  # By so many, our statistic may differ from the paper's.
 
 
 class Design(NamedTuple):
+    """One simulation: the length, the true α, the estimator, and the variance of the trend's shocks."""
+
     nobs: int
     alpha: int = 10
     method: str = "moments"
@@ -29,7 +34,7 @@ class Design(NamedTuple):
 
 
 class Estimates(NamedTuple):
-    """log10 of α for each draw, NaN where there is none."""
+    """log10 of α for each draw, by our search and by the dense one. It is NaN where there is none."""
 
     ours: Float64Array
     dense: Float64Array
@@ -59,10 +64,15 @@ FIGURE_6 = {
     Design(100, 100): ("2.19", "0.33"),
 }
 
-STATISTICS: dict[str, Callable[..., Any]] = {"mean": np.nanmean, "median": np.nanmedian, "s.d.": np.nanstd}
+STATISTICS: dict[str, Callable[..., np.floating]] = {
+    "mean": np.nanmean,
+    "median": np.nanmedian,
+    "s.d.": np.nanstd,
+}
 
 
 def tables() -> Iterator[Table]:
+    """Yield the paper's tables, each as soon as it is computed."""
     designs = dict.fromkeys([*FOOTNOTE_4, *FOOTNOTE_5, *SCALES, *FIGURE_6])
     with progress_bar("Simulations", DRAWS * len(designs), "fits") as bar:
         estimates = {design: log_estimates(design, bar.update) for design in designs}
@@ -112,10 +122,14 @@ def tables() -> Iterator[Table]:
 
 
 def log_estimates(design: Design, advance: Callable[[], object]) -> Estimates:
-    """Both methods get the same series."""
+    """Draw the series of a design and estimate α on each, with a call of `advance` after each fit.
+
+    The seed leaves out the method, so that both methods get the same series.
+    """
     nobs, alpha, method, sigma2_v = design
-    rng = np.random.default_rng([SEED, nobs, alpha * sigma2_v])
-    draws = simulate(nobs, alpha * sigma2_v, sigma2_v, size=DRAWS, rng=rng).endog
+    sigma2_u = alpha * sigma2_v
+    rng = np.random.default_rng([SEED, nobs, sigma2_u])
+    draws = simulate(nobs, sigma2_u, sigma2_v, size=DRAWS, rng=rng).endog
     ours = []
     with warnings.catch_warnings(action="ignore", category=EstimationWarning):
         for series in draws.T:
@@ -126,40 +140,54 @@ def log_estimates(design: Design, advance: Callable[[], object]) -> Estimates:
 
 
 def disagreements(method: str, estimates: list[Estimates]) -> Figure:
-    ours, dense = np.concatenate(estimates, axis=1)
+    """Return the figure of the number of draws on which our search and the dense one differ."""
+    ours = np.concatenate([each.ours for each in estimates])
+    dense = np.concatenate([each.dense for each in estimates])
     same = np.isclose(10**ours, 10**dense, rtol=SEARCH_ERROR, atol=0, equal_nan=True)
-    return Figure(f"{method}, {len(same)} draws", "0", np.sum(~same), 0)
+    return Figure(f"{method}, {len(same)} draws", "0", int(np.sum(~same)), tolerance=0)
 
 
 def extremes(name: str, scales: list[Float64Array]) -> list[Figure]:
+    """Return the figures of the least and the greatest value of the statistic `name` over the `scales`."""
     lowest, *_, highest = sorted(scales, key=STATISTICS[name])
+    printed_lowest, printed_highest = FIGURE_5[name]
     return [
-        summary(f"{end} of the three", name, printed, logs)
-        for end, printed, logs in zip(("lowest", "highest"), FIGURE_5[name], (lowest, highest))
+        summary("lowest of the three", name, printed_lowest, lowest),
+        summary("highest of the three", name, printed_highest, highest),
     ]
 
 
-def summary(case: str, name: str, printed: str, logs: np.ndarray) -> Figure:
-    """The estimates are skewed, so the standard error comes from a bootstrap."""
-    resamples = np.random.default_rng(SEED).choice(logs, (500, len(logs)))
-    error = STATISTICS[name](resamples, axis=1).std()
-    return Figure(f"{case}, {name}", printed, STATISTICS[name](logs), tolerance(printed, error))
+def summary(case: str, name: str, printed: str, logs: Float64Array) -> Figure:
+    """Return the figure of the statistic `name` of our estimates.
+
+    They are skewed, so its standard error comes from a bootstrap.
+    """
+    statistic = STATISTICS[name]
+    resamples = np.random.default_rng(SEED).choice(logs, (RESAMPLES, len(logs)))
+    error = float(statistic(resamples, axis=1).std())
+    return Figure(f"{case}, {name}", printed, float(statistic(logs)), tolerance(printed, error))
 
 
-def failures(label: str, printed: str, logs: np.ndarray) -> Figure:
-    """The binomial standard error takes the pooled rate, because ours may be zero."""
+def failures(label: str, printed: str, logs: Float64Array) -> Figure:
+    """Return the figure of the percentage of draws without an estimate.
+
+    The binomial standard error takes the pooled rate, because ours may be zero.
+    """
     ours = 100 * np.isnan(logs).mean()
     pooled = np.average([float(printed), ours], weights=[PAPER_DRAWS, DRAWS])
-    return Figure(label, printed, ours, tolerance(printed, np.sqrt(pooled * (100 - pooled) / DRAWS)))
+    error = np.sqrt(pooled * (100 - pooled) / DRAWS)
+    return Figure(label, printed, ours, tolerance(printed, error))
 
 
 def tolerance(printed: str, our_error: float) -> float:
+    """Return how far a statistic with this standard error may be from the printed one, which has its own."""
     return half_digit(printed) + STANDARD_ERRORS * our_error * np.sqrt(1 + DRAWS / PAPER_DRAWS)
 
 
 def unemployment() -> Iterator[Table]:
+    """Yield the paper's example beside our estimates, and then those in the paper's equations."""
     rate = datasets.us_macro()["unemp"].loc[:"2002Q4"]
-    annual = rate.groupby(rate.index.asfreq("Y")).mean()
+    annual = rate.groupby(pd.PeriodIndex(rate.index).asfreq("Y")).mean()
     fit = HPModel(annual).fit(method="moments")
     low, high = fit.lamb_conf_int()
     yield Table(
@@ -177,7 +205,8 @@ def unemployment() -> Iterator[Table]:
     series = annual.to_numpy()
     (alpha,) = _dense.schlicht_estimates(series[:, None], "moments")
     smoother = _dense.hp_matrix(len(series), fit.lamb)
-    trend, trace = smoother @ series, np.trace(smoother)
+    trend = smoother @ series
+    trace = np.trace(smoother)
     cycle_moment = np.sum((series - trend) ** 2) / (fit.sigma2_u * (len(series) - trace))
     trend_moment = np.sum(np.diff(trend, 2) ** 2) / (fit.sigma2_v * trace)
     yield Table(
