@@ -9,6 +9,10 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 
+_PACKAGE_FOLDER = os.path.dirname(__file__) + os.sep
+# Within `collect_warnings`, the list to which warnings go in place of being issued.
+_collected: ContextVar[list[TrendWarning] | None] = ContextVar("collected", default=None)
+
 
 class TrendWarning(UserWarning):
     """The base class of every warning from sm_trend."""
@@ -30,18 +34,17 @@ class PanelWarning(TrendWarning):
     """Some series of a panel or a comparison have no result."""
 
 
-_collected: ContextVar[list[TrendWarning] | None] = ContextVar("collected", default=None)
-
-
 def warn(warning: TrendWarning) -> None:
     """Issue a warning at the line of the user's code that led to it."""
     collected = _collected.get()
     if collected is not None:
         collected.append(warning)
         return
-    frame, level = inspect.currentframe(), 1
-    while frame and frame.f_code.co_filename.startswith(os.path.dirname(__file__) + os.sep):
-        frame, level = frame.f_back, level + 1
+    frame = inspect.currentframe()
+    level = 1
+    while frame and frame.f_code.co_filename.startswith(_PACKAGE_FOLDER):
+        frame = frame.f_back
+        level += 1
     warnings.warn(warning, stacklevel=level)
 
 

@@ -9,22 +9,29 @@ matrix, and no curve through them has less. So (3.2) is an HP problem with the p
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy import linalg, sparse
 from scipy.sparse.linalg import splu
 
 from ._arguments import choice, integer, number, refuse_dense
-from ._typing import Array
+from ._typing import Array, Data
 from .data.sample import read_sample
 from .results.curve import Curve, natural_spline
 
 __all__ = ["balance_weight", "graduate"]
 
+_SECOND_DIFFERENCE = (1, -2, 1)  # A row of P.
+_CUBIC_B_SPLINE = (1 / 6, 2 / 3, 1 / 6)  # Its values at its three inner knots, which are also a row of S.
+# What rounding may leave in a matrix W, relative to its largest entry.
+_ASYMMETRY = 1e-8
+_NEGATIVE_EIGENVALUE = 1e-10
 
-def graduate(x: Any, curvature: float, weight: Any) -> Callable[..., Any]:
+
+def graduate(x: Data, curvature: float, weight: ArrayLike) -> Callable[..., Any]:
     """The curve y that minimises Σ (xₜ − y(t))² + λ ∫ y″(t)² dt + (Py)′W(Py), a natural cubic spline.
 
     This is the paper's (3.2). Time runs 1..T, and Py holds the second differences of y at the observations.
@@ -62,31 +69,19 @@ def graduate(x: Any, curvature: float, weight: Any) -> Callable[..., Any]:
     True
     """
     sample = read_sample(x)
-    values, curvature = sample.timeline.to_periods(sample.endog), number(curvature, "curvature")
-    nobs, observed = len(values), ~np.isnan(values)
-    matrix = _read_weight(weight, nobs - 2)
+    values = sample.timeline.to_periods(sample.endog)
+    curvature = number(curvature, "curvature")
+    matrix = _read_weight(weight, len(values) - 2)
+    observed = ~np.isnan(values)
     if not curvature and not observed.all() and not matrix.diagonal().all():
         raise ValueError(
             "With missing values in x and no penalty, the curve is not determined. Use a positive curvature."
         )
-    line = np.polynomial.Polynomial.fit(np.flatnonzero(observed), values[observed], 1)(np.arange(nobs))
-    # The unknowns are y, the second derivatives g with Sg = Py, and m = W·Py + λg. Never forming P′WP keeps
-    # the digits that the normal equations would lose at a large penalty.
-    second, gram = _bands([1, -2, 1], nobs - 2, nobs), _gram(nobs - 2)
-    size = max(np.sqrt(curvature + abs(matrix).max()), 1.0)
-    system = sparse.bmat(
-        [
-            [sparse.diags(observed.astype(float)), size * second.T, None],
-            [size * second, None, -gram],
-            [None, -sparse.eye(nobs - 2), (matrix @ gram + curvature * sparse.eye(nobs - 2)) / size**2],
-        ],
-        format="csc",
-    )
-    target = np.pad(np.nan_to_num(values - line), (0, 2 * (nobs - 2)))
-    factor = splu(system)
-    solution = factor.solve(target)
-    solution += factor.solve(target - system @ solution)
-    return Curve(natural_spline(line + solution[:nobs]), sample.timeline)
+    # A line has no penalty, and taking it out first saves digits.
+    periods = np.arange(len(values))
+    line = np.polynomial.Polynomial.fit(periods[observed], values[observed], 1)(periods)
+    heights = line + _minimiser(values - line, curvature, matrix)
+    return Curve(natural_spline(heights), sample.timeline)
 
 
 def balance_weight(nobs: int, lamb: float, curvature: float, kind: str = "natural") -> Array:
@@ -120,41 +115,26 @@ def balance_weight(nobs: int, lamb: float, curvature: float, kind: str = "natura
     >>> smt.continuous.balance_weight(10, lamb=1600, curvature=100).shape
     (8, 8)
     """
-    nobs, lamb, curvature = integer(nobs, "nobs", 3), number(lamb, "lamb"), number(curvature, "curvature")
+    nobs = integer(nobs, "nobs", 3)
+    lamb = number(lamb, "lamb")
+    curvature = number(curvature, "curvature")
     refuse_dense(nobs, "balance_weight", "For the curve itself, use HPModel(x).fit(lamb).trend_curve().")
     if choice(kind, "kind", ("natural", "min-norm")) == "natural":
-        roughness = splu(_gram(nobs - 2)).solve(np.eye(nobs - 2))
-        largest = 1 / (2 / 3 - np.cos(np.pi / (nobs - 1)) / 3)
+        roughness = splu(_hat_gram(nobs - 2)).solve(np.eye(nobs - 2))
+        largest_eigenvalue = 1 / (2 / 3 - np.cos(np.pi / (nobs - 1)) / 3)  # S's eigenvectors are sines.
     else:
         roughness = _min_norm_roughness(nobs)
-        largest = linalg.eigvalsh(roughness)[-1]
-    if curvature and curvature * largest >= lamb:
+        largest_eigenvalue = linalg.eigvalsh(roughness)[-1]
+    if curvature and curvature * largest_eigenvalue >= lamb:
         raise ValueError(
             f"curvature={curvature:g} leaves no positive definite W for lamb={lamb:g}. Use a curvature "
-            f"below {lamb / largest:.6g}."
+            f"below {lamb / largest_eigenvalue:.6g}."
         )
     return lamb * np.eye(nobs - 2) - curvature * (roughness + roughness.T) / 2
 
 
-def _bands(values: Any, rows: int, columns: int) -> Any:
-    return sparse.diags(np.array(values, dtype=float), range(len(values)), (rows, columns), format="csc")
-
-
-def _gram(order: int) -> Any:
-    """S, the Gram matrix of the hat functions that make up a cubic spline's second derivative."""
-    return _bands([1 / 6, 2 / 3, 1 / 6], order, order + 2)[:, 1:-1]
-
-
-def _min_norm_roughness(nobs: int) -> Array:
-    """The matrix that λ multiplies in (3.12). G is D′HD, with D second differences and H the hats' Gram."""
-    second, splines = _bands([1, -2, 1], nobs - 2, nobs), _bands([1 / 6, 2 / 3, 1 / 6], nobs, nobs + 2)
-    control = splines.T @ splu((splines @ splines.T).tocsc()).solve(linalg.pinv(second.toarray()))
-    bends, hats = np.diff(control, 2, axis=0), _gram(nobs).tolil()
-    hats[0, 0] = hats[-1, -1] = 1 / 3
-    return bends.T @ (hats @ bends)
-
-
-def _read_weight(weight: Any, order: int) -> Any:
+def _read_weight(weight: ArrayLike, order: int) -> sparse.csc_matrix:
+    """Return the argument `weight` as a sparse, positive semi-definite matrix of that `order`."""
     values = np.asarray(weight, dtype=float)
     if values.shape not in ((), (order,), (order, order)) or not np.isfinite(values).all():
         raise ValueError(
@@ -162,13 +142,67 @@ def _read_weight(weight: Any, order: int) -> Any:
             f"{values.shape}."
         )
     if values.ndim == 2:
-        if not np.allclose(values, values.T, rtol=0, atol=1e-8 * np.abs(values).max()):
+        largest = np.abs(values).max()
+        if not np.allclose(values, values.T, rtol=0, atol=_ASYMMETRY * largest):
             raise ValueError("weight must be symmetric. Pass (W + W.T) / 2.")
-        lowest = linalg.eigvalsh(values)[0] + 1e-10 * np.abs(values).max()
-    if (lowest if values.ndim == 2 else values.min()) < 0:
+        least_eigenvalue = linalg.eigvalsh(values)[0] + _NEGATIVE_EIGENVALUE * largest
+        matrix = sparse.csc_matrix(values)
+    else:
+        least_eigenvalue = values.min()
+        matrix = sparse.diags(np.broadcast_to(values, order), format="csc")
+    if least_eigenvalue < 0:
         raise ValueError("weight must be positive semi-definite. balance_weight gives one that is.")
-    return (
-        sparse.csc_matrix(values)
-        if values.ndim == 2
-        else sparse.diags(np.broadcast_to(values, order), format="csc")
+    return matrix
+
+
+def _minimiser(values: Array, curvature: float, weight: sparse.csc_matrix) -> Array:
+    """Return the minimiser of (3.2) at the times 1..T. `values` may have NaN.
+
+    The unknowns are y, m = W·Py + λg, and the second derivatives g with Sg = Py. Never forming P′WP keeps the
+    digits that the normal equations would lose at a large penalty.
+    """
+    nobs = len(values)
+    observed = sparse.diags((~np.isnan(values)).astype(float))
+    second = _banded(_SECOND_DIFFERENCE, nobs - 2, nobs)
+    gram = _hat_gram(nobs - 2)
+    identity = sparse.eye(nobs - 2)
+    scale = max(np.sqrt(curvature + abs(weight).max()), 1.0)  # It brings the blocks to a like size.
+    system = sparse.bmat(
+        [
+            [observed, scale * second.T, None],
+            [scale * second, None, -gram],
+            [None, -identity, (weight @ gram + curvature * identity) / scale**2],
+        ],
+        format="csc",
     )
+    target = np.pad(np.nan_to_num(values), (0, 2 * (nobs - 2)))
+    factor = splu(system)
+    solution = factor.solve(target)
+    solution += factor.solve(target - system @ solution)  # One step of iterative refinement.
+    return solution[:nobs]
+
+
+def _min_norm_roughness(nobs: int) -> Array:
+    """Return the matrix that λ multiplies in (3.12).
+
+    The paper's G is D′HD, where D takes second differences and H is the Gram matrix of the hat functions.
+    """
+    second = _banded(_SECOND_DIFFERENCE, nobs - 2, nobs)
+    splines = _banded(_CUBIC_B_SPLINE, nobs, nobs + 2)
+    # For each second difference, the values and then the B-splines' coefficients of least norm that give it.
+    values = linalg.pinv(second.toarray())
+    coefficients = splines.T @ splu((splines @ splines.T).tocsc()).solve(values)
+    bends = np.diff(coefficients, 2, axis=0)
+    hats = _hat_gram(nobs).tolil()
+    hats[0, 0] = hats[-1, -1] = 1 / 3  # Only half of the first and of the last hat lies in 1..T.
+    return bends.T @ (hats @ bends)
+
+
+def _hat_gram(order: int) -> sparse.csc_matrix:
+    """Return S, the Gram matrix of the hat functions that make up a cubic spline's second derivative."""
+    return _banded(_CUBIC_B_SPLINE, order, order + 2)[:, 1:-1]
+
+
+def _banded(entries: Sequence[float], rows: int, columns: int) -> sparse.csc_matrix:
+    """Return the matrix in which each row has these `entries`, from the diagonal on."""
+    return sparse.diags(np.array(entries, dtype=float), range(len(entries)), (rows, columns), format="csc")

@@ -23,6 +23,7 @@ def us_macro() -> _pd.DataFrame:
     from statsmodels.datasets import macrodata
 
     data = macrodata.load_pandas().data
-    first = f"{data['year'].iloc[0]:.0f}Q{data['quarter'].iloc[0]:.0f}"
-    index = _pd.period_range(first, periods=len(data), freq="Q", name="period")
+    first = data.iloc[0]
+    start = f"{first['year']:.0f}Q{first['quarter']:.0f}"
+    index = _pd.period_range(start, periods=len(data), freq="Q", name="period")
     return data.drop(columns=["year", "quarter"]).set_axis(index)

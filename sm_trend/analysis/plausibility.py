@@ -66,7 +66,7 @@ class LogScales(NamedTuple):
 
 
 def log_scales(data: Array, cycle: Array, final_data: Array, final_cycle: Array) -> LogScales:
-    """Compare the spreads of a vintage and its cycle with the final ones', at the dates that all four have."""
+    """Compare the spreads of a vintage and its cycle with the final ones', where all four have values."""
     stacked = np.array([[data, cycle], [final_data, final_cycle]])
     shared = stacked[..., ~np.isnan(stacked).any(axis=(0, 1))]
     if not shared.size or not shared.std(axis=-1).all():

@@ -143,7 +143,7 @@ def _check_options(one_sided: object, extend: object, order: object) -> None:
 
 
 def _extended_trends(columns: Columns, extend: str | Data, lamb: float, order: int) -> Array:
-    """Return the trends, (series, period), of the series followed by forecasts, up to each one's last value."""
+    """Return the trends, (series, period), of the series followed by forecasts, cut back to the sample."""
     if isinstance(extend, str):
         extended = _with_forecasts(columns, extend, lamb, order)
     else:

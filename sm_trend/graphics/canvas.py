@@ -105,7 +105,7 @@ def _size_in_points(area: Axes | Figure) -> Array:
 
 
 def literal(name: object, width: int = LONGEST_NAME, lines: int = 1) -> str:
-    """Return `name` as text that fits `lines` of about `width` letters, and that matplotlib shows as it is."""
+    """Return `name` in `lines` of about `width` letters, escaped so that matplotlib shows it as it is."""
     text = _shortened(" ".join(str(name).split()), width * lines)
     while len(wrapped := textwrap.wrap(text, width)) > lines:
         width += 1

@@ -1,13 +1,14 @@
-"""The kinds of the saved format for dates, durations, time zones and frequencies.
+"""How labels are saved: dates, durations, time zones and frequencies, and pandas' indexes, series and frames.
 
-The kinds of the saved format for pandas' indexes, series and frames.
+`time_parts` and `label_parts` take a value apart, and `TIME_BUILDERS` and `LABEL_BUILDERS` put it together
+again. Their kinds and the order of their parts are the saved format: see `plain`.
 """
 
 from __future__ import annotations
 
 import datetime
 from collections.abc import Callable, Hashable
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, TypeVar
 from zoneinfo import ZoneInfo
 
 import numpy as np
@@ -17,8 +18,16 @@ from dateutil import easter, relativedelta, tz
 from .._typing import Array
 from .._warnings import CalendarWarning, warn
 
-Parts: TypeAlias = tuple[Any, ...]  # A kind, and then the arguments of its builder.
+# A kind, and then the arguments of its builder.
+Parts: TypeAlias = tuple[object, ...]
+# A time zone. Version 1 gives its name, or its fixed offset in seconds.
+Zone: TypeAlias = datetime.tzinfo | str | float | None
+Instants = TypeVar("Instants", pd.Timestamp, pd.DatetimeIndex)
+TimeIndex = TypeVar("TimeIndex", pd.DatetimeIndex, pd.TimedeltaIndex)
 
+# The dtypes whose names mean the same in every version of pandas. pandas 2 has no "str", for one.
+_STABLE_DTYPES = ("int", "uint", "float", "bool", "object")
+# pandas' own classes of frequencies, by name and without their aliases.
 _OFFSETS = {
     name: cls
     for name, cls in vars(pd.offsets).items()
@@ -26,7 +35,11 @@ _OFFSETS = {
 }
 
 
+# Dates, durations, time zones and frequencies
+
+
 def time_parts(value: object) -> Parts | None:
+    """Return the kind and the parts of a date, a duration, a time zone or a frequency, or else None."""
     match value:
         case _ if value is pd.NaT:
             return ("nat",)
@@ -35,8 +48,9 @@ def time_parts(value: object) -> Parts | None:
         case pd.Timestamp():
             return "instant", int(value.asm8.view("i8")), value.unit, value.tzinfo
         case datetime.datetime():
-            if value.tzinfo and not _zone_parts(value.tzinfo):
-                value = value.replace(tzinfo=datetime.timezone(value.utcoffset() or datetime.timedelta()))
+            if value.tzinfo and not _zone_parts(value.tzinfo):  # A zone with no name is kept as its offset.
+                offset = value.utcoffset() or datetime.timedelta()
+                value = value.replace(tzinfo=datetime.timezone(offset))
             return "datetime", value.date(), value.timetz()
         case datetime.date():
             return "date", value.isoformat()
@@ -62,36 +76,45 @@ def time_parts(value: object) -> Parts | None:
     return None
 
 
-def in_zone(instants: Any, zone: datetime.tzinfo | str | float | None) -> Any:
-    """From UTC. Version 1 gives a zone's name, or its fixed offset in seconds."""
+def _in_zone(instants: Instants, zone: Zone) -> Instants:
+    """Return `instants`, which are in UTC but do not say so, in `zone`. Without one they stay as they are."""
     if isinstance(zone, float):
         zone = _fixed_zone(zone)
     return instants if zone is None else instants.tz_localize("UTC").tz_convert(zone)
 
 
-def _zone_parts(zone: Any) -> Parts | None:
-    """Each library's zones keep their class: pandas takes those of two libraries for different zones."""
+def _zone_parts(zone: datetime.tzinfo) -> Parts | None:
+    """Return the kind and the parts of a time zone, or None if it has neither a name nor a fixed offset.
+
+    Each library's zones keep their class: pandas takes those of two libraries for different zones.
+    """
     if isinstance(zone, ZoneInfo) and zone.key:
         return "zoneinfo", zone.key
     if isinstance(zone, tz.tzfile):
-        return "dateutil-zone", zone._filename.rpartition("zoneinfo/")[2]  # type: ignore[attr-defined]
+        path = zone._filename  # type: ignore[attr-defined]
+        return "dateutil-zone", path.rpartition("zoneinfo/")[2]
     if isinstance(zone, tz.tzlocal):
         return ("local-zone",)
     offset = zone.utcoffset(None)
-    if type(zone).__module__.startswith("pytz"):
-        return "pytz-zone", zone.zone or offset.total_seconds()
+    is_pytz = type(zone).__module__.startswith("pytz")
+    if is_pytz and (name := getattr(zone, "zone", None)):
+        return "pytz-zone", name
     if offset is None:
         return None
+    if is_pytz:
+        return "pytz-zone", offset.total_seconds()
     if isinstance(zone, tz.tzoffset):
         return "dateutil-offset", zone.tzname(None), offset.total_seconds()
     return "fixed-zone", offset.total_seconds()
 
 
 def _fixed_zone(seconds: float) -> datetime.tzinfo:
+    """Return the zone that is always so many seconds ahead of UTC."""
     return datetime.timezone(datetime.timedelta(seconds=seconds))
 
 
 def _pytz_zone(name: str | float) -> datetime.tzinfo:
+    """Return pytz' zone of this name or offset in seconds, or the standard library's if pytz is absent."""
     try:
         import pytz
     except ImportError:  # pandas 3 does without it.
@@ -100,6 +123,7 @@ def _pytz_zone(name: str | float) -> datetime.tzinfo:
 
 
 def _offset_parts(offset: pd.offsets.BaseOffset) -> Parts:
+    """Return the kind and the parts of a frequency. A subclass of pandas' is saved as its base class."""
     own = type(offset)
     base = next(cls for cls in own.__mro__ if cls in _OFFSETS.values())
     if base is not own:
@@ -114,24 +138,26 @@ def _offset_parts(offset: pd.offsets.BaseOffset) -> Parts:
         del keywords["method"]
     if "holidays" in keywords:
         keywords["holidays"] = np.array(keywords["holidays"], "M8[D]")
-    return "pandas-offset", base.__name__, offset.n, offset.normalize, keywords
+    return "pandas-offset", base.__name__, offset.n, offset.normalize, keywords  # type: ignore[attr-defined]
 
 
 def _offset(name: str, n: int, normalize: bool, keywords: dict[str, Any]) -> pd.offsets.BaseOffset:
+    """Build a frequency from what `_offset_parts` gave."""
     if "holidays" in keywords:
         keywords["holidays"] = tuple(keywords["holidays"])
     return _OFFSETS[name](n, normalize, **keywords)
 
 
 def _timestamp(text: str, zone: str | float | None) -> pd.Timestamp:
+    """Build an instant as version 1 saved it: as text, with its offset from UTC if it has a zone."""
     stamp = pd.Timestamp(text)
-    return stamp if zone is None else in_zone(stamp.tz_convert(None), zone)
+    return stamp if zone is None else _in_zone(stamp.tz_convert(None), zone)
 
 
-TIME_BUILDERS: dict[str, Callable[..., Any]] = {
+TIME_BUILDERS: dict[str, Callable[..., object]] = {
     "nat": lambda: pd.NaT,
     "period": lambda ordinal, freq: pd.Period(ordinal=ordinal, freq=freq),
-    "instant": lambda count, unit, zone: in_zone(pd.Timestamp(np.datetime64(count, unit)), zone),
+    "instant": lambda count, unit, zone: _in_zone(pd.Timestamp(np.datetime64(count, unit)), zone),
     "datetime": datetime.datetime.combine,
     "date": datetime.date.fromisoformat,
     "time": lambda text, zone, fold: datetime.time.fromisoformat(text).replace(tzinfo=zone, fold=fold),
@@ -151,12 +177,16 @@ TIME_BUILDERS: dict[str, Callable[..., Any]] = {
     "business-days": lambda n, weekmask, holidays: pd.offsets.CustomBusinessDay(
         n, weekmask=weekmask, holidays=list(holidays)
     ),
-    "date-offset": lambda n, keywords: pd.DateOffset(n, **keywords),
+    "date-offset": lambda n, keywords: pd.DateOffset(n=n, **keywords),
     "offset": pd.tseries.frequencies.to_offset,
 }
 
 
+# Indexes, series and frames
+
+
 def label_parts(value: object) -> Parts | None:
+    """Return the kind and the parts of an index, a series or a frame of pandas, or else None."""
     match value:
         case pd.RangeIndex():
             return "range-index", value.start, value.stop, value.step, value.name
@@ -187,43 +217,50 @@ def label_parts(value: object) -> Parts | None:
 
 
 def _as_index(column: pd.Series) -> pd.Index:
-    return pd.Index(column, "float32" if column.dtype == "float16" else column.dtype, name=column.name)
+    """Return the values and the name of a column as an index, so that its dtype is saved in the same way."""
+    dtype = "float32" if column.dtype == "float16" else column.dtype  # No index holds float16.
+    return pd.Index(column, dtype=dtype, name=column.name)
 
 
-def _with_freq(index: pd.Index, freq: pd.offsets.BaseOffset | None) -> pd.Index:
-    """pandas hands out indexes whose `freq` its own constructor rejects, as after a change of time zone."""
+def _with_freq(index: TimeIndex, freq: pd.offsets.BaseOffset | None) -> TimeIndex:
+    """Return `index` with the frequency that it was saved with.
+
+    pandas hands out indexes whose `freq` its own constructor rejects, as after a change of time zone. Then
+    the frequency is set where pandas keeps it, which depends on its version.
+    """
     try:
-        return type(index)(index, freq=freq)
+        return type(index)(index, freq=freq)  # type: ignore[arg-type]
     except ValueError:
-        (index if hasattr(index, "_freq") else index._data)._freq = freq
+        internals: Any = index
+        holder = internals if hasattr(internals, "_freq") else internals._data
+        holder._freq = freq
         return index
 
 
 def _datetime_index(
-    instants: Array,
-    zone: datetime.tzinfo | str | float | None,
-    freq: pd.offsets.BaseOffset | None,
-    name: Hashable,
+    instants: Array, zone: Zone, freq: pd.offsets.BaseOffset | None, name: Hashable
 ) -> pd.DatetimeIndex:
-    return _with_freq(in_zone(pd.DatetimeIndex(instants, name=name), zone), freq)
+    """Build an index of dates from its `instants`, which are in UTC if it has a `zone`."""
+    return _with_freq(_in_zone(pd.DatetimeIndex(instants, name=name), zone), freq)
 
 
 def _index(values: Array, dtype: str, name: Hashable) -> pd.Index:
-    # pandas 2 has no "str", and its own string types would differ from version to version.
-    known = dtype.lower().startswith(("int", "uint", "float", "bool", "object")) and "[" not in dtype
-    return pd.Index(values, dtype if known else None, name=name, tupleize_cols=False)
+    """Build an ordinary index. pandas chooses its dtype, unless the saved name is safe in any version."""
+    is_stable = dtype.lower().startswith(_STABLE_DTYPES) and "[" not in dtype
+    return pd.Index(values, dtype=dtype if is_stable else None, name=name, tupleize_cols=False)
 
 
 def _arrow_index(values: Array, dtype: str, name: Hashable) -> pd.Index:
-    """An ordinary index where pandas has no pyarrow, or cannot read the type's name."""
+    """Build an index of an Arrow type, or an ordinary one if pandas has no pyarrow or cannot read `dtype`."""
+    spelling = "utf8[pyarrow]" if dtype == "string[pyarrow]" else dtype  # That name is pandas' own strings'.
     try:
-        arrow = pd.ArrowDtype.construct_from_string("utf8[pyarrow]" if dtype == "string[pyarrow]" else dtype)
+        arrow = pd.ArrowDtype.construct_from_string(spelling)
     except (ImportError, NameError, NotImplementedError, TypeError):
         return _index(values, dtype, name)
-    return pd.Index(values, arrow, name=name)
+    return pd.Index(values, dtype=arrow, name=name)
 
 
-LABEL_BUILDERS: dict[str, Callable[..., Any]] = {
+LABEL_BUILDERS: dict[str, Callable[..., object]] = {
     "range-index": lambda start, stop, step, name: pd.RangeIndex(start, stop, step, name=name),
     "period-index": lambda ordinals, freq, name: pd.PeriodIndex.from_ordinals(ordinals, freq=freq, name=name),
     "datetime-index": _datetime_index,
@@ -235,7 +272,7 @@ LABEL_BUILDERS: dict[str, Callable[..., Any]] = {
     "categorical-index": lambda codes, levels, ordered, name: pd.CategoricalIndex(
         pd.Categorical.from_codes(codes, levels, ordered), name=name
     ),
-    "string-index": lambda values, name: pd.Index(values, "string", name=name),
+    "string-index": lambda values, name: pd.Index(values, dtype="string", name=name),
     "arrow-index": _arrow_index,
     "index": _index,
     "series": lambda values, index: pd.Series(values.array, index, name=values.name),

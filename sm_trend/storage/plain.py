@@ -11,7 +11,7 @@ import types
 from collections.abc import Callable
 from decimal import Decimal
 from fractions import Fraction
-from typing import Any
+from typing import TypeAlias, cast
 from uuid import UUID
 
 import numpy as np
@@ -23,9 +23,15 @@ from ..data.formulas.variables import Import
 from ..estimation.assumptions import Judgement
 from .labels import LABEL_BUILDERS, TIME_BUILDERS, Parts, label_parts, time_parts
 
+# What `json` writes and reads.
+Json: TypeAlias = "bool | int | float | str | dict[str, list[Json]] | None"
 
-def is_plain(value: Any) -> bool:
-    """Whether a value comes back as more than its text."""
+# The dtypes that numpy saves without a pickle: booleans, integers, floats, dates and durations.
+NUMERIC_KINDS = "biufMm"
+
+
+def is_plain(value: object) -> bool:
+    """Tell whether a value would come back from a file as more than its text."""
     try:
         encode(value, [], strict=True)
     except TypeError:
@@ -33,12 +39,16 @@ def is_plain(value: Any) -> bool:
     return True
 
 
-def encode(value: Any, arrays: list[Array], strict: bool = False) -> Any:
-    """Numeric arrays are appended to `arrays`. What has no plain form becomes its text, unless `strict`."""
+def encode(value: object, arrays: list[Array], strict: bool = False) -> Json:
+    """Return `value` as JSON, and append the numeric arrays in it to `arrays`.
 
+    What has no plain form becomes its text, or with `strict` raises TypeError.
+    """
     match value:
-        case np.datetime64() | np.timedelta64():
-            return encode((pd.Timestamp if value.dtype.kind == "M" else pd.Timedelta)(value), arrays)
+        case np.datetime64():
+            return encode(pd.Timestamp(value), arrays)
+        case np.timedelta64():
+            return encode(pd.Timedelta(value), arrays)
         case np.floating():
             return encode(float(value), arrays)
         case np.complexfloating():
@@ -49,24 +59,29 @@ def encode(value: Any, arrays: list[Array], strict: bool = False) -> Any:
             return {"float": [repr(value)]}
         case None | bool() | int() | float() | str():
             return value
-        case np.ndarray() if value.dtype.kind in "biufMm":
+        case np.ndarray() if value.dtype.kind in NUMERIC_KINDS:
             arrays.append(value)
             return {"array": [len(arrays) - 1]}
     found = _value_parts(value) or time_parts(value) or label_parts(value) or _code_parts(value)
     if found is None and strict:
         raise TypeError(f"{type(value).__name__} has no plain form")
     kind, *parts = found or ("text", str(value))
-    return {kind: [encode(part, arrays, strict) for part in parts]}
+    return {str(kind): [encode(part, arrays, strict) for part in parts]}
 
 
-def decode(value: Any, arrays: list[Array]) -> Any:
+def decode(value: Json, arrays: list[Array]) -> object:
+    """Return the value that `encode` turned into this JSON and these `arrays`."""
     if not isinstance(value, dict):
         return value
     ((kind, parts),) = value.items()
-    return arrays[parts[0]] if kind == "array" else _BUILDERS[kind](*(decode(part, arrays) for part in parts))
+    if kind == "array":
+        return arrays[cast(int, parts[0])]
+    build = _BUILDERS[kind]
+    return build(*(decode(part, arrays) for part in parts))
 
 
 def _value_parts(value: object) -> Parts | None:
+    """Return the kind and the parts of a container, a number or one of the package's values, or else None."""
     match value:
         case list():
             return "list", *value
@@ -102,20 +117,25 @@ def _value_parts(value: object) -> Parts | None:
 
 
 def _code_parts(value: object) -> Parts | None:
-    """What a formula calls. Loading only keeps the names: see `Import`."""
+    """Return the kind and the names of a module or function that a formula calls, or else None.
+
+    Loading only keeps the names: see `Import`.
+    """
     match value:
         case Import():
             return "import", value._module, value._name
         case types.ModuleType():
             return "import", value.__name__, ""
         case np.ufunc():
-            return "import", "numpy" if hasattr(np, value.__name__) else "scipy.special", value.__name__
+            module = "numpy" if hasattr(np, value.__name__) else "scipy.special"
+            return "import", module, value.__name__
         case _ if callable(value) and hasattr(value, "__qualname__"):
             return "import", value.__module__, value.__qualname__
     return None
 
 
-_BUILDERS: dict[str, Callable[..., Any]] = {
+# For each kind, the function that builds a value from its parts.
+_BUILDERS: dict[str, Callable[..., object]] = {
     "float": float,
     "text": str,
     "list": lambda *items: list(items),
