@@ -12,13 +12,33 @@ from .._typing import Array
 from ..engine.spectral.cutoff import asymptotic_lamb, conventional_cutoff, conventional_lamb, lamb_elasticity
 from ..engine.system import System
 
-# For quarters. The centres of the partial autocorrelations are on the scale of their artanh.
-LAMB_SPREAD = 0.5
-FIRST_PACF, SECOND_PACF = 1.5, -0.4
-PACF_SPREADS = (0.5, 0.1)  # At lag 1, and at each later lag.
+# The default prior, for quarters. Partial autocorrelations are on the scale of their artanh.
+LAMB_SPREAD = 0.5  # λ is then within a factor of 2.7 of its centre, with 95%.
+FIRST_PACF = 1.5  # With the next, a business cycle whose AR terms are about 1.25 and -0.38.
+SECOND_PACF = -0.4
+FIRST_PACF_SPREAD = 0.5
+LATER_PACF_SPREAD = 0.1  # Tight, so that more lags do not bring a second trend.
 HIGHEST_PACF = 4.0  # The centre stays clear of a unit root at any frequency.
-# With indicators, which tell a more persistent cycle from the trend.
-INFORMED_PACFS, INFORMED_SPREAD = (2.0, -0.6), 0.3
+# How the centres at lags 1 and 2 move with the log of the number of periods in a quarter.
+PACF_SLOPES = (0.7, -0.3)
+# The same for a cycle that has a size, which tells a more persistent cycle from the trend.
+SIZED_PACFS = (2.0, -0.6)
+SIZED_PACF_SPREAD = 0.3
+
+# The fields that only a model with indicators takes.
+FOR_INDICATORS = (
+    "cycle_size",
+    "cycle_size_spread",
+    "unshared_size",
+    "level_share",
+    "growth_persistence",
+    "loading",
+    "indicator_trend_size",
+    "indicator_trend_size_spread",
+    "indicator_own_size",
+    "indicator_hysteresis",
+)
+SHARES = ("level_share", "growth_persistence", "indicator_hysteresis")  # They lie between 0 and 1.
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -99,14 +119,17 @@ class Prior:
     def __post_init__(self) -> None:
         if self.lamb is not None and self.cutoff is not None:
             raise ValueError("lamb and cutoff both set the centre of λ. Pass one: Prior(cutoff=40).")
-        pacf, spreads = (np.ravel(() if each is None else each) for each in (self.pacf, self.pacf_spread))
+        pacf = np.ravel(() if self.pacf is None else self.pacf)
+        spreads = np.ravel(() if self.pacf_spread is None else self.pacf_spread)
         checked: dict[str, object] = {
             "cutoff": None if self.cutoff is None else cutoff_period(self.cutoff),
             "pacf": tuple(_correlation(each) for each in pacf),
             "pacf_spread": tuple(_positive(each, "pacf_spread") for each in spreads),
         }
         for name in ("lamb", "lamb_spread", *FOR_INDICATORS):
-            if (value := getattr(self, name)) is not None and (name, value) != ("unshared_size", 0):
+            value = getattr(self, name)
+            is_switched_off = name == "unshared_size" and value == 0
+            if value is not None and not is_switched_off:
                 checked[name] = _share(value, name) if name in SHARES else _positive(value, name)
         vars(self).update(checked)
 
@@ -115,52 +138,62 @@ class Prior:
         return f"Prior({', '.join(f'{name}={value!r}' for name, value in given if value not in (None, ()))})"
 
 
-FOR_INDICATORS = [each.name for each in fields(Prior)][5:]
-SHARES = "level_share", "growth_persistence", "indicator_hysteresis"
-
-
 def complete_prior(
     prior: Prior, system: System, per_year: float, with_lamb: bool = True, has_indicators: bool = False
 ) -> Prior:
     """Fill in what `prior` leaves out. Without `with_lamb` it is a prior for the AR terms alone."""
-    order, speed = len(system.pacf), per_year / 4
+    order = len(system.pacf)
+    _check_suits(prior, order, with_lamb, has_indicators)
+    speed = per_year / 4  # The number of periods in a quarter.
+    # Months tell no more about a business cycle than quarters do, but their likelihood has three times the
+    # say. So their prior is narrower.
+    narrowing = 2 if speed >= 3 and not has_indicators else 1
+    if has_indicators:
+        centres = np.tanh(np.add(SIZED_PACFS, np.multiply(PACF_SLOPES, np.log(speed))))
+        spreads = [SIZED_PACF_SPREAD] * 2
+    else:
+        first = np.clip(FIRST_PACF + PACF_SLOPES[0] * np.log(speed), 0, HIGHEST_PACF)
+        centres = np.tanh([first, SECOND_PACF, *[0.0] * order])[:order]
+        spreads = [FIRST_PACF_SPREAD / narrowing, *[LATER_PACF_SPREAD] * order][:order]
+    prior = replace(
+        prior,
+        pacf=(*prior.pacf, *centres[len(prior.pacf) :]),
+        pacf_spread=(*prior.pacf_spread, *spreads[len(prior.pacf_spread) :]),
+    )
+    if not with_lamb:
+        return prior
+    lamb = prior.lamb or _centre_of_lamb(prior, system, per_year, has_indicators)
+    spread = prior.lamb_spread or LAMB_SPREAD * lamb_elasticity(system.basis) / 4 / narrowing
+    return replace(prior, lamb=lamb, cutoff=None, lamb_spread=spread)
+
+
+def _check_suits(prior: Prior, order: int, with_lamb: bool, has_indicators: bool) -> None:
+    """Refuse a prior for anything that the fit does not estimate."""
     if max(len(prior.pacf), len(prior.pacf_spread)) > order:
+        remedy = "Drop some." if has_indicators else "Drop some, or raise ar_order."
         raise ValueError(
-            f"{prior} has more partial autocorrelations than the model's ar_order={order}. Drop some"
-            + ("." if has_indicators else ", or raise ar_order.")
+            f"{prior} has more partial autocorrelations than the model's ar_order={order}. {remedy}"
         )
-    for name in () if has_indicators else FOR_INDICATORS:
-        if getattr(prior, name) is not None:
+    for name in FOR_INDICATORS:
+        if getattr(prior, name) is not None and not has_indicators:
             raise ValueError(
                 f"The prior's {name} is for a model with indicators. Drop it, or use MultivariateHP."
             )
-    # Months tell no more about a business cycle than quarters do, but their likelihood has three times the
-    # say.
-    narrowing = 2 if speed >= 3 and not has_indicators else 1
-    first = np.clip(FIRST_PACF + 0.7 * np.log(speed), 0, HIGHEST_PACF)
-    centres = np.tanh([first, SECOND_PACF, *[0.0] * order])[:order]
-    spreads = [PACF_SPREADS[0] / narrowing, *[PACF_SPREADS[1]] * order][:order]
-    if has_indicators:
-        centres = np.tanh(INFORMED_PACFS + np.array([0.7, -0.3]) * np.log(speed))
-        spreads = [INFORMED_SPREAD] * 2
-    pacf = (*prior.pacf, *centres[len(prior.pacf) :])
-    pacf_spread = (*prior.pacf_spread, *spreads[len(prior.pacf_spread) :])
-    if not with_lamb:
-        if prior.lamb or prior.cutoff or prior.lamb_spread:
-            raise ValueError(
-                'λ is given, so it takes no prior. Use fit(method="map", prior=...) without lamb and cutoff, '
-                "or keep only pacf and pacf_spread in the prior."
-            )
-        return replace(prior, pacf=pacf, pacf_spread=pacf_spread)
-    lamb = asymptotic_lamb(system, prior.cutoff) if prior.cutoff else _usual_lamb(system, per_year)
-    if has_indicators:  # The weights bear on the noise, and not on the cycle.
-        lamb = lamb if prior.cutoff else conventional_lamb(per_year) / speed
-    else:
-        lamb *= typical_weight(system)
-    spread = prior.lamb_spread or LAMB_SPREAD * lamb_elasticity(system.basis) / 4 / narrowing
-    return replace(
-        prior, lamb=prior.lamb or lamb, cutoff=None, lamb_spread=spread, pacf=pacf, pacf_spread=pacf_spread
-    )
+    if not with_lamb and (prior.lamb or prior.cutoff or prior.lamb_spread):
+        raise ValueError(
+            'λ is given, so it takes no prior. Use fit(method="map", prior=...) without lamb and cutoff, '
+            "or keep only pacf and pacf_spread in the prior."
+        )
+
+
+def _centre_of_lamb(prior: Prior, system: System, per_year: float, is_sized: bool) -> float:
+    """The λ with the prior's cut-off, or else with the conventional one."""
+    unit = 1.0 if is_sized else typical_weight(system)  # With a sized cycle, the weights bear on the noise.
+    if prior.cutoff:
+        return asymptotic_lamb(system, prior.cutoff) * unit
+    if is_sized:
+        return conventional_lamb(per_year) / (per_year / 4)
+    return _usual_lamb(system, per_year) * unit
 
 
 def normal_log_density(points: Array, centres: Array | float, spreads: Array | float) -> Array:

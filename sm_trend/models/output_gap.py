@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Hashable, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any
+from typing import Any, overload
 
 import numpy as np
 
@@ -14,6 +14,7 @@ from .._warnings import EstimationWarning, warn
 from ..estimation.prior import Prior
 from ..estimation.specification import Specification
 from ..results.results import TrendResults
+from ..results.with_indicators import MultivariateResults
 from .hp import HPModel
 from .multivariate import MultivariateHP
 
@@ -35,9 +36,17 @@ PRIOR = Prior(
 )
 
 
+@overload
+def output_gap(endog: Data, indicators: None = None, **kwargs: Any) -> TrendResults: ...
+
+
+@overload
+def output_gap(endog: Data, indicators: Data | Mapping[Any, Data], **kwargs: Any) -> MultivariateResults: ...
+
+
 def output_gap(
-    endog: Data, indicators: Data | Mapping[Hashable, Data] | None = None, **kwargs: Any
-) -> TrendResults:
+    endog: Data, indicators: Data | Mapping[Any, Data] | None = None, **kwargs: Any
+) -> TrendResults | MultivariateResults:
     """Estimate the output gap in the way that we recommend.
 
     Without indicators this is ``HPModel(endog, ar_order=2, robust=True).fit(method="map")``. With them it is
@@ -113,6 +122,6 @@ def _is_unlogged(spec: Specification) -> bool:
 
 
 def _written(name: str, value: object) -> str:
-    """Data go by the name of their keyword."""
+    """The value as it appears in the printed call. Long data appear as the keyword's name."""
     text = repr(value)
     return text if len(text) <= 200 and "\n" not in text and not re.search(r"array|np\.", text) else name

@@ -19,92 +19,118 @@ from ...engine.layout import Values
 from ...engine.spectral.cutoff import conventional_lamb
 from ...engine.spectral.harmonics import has_seasons
 from ...engine.system import NOTHING, Basis, System
+from ..parts.component import SCALE, TYPICAL_WEIGHT
 from ..parts.indicator import Indicator, indicators_of
 from ..parts.shocks import shocks_of
 from ..prior import typical_weight
 
-FEWEST_VALUES, FEWEST_YEARS = 8, 2  # That an indicator must share with output.
-LEAST_EVIDENCE = 2.5  # A z-statistic.
-CLIP = 2.5
-MISPRINT = 50  # Times the typical change.
-DUPLICATE, NEAR_DUPLICATE = 0.9999, 0.98  # Correlations.
+# What an indicator must share with output.
+FEWEST_VALUES = 8
+FEWEST_YEARS = 2
+LEAST_EVIDENCE = 2.5  # The z-statistic below which a correlation with output may be chance.
+CLIP = 2.5  # Standard deviations, beyond which a crisis does not add to the scale.
+CLIPPING_ROUNDS = 20  # The clipped spread has settled by then.
+MISPRINT = 50  # A value so many typical changes from its neighbours is no crisis.
+STRAIGHT = 1e-11  # Residuals from a line that are this share of the values are rounding error.
+# Correlations of two HP cycles.
+DUPLICATE = 0.9999
+NEAR_DUPLICATE = 0.98
 
 
 @dataclass(frozen=True, eq=False)
 class Pilot:
-    """The `values` are the typical weight, each series' scale, and each indicator's correlation."""
+    """What the first look found. The `values` are the typical weight, the scales and the correlations."""
 
     values: Values
     warnings: tuple[str, ...] = ()
 
 
 def run_pilot(system: System, per_year: float) -> Pilot:
-    values, indicators = {"weight": typical_weight(system)}, indicators_of(system)
+    """Measure each series by its HP cycle, and refuse or describe those that the model cannot use."""
+    values = {TYPICAL_WEIGHT: typical_weight(system)}
+    indicators = indicators_of(system)
     if not indicators:
         return Pilot(values)
-    first = min(0, *(each.first for each in indicators))
-    cycles = np.full(
-        (1 + len(indicators), max(each.span(system).stop for each in system.components) - first), np.nan
-    )
-    names, fewest = [each.name for each in indicators], max(FEWEST_VALUES, FEWEST_YEARS * per_year)
-    titles = ["endog", *(f"The indicator {name!r}" for name in names)]
-    needed = fewest + system.seasons(0).shape[1]
-    for cycle, title, indicator in zip(cycles, titles, [None, *indicators]):
-        own, start = (system, 0) if indicator is None else (alone(indicator, system), indicator.first)
-        seen = start + np.flatnonzero(own.weights)
-        if (shared := np.isin(seen, np.flatnonzero(system.weights)).sum()) < needed:
-            raise ValueError(
-                f"{title} is too short: it has {shared} values at the dates of endog, and needs {needed:g}. "
-                "Pass a longer series."
-            )
-        own_cycle = _hp_cycle(own, per_year, title, bool(shocks_of(system)))
-        cycle[seen - first] = _winsorised(own_cycle) if shocks_of(system) else own_cycle
-    output, warnings = cycles[0], []
-    values["scale"] = float(np.nanstd(output))
-    for name, title, cycle in zip(names, titles[1:], cycles[1:]):
-        values[f"scale.{name}"] = float(np.nanstd(cycle[~np.isnan(output)]))
-        values[f"correlation.{name}"] = correlation = _correlation(output, cycle)
+    fewest = max(FEWEST_VALUES, FEWEST_YEARS * per_year)
+    cycles = _hp_cycles(system, per_year, fewest + system.seasons(0).shape[1])
+    output = cycles[0]
+    values[SCALE] = float(np.nanstd(output))
+    weak, seasonal = [], []
+    for indicator, cycle in zip(indicators, cycles[1:]):
+        correlation = _correlation(output, cycle)
+        values[indicator.key(SCALE)] = float(np.nanstd(cycle[~np.isnan(output)]))
+        values[indicator.key("correlation")] = correlation
         if _evidence(output, cycle, per_year) < LEAST_EVIDENCE:
-            warnings.append(
-                f"{title} says little or nothing about the cycle: its HP cycle has a correlation of "
-                f"{correlation:.2f} with that of endog, which may be chance. Drop it, or use a longer sample."
+            weak.append(
+                f"{_title(indicator)} says little or nothing about the cycle: its HP cycle has a correlation "
+                f"of {correlation:.2f} with that of endog, which may be chance. Drop it, or use a longer "
+                "sample."
             )
-    warnings += [
-        f"{title} has seasons, which the model takes for a cycle. Pass seasonal=True, or adjust it."
-        for title, each in zip(titles[1:], cycles[1:])
-        if has_seasons(each, per_year)
-    ]
-    return Pilot(values, (*warnings, *_duplicates(cycles.T, names, fewest)))
+        if has_seasons(cycle, per_year):
+            seasonal.append(
+                f"{_title(indicator)} has seasons, which the model takes for a cycle. Pass seasonal=True, or "
+                "adjust it."
+            )
+    repeated = _duplicates(cycles.T, [each.name for each in indicators], fewest)
+    return Pilot(values, (*weak, *seasonal, *repeated))
+
+
+def _title(indicator: Indicator | None) -> str:
+    return "endog" if indicator is None else f"The indicator {indicator.name!r}"
+
+
+def _hp_cycles(system: System, per_year: float, needed: float) -> Array:
+    """A row for endog and one for each indicator, over all their periods; NaN where there is no value."""
+    indicators = indicators_of(system)
+    first = min([0, *(each.first for each in indicators)])
+    stop = max(each.span(system).stop for each in system.components)
+    is_robust = bool(shocks_of(system))
+    cycles = np.full((1 + len(indicators), stop - first), np.nan)
+    for cycle, indicator in zip(cycles, [None, *indicators]):
+        own = alone(indicator, system) if indicator else system
+        seen = np.flatnonzero(own.weights) + (indicator.first if indicator else 0)
+        shared = np.isin(seen, np.flatnonzero(system.weights)).sum()
+        if shared < needed:
+            raise ValueError(
+                f"{_title(indicator)} is too short: it has {shared} values at the dates of endog, and needs "
+                f"{needed:g}. Pass a longer series."
+            )
+        own_cycle = _hp_cycle(own, per_year, _title(indicator), is_robust)
+        cycle[seen - first] = _winsorised(own_cycle) if is_robust else own_cycle
+    return cycles
 
 
 def alone(indicator: Indicator, system: System) -> System:
     """An indicator as a series of its own, with an HP trend and the seasons of `system`."""
-    span, seen = indicator.span(system), indicator.variances < np.inf
+    span = indicator.span(system)
+    seen = indicator.variances < np.inf
     own = System.complete(Basis.every_period(len(span)), len(span))
     exog = system.seasons(span.stop, span.start)
     return replace(own, values=np.where(seen, indicator.values, 0.0), weights=1.0 * seen, exog=exog)
 
 
 def _hp_cycle(system: System, per_year: float, title: str, is_robust: bool) -> Array:
-    """At each observation, net of the breaks, the regressors and the seasons."""
+    """The HP cycle at each observation, net of the breaks, the regressors and the seasons."""
     seen = system.weights > 0
     system = replace(system, weights=1.0 * seen, pacf=NOTHING)
     if is_robust:
         system.weights[seen] = _weights_of_misprints(system.values[seen])
-    line, smoothed = (Smoother(system.at(lamb)) for lamb in (np.inf, conventional_lamb(per_year)))
+    line = Smoother(system.at(np.inf))
     if not np.isfinite(line.logdet):
         raise ValueError(f"{title} lacks a season altogether. Adjust it yourself, and leave out seasonal.")
-    if np.sqrt(line.rss / seen.sum()) <= 1e-11 * np.abs(system.values).max():
+    if np.sqrt(line.rss / seen.sum()) <= STRAIGHT * np.abs(system.values).max():
         shape = "a straight line" if np.ptp(system.values[seen]) else "constant"
+        if system.exog.size:
+            shape += " but for its seasons"
         raise ValueError(
-            f"{title} is {shape}{' but for its seasons' * bool(system.exog.size)}, so it has no cycle. Pass "
-            "a series that moves with the business cycle."
+            f"{title} is {shape}, so it has no cycle. Pass a series that moves with the business cycle."
         )
-    return (system.values - smoothed.estimates.trend - system.exog @ smoothed.estimates.exog_coef)[seen]
+    estimates = Smoother(system.at(conventional_lamb(per_year))).estimates
+    return (system.values - estimates.trend - system.exog @ estimates.exog_coef)[seen]
 
 
 def _weights_of_misprints(values: Array) -> Array:
-    """1, but for a value so far from its neighbours that it would drag the trend of the whole sample."""
+    """A weight for each value: 1, unless it is so far from its neighbours that it would drag the trend."""
     changes = np.abs(np.diff(values))
     limit = MISPRINT * np.median(changes[changes > 0]) if changes.any() else 1.0
     misses = np.abs(values - ndimage.median_filter(values, 5, mode="mirror"))
@@ -112,9 +138,9 @@ def _weights_of_misprints(values: Array) -> Array:
 
 
 def _winsorised(cycle: Array) -> Array:
-    """Clipped at a multiple of its clipped spread (Huber 1964), so that no crisis sets the scale."""
+    """The cycle clipped at a multiple of its clipped spread (Huber 1964), lest a crisis set the scale."""
     clipped = cycle
-    for _ in range(20):
+    for _ in range(CLIPPING_ROUNDS):
         limit = CLIP * np.sqrt(np.mean(clipped**2))
         clipped = cycle.clip(-limit, limit)
     return clipped
@@ -141,7 +167,8 @@ def _evidence(output: Array, indicator: Array, per_year: float) -> float:
 
 def _duplicates(cycles: Array, names: Sequence[str], fewest: float) -> list[str]:
     """Refuse a series that repeats another, and describe those that nearly do."""
-    titles, warnings = ["endog", *map(repr, names)], []
+    titles = ["endog", *map(repr, names)]
+    warnings = []
     for first, second in combinations(range(len(titles)), 2):
         if np.count_nonzero(~np.isnan(cycles[:, first] + cycles[:, second])) < fewest:
             continue

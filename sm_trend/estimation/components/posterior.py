@@ -18,27 +18,46 @@ from ...engine.layout import Values
 from ...engine.system import System
 from ..basis.maxima import AR_BOUND
 from ..parts.component import CORRELATION, Parameter, components_of
-from ..prior import Prior
+from ..prior import Prior, normal_log_density
 from ..request import Request
 
-COMPLEX_STEP, HESSIAN_STEP = 1e-30, 1e-4
-MOST_STEPS = 500
+COMPLEX_STEP = 1e-30  # So small that the real part is the value itself, and the derivative is exact.
+HESSIAN_STEP = 1e-4  # For differences of the gradient, in the coordinates.
 REACH = 6.0  # How far a coordinate may go from the centre of its prior.
+WIDE_REACH = 4  # How many spreads it may go under a wide prior, or how many times REACH under a flat one.
 LAMB_RANGE = 1e-2, 1e10  # Beyond it, the trend is as good as the data, or as a polynomial.
+
+# The search.
+MOST_STEPS = 500
+SHORTEST_STEP = 1e-6  # As a share of the proposed step. If none above it helps, the slope is rounding error.
+SUFFICIENT_RISE = 1e-4  # The share of its promised rise that a step must make (Armijo's condition).
+BACKTRACKING = (0.1, 0.5)  # The least and the most that is kept of a step that fails.
+TYPICAL_MOVE = 0.3  # Of a coordinate, unless its prior is tighter.
+LEAST_RISE = 0.05  # At a mode, no typical move may promise more than this.
+# The rescaling of the first guess of the covariance.
+MEMORY = 0.85  # The weight of each step, beside that of the next.
+INERTIA = 0.02  # It keeps the guess for a coordinate that has hardly moved.
+RESCALING = (0.1, 10)  # The limits of the factor.
 
 
 class Posterior:
-    """A point has a coordinate for each of `parameters`. All else is as in `system`."""
+    """The log posterior as a function of a point, which has a coordinate for each of `parameters`.
+
+    All else, such as the scales of large shocks, stays as it is in `system`.
+    """
 
     def __init__(self, system: System, request: Request) -> None:
-        self.system, self._values, prior = system, system.all_parameters, request.prior or Prior()
+        self.system = system
+        self._values = system.all_parameters
+        prior = request.prior or Prior()
         self.parameters: list[Parameter] = [
             each
             for component in components_of(system)
             for each in component.parameters(prior, self._values, request.per_year)
             if each.name != "lamb" or request.method
         ]
-        self.centres, self.spreads = np.transpose([(each.centre, each.spread) for each in self.parameters])
+        self.centres = np.array([each.centre for each in self.parameters], float)
+        self.spreads = np.array([each.spread for each in self.parameters], float)
 
     @cached_property
     def structure(self) -> Structure:
@@ -46,7 +65,7 @@ class Posterior:
 
     @property
     def point(self) -> Array:
-        """That of `system`, with the centre of the prior for any parameter that it lacks."""
+        """The point of `system`, with the centre of the prior for any parameter that it lacks."""
         known = {name: each for name, each in self._values.items() if name != "sigma2.cycle"}
         known |= self.system.parameters
         return np.array([
@@ -56,43 +75,47 @@ class Posterior:
 
     @cached_property
     def bounds(self) -> Array:
-        """The lower and the upper limits of a point."""
-        bounds = np.where(np.isfinite(self.spreads), self.centres, self.point) + REACH * np.array([[-1], [1]])
-        for column, each in zip(bounds.T, self.parameters):
-            if each.spread == np.inf and each.link is CORRELATION:
-                column[:] = -AR_BOUND, AR_BOUND
-            elif each.spread == np.inf and each.name == "lamb":
-                column[:] = np.log(LAMB_RANGE[0] * self.system.mean_weight), self.system.log_lamb_range()[1]
-            elif each.spread == np.inf:
-                column += [-4 * REACH, 4 * REACH]
-            elif each.spread > REACH / 3:
-                column[:] = each.centre + np.array([-4, 4]) * min(each.spread, REACH)
-        return bounds
+        """A row with the lower limit of each coordinate, and a row with the upper."""
+        return np.transpose([self._limits(each, start) for each, start in zip(self.parameters, self.point)])
+
+    def _limits(self, parameter: Parameter, start: float) -> tuple[float, float]:
+        if parameter.spread < np.inf:
+            is_wide = parameter.spread > REACH / 3
+            reach = WIDE_REACH * min(parameter.spread, REACH) if is_wide else REACH
+            return parameter.centre - reach, parameter.centre + reach
+        if parameter.link is CORRELATION:
+            return -AR_BOUND, AR_BOUND
+        if parameter.name == "lamb":
+            return np.log(LAMB_RANGE[0] * self.system.mean_weight), self.system.log_lamb_range()[1]
+        reach = (1 + WIDE_REACH) * REACH
+        return start - reach, start + reach
 
     def values(self, point: Array) -> Values:
-        """With a batch of points as the columns, each value is a row."""
+        """All values at a point. With a batch of points as the columns, each parameter is a row."""
         own = {each.name: each.unit * each.link.forward(row) for each, row in zip(self.parameters, point)}
         return {**self._values, **own}
 
     def at(self, point: Array) -> System:
-        values, system = dict(self.values(point)), self.system
-        pacf = np.array([values.pop(f"pacf.L{lag + 1}") for lag in range(len(system.pacf))])
+        """The system with the parameters of a point."""
+        values = dict(self.values(point))
+        pacf = np.array([values.pop(f"pacf.L{lag + 1}") for lag in range(len(self.system.pacf))])
         lamb = values.pop("lamb")
-        return replace(system.at(lamb if system.common_penalty else system.penalty, pacf), parameters=values)
+        penalty = lamb if self.system.common_penalty else self.system.penalty
+        return replace(self.system.at(penalty, pacf), parameters=values)
 
     def log_density(self, point: Array) -> tuple[float, Array]:
-        """Up to a constant, with its gradient.
+        """The log posterior up to a constant, and its gradient.
 
         A complex step gives the equations' derivatives exactly, and the smoother's score does the rest.
         """
-        structure, size = self.structure, len(point)
-        batch = structure.coefficients(
-            self.values(point[:, None] + 1j * COMPLEX_STEP * np.eye(size)), (size,)
-        )
-        smoother = KalmanSmoother(structure.matrices(batch[:, 0].real))
-        distance = (point - self.centres) / self.spreads
-        slopes = structure.score(smoother, np.abs(batch.imag).sum(axis=1) > 0) @ batch.imag / COMPLEX_STEP
-        return smoother.loglike - distance @ distance / 2, slopes - distance / self.spreads
+        structure = self.structure
+        stepped = point[:, None] + 1j * COMPLEX_STEP * np.eye(len(point))
+        coefficients = structure.coefficients(self.values(stepped), (len(point),))
+        smoother = KalmanSmoother(structure.matrices(coefficients[:, 0].real))
+        moves = coefficients.imag
+        score = structure.score(smoother, moves.any(axis=1)) @ moves / COMPLEX_STEP
+        log_prior = normal_log_density(point, self.centres, self.spreads)
+        return smoother.loglike + log_prior, score - (point - self.centres) / self.spreads**2
 
     def cov_root(self) -> Array:
         """Rows whose outer products add up to the point's covariance, by Laplace; NaN off a maximum."""
@@ -103,7 +126,7 @@ class Posterior:
 
 
 def rises(function: Callable[[Array], Array], point: Array, steps: Array, description: str) -> Array:
-    """From a step below the point to a step above it, for each row of `steps`."""
+    """The change in a function from a step below the point to a step above it, for each row of `steps`."""
     found = []
     with progress_bar(description, len(steps), "parameters") as bar:
         for step in steps:
@@ -113,24 +136,25 @@ def rises(function: Callable[[Array], Array], point: Array, steps: Array, descri
 
 
 class Mode(NamedTuple):
+    """Where a climb ended."""
+
     system: System
     converged: bool
     cov: Array  # What the search has learnt of the point's covariance, which can start the next.
 
 
 def climb_posterior(posterior: Posterior, bar: Progress, tolerance: float, cov: Array | None = None) -> Mode:
-    """From the parameters of its system to the nearest mode, until a step promises less than `tolerance`.
+    """Climb from the parameters of its system to the nearest mode, until a step promises under `tolerance`.
 
     It is BFGS. scipy's has no bounds, and its L-BFGS-B cannot start from a covariance.
     """
-    # Once it has freed so large a block, glibc keeps the filter's arrays from step to step. That saves a
-    # third.
-    np.empty(2**21)
+    _keep_freed_memory()
     low, high = posterior.bounds
     point = np.clip(posterior.point, low, high)
-    information = np.array([each.information for each in posterior.parameters]) * posterior.system.n_observed
-    first, history = 1 / (posterior.spreads**-2 + information) if cov is None else cov, []
-    cov = np.diag(first) if cov is None else cov
+    first_guess = _guessed_variances(posterior) if cov is None else cov
+    cov = np.diag(first_guess) if cov is None else cov
+    steps: list[Array] = []
+    falls: list[Array] = []  # Of the slope, over each of the steps.
 
     @np.errstate(all="ignore")  # Rounding may swamp a remote point.
     def density(point: Array) -> tuple[float, Array]:
@@ -145,21 +169,35 @@ def climb_posterior(posterior: Posterior, bar: Progress, tolerance: float, cov: 
             point = np.clip(point + np.nan_to_num(direction), low, high)  # So short a step needs no check.
             break
         length = min(1.0, 1 / np.abs(direction).max())  # A longer step may leap to another mode.
-        while length > 1e-6:  # If no step helps, the slope is rounding error.
+        while length > SHORTEST_STEP:
             step = np.clip(point + length * direction, low, high) - point
+            promise = slope @ step
             reached, new_slope = density(point + step)
-            if reached > height + 1e-4 * (promise := slope @ step):
+            if reached > height + SUFFICIENT_RISE * promise:
                 break
-            length *= np.clip(np.nan_to_num(promise / (2 * (height + promise - reached))), 0.1, 0.5)
+            to_vertex = promise / (2 * (height + promise - reached))  # Of the parabola along the step.
+            length *= np.clip(np.nan_to_num(to_vertex), *BACKTRACKING)
         else:
             break
         if step @ (slope - new_slope) > 0:
-            history.append((step, slope - new_slope))
-            cov = _learnt_cov(first, *np.swapaxes(history, 0, 1))
-        point, height, slope = point + step, reached, new_slope
-    return Mode(
-        posterior.at(point), bool(np.abs(slope * np.minimum(posterior.spreads, 0.3)).max() < 0.05), cov
-    )
+            steps.append(step)
+            falls.append(slope - new_slope)
+            cov = _learnt_cov(first_guess, np.array(steps), np.array(falls))
+        point = point + step
+        height, slope = reached, new_slope
+    rise = np.abs(slope * np.minimum(posterior.spreads, TYPICAL_MOVE)).max()
+    return Mode(posterior.at(point), bool(rise < LEAST_RISE), cov)
+
+
+def _keep_freed_memory() -> None:
+    """Once it has freed a block of 16 MB, glibc keeps the filter's arrays from step to step."""
+    np.empty(2**21)
+
+
+def _guessed_variances(posterior: Posterior) -> Array:
+    """The posterior variance of each coordinate, from its prior and the usual information in a period."""
+    information = np.array([each.information for each in posterior.parameters]) * posterior.system.n_observed
+    return 1 / (posterior.spreads**-2 + information)
 
 
 def _learnt_cov(first: Array, steps: Array, falls: Array) -> Array:
@@ -169,9 +207,9 @@ def _learnt_cov(first: Array, steps: Array, falls: Array) -> Array:
     """
     products = steps @ falls.T
     if first.ndim == 1:
-        weights = 0.85 ** np.arange(len(steps))[::-1] / np.diag(products)
-        ratios = (weights @ steps**2 / first + 0.02) / (weights @ falls**2 * first + 0.02)
-        first = np.diag(first * np.sqrt(ratios).clip(0.1, 10))
+        weights = MEMORY ** np.arange(len(steps))[::-1] / np.diag(products)
+        ratios = (weights @ steps**2 / first + INERTIA) / (weights @ falls**2 * first + INERTIA)
+        first = np.diag(first * np.sqrt(ratios).clip(*RESCALING))
     solved = lapack.dtrtrs(products, steps)[0]
     turn = np.eye(len(first)) - solved.T @ falls
     return turn @ first @ turn.T + solved.T * np.diag(products) @ solved

@@ -17,41 +17,49 @@ from ...engine.components.structure import Structure
 from ...engine.system import System
 from ..parts.shocks import shocks_of
 
-STEPS, POWER, OFFSET = 10, 0.7, 0.25  # The offset lets a scale leave 0, and return to it.
+STEPS = 10  # Enough to reach the scale of 2020's collapse, and few enough to stay continuous.
+POWER = 0.7  # Below 1, it damps the steps, so that neighbouring dates do not overshoot together.
+OFFSET = 0.25  # It lets a scale leave 0, and return to it.
 
 
 def with_scales(system: System, scales_all: bool = False, keeps_known: bool = False) -> System:
-    """With `scales_all`, the cycle's variance is estimated too, as a factor on every variance.
+    """The system with the scales of its large shocks found anew.
 
-    With `keeps_known`, only the periods after those that have a scale get one.
+    With `scales_all`, the cycle's variance is estimated too, as a factor on every variance. With
+    `keeps_known`, only the periods after those that have a scale get one.
     """
-    components = shocks_of(system)
+    series = shocks_of(system)
     if not keeps_known:
-        system = system.having({each.scales: [] for each in components})
+        system = system.having({each.scales: [] for each in series})
     structure = Structure(system)
     model = structure.matrices(structure.coefficients(system.all_parameters))
-    first = structure.layout.times[0]
-    columns = [structure.shocks[name] for each in components for name in each.names]
-    owners = np.repeat(np.eye(len(components)), [len(each.names) for each in components], axis=0)
-    places = [
-        slice(span.start - first, span.stop - first) for span in (each.span(system) for each in components)
-    ]
-    is_free, known = np.zeros((2, len(model.noise), len(components)))
-    for n, (each, rows) in enumerate(zip(components, places)):
-        own = system.parameters[each.scales]
-        known[rows, n][: len(own)], is_free[rows, n][len(own) :] = own, 1.0
 
-    scales, variances, factor = known, model.shock_variances.copy(), 1.0
-    thresholds = np.array([each.threshold for each in components])
+    # The scales are a table, with a row for each period of the layout and a column for each series.
+    first = structure.layout.times[0]
+    spans = [slice(each.span(system).start - first, each.span(system).stop - first) for each in series]
+    known = np.zeros((len(model.noise), len(series)))
+    is_free = np.zeros(known.shape, bool)
+    for column, (each, rows) in enumerate(zip(series, spans)):
+        own = system.parameters[each.scales]
+        known[rows, column][: len(own)] = own
+        is_free[rows, column][len(own) :] = True
+
+    shocks = [structure.shocks[name] for each in series for name in each.names]
+    by_series = np.repeat(np.eye(len(series)), [len(each.names) for each in series], axis=0)
+    thresholds = np.array([each.threshold for each in series])
+    variances = model.shock_variances.copy()
+    scales = known
+    factor = 1.0
     for _ in range(STEPS):
-        variances[:, columns] = np.hstack([each.variances(own) for each, own in zip(components, scales.T)])
+        variances[:, shocks] = np.hstack([each.variances(own) for each, own in zip(series, scales.T)])
         smoother = KalmanSmoother(replace(model, shock_variances=variances))
-        score, information = smoother.shift(model.impact[:, columns])
-        factor = smoother.rss / (smoother.n_observed - structure.n_regressors) if scales_all else 1.0
-        information = information @ owners
-        ratio = (
-            np.square(score) @ owners / (factor * thresholds * np.where(information > 0, information, 1.0))
-        )
-        scales = known + is_free * np.maximum((scales + OFFSET) * ratio**POWER - OFFSET, 0.0)
-    found = {each.scales: column[rows].tolist() for each, column, rows in zip(components, scales.T, places)}
+        if scales_all:
+            factor = smoother.rss / (smoother.n_observed - structure.n_regressors)
+        score, information = smoother.shift(model.impact[:, shocks])
+        information = information @ by_series
+        expected = factor * thresholds * np.where(information > 0, information, 1.0)
+        ratio = np.square(score) @ by_series / expected
+        scales = np.where(is_free, np.maximum((scales + OFFSET) * ratio**POWER - OFFSET, 0.0), known)
+
+    found = {each.scales: own[rows].tolist() for each, own, rows in zip(series, scales.T, spans)}
     return system.having({**found, "sigma2.cycle": factor * system.parameters["sigma2.cycle"]})

@@ -1,68 +1,79 @@
-"""The stationary AR cycle, and the noise beside it."""
+"""The stationary AR cycle, and the part of endog's cycle that no indicator shares."""
 
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
+from ..._typing import Array
+from ...engine.autoregression import ar_coefficients
 from ...engine.layout import Equations, Layout, Name, Values
 from ...engine.system import System
 from ..prior import Prior
-from .component import CORRELATION, POSITIVE, Component, Parameter, log_variance
+from .component import CORRELATION, POSITIVE, SCALE, Coefficient, Component, Normal, Parameter, Terms
 
-# With indicators, the centres and spreads of log variances, in units of the variance of endog's HP cycle.
-CYCLE_VARIANCE, NOISE_VARIANCE = (0.9, 0.1), (-3.0, 1.0)
-YEARLY_DECAY = 0.5  # Of what passes without showing in any indicator.
+# The default priors of log variances, in units of the variance of endog's HP cycle.
+CYCLE_VARIANCE = Normal(0.9, 0.1)  # Tight, since the data cannot tell a large cycle from a rough trend.
+NOISE_VARIANCE = Normal(-3.0, 1.0)
+YEARLY_DECAY = 0.5  # What passes without showing in any indicator halves in a year.
+
+# The names of the constants of the unshared cycle among the values.
+UNSHARED_VARIANCE = "unshared variance"
+UNSHARED_DECAY = "unshared decay"
 
 
 @dataclass(frozen=True, eq=False)
 class Cycle(Component):
-    """The states are the cycle and its lags. With indicators, the weights bear on the `Noise` alone."""
+    """The AR cycle, whose states are its value and its lags.
+
+    If it `is_sized`, its variance has a prior, and the weights bear on the `Noise` instead.
+    """
 
     order: int
-    has_indicators: bool = False
+    is_sized: bool = False
 
     def lay_out(self, layout: Layout, system: System) -> None:
         layout.shocks["cycle shock"] = layout.after_start
         layout.shocks |= {("cycle start", n): layout.at_start for n in range(max(self.order, 1))}
-        weights = np.ones(len(layout.times)) if self.has_indicators else _weights(layout, system)
+        weights = np.ones(len(layout.times)) if self.is_sized else _weights(layout, system)
         layout.loadings["cycle", lagged(0)] = weights**-0.5
 
     def equations(self, values: Values) -> Equations:
-        """At the start, each lag from the oldest on is regressed on those before it."""
-        starts: list[dict[Name, Any]] = []
+        current: Terms = {lagged(n): each for n, each in enumerate(_coefficients(values, self.order))}
+        current["cycle shock"] = np.sqrt(innovation_variance(values, self.order))
+        motions: list[Terms] = [current, *({lagged(n): 1} for n in range(self.order - 1))]
+        starts = self._stationary_start(values)
+        return Equations({lagged(n): motions[n] | starts[n] for n in range(len(motions))})
+
+    def _stationary_start(self, values: Values) -> list[Terms]:
+        """The states of the first period as sums of independent shocks, from the newest to the oldest lag.
+
+        Each lag, from the oldest on, is regressed on those before it.
+        """
+        starts: list[Terms] = []
         for n in range(max(self.order, 1)):
-            coef, variance = autoregression(values, n)
-            start: dict[Name, Any] = {("cycle start", n): np.sqrt(variance)}
-            for weight, earlier in zip(coef, starts):
-                start |= {name: start.get(name, 0) + weight * each for name, each in earlier.items()}
+            start: Terms = {("cycle start", n): np.sqrt(innovation_variance(values, n))}
+            for coefficient, earlier in zip(_coefficients(values, n), starts):
+                for shock, size in earlier.items():
+                    start[shock] = start.get(shock, 0) + coefficient * size
             starts.insert(0, start)
-        coef, variance = autoregression(values, self.order)
-        motions: list[dict[Name, Any]] = [{lagged(n): each for n, each in enumerate(coef)}]
-        motions[0]["cycle shock"] = np.sqrt(variance)
-        motions += [{lagged(n): 1} for n in range(self.order - 1)]
-        return Equations(
-            {lagged(n): motion | start for n, (motion, start) in enumerate(zip(motions, starts))}
-        )
+        return starts
 
     def parameters(self, prior: Prior, values: Values, per_year: float) -> list[Parameter]:
-        variance = Parameter("sigma2.cycle", "cycle variance", POSITIVE, information=0.25)
-        if self.has_indicators:
-            centre, spread = log_variance(prior.cycle_size, prior.cycle_size_spread, CYCLE_VARIANCE)
-            variance = variance._replace(centre=centre, spread=spread, unit=values["scale"] ** 2)
-        normals = list(zip(np.arctanh(prior.pacf), prior.pacf_spread)) or [(0.0, np.inf)] * self.order
-        return [
-            variance,
-            *(
-                Parameter(f"pacf.L{lag}", f"partial autocorr. {lag}", CORRELATION, *normal, information=1.0)
-                for lag, normal in enumerate(normals, 1)
-            ),
-        ]
+        normal, unit = Normal(), 1.0
+        if self.is_sized:
+            normal = CYCLE_VARIANCE.with_size(prior.cycle_size, prior.cycle_size_spread)
+            unit = values[SCALE] ** 2
+        parameters = [Parameter("sigma2.cycle", "cycle variance", POSITIVE, *normal, unit, information=0.25)]
+        for n in range(self.order):
+            normal = Normal(np.arctanh(prior.pacf[n]), prior.pacf_spread[n]) if prior.pacf else Normal()
+            name, label = f"pacf.L{n + 1}", f"partial autocorr. {n + 1}"
+            parameters.append(Parameter(name, label, CORRELATION, *normal, information=1.0))
+        return parameters
 
     def report(self, values: Values) -> Values:
-        return {f"ar.L{lag}": each for lag, each in enumerate(autoregression(values, self.order)[0], 1)}
+        return {f"ar.L{lag}": each for lag, each in enumerate(_coefficients(values, self.order), 1)}
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,40 +84,47 @@ class Noise(Component):
 
     def lay_out(self, layout: Layout, system: System) -> None:
         layout.shocks["noise shock"] = system.spare_weight / _weights(layout, system)
-        if system.parameters.get("unshared variance"):
-            shares = layout.at_start + (1 - system.parameters["unshared decay"] ** 2) * layout.after_start
-            layout.shocks["unshared shock"] = system.parameters["unshared variance"] * shares
+        if variance := system.parameters.get(UNSHARED_VARIANCE):
+            renewed = 1 - system.parameters[UNSHARED_DECAY] ** 2
+            layout.shocks["unshared shock"] = variance * (layout.at_start + renewed * layout.after_start)
 
     def equations(self, values: Values) -> Equations:
-        states: dict[Name, dict[Name, Any]] = {"noise": {"noise shock": np.sqrt(values["sigma2.noise"])}}
-        if values.get("unshared variance"):
-            states["unshared"] = {"unshared": values["unshared decay"], "unshared shock": 1}
+        states: dict[Name, Terms] = {"noise": {"noise shock": np.sqrt(values["sigma2.noise"])}}
+        if values.get(UNSHARED_VARIANCE):
+            states["unshared"] = {"unshared": values[UNSHARED_DECAY], "unshared shock": 1}
         return Equations(states, {"cycle": dict.fromkeys(states, 1)})
 
     def constants(self, prior: Prior, values: Values, per_year: float) -> Values:
-        variance = ((prior.unshared_size or 0) * values["scale"]) ** 2
-        return {"unshared variance": variance, "unshared decay": YEARLY_DECAY ** (1 / per_year)}
+        size = (prior.unshared_size or 0) * values[SCALE]
+        return {UNSHARED_VARIANCE: size**2, UNSHARED_DECAY: YEARLY_DECAY ** (1 / per_year)}
 
     def parameters(self, prior: Prior, values: Values, per_year: float) -> list[Parameter]:
-        return [Parameter("sigma2.noise", "noise variance", POSITIVE, *NOISE_VARIANCE, values["scale"] ** 2)]
+        return [Parameter("sigma2.noise", "noise variance", POSITIVE, *NOISE_VARIANCE, values[SCALE] ** 2)]
 
 
 def lagged(lag: int) -> Name:
-    """The state that holds the cycle of so many periods ago."""
+    """The name of the state that holds the cycle of so many periods ago."""
     return "cycle", lag
 
 
-def autoregression(values: Values, order: int) -> tuple[list[Any], Any]:
-    """The cycle's coefficients on so many lags, and the variance that they leave, by Levinson and Durbin."""
-    coef: list[Any] = []
+def innovation_variance(values: Values, order: int) -> Coefficient:
+    """The variance that is left of the cycle after a regression on so many of its lags."""
     variance = values["sigma2.cycle"]
-    for lag in range(1, order + 1):
-        pacf = values[f"pacf.L{lag}"]
-        coef = [*(each - pacf * other for each, other in zip(coef, coef[::-1])), pacf]
+    for pacf in _pacf(values, order):
         variance = variance * (1 - pacf * pacf)
-    return coef, variance
+    return variance
 
 
-def _weights(layout: Layout, system: System) -> Any:
+def _coefficients(values: Values, order: int) -> Array:
+    """The coefficients of a regression of the cycle on so many of its lags."""
+    return ar_coefficients(np.array(_pacf(values, order)))
+
+
+def _pacf(values: Values, order: int) -> list[Coefficient]:
+    return [values[f"pacf.L{lag}"] for lag in range(1, order + 1)]
+
+
+def _weights(layout: Layout, system: System) -> Array:
+    """The weight of each period of the layout, with the usual one where there is no observation."""
     weights = layout.along(system.weights)
     return np.where(weights > 0, weights, system.spare_weight)

@@ -9,7 +9,7 @@ and its sign. The figures are for quarters: other frequencies get the same serie
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
 
@@ -17,19 +17,24 @@ from ..._typing import Array
 from ...engine.layout import Equations, Layout, Name, Observation, Values
 from ...engine.system import System
 from ..prior import Prior
-from .component import CORRELATION, PLAIN, POSITIVE, Component, Parameter, log_variance
+from .component import CORRELATION, PLAIN, POSITIVE, SCALE, Coefficient, Component, Normal, Parameter, Terms
 from .cycle import lagged
 from .trend import HYSTERESIS
 
-# Centres and spreads.
-LOADING_SPREAD, LAG = 0.1, (0.5, 0.3)
-LEVEL_VARIANCE, NOISE_VARIANCE = (-3.0, 1.0), (-4.5, 1.0)
-OWN_VARIANCE, OWN_AR = (-1.5, 0.7), (1.5, 0.4)
+# The default priors. Log variances are in units of the variance of the indicator's HP cycle.
+LOADING_SPREAD = 0.1  # Tight, since the loading and the size of the cycle trade off against each other.
+LAG_SHARE = Normal(0.5, 0.3)  # Unemployment follows output by about a quarter.
+LEVEL_VARIANCE = Normal(-3.0, 1.0)
+OWN_VARIANCE = Normal(-1.5, 0.7)
+OWN_PERSISTENCE = Normal(1.5, 0.4)  # Of the artanh of its AR term, which is then about 0.9.
+NOISE_VARIANCE = Normal(-4.5, 1.0)
+
+INDICATOR_HYSTERESIS = "indicator hysteresis"  # The name of that constant among the values.
 
 
 @dataclass(frozen=True, eq=False)
 class Indicator(Component):
-    """`values` run from period `first` to the last that has one.
+    """An indicator with its data. `values` run from period `first` to the last that has one.
 
     `variances` are infinite where a value is missing or set aside, and positive where it is incomplete.
     The variance of the drift, which the search chooses, is 0 for none and infinite for a free one.
@@ -42,27 +47,34 @@ class Indicator(Component):
     is_awaited: bool = True  # Whether later values are to be expected.
     knows_drift: bool = False
 
+    def key(self, term: str) -> str:
+        """The name of one of its terms among the values and in `params`, such as "loading.unemp"."""
+        return f"{term}.{self.name}"
+
     @property
     def signal(self) -> Name:
+        """The name of the signal that its values observe."""
         return "indicator", self.name
 
     @property
     def level(self) -> Name:
-        """The name of a signal and of a state."""
+        """The name of its trend, which is both a signal and a state."""
         return "level", self.name
 
     @property
     def own(self) -> Name:
+        """The name of the state of its own cycle."""
         return "own", self.name
 
     @property
     def drift(self) -> str:
-        return f"drift.{self.name}"
+        """The name of its drift: as a group of regressors, as a state, and for its variance."""
+        return self.key("drift")
 
     @property
     def param_names(self) -> tuple[str, ...]:
         terms = "loading", "loading.L1", "sigma2.level", "sigma2.own", "ar.L1", "sigma2.noise"
-        return tuple(f"{term}.{self.name}" for term in terms)
+        return tuple(map(self.key, terms))
 
     def lay_out(self, layout: Layout, system: System) -> None:
         name, times = self.name, layout.times
@@ -81,71 +93,83 @@ class Indicator(Component):
         layout.observations.append(Observation(self.signal, values, variances))
 
     def equations(self, values: Values) -> Equations:
-        name, own = self.name, self.own
-        loading, lag, ar = (values[f"{term}.{name}"] for term in ("total loading", "lag share", "ar.L1"))
-        level_spread, own_spread = (np.sqrt(values[f"sigma2.{term}.{name}"]) for term in ("level", "own"))
-        shared = values.get("indicator hysteresis", HYSTERESIS) * values[f"correlation.{name}"]
-        states: dict[Name, dict[Name, Any]] = {
-            self.level: {
-                self.level: 1,
-                ("level shock", name): level_spread * np.sqrt(1 - shared**2),
-                "cycle shock": level_spread * shared,
-            },
-            own: {
-                own: ar,
-                ("own shock", name): own_spread * np.sqrt(1 - ar * ar),
-                ("own start", name): own_spread,
-            },
-        }
+        states = self._level_equations(values) | self._own_equation(values)
         if 0 < self._drift_variance(values) < np.inf:
-            states[self.level][self.drift], states[self.drift] = 1, {self.drift: 1, ("drift start", name): 1}
-        moves = {own: 1, lagged(0): loading * (1 - lag), lagged(1): loading * lag}
-        signals = {self.level: {self.level: 1}, self.signal: moves}
-        return Equations(states, signals, {self.signal: values[f"sigma2.noise.{name}"]})  # type: ignore[arg-type]
+            states[self.level][self.drift] = 1
+            states[self.drift] = {self.drift: 1, ("drift start", self.name): 1}
+        now, before = self._loadings(values)
+        signals: dict[Name, Terms] = {
+            self.level: {self.level: 1},
+            self.signal: {self.own: 1, lagged(0): now, lagged(1): before},
+        }
+        return Equations(states, signals, {self.signal: values[self.key("sigma2.noise")]})
+
+    def _level_equations(self, values: Values) -> dict[Name, Terms]:
+        """The level is a random walk, whose shocks are correlated with those of the cycle."""
+        spread = np.sqrt(values[self.key("sigma2.level")])
+        shared = values.get(INDICATOR_HYSTERESIS, HYSTERESIS) * values[self.key("correlation")]
+        shocks: Terms = {
+            ("level shock", self.name): spread * np.sqrt(1 - shared**2),
+            "cycle shock": spread * shared,
+        }
+        return {self.level: {self.level: 1, **shocks}}
+
+    def _own_equation(self, values: Values) -> dict[Name, Terms]:
+        """Its own cycle is an AR(1) with a stationary start."""
+        ar = values[self.key("ar.L1")]
+        spread = np.sqrt(values[self.key("sigma2.own")])
+        shocks: Terms = {
+            ("own shock", self.name): spread * np.sqrt(1 - ar * ar),
+            ("own start", self.name): spread,
+        }
+        return {self.own: {self.own: ar, **shocks}}
+
+    def _loadings(self, values: Values) -> tuple[Coefficient, Coefficient]:
+        """Its loadings on the cycle and on the cycle's lag."""
+        total = values[self.key("total loading")]
+        lag_share = values[self.key("lag share")]
+        return total * (1 - lag_share), total * lag_share
+
+    def ordinary_variance(self, values: Values) -> Coefficient:
+        """The variance of a period's shocks to it, apart from those of the cycle."""
+        ar = values[self.key("ar.L1")]
+        own = values[self.key("sigma2.own")] * (1 - ar * ar)
+        return own + values[self.key("sigma2.level")] + values[self.key("sigma2.noise")]
 
     def parameters(self, prior: Prior, values: Values, per_year: float) -> list[Parameter]:
-        speed = per_year / 4
-        scale = values[f"scale.{self.name}"]
-        correlation = values[f"correlation.{self.name}"]
-        loading = correlation * (prior.loading or 1), LOADING_SPREAD
-        lag = LAG[0] * np.sqrt(speed), LAG[1] * np.sqrt(speed)
-        centre, spread = log_variance(
-            prior.indicator_trend_size, prior.indicator_trend_size_spread, LEVEL_VARIANCE
-        )
-        level = centre - np.log(speed), spread
-        cycle = log_variance(prior.indicator_own_size, None, OWN_VARIANCE)
-        own = [
-            Parameter("total loading", "loading", PLAIN, *loading, scale / values["scale"], 0.8),
+        speed = per_year / 4  # The number of periods in a quarter.
+        scale = values[self.key(SCALE)]
+        loading = Normal(values[self.key("correlation")] * (prior.loading or 1), LOADING_SPREAD)
+        lag = Normal(LAG_SHARE.centre * np.sqrt(speed), LAG_SHARE.spread * np.sqrt(speed))
+        level = LEVEL_VARIANCE.with_size(prior.indicator_trend_size, prior.indicator_trend_size_spread)
+        level = level._replace(centre=level.centre - np.log(speed))
+        own = OWN_VARIANCE.with_size(prior.indicator_own_size)
+        persistence = OWN_PERSISTENCE._replace(centre=OWN_PERSISTENCE.centre + np.log(speed) / 2)
+        parameters = [
+            Parameter("total loading", "loading", PLAIN, *loading, scale / values[SCALE], information=0.8),
             Parameter("lag share", "lag's share", PLAIN, *lag, information=0.25),
-            Parameter("sigma2.level", "level variance", POSITIVE, *level, scale**2, 0.1),
-            Parameter("sigma2.own", "own variance", POSITIVE, *cycle, scale**2),
-            Parameter(
-                "ar.L1",
-                "own autocorr.",
-                CORRELATION,
-                OWN_AR[0] + np.log(speed) / 2,
-                OWN_AR[1],
-                information=0.1,
-            ),
+            Parameter("sigma2.level", "level variance", POSITIVE, *level, scale**2, information=0.1),
+            Parameter("sigma2.own", "own variance", POSITIVE, *own, scale**2),
+            Parameter("ar.L1", "own autocorr.", CORRELATION, *persistence, information=0.1),
             Parameter("sigma2.noise", "noise variance", POSITIVE, *NOISE_VARIANCE, scale**2),
         ]
         return [
-            each._replace(name=f"{each.name}.{self.name}", label=f"{self.name}: {each.label}") for each in own
+            each._replace(name=self.key(each.name), label=f"{self.name}: {each.label}") for each in parameters
         ]
 
     def constants(self, prior: Prior, values: Values, per_year: float) -> Values:
-        return (
-            {} if prior.indicator_hysteresis is None else {"indicator hysteresis": prior.indicator_hysteresis}
-        )
+        if prior.indicator_hysteresis is None:
+            return {}
+        return {INDICATOR_HYSTERESIS: prior.indicator_hysteresis}
 
     def report(self, values: Values) -> Values:
-        loading, lag = values[f"total loading.{self.name}"], values[f"lag share.{self.name}"]
-        return dict(zip(self.param_names, (loading * (1 - lag), loading * lag)))
+        now, before = self._loadings(values)
+        return {self.key("loading"): now, self.key("loading.L1"): before}
 
     def recover(self, params: Values) -> Values:
-        now, before = (params[name] for name in self.param_names[:2])
-        total = now + before or 1e-100  # The lag has no share of 0.
-        return {f"total loading.{self.name}": total, f"lag share.{self.name}": before / total}
+        before = params[self.key("loading.L1")]
+        total = params[self.key("loading")] + before or 1e-100  # The lag has no share of 0.
+        return {self.key("total loading"): total, self.key("lag share"): before / total}
 
     def span(self, system: System) -> range:
         return range(self.first, self.first + len(self.values))
@@ -155,7 +179,7 @@ class Indicator(Component):
         return replace(self, variances=np.where(is_later, np.inf, self.variances))
 
     def continued(self, system: System, stop: int) -> Self:
-        extra = max(stop - self.span(system).stop, 0) * self.is_awaited
+        extra = max(stop - self.span(system).stop, 0) if self.is_awaited else 0
         variances = np.pad(self.variances, (0, extra))
         if self.is_awaited and len(self.values) and variances[len(self.values) - 1] < np.inf:
             variances[len(self.values) - 1] = 0.0  # An incomplete period will be completed.

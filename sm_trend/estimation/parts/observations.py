@@ -20,14 +20,15 @@ class Regression(Component):
     """The regressors and the fixed seasonal pattern."""
 
     def lay_out(self, layout: Layout, system: System) -> None:
-        exog, count = layout.along(system.design(layout.times[-1] + 1)), len(system.held)
+        exog = layout.along(system.design(layout.times[-1] + 1))
+        count = len(system.held)
         layout.known["fitted"] = exog[:, :count] @ system.held
         layout.regressors["fitted", "exog"] = exog[:, count:]
 
 
 @dataclass(frozen=True, eq=False)
 class Endog(Component):
-    """Its noise is a part of the cycle, so it is observed exactly."""
+    """The values of endog. Its noise is a part of the cycle, so it is observed exactly."""
 
     def lay_out(self, layout: Layout, system: System) -> None:
         variances = np.where(layout.along(system.weights) > 0, 0.0, np.inf)
@@ -72,7 +73,7 @@ class Forecast(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Forecasts(Component):
-    """The user's own, which are observations like any other."""
+    """The user's own forecasts, which are observations like any other."""
 
     sums: tuple[Forecast, ...] = ()
 
@@ -80,9 +81,11 @@ class Forecasts(Component):
         for signal in dict.fromkeys(each.signal for each in self.sums):
             own = [each for each in self.sums if each.signal == signal]
             places = [each.periods - layout.times[0] for each in own]
-            values, variances = np.zeros(len(layout.times)), np.full(len(layout.times), np.inf)
+            values = np.zeros(len(layout.times))
+            variances = np.full(len(layout.times), np.inf)
             for each, place in zip(own, places):
-                values[place[-1]], variances[place[-1]] = each.total, 0.0
+                values[place[-1]] = each.total
+                variances[place[-1]] = 0.0
             layout.observations.append(Observation(signal, values, variances, places))
 
     def span(self, system: System) -> range:
