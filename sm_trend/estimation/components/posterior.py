@@ -113,8 +113,8 @@ class Posterior:
         coefficients = structure.coefficients(self.values(stepped), (len(point),))
         smoother = KalmanSmoother(structure.matrices(coefficients[:, 0].real))
         moves = coefficients.imag
-        score = structure.score(smoother, moves.any(axis=1)) @ moves / COMPLEX_STEP
-        log_prior = normal_log_density(point, self.centres, self.spreads)
+        score = structure.score(smoother, np.asarray(moves.any(axis=1))) @ moves / COMPLEX_STEP
+        log_prior = float(normal_log_density(point, self.centres, self.spreads))
         return smoother.loglike + log_prior, score - (point - self.centres) / self.spreads**2
 
     def cov_root(self) -> Array:

@@ -42,7 +42,8 @@ class Cycle(Component):
     def equations(self, values: Values) -> Equations:
         current: Terms = {lagged(n): each for n, each in enumerate(_coefficients(values, self.order))}
         current["cycle shock"] = np.sqrt(innovation_variance(values, self.order))
-        motions: list[Terms] = [current, *({lagged(n): 1} for n in range(self.order - 1))]
+        lags: list[Terms] = [{lagged(n): 1} for n in range(self.order - 1)]
+        motions = [current, *lags]
         starts = self._stationary_start(values)
         return Equations({lagged(n): motions[n] | starts[n] for n in range(len(motions))})
 

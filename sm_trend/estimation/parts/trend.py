@@ -66,7 +66,7 @@ class Trend(Component):
         start = np.sqrt(values["sigma2.cycle"])
         states: dict[Name, Terms] = {}
         for n, name in enumerate(self._states):
-            higher_differences = dict.fromkeys(self._states[n : self.order], 1)
+            higher_differences: Terms = dict.fromkeys(self._states[n : self.order], 1)
             states[name] = {**higher_differences, **shock, ("start", name): start}
 
         kept = values.get(GROWTH_KEPT, 1)
