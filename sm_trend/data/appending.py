@@ -1,4 +1,4 @@
-"""A sample's rows followed by new ones."""
+"""Join new rows to a sample: find their periods, and label them like the old rows."""
 
 from __future__ import annotations
 
@@ -17,8 +17,8 @@ from .dates.placement import place_rows
 from .dates.spellings import names_years
 from .dates.text import year_and_period
 from .dates.timeline import Timeline
-from .frames import column_labels
-from .sample import Sample, Timed, read_beside, read_sample, read_weights
+from .frames import column_labels, unique_names
+from .sample import Sample, Timed, default_name, read_beside, read_sample, read_weights
 from .spacing import date_order
 from .tables import Table, from_polars, read_one_column
 
@@ -32,147 +32,184 @@ def join_rows(
     freq: Frequency | None = None,
     missing: str = "keep",
 ) -> tuple[Sample, int]:
-    """Put new rows below those of a sample, which keep their periods. Return the count of new rows too.
+    """Return a sample with new rows below its own, which keep their periods, and the count of new rows.
 
     `endog` is a number, an array, a Series, or a frame with the series and perhaps the sample's time column.
     Rows that carry time must come after the last observation, and take the place of any empty old rows of
     their periods. Others follow the last row, and are labelled like the old rows where that is possible.
     `exog` gives the regressors for their periods. Without `weights` they are as in `weights_at`.
     """
-    timeline, data = sample.timeline, from_polars(endog)
-    labels = labels_of_new_rows(data, sample) if isinstance(data, pd.Series | pd.DataFrame) else None
-    if isinstance(data, pd.DataFrame) and data.shape[1] > 1:
-        data = data[sample.name] if sample.name in data else data.drop(columns=_time_columns(data, sample))
-    new = read_one_column(data if np.ndim(data) else [data], "endog")
-    labels, count = new.time if labels is None else labels, len(new.values)
-    if not count:
-        raise ValueError("endog has no rows. Pass at least one new value.")
+    timeline = sample.timeline
+    new, labels = _read_new_rows(endog, sample)
+    periods, labels = _place_new_rows(new, labels, timeline)
 
-    periods = None if labels is None else periods_after(timeline, labels, "endog", "the sample")
-    end = int(timeline.periods[timeline.dated_rows].max()) + 1
-    if periods is None:
-        order = date_order(labels, new.values) if count > 2 else None
-        periods = end + (np.arange(count) if order is None or len(order) < count else order.argsort())
-        labels = None if type(timeline.calendar) is not Calendar else labels
-    _check_skipped(int(periods.max() + 1 - end - np.count_nonzero(periods >= end)), timeline, count)
+    old_rows = timeline.dated_rows
+    kept = old_rows[~np.isin(timeline.periods[old_rows], periods)]
+    on_calendar = np.append(timeline.periods[kept], periods) + timeline.start
+    time = _join_labels(timeline, kept, labels, periods, on_calendar)
+    if timeline.index is None:
+        index = None
+    elif timeline.is_time:
+        index = _join_index(timeline.index[kept], new)
+    else:
+        index = time
 
-    kept = timeline.dated_rows[~np.isin(timeline.periods[timeline.dated_rows], periods)]
-    all_periods = np.append(timeline.periods[kept], periods) + timeline.start
-    time = _joined_labels(timeline, kept, labels, periods, all_periods)
-    index = None
-    if timeline.index is not None:
-        index = _joined_index(timeline.index[kept], new) if timeline.is_time else time
-    series = Table(np.append(sample.endog[kept], new.values)[:, None], index, [sample.name])
     new_weights = weights_at(sample, periods, usual_weight) if weights is None else read_weights(weights, new)
+    all_weights = None
     if new_weights is not None:
-        new_weights = np.append(
-            np.ones(len(kept)) if sample.weights is None else sample.weights[kept], new_weights
-        )
-    regressors = np.vstack([sample.exog[kept], _new_regressors(exog(periods), new, sample.exog_names)])
-    frame = pd.DataFrame(regressors, index, sample.exog_names) if sample.exog_names else None
-    timed = Timed(series, time if timeline.is_time else None, all_periods)
-    return read_sample(timed, frame, new_weights, freq or timeline.freq, missing), count
+        old_weights = np.ones(len(kept)) if sample.weights is None else sample.weights[kept]
+        all_weights = np.append(old_weights, new_weights)
+
+    new_regressors = _read_new_regressors(exog(periods), new, sample.exog_names)
+    regressors = np.vstack([sample.exog[kept], new_regressors])
+    all_exog = pd.DataFrame(regressors, index, sample.exog_names) if sample.exog_names else None
+
+    series = Table(np.append(sample.endog[kept], new.values)[:, None], index, [sample.name])
+    timed = Timed(series, time if timeline.is_time else None, on_calendar)
+    return read_sample(timed, all_exog, all_weights, freq or timeline.freq, missing), len(new.values)
 
 
 def weights_at(sample: Sample, periods: Array, usual: float) -> Array | None:
-    """A period keeps the weight of its row, even of an empty one. A new period has the usual weight."""
+    """Return a weight for each period: that of its row, even an empty one, or else the `usual` one.
+
+    The result is None if the sample has no weights.
+    """
     if sample.weights is None:
         return None
-    return pd.Series(sample.weights, sample.timeline.periods).reindex(periods).fillna(usual).to_numpy()
+    by_period = pd.Series(sample.weights, index=sample.timeline.periods)
+    return by_period.reindex(periods).fillna(usual).to_numpy()
 
 
 def labels_of_new_rows(data: pd.Series | pd.DataFrame, sample: Sample) -> pd.Index:
-    """The sample's time column if the new rows have it, and otherwise their index."""
+    """Return the time of new rows: the sample's time column if they have it, and otherwise their index."""
     names = _time_columns(data, sample) if isinstance(data, pd.DataFrame) else []
     return column_labels(data, names, "time") if names else data.index
 
 
 def columns_by_name(exog: pd.DataFrame, names: list[str]) -> pd.DataFrame:
-    """In the model's order. Columns go by position only where the model's, or these, have no names."""
+    """Return the columns in the order of the model's `names`, or as they are if either side has no names."""
     given = [str(name) for name in exog.columns]
     if set(names) <= set(given):
         return exog.iloc[:, [given.index(name) for name in names]]
-    numbered = names == [f"x{j + 1}" for j in range(len(names))] and set(names).isdisjoint(given)
-    if not numbered and not isinstance(exog.columns, pd.RangeIndex):
-        raise ValueError(
-            f"exog has the columns {given}, but the model's regressors are {names}. Rename them."
-        )
-    return exog
+    model_has_no_names = names == [default_name(n) for n in range(len(names))]
+    if (model_has_no_names and set(names).isdisjoint(given)) or isinstance(exog.columns, pd.RangeIndex):
+        return exog
+    raise ValueError(f"exog has the columns {given}, but the model's regressors are {names}. Rename them.")
 
 
 def _time_columns(frame: pd.DataFrame, sample: Sample) -> list[Hashable]:
+    """Return the names of the frame's columns that hold time as the sample's time column did, if any."""
     if sample.time is None:
         return []
     if sample.time.name is not None and sample.time.name in frame.columns:
         return [sample.time.name]
     # Dates that were joined from a year and its period have no name.
-    names = list(frame.columns[~frame.columns.duplicated(keep=False)])
+    names = unique_names(frame)
     if not any(map(names_years, names)):
         return []
     return [names[n] for n in year_and_period([pd.Index(frame[name]) for name in names])]
 
 
-def _check_skipped(skipped: int, timeline: Timeline, count: int) -> None:
-    if skipped > LONGEST_CALENDAR * (len(timeline.periods) + count):
+def _read_new_rows(endog: object, sample: Sample) -> tuple[Table, pd.Index | None]:
+    """Return the new values as one column, and the labels that may give their time."""
+    data = from_polars(endog)
+    labels = labels_of_new_rows(data, sample) if isinstance(data, pd.Series | pd.DataFrame) else None
+    if isinstance(data, pd.DataFrame) and data.shape[1] > 1:
+        data = data[sample.name] if sample.name in data else data.drop(columns=_time_columns(data, sample))
+    new = read_one_column(data if np.ndim(data) else [data], "endog")
+    if not len(new.values):
+        raise ValueError("endog has no rows. Pass at least one new value.")
+    return new, new.time if labels is None else labels
+
+
+def _place_new_rows(new: Table, labels: pd.Index | None, timeline: Timeline) -> tuple[Array, pd.Index | None]:
+    """Return the model's period for each new row, and the labels if they may stand beside the sample's."""
+    count = len(new.values)
+    after_last_row = int(timeline.periods[timeline.dated_rows].max()) + 1
+    periods = None if labels is None else periods_after(timeline, labels, "endog", "the sample")
+    if periods is None:
+        # The labels cannot be compared with the sample's, but three or more may still show their own order.
+        order = date_order(labels, new.values) if count > 2 else None
+        places = np.arange(count) if order is None or len(order) < count else order.argsort()
+        periods = after_last_row + places
+        if type(timeline.calendar) is not Calendar:
+            labels = None
+
+    n_skipped = int(periods.max() + 1 - after_last_row - np.count_nonzero(periods >= after_last_row))
+    if n_skipped > LONGEST_CALENDAR * (len(timeline.periods) + count):
         raise ValueError(
-            f"endog skips {skipped:,} periods; the limit is {LONGEST_CALENDAR} times the rows. Check its "
+            f"endog skips {n_skipped:,} periods; the limit is {LONGEST_CALENDAR} times the rows. Check its "
             "dates."
         )
-    if skipped > 0:
+    if n_skipped > 0:
         last = timeline.name(timeline.nobs - 1)
-        warn(CalendarWarning(f"{skipped} period(s) after {last} have no row. They count as missing values."))
+        warn(
+            CalendarWarning(f"{n_skipped} period(s) after {last} have no row. They count as missing values.")
+        )
+    return periods, labels
 
 
-def _joined_labels(
-    timeline: Timeline, kept: Array, given: pd.Index | None, periods: Array, all_periods: Array
+def _join_labels(
+    timeline: Timeline, kept: Array, given: pd.Index | None, periods: Array, on_calendar: Array
 ) -> pd.Index:
-    """The old labels and the first new ones that read rightly with them; failing that, the calendar's own."""
+    """Return the time of the old rows that are `kept`, followed by that of new rows in the model's `periods`.
+
+    The new labels are the first that read rightly with the old: those `given`, or else those of
+    `labels_like`. They do so if all rows then fall in the periods `on_calendar`. Failing that, all the rows
+    get the calendar's own labels.
+    """
     old = timeline.labels[kept]
-    if type(timeline.calendar) is Calendar:
-        is_new = given is not None and given.dtype == old.dtype and not given.isin(old).any()
-        return old.append(given if is_new else next(labels_like(timeline, periods), pd.Index(periods)))
-    if given is None and not timeline.continues_in_dates and timeline.has_dates:
+    if type(timeline.calendar) is Calendar:  # The labels carry no time.
+        if _can_follow(old, given):
+            return old.append(given)
+        return old.append(next(labels_like(timeline, periods), pd.Index(periods)))
+
+    has_irregular_dates = timeline.has_dates and not timeline.continues_in_dates
+    if given is None and has_irregular_dates:
         raise ValueError(
             "The dates of the sample follow no calendar, so give the new rows dates of their own."
         )
-    options = chain([] if given is None else [given], labels_like(timeline, periods))
-    for new in options:
+    for new in chain([] if given is None else [given], labels_like(timeline, periods)):
         with suppress(ValueError, TypeError):
             joined = old.append(new).set_names(old.names)
             if isinstance(timeline.labels, pd.DatetimeIndex) and timeline.labels.freq is not None:
-                with suppress(ValueError):
+                with suppress(ValueError):  # The dates skip periods.
                     joined = pd.DatetimeIndex(joined, freq=timeline.labels.freq)
             placed = place_rows(joined, timeline.freq, is_time=timeline.is_time)
-            if joined.inferred_type == old.inferred_type and np.array_equal(placed.periods, all_periods):
+            if joined.inferred_type == old.inferred_type and np.array_equal(placed.periods, on_calendar):
                 return joined
-    if timeline.has_dates and not timeline.continues_in_dates:
+    if has_irregular_dates:
         return old.append(given)
-    return timeline.calendar.labels(0, int(all_periods.max()) + 1)[all_periods].rename(old.name)
+    return timeline.calendar.labels(0, int(on_calendar.max()) + 1)[on_calendar].rename(old.name)
 
 
-def _joined_index(old: pd.Index, new: Table) -> pd.Index:
-    """An index that is not the time: the new rows' own if it is new, and otherwise the next numbers."""
-    if new.index is not None and new.index.dtype == old.dtype and not new.index.isin(old).any():
+def _join_index(old: pd.Index, new: Table) -> pd.Index:
+    """Return an index that is not the time, followed by the new rows' own labels or else the next numbers."""
+    if _can_follow(old, new.index):
         return old.append(new.index)
     first = int(old.max()) + 1 if old.dtype.kind in "iu" else len(old)
     return old.append(pd.RangeIndex(first, first + len(new.values), name=old.name))
 
 
-def _new_regressors(exog: object, new: Table, names: list[str]) -> Array:
-    if (exog is None) == bool(names):
-        raise ValueError(
-            f"The new rows need exog, with the columns {names}."
-            if names
-            else "exog was given, but the model has no regressors. Leave it out."
-        )
+def _can_follow(old: pd.Index, new: pd.Index | None) -> bool:
+    """Return whether there are new labels, of the type of the old ones and different from them all."""
+    return new is not None and new.dtype == old.dtype and not new.isin(old).any()
+
+
+def _read_new_regressors(exog: object, new: Table, names: list[str]) -> Array:
+    """Return a matrix with a row for each of the `new` values, and a column for each of the `names`."""
     if not names:
+        if exog is not None:
+            raise ValueError("exog was given, but the model has no regressors. Leave it out.")
         return np.zeros((len(new.values), 0))
-    exog = from_polars(exog)
-    if isinstance(exog, pd.DataFrame):
-        exog = columns_by_name(exog, names)
-    elif len(new.values) == 1 and not isinstance(exog, pd.Series):
-        exog = np.reshape(exog, (1, -1))
-    values = read_beside(exog, "exog", new).values
+    if exog is None:
+        raise ValueError(f"The new rows need exog, with the columns {names}.")
+    data = from_polars(exog)
+    if isinstance(data, pd.DataFrame):
+        data = columns_by_name(data, names)
+    elif len(new.values) == 1 and not isinstance(data, pd.Series):
+        data = np.reshape(data, (1, -1))
+    values = read_beside(data, "exog", new).values
     if values.shape[1] != len(names):
         raise ValueError(f"exog has {values.shape[1]} column(s), but the model's regressors are {names}.")
     return values

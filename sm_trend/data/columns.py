@@ -15,116 +15,151 @@ from .dates.parsing import are_plain_dates
 from .dates.problems import DateError, library_of, remedies_for, warn_of_dates
 from .dates.timeline import Timeline
 from .frames import check_shape
-from .sample import require_values
+from .sample import FEWEST_VALUES, require_values
 from .spacing import date_order, place_for_sorting
 from .tables import Table, read_table
+
+_NAMES_LISTED = 5  # A warning names so many of the columns that it is about.
 
 
 @dataclass(frozen=True, eq=False)
 class Columns:
-    """`series` has a series in each row, in date order. It may be a view of the caller's data.
+    """The argument `x` of a filter function, and what it takes to give results the same form.
 
-    A series has at least three values, or none at all. `order` lists the caller's rows in date order, without
-    blank rows and notes; it is None where they need no sorting.
+    Each series has at least three values, or none at all.
     """
 
-    series: Array
-    table: Table
-    order: Array | None
+    series: Array  # A series in each row, in date order. It may be a view of the caller's data.
+    table: Table  # The data in the caller's order, with their labels.
+    order: Array | None  # The caller's rows in date order, without notes; None if they need no sorting.
     is_1d: bool
-    is_complete: bool
+    is_complete: bool  # Whether `series` is free of NaN.
 
     @classmethod
     def read(cls, x: Data) -> Columns:
+        """Check the caller's data, and sort them by date."""
         if _is_complete_array(x):
             matrix = x.reshape(len(x), -1)
-            return cls(matrix.T, Table(matrix, None, None), None, x.ndim == 1, True)
+            return cls(matrix.T, Table(matrix, None, None), order=None, is_1d=x.ndim == 1, is_complete=True)
         table = read_table(x, "x")
         n_rows, n_series = table.values.shape
         if not n_series:
             raise ValueError("x has no columns. Pass at least one series.")
         missing = np.isnan(table.values)
-        if missing.any() or n_rows < 3:
-            _check_short_columns(n_rows - np.count_nonzero(missing, axis=0), table)
+        if missing.any() or n_rows < FEWEST_VALUES:
+            _check_counts(n_rows - np.count_nonzero(missing, axis=0), table)
         order = date_order(table.labels, table.values, forgive=table.time is not None)
         if table.columns is not None and n_series > 1:
-            frame = x if isinstance(x, pd.DataFrame) else pd.DataFrame(table.values, table.index, table.names)
-            with remedies_for(library_of(x)):
-                check_shape(frame, kinds=("f" if table.values[0, 0] % 1 else "i").ljust(n_series, "f"))
+            _check_for_unused_time(x, table)
         rows = slice(None) if order is None else order
-        return cls(table.values[rows].T, table, order, np.ndim(x) == 1, not missing[rows].any())
+        return cls(
+            table.values[rows].T, table, order, is_1d=np.ndim(x) == 1, is_complete=not missing[rows].any()
+        )
 
     def wrap(self, series: Array, suffix: str) -> Any:
-        """Back to the caller's shape, order and labels. A Series is named as statsmodels would name it."""
+        """Return results that are laid out like `series` in the caller's type, shape, order and labels.
+
+        A Series is named as statsmodels would name it, with the `suffix`.
+        """
         values = series.T
         if self.order is not None:
             values = np.full((len(self.table.values), len(series)), np.nan)
             values[self.order] = series.T
-        index, names = self.table.index, self.table.columns
+        index = self.table.index
+        names = self.table.columns
         if index is None or names is None:
-            return values[:, 0] if self.is_1d else values.T if self.table.is_transposed else values
+            if self.is_1d:
+                return values[:, 0]
+            return values.T if self.table.is_transposed else values
         if self.is_1d:
             name = suffix if names[0] is None else f"{names[0]}_{suffix}"
             return pd.Series(values[:, 0], index, name=name, copy=False)
         return pd.DataFrame(values, index, names, copy=False)
 
     def followed_by(self, forecasts: object) -> Array:
-        """The series with the caller's forecasts appended."""
-        future, names = read_table(forecasts, "extend"), self.table.names
+        """Return `series` with the caller's forecasts appended, matched by name where both have names."""
+        future = read_table(forecasts, "extend")
         values = future.values
+        names = self.table.names
         if future.names and names and not self.is_1d and future.names != names:
             if set(future.names) != set(names):
                 raise ValueError(f"extend has the columns {future.names}. Give it those of x, {names}.")
             values = values[:, [future.names.index(name) for name in names]]
         if values.shape[1] != len(self.series):
-            counts = f"extend has {values.shape[1]} column(s) and x has {len(self.series)}"
-            raise ValueError(f"{counts}. Give forecasts for each series.")
-        return np.hstack([self.series, values[self._order_after(future.labels)].T])
+            raise ValueError(
+                f"extend has {values.shape[1]} column(s) and x has {len(self.series)}. Give forecasts for "
+                "each series."
+            )
+        order = self._order_of_forecasts(future.labels)
+        return np.hstack([self.series, values[order].T])
 
-    def _order_after(self, future: pd.Index | None) -> Array | slice:
-        """Forecasts that carry time are sorted, and must come after the last row."""
+    def _order_of_forecasts(self, future: pd.Index | None) -> Array | slice:
+        """Return what sorts forecasts with these labels. If they carry time, it must follow the last row."""
+        as_given = slice(None)
         labels = self.table.labels
         if labels is None or future is None or not len(future):
-            return slice(None)
+            return as_given
         with collect_warnings():  # They were given when the series was read.
             placement = place_for_sorting(labels, self.table.values, forgive=True)
         dated = np.ones(len(labels), bool) if placement.notes is None else ~placement.notes
-        timeline = Timeline.around(dated, placement, labels, labels)
+        timeline = Timeline.around(dated, placement, index=labels, labels=labels)
         try:
             periods = periods_after(timeline, future, "extend", "x")
         except DateError as error:
-            future = future.rename(labels.name) if future.nlevels == 1 else future
-            is_alike = labels.dtype == future.dtype and are_plain_dates(labels) and are_plain_dates(future)
-            if isinstance(error, InsideSample) and is_alike:
+            if future.nlevels == 1:
+                future = future.rename(labels.name)
+            are_alike = labels.dtype == future.dtype and are_plain_dates(labels) and are_plain_dates(future)
+            if isinstance(error, InsideSample) and are_alike:
                 raise
             warn_of_dates(f"{error} Its rows are appended in the order given.")
-            return slice(None)
-        if periods is not None and periods.max() >= timeline.nobs + len(periods):
+            return as_given
+        if periods is None:
+            return as_given
+        if periods.max() >= timeline.nobs + len(periods):
             warn_of_dates("The dates of extend skip periods, but its rows are taken as consecutive.")
-        return slice(None) if periods is None else periods.argsort()
+        return periods.argsort()
+
+
+def observed_span(values: Array) -> slice:
+    """Return the slice from the first value that is not NaN to the last. It is empty if there is none."""
+    observed = ~np.isnan(values)
+    if not observed.any():
+        return slice(0, 0)
+    n_before = int(observed.argmax())
+    n_after = int(observed[::-1].argmax())
+    return slice(n_before, len(values) - n_after)
 
 
 def _is_complete_array(x: object) -> TypeGuard[Array]:
-    if type(x) is not np.ndarray or x.dtype != float or x.ndim not in (1, 2) or len(x) < 3:
+    """Return whether `x` is a float array that the filters can take as it is, without a copy."""
+    if type(x) is not np.ndarray or x.dtype != float or x.ndim not in (1, 2) or len(x) < FEWEST_VALUES:
         return False
     return bool(np.count_nonzero(np.isfinite(x)) == x.size)  # For a short series, far quicker than all().
 
 
-def _check_short_columns(counts: Array, table: Table) -> None:
-    """An empty column beside full ones is let through, as a country without data is common in a table."""
-    if counts.min() >= 3:
+def _check_counts(counts: Array, table: Table) -> None:
+    """Refuse a column whose count of values is too low.
+
+    An empty column beside full ones only earns a warning, as a country without data is common in a table.
+    """
+    if counts.min() >= FEWEST_VALUES:
         return
     names = table.names or range(len(counts))
     for name, count in zip(names, counts):
         if count or not counts.any():
             require_values(count, "x" if len(counts) == 1 else f"x (column {name!r})")
     empty = [name for name, count in zip(names, counts) if not count]
-    warn(PanelWarning(f"{len(empty)} column(s) of x have no values, so their results are NaN: {empty[:5]}."))
+    warn(
+        PanelWarning(
+            f"{len(empty)} column(s) of x have no values, so their results are NaN: {empty[:_NAMES_LISTED]}."
+        )
+    )
 
 
-def observed_span(values: Array) -> slice:
-    """From the first value to the last; empty if there is none."""
-    observed = ~np.isnan(values)
-    if not observed.any():
-        return slice(0, 0)
-    return slice(int(observed.argmax()), len(values) - int(observed[::-1].argmax()))
+def _check_for_unused_time(x: object, table: Table) -> None:
+    """Warn if the named columns of `x`, which were read as `table`, seem to hold the time."""
+    frame = x if isinstance(x, pd.DataFrame) else pd.DataFrame(table.values, table.index, table.names)
+    # All the columns are numbers. Only the first is a suspect by its type, if it starts with a whole number.
+    first_kind = "f" if table.values[0, 0] % 1 else "i"
+    with remedies_for(library_of(x)):
+        check_shape(frame, kinds=first_kind.ljust(table.values.shape[1], "f"))

@@ -1,4 +1,8 @@
-"""Place the caller's rows in time, and tell the caller whatever is doubtful about that."""
+"""Place the caller's rows in time, and tell the caller whatever is doubtful about that.
+
+`dates.placement` either places the rows or raises. This module decides which of its errors stand and which
+become warnings, for a model (`place_on_calendar`) and for a filter function (`date_order`).
+"""
 
 from __future__ import annotations
 
@@ -18,6 +22,11 @@ from .dates.placement import are_row_numbers, doubt_about, place_as_given, place
 from .dates.problems import AS_ROWS, DateError, UnevenDates, as_written, remedy, warn_of_dates
 from .dates.spellings import names_ids, names_time, names_years
 
+_GUESSED_YEARS = (
+    'The numbers in the index are taken as years. Give it the name "year" to confirm that, or pass the bare '
+    "values if they only number the rows."
+)
+
 
 def place_on_calendar(
     labels: pd.Index,
@@ -28,25 +37,26 @@ def place_on_calendar(
     empty: Array | None = None,
     forgive: bool = False,
 ) -> Placement:
-    """`place_rows` for a model, which keeps absent periods as missing. With `forgive`, nothing is refused."""
+    """Return the placement of a model's rows, in which absent periods count as missing values.
+
+    `is_time` and `empty` are as in `place_rows`. With `forgive`, labels that fit no calendar only earn a
+    warning, however surely they are dates.
+    """
     as_rows = is_rows(freq)
     if isinstance(labels, pd.RangeIndex) and labels.step > 0 and labels.name is None and not as_rows:
         return place_as_given(labels, freq)
     try:
         placement = _within_limit(place_rows(labels, freq, is_time=is_time, empty=empty), labels)
     except DateError as error:
-        if not forgive and is_refused(labels, error, as_rows):
+        if not forgive and is_refused(labels, error, is_consecutive=as_rows):
             raise
         if as_rows or not is_time or (names_years(labels.name) and labels.is_unique):
             return _as_consecutive(labels, freq, empty, error)
-        try:
-            placement = _within_limit(place_as_given(labels, freq, is_time=True), labels)
-        except DateError:
-            raise error from None
-        warn_of_dates(f"{error} Meanwhile the numbers are taken to count periods.")
+        placement = _as_counts(labels, freq, error)
+
     if placement.absent:
-        first = _before_hole(placement, labels, 1)
-        problem = f"{placement.absent} period(s) of the calendar have no row, the first after {first}"
+        before = _label_before_hole(placement, labels, longer_than=1)
+        problem = f"{placement.absent} period(s) of the calendar have no row, the first after {before}"
         if missing == "raise" and (is_time or (not forgive and are_meant_as_dates(labels))):
             raise DateError(f'{problem}. Pass missing="keep" to treat them as missing values, or {AS_ROWS}.')
         warn_of_dates(f"{problem}. They count as missing values; you can instead {AS_ROWS}.")
@@ -63,12 +73,16 @@ def place_on_calendar(
 
 
 def date_order(labels: pd.Index | None, values: Array, *, forgive: bool = False) -> Array | None:
-    """For functions that take rows as consecutive: the rows in time order, or None if they are so already."""
-    if labels is None or _is_regular(labels):
+    """Return the positions of the rows in time order, without notes, or None if they are so already.
+
+    It serves the functions that take rows as consecutive. `values` has a series in each column.
+    """
+    if labels is None or _is_plainly_regular(labels):
         return None
     placement = place_for_sorting(labels, values, forgive=forgive)
     if placement.notes is not None:
-        return np.argsort(placement.periods)[: np.count_nonzero(~placement.notes)]
+        n_dated = np.count_nonzero(~placement.notes)
+        return np.argsort(placement.periods)[:n_dated]  # The notes come last.
     if (np.diff(placement.periods) > 0).all():
         return None
     if _has_guessed_years(placement):
@@ -77,7 +91,7 @@ def date_order(labels: pd.Index | None, values: Array, *, forgive: bool = False)
 
 
 def place_for_sorting(labels: pd.Index, values: Array, *, forgive: bool = False) -> Placement:
-    """`place_rows` for a function. `values` has a series in each column."""
+    """Return the placement by which `date_order` sorts the rows, and warn of periods that they skip."""
     empty = np.asarray(np.isnan(values).all(axis=1))
     try:
         placement = place_rows(labels, empty=empty)
@@ -95,20 +109,8 @@ def place_for_sorting(labels: pd.Index, values: Array, *, forgive: bool = False)
     return placement
 
 
-_GUESSED_YEARS = (
-    'The numbers in the index are taken as years. Give it the name "year" to confirm that, or pass the bare '
-    "values if they only number the rows."
-)
-
-
-def _has_guessed_years(placement: Placement) -> bool:
-    """Whole numbers without a name, or under one like "id", may also be the numbers of rows."""
-    calendar = placement.calendar
-    is_unnamed = isinstance(calendar, Years) and (calendar.name is None or names_ids(calendar.name))
-    return is_unnamed and calendar.per_year == 1
-
-
-def _is_regular(labels: pd.Index) -> bool:
+def _is_plainly_regular(labels: pd.Index) -> bool:
+    """Return whether a quick test shows that the labels rise by one period from row to row."""
     if isinstance(labels, pd.PeriodIndex):
         return bool((np.diff(labels.asi8) == labels.freq.n).all())
     if isinstance(labels, pd.RangeIndex):
@@ -118,38 +120,60 @@ def _is_regular(labels: pd.Index) -> bool:
     return isinstance(labels, pd.DatetimeIndex) and labels.freq is not None and labels.freq.n > 0
 
 
-def _within_limit(placement: Placement, labels: pd.Index) -> Placement:
-    if (length := placement.absent + len(labels)) > LONGEST_CALENDAR * len(labels):
-        before = _before_hole(placement, labels, LONGEST_CALENDAR)
-        raise DateError(
-            f"The dates span {length:,} periods for {len(labels):,} rows; the limit is {LONGEST_CALENDAR} "
-            f"times the rows. Check the date after {before}, resample, or {AS_ROWS}."
-        )
-    return placement
-
-
-def _before_hole(placement: Placement, labels: pd.Index, least: int) -> str:
-    """The first label after which more than `least` periods pass."""
-    order = np.argsort(placement.periods)
-    return as_written(labels[order[np.argmax(np.diff(placement.periods[order]) > least)]])
-
-
 def _as_consecutive(
     labels: pd.Index, freq: Frequency | None, empty: Array | None, error: DateError
 ) -> Placement:
-    """For labels that fit no calendar: one row after another, sorted if the labels allow it."""
+    """Place rows that fit no calendar one after another, sorted if possible, and warn with their `error`."""
     placement = place_as_given(labels, freq)
     with suppress(DateError):
         ordered = place_rows(labels, "rows", empty=empty)
         placement = ordered if freq is None else replace(ordered, calendar=placement.calendar)
     is_sorted = placement.dates is not None or (np.diff(placement.periods) < 0).any()
-    summary = "not evenly spaced" if isinstance(error, UnevenDates) else "not read as a calendar"
-    how = "in time order" if is_sorted else "in the order given"
-    warn_of_dates(f"The labels are {summary}, so the rows are taken as consecutive, {how}. {error}")
+    fault = "not evenly spaced" if isinstance(error, UnevenDates) else "not read as a calendar"
+    order = "in time order" if is_sorted else "in the order given"
+    warn_of_dates(f"The labels are {fault}, so the rows are taken as consecutive, {order}. {error}")
     return placement
 
 
+def _as_counts(labels: pd.Index, freq: Frequency | None, error: DateError) -> Placement:
+    """Place numbers that failed as dates as counts of periods, and warn with their `error`; or raise it."""
+    try:
+        placement = _within_limit(place_as_given(labels, freq, is_time=True), labels)
+    except DateError:
+        raise error from None
+    warn_of_dates(f"{error} Meanwhile the numbers are taken to count periods.")
+    return placement
+
+
+def _within_limit(placement: Placement, labels: pd.Index) -> Placement:
+    """Return the placement, or raise a `DateError` if its calendar is far longer than its rows."""
+    n_periods = placement.absent + len(labels)
+    if n_periods > LONGEST_CALENDAR * len(labels):
+        before = _label_before_hole(placement, labels, longer_than=LONGEST_CALENDAR)
+        raise DateError(
+            f"The dates span {n_periods:,} periods for {len(labels):,} rows; the limit is {LONGEST_CALENDAR} "
+            f"times the rows. Check the date after {before}, resample, or {AS_ROWS}."
+        )
+    return placement
+
+
+def _label_before_hole(placement: Placement, labels: pd.Index, longer_than: int) -> str:
+    """Return the earliest label whose step to the next row is longer than so many periods."""
+    order = np.argsort(placement.periods)
+    steps = np.diff(placement.periods[order])
+    return as_written(labels[order[np.argmax(steps > longer_than)]])
+
+
+def _has_guessed_years(placement: Placement) -> bool:
+    """Return whether the years are whole numbers with no name, or one like "id", which may number rows."""
+    calendar = placement.calendar
+    if not isinstance(calendar, Years) or calendar.per_year != 1:
+        return False
+    return calendar.name is None or names_ids(calendar.name)
+
+
 def _check_order(placement: Placement, labels: pd.Index) -> None:
+    """Warn if the rows may be out of order: under fiscal months, or labels that were not read as time."""
     if placement.dates is not None and placement.calendar.per_year == 12:
         check_first_month(labels)
     if type(placement.calendar) is Calendar and (doubt := doubt_about(labels)):

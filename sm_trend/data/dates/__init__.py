@@ -1,15 +1,18 @@
-"""Private. From labels to periods.
+"""Private. From the labels of rows to the periods of a calendar.
 
 Labels are either read correctly or reported. They pass through these modules in turn:
 
-words, spellings   the tables: what a word means, and how one label may be written
-text, levels       a column of text, or a year and its period in two columns, to dates
-parsing            labels of any type to dates, in every reading that they allow
-frequency          dates to one of the `calendars`, with `units` and `clocks`
-undated            counts of periods, durations, and warnings about all other labels
-placement          any labels to a calendar, and each row's period in it
-timeline, future   a model's periods, the keys that name them, and the rows that follow them
+spellings   one label, or the name of a column, to what it may mean
+text        a column of text, or a year and its period in two columns, to dates
+parsing     labels of any type to dates, in every *reading* that they allow
+frequency   one reading to a `Placement`: a calendar, and each row's period in it
+placement   any labels to a `Placement`, by a choice among the readings, or as counts or plain rows
+timeline    a `Placement` to a model's periods, and the keys that name them
+future      the labels of later rows to the periods after the sample
 
-`problems` has the errors and their remedies, `certainty` says when a warning must do instead, and `fiscal`
-warns where fiscal years meet the calendar.
+Three more serve them all:
+
+calendars   the kinds of calendar, which label periods and find dates
+fiscal      the warnings for fiscal years that meet the calendar year
+problems    the errors, and their remedies
 """

@@ -1,6 +1,14 @@
-"""Regular time grids: what each period is called, and which periods a date names. Periods count from 0.
+"""The kinds of calendar. Each says what its periods are called, and which of them a date names.
 
-Times of day across a change of clocks.
+Calendar             rows without a time
+    Counts           numbers or durations that count periods
+    Periods          spans of time, as in a PeriodIndex
+        Years        the same, labelled 2020 or 2020.25
+    Instants         timestamps that are merely taken as consecutive
+        Stamps       timestamps on a regular grid
+
+Periods count from 0. A range of them runs from `first` to before `stop`. The functions at the end make the
+timestamps that calendars are built on, at any date and across a change of clocks.
 """
 
 from __future__ import annotations
@@ -9,6 +17,7 @@ from bisect import bisect_left
 from collections.abc import Hashable, Iterable
 from contextlib import suppress
 from dataclasses import dataclass
+from datetime import tzinfo
 from typing import TypeAlias
 
 import numpy as np
@@ -18,58 +27,68 @@ from ..._typing import Array
 
 Date: TypeAlias = pd.Period | pd.Timestamp
 Dates: TypeAlias = pd.PeriodIndex | pd.DatetimeIndex
-NOWHERE = range(0)
-LONGEST_CALENDAR = 100  # Periods for each row.
-_USUAL_UNIT = pd.date_range("2000-01-01", periods=1).unit
 
+NOWHERE = range(0)  # The periods that a date names if it is not on the calendar.
+LONGEST_CALENDAR = 100  # Periods for each row. A longer calendar comes of a wrong date, and may fill memory.
+LARGEST_COUNT = 2.0**62  # The difference of two smaller counts fits in an int64.
+EPOCH_YEAR = 1970  # The year from which numpy and pandas count.
+DAYS_PER_YEAR = 365.25
 
-def as_timestamps(values: Array) -> pd.DatetimeIndex:
-    """In pandas' usual resolution if they fit it, since pandas 2 finds indexes in two resolutions unequal."""
-    stamps = pd.DatetimeIndex(values.astype("M8[s]"))
-    with suppress(pd.errors.OutOfBoundsDatetime):
-        return stamps.as_unit(_USUAL_UNIT)
-    return stamps
-
-
-def starts_of(periods: pd.PeriodIndex) -> pd.DatetimeIndex:
-    """Like `to_timestamp`, which in pandas 2 reaches back only to 1677."""
-    if periods.freqstr.endswith(("ms", "us", "ns", "B")):
-        return periods.to_timestamp()
-    return as_timestamps(periods.asfreq("s", "start").asi8.astype("M8[s]")).rename(periods.name)
+_MORE_THAN_DAILY = 366  # Periods a year.
+_DAYS_PER_HALF_YEAR = 182
+_DECIMAL_SLACK = 0.13  # Of a period. Decimal years are often rounded, and 0.01 of a year is 0.12 of a month.
+_EXACT_SLACK = 1e-9  # Whole numbers and durations are off only by the error of a division.
+_USUAL_RESOLUTION = pd.date_range("2000-01-01", periods=1).unit  # It differs between versions of pandas.
+# Between them, these zones change their clocks at the local times at which most others do.
+_ZONES = (
+    "Europe/Paris",
+    "Europe/London",
+    "Europe/Helsinki",
+    "America/New_York",
+    "America/Mexico_City",
+    "America/Sao_Paulo",
+    "America/Santiago",
+    "Asia/Jerusalem",
+    "Australia/Sydney",
+    "Pacific/Auckland",
+)
 
 
 @dataclass(frozen=True, eq=False)
 class Calendar:
-    """Rows without a time, labelled by whole numbers."""
+    """Rows without a time, labelled by whole numbers from `origin` on. It is the base of all calendars."""
 
     per_year: float | None = None
     origin: int = 0
     step: int = 1
 
     def labels(self, first: int, stop: int) -> pd.Index:
+        """Return the label of each period, as results and forecasts show it."""
         return pd.RangeIndex(self.origin + first * self.step, self.origin + stop * self.step, self.step)
 
     def stamps(self, first: int, stop: int) -> pd.DatetimeIndex | None:
-        """The instant that stands for each period, without a time zone."""
+        """Return the instant that stands for each period, without a zone, or None if there are no dates."""
         return None
 
     def find(self, date: Date) -> range:
-        """The periods that a date names, which may lie outside the sample."""
+        """Return the periods that a date names, which may lie outside the sample."""
         return NOWHERE
 
     def count_to(self, values: pd.Index) -> Array | None:
-        """Where the labels are numbers or durations, the periods with these; None unless each is a label."""
+        """Return the periods that these numbers or durations label, or None unless each labels one."""
         first, second = self.labels(0, 2)
         steps = np.asarray((values - first) / (second - first), dtype=float)
-        slack = 0.13 if isinstance(first, float) else 1e-9  # Decimal years are often rounded.
-        if not (np.abs(steps) < 2.0**62).all() or np.abs(steps - steps.round()).max() > slack:
+        slack = _DECIMAL_SLACK if isinstance(first, float) else _EXACT_SLACK
+        if not (np.abs(steps) < LARGEST_COUNT).all() or np.abs(steps - steps.round()).max() > slack:
             return None
         return steps.round().astype(np.int64)
 
     def locate(self, times: pd.Index) -> Array | None:
-        """The period that each row of new data falls in; None unless each falls in one."""
+        """Return the period in which each date of new data falls, or None unless each falls in one."""
         found = [self.find(time) for time in times]
-        return np.array([each[0] for each in found]) if all(len(each) == 1 for each in found) else None
+        if any(len(periods) != 1 for periods in found):
+            return None
+        return np.array([periods[0] for periods in found])
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,7 +99,9 @@ class Counts(Calendar):
 
     def labels(self, first: int, stop: int) -> pd.Index:
         counts = super().labels(first, stop)
-        return counts if self.tick is None else pd.TimedeltaIndex(counts.to_numpy() * self.tick.to_numpy())
+        if self.tick is None:
+            return counts
+        return pd.TimedeltaIndex(counts.to_numpy() * self.tick.to_numpy())
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,18 +114,22 @@ class Periods(Calendar):
         return pd.PeriodIndex.from_ordinals(self.origin + self.step * np.arange(first, stop), freq=self.freq)
 
     def stamps(self, first: int, stop: int) -> pd.DatetimeIndex:
-        return starts_of(Periods.labels(self, first, stop))
+        return starts_of(Periods.labels(self, first, stop))  # The labels of `Years` are numbers.
 
     def find(self, date: Date) -> range:
         if isinstance(date, pd.Timestamp):
-            date = date.tz_localize(None).to_period("D" if (self.per_year or 0) < 366 else self.freq)
-        elif date.freqstr[0] == pd.Period(ordinal=0, freq=self.freq).freqstr[0] == "Y":
+            has_hours = (self.per_year or 0) >= _MORE_THAN_DAILY
+            date = date.tz_localize(None).to_period(self.freq if has_hours else "D")
+        elif _is_year(date) and _is_year(pd.Period(ordinal=0, freq=self.freq)):
             date = pd.Period(ordinal=date.ordinal, freq=self.freq)  # A fiscal year goes by its number.
-        first, last = date.asfreq(self.freq, "start"), date.asfreq(self.freq, "end")
+        first = date.asfreq(self.freq, "start")
+        last = date.asfreq(self.freq, "end")
+        # A date that is shorter than a period names it only if it opens or closes it.
         if first == last and date not in (first.asfreq(date.freq, "start"), first.asfreq(date.freq, "end")):
             return NOWHERE
-        start, end = first.ordinal - self.origin, last.ordinal - self.origin
-        return range(-(-start // self.step), end // self.step + 1)
+        start = -((self.origin - first.ordinal) // self.step)  # Rounded up.
+        end = (last.ordinal - self.origin) // self.step
+        return range(start, end + 1)
 
     def locate(self, times: pd.Index) -> Array | None:
         if isinstance(times, pd.DatetimeIndex):
@@ -116,15 +141,15 @@ class Periods(Calendar):
 
 @dataclass(frozen=True, eq=False)
 class Years(Periods):
-    """Periods labelled by whole or decimal years, from `first` on."""
+    """Periods that are labelled by whole or decimal years, from `first` on, in an index called `name`."""
 
     first: float = 0
     name: Hashable = "year"
 
     def labels(self, first: int, stop: int) -> pd.Index:
-        steps = np.arange(first, stop)
-        years = self.first + (steps if self.per_year == 1 else steps / (self.per_year or 1))
-        return pd.Index(years, name=self.name)
+        periods = np.arange(first, stop)
+        elapsed = periods if self.per_year == 1 else periods / (self.per_year or 1)  # Whole years stay ints.
+        return pd.Index(self.first + elapsed, name=self.name)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -144,40 +169,38 @@ class Instants(Calendar):
         return range(self._first_from(start), self._first_from(end))
 
     def locate(self, times: pd.Index) -> Array | None:
-        stamps = self._on_our_clock(starts_of(times) if isinstance(times, pd.PeriodIndex) else times)
-        later = stamps.argsort().argsort() + len(self.dates)
-        return np.where(stamps > self._on_our_clock(self.dates[-1:])[0], later, 0)
-
-    @property
-    def _within_days(self) -> bool:
-        """Days and longer periods follow the wall clock, which summer time shifts; shorter ones do not."""
-        return (self.per_year or 366) >= 366
+        """Return the next periods for later dates, in their order, and period 0 for all other dates."""
+        stamps = self._on_our_clock(as_stamps(times))
+        last = self._on_our_clock(self.dates[-1:])[0]
+        return np.where(stamps > last, len(self.dates) + ranks(stamps), 0)
 
     def _on_our_clock(self, stamps: pd.DatetimeIndex) -> pd.DatetimeIndex:
+        """Return timestamps that compare with ours: in our zone if hours count, and else without a zone."""
         zone = self.dates.tz
         if zone and stamps.tz:
             stamps = stamps.tz_convert(zone)
-        if not (zone and self._within_days):
+        if not (zone and is_within_days(self.per_year)):
             return stamps.tz_localize(None)
         return stamps if stamps.tz else _localize(stamps, zone)
 
     def _span(self, date: Date) -> tuple[pd.Timestamp, pd.Timestamp]:
-        """From the first instant that a date covers to the first that it does not."""
+        """Return the first instant that a date covers, and the first after it that it does not."""
         if isinstance(date, pd.Timestamp):
             date = self._on_our_clock(pd.DatetimeIndex([date]))[0]
-            if self._within_days:
+            if is_within_days(self.per_year):
                 return date, date + pd.Timedelta(1, "us").as_unit("us")
             date = date.to_period("D")
         start, end = self._on_our_clock(starts_of(pd.PeriodIndex([date, date + 1])))
         return start, end
 
     def _first_from(self, instant: pd.Timestamp) -> int:
+        """Return the first period whose date is not before an instant on our clock."""
         return bisect_left(self._on_our_clock(self.dates), instant)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Stamps(Instants):
-    """The `dates` fall in `periods`, and other periods lie whole `offset`s from `anchor`.
+    """A regular grid on which the `dates` fall in `periods`. Others lie whole `offset`s from `anchor`.
 
     `anchor` is where the last date would be if no holiday had moved it. `spans` is the same calendar as
     months, quarters or years, through which 2001Q2 finds any day in it. With `is_local`, the zone of the
@@ -191,10 +214,11 @@ class Stamps(Instants):
     is_local: bool = False
 
     def labels(self, first: int, stop: int) -> pd.Index:
-        labels, zone = self._grid(first, stop), self.dates.tz
+        grid = self._grid(first, stop)
         if self.is_local:
-            return labels.tz_localize(None)
-        return _localize(labels, zone) if zone and not labels.tz else labels
+            return grid.tz_localize(None)
+        zone = self.dates.tz
+        return _localize(grid, zone) if zone and not grid.tz else grid
 
     def stamps(self, first: int, stop: int) -> pd.DatetimeIndex:
         return self._grid(first, stop).tz_localize(None)
@@ -206,62 +230,101 @@ class Stamps(Instants):
         return self.spans.find(date) if self.spans else NOWHERE
 
     def locate(self, times: pd.Index) -> Array | None:
+        """Return the period in which each date of new data falls, or None unless each falls in one."""
         if self.spans:
             return self.spans.locate(times)
         if isinstance(times, pd.PeriodIndex):
             return Calendar.locate(self, times)
         stamps = self._on_our_clock(times)
-        first, stop = max(self._first_from(stamps.min()) - 1, 0), self._first_from(stamps.max()) + 1
+        first = max(self._first_from(stamps.min()) - 1, 0)
+        stop = self._first_from(stamps.max()) + 1
         if stop - first > LONGEST_CALENDAR * len(times):
             return None
         grid = self._grid(first, stop)
-        if self._within_days:
+        if is_within_days(self.per_year):
             found = grid.get_indexer(stamps)
         else:  # A holiday may move a date, but not half the way to the next.
-            slack = pd.Timedelta(days=182 // (self.per_year or 365))
+            slack = pd.Timedelta(days=_DAYS_PER_HALF_YEAR // (self.per_year or DAYS_PER_YEAR))
             found = grid.normalize().get_indexer(stamps.normalize(), "nearest", tolerance=slack)
         return None if found.min() < 0 else first + found
 
     def _nominal(self, period: int) -> pd.Timestamp:
+        """Return the date that a period has by the anchor and the offset alone."""
         steps = int(period - self.periods[-1])
         return self.anchor + self.offset * steps if steps else self.anchor
 
     def _grid(self, first: int, stop: int) -> pd.DatetimeIndex:
-        """The rows' own dates where there are rows, on our clock."""
+        """Return a date on our clock for each period: its row's own, or else the nominal one."""
+        count = stop - first
         rows = slice(*np.searchsorted(self.periods, [first, stop]))
-        known, places = self._on_our_clock(self.dates[rows]), self.periods[rows] - first
-        if len(known) == stop - first:
+        known = self._on_our_clock(self.dates[rows])
+        if len(known) == count:
             return known
-        start, count = self._nominal(first), stop - first
-        grid = pd.date_range(start, periods=count, freq=self.offset, name=known.name, unit=known.unit)
-        if grid[places].equals(known):
-            return grid
-        values = grid.to_series()
-        values.iloc[places] = known
-        return pd.DatetimeIndex(values)
+        start = self._nominal(first)
+        nominal = pd.date_range(start, periods=count, freq=self.offset, name=known.name, unit=known.unit)
+        places = self.periods[rows] - first
+        if nominal[places].equals(known):
+            return nominal
+        dates = nominal.to_series()
+        dates.iloc[places] = known
+        return pd.DatetimeIndex(dates)
 
     def _first_from(self, instant: pd.Timestamp) -> int:
-        """By bisection, so that the most distant date costs no more than a near one."""
+        """Find the period by bisection, so that the most distant date costs no more than a near one."""
         stop = int(self.periods[-1]) + 1
         while self._nominal(stop) < instant:
             stop *= 2
-        near = max(bisect_left(range(stop), instant, key=self._nominal) - 1, 0)
-        return near + bisect_left(self._grid(near, near + 3), instant)
+        nominal = bisect_left(range(stop), instant, key=self._nominal)
+        before = max(nominal - 1, 0)  # A row's own date may put the answer one period to either side.
+        return before + bisect_left(self._grid(before, before + 3), instant)
 
 
-def _localize(stamps: pd.DatetimeIndex, zone: object) -> pd.DatetimeIndex:
-    return stamps.tz_localize(zone, np.ones(len(stamps), bool), "shift_forward")
+def is_within_days(per_year: float | None) -> bool:
+    """Return whether periods may be shorter than a day. Longer ones follow the wall clock in summer time."""
+    return not per_year or per_year >= _MORE_THAN_DAILY
 
 
-# Between them, these zones change their clocks at the local times at which most others do.
-ZONES = (
-    "Europe/Paris Europe/London Europe/Helsinki America/New_York America/Mexico_City America/Sao_Paulo "
-    "America/Santiago Asia/Jerusalem Australia/Sydney Pacific/Auckland"
-)
+def ranks(values: Array | pd.Index) -> Array:
+    """Return the position that each value would have if they were sorted."""
+    return values.argsort().argsort()
+
+
+def _is_year(period: pd.Period) -> bool:
+    return period.freqstr.startswith("Y")
+
+
+# Timestamps
+
+
+def as_timestamps(values: Array) -> pd.DatetimeIndex:
+    """Return datetime64 values as an index, in pandas' usual resolution if they fit it.
+
+    pandas 2 finds indexes in two resolutions unequal.
+    """
+    stamps = pd.DatetimeIndex(values.astype("M8[s]"))
+    with suppress(pd.errors.OutOfBoundsDatetime):
+        return stamps.as_unit(_USUAL_RESOLUTION)
+    return stamps
+
+
+def starts_of(periods: pd.PeriodIndex) -> pd.DatetimeIndex:
+    """Return the first instant of each period. In pandas 2, `to_timestamp` reaches back only to 1677."""
+    if periods.freqstr.endswith(("ms", "us", "ns", "B")):
+        return periods.to_timestamp()
+    seconds = periods.asfreq("s", "start").asi8
+    return as_timestamps(seconds.astype("M8[s]")).rename(periods.name)
+
+
+def as_stamps(dates: Dates) -> pd.DatetimeIndex:
+    """Return periods as their first instants, and timestamps as they are."""
+    return starts_of(dates) if isinstance(dates, pd.PeriodIndex) else dates
 
 
 def read_instants(values: Iterable[object]) -> pd.DatetimeIndex:
-    """Timestamps, or ISO text, whose UTC offsets may change with the season."""
+    """Return timestamps or ISO text, whose UTC offsets may change with the season, as one index.
+
+    It is in UTC if they have a zone and some share a day, and otherwise it goes by the wall clock.
+    """
     stamps = [pd.Timestamp(value) for value in values]
     wall = pd.DatetimeIndex([stamp.tz_localize(None) for stamp in stamps])
     if stamps[0].tz is None or wall.normalize().is_unique:
@@ -270,27 +333,37 @@ def read_instants(values: Iterable[object]) -> pd.DatetimeIndex:
 
 
 def in_local_zone(dates: pd.Index) -> pd.DatetimeIndex | None:
-    """Local times with a zone attached, if its changes of clocks explain an hour that repeats or is skipped.
+    """Return local times in a zone whose changes of clocks explain a repeated or skipped hour, or None.
 
     Only the order of the rows tells the two passes through a repeated hour apart.
     """
     if not isinstance(dates, pd.DatetimeIndex) or dates.tz or dates.freq or len(dates) < 3:
         return None
+    hour = np.timedelta64(1, "h")
     steps = np.diff(np.sort(dates.to_numpy()))
-    hour, shortest = np.timedelta64(1, "h"), steps.min()
-    if shortest > hour or (shortest and shortest + hour not in steps):
+    shortest = steps.min()
+    repeats = not shortest
+    if shortest > hour or not (repeats or shortest + hour in steps):
         return None
+
     order = slice(None, None, -1 if dates[0] > dates[-1] else 1)
     forward = dates[order]
-    for zone in ZONES.split():
+    for zone in _ZONES:
         with suppress(Exception):  # The times do not exist there, and the error's class varies with pandas.
             zoned = forward.tz_localize(zone, ambiguous=~forward.duplicated())
-            in_order = zoned.is_monotonic_increasing or forward.is_monotonic_increasing
-            if zoned.is_unique and (_irregular(zoned) < _irregular(dates)) and (dates.is_unique or in_order):
+            is_more_regular = _count_odd_steps(zoned) < _count_odd_steps(dates)
+            is_in_order = zoned.is_monotonic_increasing or forward.is_monotonic_increasing
+            if zoned.is_unique and is_more_regular and (dates.is_unique or is_in_order):
                 return zoned[order]
     return None
 
 
-def _irregular(dates: pd.DatetimeIndex) -> int:
+def _count_odd_steps(dates: pd.DatetimeIndex) -> int:
+    """Return how many steps between the sorted dates differ from the median step."""
     steps = np.diff(np.sort(dates.asi8))
     return int(np.count_nonzero(steps != np.median(steps)))
+
+
+def _localize(stamps: pd.DatetimeIndex, zone: tzinfo) -> pd.DatetimeIndex:
+    """Return wall times in a zone. A repeated hour is its first pass, and a skipped one moves forward."""
+    return stamps.tz_localize(zone, ambiguous=np.ones(len(stamps), bool), nonexistent="shift_forward")

@@ -17,27 +17,36 @@ from .spellings import names_time
 from .text import looks_like_years
 from .timeline import Timeline
 
+# Four digits after a point are a year only at the end, as in 31.03.2020.
+_YEAR_IN_LABEL = re.compile(r"(?<![\d.])(1[6-9]|2[01])\d\d|(?<=\.)\d{4}$")
+
 
 class InsideSample(DateError):
-    """New rows that do not come after the old."""
+    """The new rows do not come after the old."""
 
 
 def periods_after(
     timeline: Timeline, labels: pd.Index, argument: str, sample: str, *, next_ones: bool = False
 ) -> Array | None:
-    """The model's period for each new row, or None if the labels carry no time to compare with the sample's.
+    """Return the model's period for each new row, or None if the labels carry no time like the sample's.
 
-    Each row must have a period of its own after the last observation. With `next_ones`, none may be skipped.
+    Each row must have a period of its own after the last observation, or a `DateError` is raised. With
+    `next_ones`, no period may be skipped. Messages call the new rows `argument`, and the old ones `sample`.
     """
-    options = _located(timeline, labels)
-    if not options:
+    readings = _locate_readings(timeline, labels)
+    if not readings:
         return None
     check_same_years(timeline.labels, labels, argument)
-    nobs, count = timeline.nobs, len(labels)
-    fitting = [each - timeline.start for each in options if each is not None and len(set(each)) == count]
+    nobs = timeline.nobs
+    count = len(labels)
+    fitting = [each - timeline.start for each in readings if each is not None and len(set(each)) == count]
+    # The best reading lies after the sample, and ends soonest.
     periods = min(fitting, key=lambda each: (each.min() < nobs, each.max()), default=None)
-    if periods is not None and periods.min() >= nobs and not (next_ones and periods.max() >= nobs + count):
-        return periods
+    if periods is not None and periods.min() >= nobs:
+        skips = periods.max() >= nobs + count
+        if not (next_ones and skips):
+            return periods
+
     last = timeline.name(nobs - 1)
     wanted = f"cover the {count} period(s) after {last}" if next_ones else f"come after {last}"
     mend = "Correct its dates, or pass its values as an array, oldest first."
@@ -46,42 +55,40 @@ def periods_after(
             f"{argument} has labels such as {as_written(labels[0])!r}, which are not each a period of "
             f"the calendar of {sample}; they must {wanted}. {mend}"
         )
-    first, final = (as_written(labels[row]) for row in (periods.argmin(), periods.argmax()))
+    earliest = as_written(labels[periods.argmin()])
+    latest = as_written(labels[periods.argmax()])
     if periods.min() < nobs:
-        raise InsideSample(f"{argument} starts at {first}, inside {sample}, but must {wanted}. {mend}")
-    raise DateError(f"{argument} runs from {first} to {final}, but must {wanted}. {mend}")
+        raise InsideSample(f"{argument} starts at {earliest}, inside {sample}, but must {wanted}. {mend}")
+    raise DateError(f"{argument} runs from {earliest} to {latest}, but must {wanted}. {mend}")
 
 
 def labels_like(timeline: Timeline, periods: Array) -> Iterator[pd.Index]:
-    """Labels for later periods, in the ways that may match the caller's own. The caller must check them."""
-    first, ours = int(periods.min()), timeline.labels
+    """Yield labels for later periods in each way that may match the sample's. They still need a check."""
+    ours = timeline.labels
+    first = int(periods.min())
     plain = timeline.period_labels(first, int(periods.max()) + 1)[periods - first]
     if type(plain) is type(ours) or (plain.dtype.kind in "iuf" and ours.dtype.kind in "iuf"):
         yield plain
-    if timeline.calendar.per_year in (1, 2, 4, 12):
-        year = int(timeline.calendar.per_year)
-        in_order = sorted(zip(timeline.periods[timeline.dated_rows].tolist(), timeline.dated_rows.tolist()))
-        latest = {period % year: (period, ours[row]) for period, row in in_order}
-        if all(period % year in latest for period in periods):
-            sources = [latest[period % year] for period in periods]
-            yield pd.Index([_years_on(label, (p - own) // year) for p, (own, label) in zip(periods, sources)])
+    if (copied := _copied_from_earlier_years(timeline, periods)) is not None:
+        yield copied
     if isinstance(ours[timeline.dated_rows[0]], str):
         is_weekly = isinstance(plain, pd.PeriodIndex) and plain.freqstr.startswith("W")
         yield plain.to_timestamp().strftime("%G-W%V") if is_weekly else plain.astype(str)
 
 
-def _located(timeline: Timeline, labels: pd.Index) -> list[Array | None]:
-    """The calendar's periods for each reading of the labels; None for a reading that is off it."""
+def _locate_readings(timeline: Timeline, labels: pd.Index) -> list[Array | None]:
+    """Return the calendar's periods for each reading of the labels, and None for a reading that is off it."""
     calendar = timeline.calendar
     if not len(labels) or not (timeline.has_dates or isinstance(calendar, Counts)):
         return []
     kind = labels.dtype.kind
     if isinstance(calendar, Counts):
-        is_named = kind in "iuf" and labels.name is not None and labels.name in timeline.labels.names
-        is_like = kind == "m" if calendar.tick else is_named
-        return [calendar.count_to(labels)] if is_like else []
+        has_our_name = kind in "iuf" and labels.name is not None and labels.name in timeline.labels.names
+        are_like_ours = kind == "m" if calendar.tick else has_our_name
+        return [calendar.count_to(labels)] if are_like_ours else []
     if isinstance(calendar, Years) and kind in "iuf":
-        return [calendar.count_to(labels)] if names_time(labels.name) or looks_like_years(labels) else []
+        are_years = names_time(labels.name) or looks_like_years(labels)
+        return [calendar.count_to(labels)] if are_years else []
     if isinstance(labels, pd.RangeIndex) and labels.name is None:
         return []
     readings = timeline.read_like(labels)
@@ -90,11 +97,29 @@ def _located(timeline: Timeline, labels: pd.Index) -> list[Array | None]:
     return [calendar.locate(dates) for dates in readings]
 
 
+def _copied_from_earlier_years(timeline: Timeline, periods: Array) -> pd.Index | None:
+    """Return the sample's last label of each period's season with the year moved on, or None without one."""
+    if timeline.calendar.per_year not in (1, 2, 4, 12):
+        return None
+    per_year = int(timeline.calendar.per_year)
+    rows = timeline.dated_rows
+    in_order = sorted(zip(timeline.periods[rows].tolist(), rows.tolist()))
+    last_row_of_season = {period % per_year: row for period, row in in_order}
+    if any(period % per_year not in last_row_of_season for period in periods):
+        return None
+    labels = []
+    for period in periods:
+        row = last_row_of_season[period % per_year]
+        years = (period - timeline.periods[row]) // per_year
+        labels.append(_years_on(timeline.labels[row], years))
+    return pd.Index(labels)
+
+
 def _years_on(label: object, years: int) -> object:
-    """The same label some years later."""
+    """Return the same label some years later, if it is text, a number or a tuple of those."""
     if isinstance(label, tuple):
-        return tuple(_years_on(part, years) for part in label)
+        return tuple(_years_on(level, years) for level in label)
     if not isinstance(label, str | int | float | np.number):
         return label
-    text = re.sub(r"(?<![\d.])(1[6-9]|2[01])\d\d|(?<=\.)\d{4}$", lambda y: str(int(y[0]) + years), str(label))
+    text = _YEAR_IN_LABEL.sub(lambda year: str(int(year[0]) + years), str(label))
     return type(label)(text)

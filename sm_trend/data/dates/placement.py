@@ -1,6 +1,7 @@
 """Give each row a period, whatever its label: a date, a duration, a count of periods, or none of these.
 
-Labels that are not dates: counts of periods, durations, and those that say nothing of time.
+`place_rows` is the way in. It chooses among the readings of dates, and falls back on counts and then on the
+order of the rows. `doubt_about` says when that last resort may be wrong.
 """
 
 from __future__ import annotations
@@ -15,9 +16,33 @@ import numpy as np
 import pandas as pd
 
 from ..._typing import Array, Frequency
-from .calendars import Calendar, Counts, Dates, Instants, Periods, Stamps, Years, in_local_zone, starts_of
+from .calendars import (
+    DAYS_PER_YEAR,
+    LARGEST_COUNT,
+    Calendar,
+    Counts,
+    Dates,
+    Instants,
+    Periods,
+    Stamps,
+    Years,
+    as_stamps,
+    in_local_zone,
+    ranks,
+)
 from .fiscal import is_fiscal
-from .frequency import Placement, Step, common_step, is_rows, label_unit, place_dates, read_freq
+from .frequency import (
+    DAYS_IN_52_WEEKS,
+    LEAST_SHARE_OF_COUNTS,
+    PER_YEAR,
+    Placement,
+    Step,
+    common_step,
+    is_rows,
+    label_unit,
+    place_dates,
+    read_freq,
+)
 from .parsing import as_numbers, is_decimal, plain_labels, read_dates
 from .problems import (
     DateError,
@@ -28,8 +53,17 @@ from .problems import (
     refuse_missing,
     remedy,
 )
-from .spellings import YEAR, meanings, mentions_time, names_ids, names_time
+from .spellings import LEAST_QUARTER_CODE, YEAR, meanings, mentions_time, names_ids, names_time
 from .text import looks_like_years
+
+_MOST_YEAR_ERROR = 0.011  # Two decimal years that are rounded to two places are off by 0.01 between them.
+_MOST_STEP_ERROR = 1e-3  # Relative. Steps between decimal labels that agree so far are taken as equal.
+_FEWEST_YEARS_AS_IDS = 10  # Under a name such as "id", a shorter run of years may be chance.
+_MOST_STEPS_DROPPED = 10  # What is left of a default index starts within so many of its mean steps of 0.
+_DAYS_BELOW_A_MONTH = 29  # A longer duration stands for months, and its number a year is rounded.
+_LABELS_TRIED = 200  # The first labels show whether a text may be time.
+_HEXADECIMAL = re.compile(r"(?=.*[a-f])[0-9a-f-]{8,}", re.IGNORECASE)  # A hash or a UUID.
+_NUMBERED = re.compile(r"(?P<before>\D*?)(?P<number>-?\d+)(?P<after>\D*)")  # Such as "week 9".
 
 
 def place_rows(
@@ -43,98 +77,106 @@ def place_rows(
     try:
         return _place(labels, freq, is_time)
     except DateError:
-        notes = None if empty is None else _notes(labels, empty)
+        notes = None if empty is None else _find_notes(labels, empty)
         if notes is None or not notes.any() or notes.all():
             raise
-    found = _place(labels[~notes], freq, is_time)
-    periods = found.periods.max() + notes.cumsum()
-    periods[~notes] = found.periods
-    return replace(found, periods=periods, notes=notes)
+    dated = _place(labels[~notes], freq, is_time)
+    periods = dated.periods.max() + notes.cumsum()  # The notes follow the last dated row.
+    periods[~notes] = dated.periods
+    return replace(dated, periods=periods, notes=notes)
 
 
 def place_rows_as_saved(labels: pd.Index, freq: Frequency | None, is_time: bool, periods: Array) -> Placement:
-    """Keep the `periods` that a saved result gave its rows, even where the labels are now read otherwise."""
+    """Find a calendar on which the rows keep their saved `periods`, even if the labels now read otherwise."""
     order = np.argsort(periods, kind="stable")
-    rows, ordered = order.argsort(), labels if (np.diff(periods) > 0).all() else labels[order]
+    unsort = order.argsort()
+    ordered = labels if (np.diff(periods) > 0).all() else labels[order]
     attempts = [
         partial(place_rows, ordered, freq, is_time=is_time, empty=np.ones(len(labels), bool)),
         partial(place_as_given, ordered, freq, is_time=is_time),
-        *(partial(_in_unit, ordered, unit) for unit in ("Q", "M", "W", "D", "h", None)),
+        *(partial(_at_face_value, ordered, unit) for unit in ("Q", "M", "W", "D", "h", None)),
         partial(place_rows, ordered, "rows", is_time=is_time),
     ]
     for attempt in attempts:
         with suppress(ValueError):
-            if np.array_equal((found := attempt()).periods[rows], periods):
-                return Placement(
-                    found.calendar, periods, None, None if found.notes is None else found.notes[rows]
-                )
-    return Placement(place_as_given(pd.RangeIndex(len(labels)), freq).calendar, periods)
+            found = attempt()
+            if np.array_equal(found.periods[unsort], periods):
+                notes = None if found.notes is None else found.notes[unsort]
+                return Placement(found.calendar, periods, notes=notes)
+    undated = place_as_given(pd.RangeIndex(len(labels)), freq)
+    return Placement(undated.calendar, periods)
 
 
-def _in_unit(labels: pd.Index, unit: str | None) -> Placement:
-    """Dates at their face value, without regard to working weeks or changes of clocks."""
-    if not (readings := read_dates(labels, unit)):
-        raise UnreadableDates("The labels are not dates.")
-    return _labelled_by_years(_choose(readings, labels, Step(unit) if unit else None), labels)
+def place_as_given(labels: pd.Index, freq: Frequency | None = None, *, is_time: bool = False) -> Placement:
+    """Place rows without reading dates: as counts of periods with `is_time`, and else one after another."""
+    per_year = None if freq is None or is_rows(freq) else read_freq(freq).per_year
+    if is_time:
+        return _place_counts(labels, per_year)
+    if isinstance(labels, pd.RangeIndex) and labels.step > 0:
+        calendar = Calendar(per_year, labels.start, labels.step)
+    elif _are_whole(labels) and labels.is_monotonic_increasing:
+        calendar = Calendar(per_year, int(labels[-1]) + 1 - len(labels))  # Forecasts count on from the last.
+    else:
+        calendar = Calendar(per_year)
+    return Placement(calendar, np.arange(len(labels)))
 
 
 def settle_dates(labels: pd.Index) -> pd.Index:
-    """Replace text by dates, where the distinct labels allow it and are not fiscal. They may repeat."""
+    """Return text as dates, if the distinct labels allow it and are not fiscal. The labels may repeat."""
     if labels.dtype.kind in "iufmM" or isinstance(labels, pd.PeriodIndex):
         return labels
     distinct = labels.dropna().unique()
     readings = read_dates(distinct)
     if not readings or is_fiscal(distinct):
         return labels
-    return _settled(readings, distinct).take(distinct.get_indexer(labels), fill_value=pd.NaT)
+    return _one_reading(readings, distinct).take(distinct.get_indexer(labels), fill_value=pd.NaT)
 
 
 def _place(labels: pd.Index, freq: Frequency | None, is_time: bool) -> Placement:
+    """Do the work of `place_rows` for labels that have no notes among them."""
     if is_rows(freq):
         return _in_date_order(labels, is_time)
-    step, plain = None if freq is None else read_freq(freq), plain_labels(labels)
-    per_year = step and step.per_year
+    step = None if freq is None else read_freq(freq)
+    plain = plain_labels(labels)
+    per_year = step.per_year if step else None
     unit = label_unit(per_year) if step else None
-    if is_time and plain.name is None and plain.dtype.kind in "iu" and plain.max() < 16000:
-        return place_counts(plain, per_year)  # The numbers of the rows, which may happen to look like years.
-    if not is_time and are_identifiers(plain):
+
+    if is_time and plain.name is None and plain.dtype.kind in "iu" and plain.max() < LEAST_QUARTER_CODE:
+        return _place_counts(plain, per_year)  # The numbers of the rows, which may happen to look like years.
+    if not is_time and _are_identifiers(plain):
         return place_as_given(plain, freq)
+
     readings = read_dates(plain, unit)
     if not readings and is_time and not isinstance(plain, pd.RangeIndex):
-        readings = read_dates(plain.rename("date"), unit)
+        readings = read_dates(plain.rename("date"), unit)  # The caller has said as much as this name would.
     if not readings:
-        counts = as_counts(plain, is_time)
-        return place_as_given(plain, freq) if counts is None else place_counts(counts, per_year)
-    if (zoned := in_local_zone(readings[0])) is not None and len(readings) == 1:
+        counts = _as_counts(plain, is_time)
+        return place_as_given(plain, freq) if counts is None else _place_counts(counts, per_year)
+
+    if len(readings) == 1 and (zoned := in_local_zone(readings[0])) is not None:
         found = place_dates(zoned, plain, step)
         assert isinstance(found.calendar, Stamps)
         return replace(found, calendar=replace(found.calendar, is_local=True))
     return _labelled_by_years(_choose(readings, plain, step), labels)
 
 
-def _in_date_order(labels: pd.Index, is_time: bool) -> Placement:
-    """Equally spaced rows, sorted where the labels carry time."""
-    try:
-        labels = plain_labels(labels)
-        readings = [] if not is_time and are_identifiers(labels) else read_dates(labels)
-    except UnreadableDates:
-        readings = []
-    if not readings:
-        counts = None if isinstance(labels, pd.MultiIndex) else as_counts(labels, is_time)
-        if counts is not None and counts.dtype.kind in "iufm" and counts.is_unique and not counts.hasnans:
-            return Placement(Calendar(), counts.argsort().argsort())
-        return Placement(Calendar(), np.arange(len(labels))[:: -1 if years_fall(labels) else 1])
-    in_order = [dates for dates in readings if dates.is_monotonic_increasing or dates.is_monotonic_decreasing]
-    dates = _settled(in_order[:1] or readings, labels)
-    stamps = starts_of(dates) if isinstance(dates, pd.PeriodIndex) else dates
-    if not stamps.is_unique and (zoned := in_local_zone(stamps)) is not None:
-        return Placement(Calendar(), zoned.argsort().argsort(), dates)
-    refuse_duplicates(stamps, labels)
-    return Placement(Instants(dates=stamps.sort_values()), stamps.argsort().argsort(), dates)
+def _find_notes(labels: pd.Index, empty: Array) -> Array:
+    """Return a mask of blank rows, titles and footnotes: `empty` rows whose label is missing or no date."""
+    if isinstance(labels, pd.MultiIndex):
+        return empty & labels.to_frame().isna().any(axis=1).to_numpy()
+    notes = empty & labels.isna()
+    if labels.dtype.kind == "O":
+        for row in np.flatnonzero(empty):
+            label = labels[row]
+            notes[row] |= isinstance(label, str) and not (meanings(label) or is_decimal(label))
+    return notes
+
+
+# Labels that are dates
 
 
 def _choose(readings: list[Dates], labels: pd.Index, step: Step | None) -> Placement:
-    """A reading with no absent period wins; failing that, the only one with more rows than holes."""
+    """Place the one reading that has no absent period, or else the one that has more rows than holes."""
     refuse_duplicates(readings[0], labels)
     if len(readings) == 1:
         return place_dates(readings[0], labels, step)
@@ -142,165 +184,219 @@ def _choose(readings: list[Dates], labels: pd.Index, step: Step | None) -> Place
     for dates in readings:
         with suppress(UnevenDates):
             placed.append(place_dates(dates, labels, step))
-    regular = [one for one in placed if not one.absent] or [one for one in placed if one.absent < len(labels)]
+    complete = [each for each in placed if not each.absent]
+    regular = complete or [each for each in placed if each.absent < len(labels)]
     if len(regular) == 1:
         return regular[0]
-    row = int(np.argmax(readings[0].astype(str) != readings[1].astype(str)))
-    first, second = (as_written(dates[row]) for dates in readings[:2])
-    differ = len({one.calendar.per_year for one in placed}) > 1
-    by_freq = "give a model their frequency as freq=, or " if differ else ""
+
+    first, second = readings[:2]
+    row = int(np.argmax(first.astype(str) != second.astype(str)))
+    outcome = "both readings give" if regular else "neither reading gives"
+    frequencies = {each.calendar.per_year for each in placed}
+    by_freq = "give a model their frequency as freq=, or " if len(frequencies) > 1 else ""
     raise DateError(
-        f"The dates are ambiguous: {as_written(labels[row])!r} may be {first} or {second}, and "
-        f"{'both readings give' if regular else 'neither reading gives'} a regular calendar. To settle it, "
+        f"The dates are ambiguous: {as_written(labels[row])!r} may be {as_written(first[row])} or "
+        f"{as_written(second[row])}, and {outcome} a regular calendar. To settle it, "
         f"{by_freq}{remedy('dates')}."
     )
 
 
-def _settled(readings: list[Dates], labels: pd.Index) -> Dates:
-    """The only reading, even if it is on no calendar, or else the chosen one."""
+def _one_reading(readings: list[Dates], labels: pd.Index) -> Dates:
+    """Return the only reading, even if it is on no calendar, or else the one that `_choose` places."""
     return readings[0] if len(readings) == 1 else _choose(readings, labels, None).dates
 
 
+def _at_face_value(labels: pd.Index, unit: str | None) -> Placement:
+    """Place dates in a unit, without regard to working weeks or changes of clocks."""
+    readings = read_dates(labels, unit)
+    if not readings:
+        raise UnreadableDates("The labels are not dates.")
+    step = Step(unit) if unit else None
+    return _labelled_by_years(_choose(readings, labels, step), labels)
+
+
 def _labelled_by_years(found: Placement, labels: pd.Index) -> Placement:
-    """Let forecasts go on in whole or decimal years, if that is what the labels are."""
+    """Return the placement with a calendar that goes on in whole or decimal years, if the labels are such."""
     calendar = found.calendar
     if labels.dtype.kind not in "iuf" or not isinstance(calendar, Periods):
         return found
     years = Years(**vars(calendar), first=labels.min(), name=labels.name)
-    misfit = labels.to_numpy(dtype=float) - years.first - found.periods / (calendar.per_year or 1)
-    return replace(found, calendar=years) if np.abs(misfit).max() < 0.011 else found
+    errors = labels.to_numpy(dtype=float) - years.first - found.periods / (calendar.per_year or 1)
+    return replace(found, calendar=years) if np.abs(errors).max() < _MOST_YEAR_ERROR else found
 
 
-def _notes(labels: pd.Index, empty: Array) -> Array:
-    """Blank rows, titles and footnotes: rows without values whose label is missing or is no date."""
-    if isinstance(labels, pd.MultiIndex):
-        return empty & labels.to_frame().isna().any(axis=1).to_numpy()
-    notes = empty & labels.isna()
-    for row in np.flatnonzero(empty) if labels.dtype.kind == "O" else ():
-        label = labels[row]
-        notes[row] |= isinstance(label, str) and not (meanings(label) or is_decimal(label))
-    return notes
+def _in_date_order(labels: pd.Index, is_time: bool) -> Placement:
+    """Place the rows for ``freq="rows"``: equally spaced, and sorted where the labels carry time."""
+    try:
+        labels = plain_labels(labels)
+        readings = [] if not is_time and _are_identifiers(labels) else read_dates(labels)
+    except UnreadableDates:
+        readings = []
+    if not readings:
+        return Placement(Calendar(), _undated_order(labels, is_time))
+
+    in_order = [dates for dates in readings if _is_sorted(dates)]
+    dates = in_order[0] if in_order else _one_reading(readings, labels)
+    stamps = as_stamps(dates)
+    if not stamps.is_unique and (zoned := in_local_zone(stamps)) is not None:
+        return Placement(Calendar(), ranks(zoned), dates)
+    refuse_duplicates(stamps, labels)
+    return Placement(Instants(dates=stamps.sort_values()), ranks(stamps), dates)
 
 
-_HEXADECIMAL = re.compile(r"(?=.*[a-f])[0-9a-f-]{8,}", re.IGNORECASE)
-
-
-def place_as_given(labels: pd.Index, freq: Frequency | None = None, *, is_time: bool = False) -> Placement:
-    """Without reading dates: as counts of periods with `is_time`, and otherwise one row after another."""
-    per_year = None if freq is None or is_rows(freq) else read_freq(freq).per_year
-    if is_time:
-        return place_counts(labels, per_year)
+def _undated_order(labels: pd.Index, is_time: bool) -> Array:
+    """Return each row's place in time: by its count if it has one, or else by the years in the text."""
+    counts = None if isinstance(labels, pd.MultiIndex) else _as_counts(labels, is_time)
+    if counts is not None and counts.dtype.kind in "iufm" and counts.is_unique and not counts.hasnans:
+        return ranks(counts)
     rows = np.arange(len(labels))
-    if isinstance(labels, pd.RangeIndex) and labels.step > 0:
-        return Placement(Calendar(per_year, labels.start, labels.step), rows)
-    ends_in_order = _are_whole(labels) and labels.is_monotonic_increasing
-    return Placement(Calendar(per_year, int(labels[-1]) + 1 - len(labels) if ends_in_order else 0), rows)
+    return rows[::-1] if years_fall(labels) else rows
 
 
-def are_identifiers(labels: pd.Index) -> bool:
-    """Whether whole numbers are not to be read as dates, although they might be.
-
-    Years cannot be told from what `dropna` or `sample` leave of the numbers of rows, unless they run up or
-    down by one. Under a name such as "id" they must do so for ten rows.
-    """
-    if labels.dtype.kind not in "iu":
-        return False
-    is_id = names_ids(labels.name)
-    if looks_like_years(labels) and (labels.name is None or (is_id and len(labels) >= 10)):
-        return set(np.diff(labels.to_numpy(dtype=float, na_value=np.nan))) not in ({1}, {-1})
-    return is_id
+def _is_sorted(labels: pd.Index) -> bool:
+    return labels.is_monotonic_increasing or labels.is_monotonic_decreasing
 
 
-def are_row_numbers(labels: pd.Index) -> bool:
-    """Whether labels are what `dropna`, `sort_values` or `sample` leave of a default index, or are ids."""
-    if labels.dtype.kind not in "iu" or labels.hasnans or not labels.is_unique:
-        return False
-    if labels.name is not None or len(labels) < 2:
-        return names_ids(labels.name)
-    steps = np.diff(np.sort(labels.to_numpy()))
-    starts_early = 0 <= labels.min() < max(len(labels), 10 * steps.mean())
-    is_sorted = labels.is_monotonic_increasing or labels.is_monotonic_decreasing
-    return starts_early and (1 in steps or not is_sorted)
+# Labels that count periods
 
 
-def as_counts(labels: pd.Index, is_time: bool) -> pd.Index | None:
-    """The labels, if they measure time. Other numbers, such as those of the rows, say nothing of it."""
+def _as_counts(labels: pd.Index, is_time: bool) -> pd.Index | None:
+    """Return the labels as numbers or durations if they measure time, and None for others such as ids."""
     if labels.dtype.kind == "m":
         return labels
-    if not (is_time or names_time(labels.name)):
+    if is_time:
+        return as_numbers(labels)
+    if not names_time(labels.name):
         return None
     numbers = as_numbers(labels)
-    return numbers if is_time or (_are_whole(known := numbers.dropna()) and _are_dense(known)) else None
+    present = numbers.dropna()
+    return numbers if _are_whole(present) and _are_dense(present) else None
 
 
-def place_counts(labels: pd.Index, per_year: float | None) -> Placement:
-    if labels.dtype.kind != "m" and not _are_whole(labels.dropna()):
+def _place_counts(labels: pd.Index, per_year: float | None) -> Placement:
+    """Place whole numbers or durations in their common step. Durations show `per_year` if it is None."""
+    are_durations = labels.dtype.kind == "m"
+    if not are_durations and not _are_whole(labels.dropna()):
         raise UnreadableDates(
             f"time must name a column of dates or of whole numbers, but {labels.name!r} holds {labels[0]!r}. "
             f"Name another, or {remedy('dates')}."
         )
     refuse_missing(labels)
     refuse_duplicates(labels, labels)
-    tick = pd.Timedelta(1, labels.unit).as_unit(labels.unit) if labels.dtype.kind == "m" else None
-    numbers = labels.to_numpy(dtype=np.int64) if tick is None else labels.asi8
-    origin, step = int(numbers.min()), common_step(numbers, labels, 0.25)
+    tick = pd.Timedelta(1, labels.unit).as_unit(labels.unit) if are_durations else None
+    counts = labels.asi8 if are_durations else labels.to_numpy(dtype=np.int64)
+    origin = int(counts.min())
+    step = common_step(counts, labels, LEAST_SHARE_OF_COUNTS)
     if tick is not None and per_year is None:
-        days = step * tick / pd.Timedelta(days=1)
-        per_year = round(365.25 / days, 1) if days > 29 else (365 if days % 7 else 364) / days
-    return Placement(Counts(per_year, origin, step, tick=tick), (numbers - origin) // step)
+        per_year = _steps_per_year(step * tick / pd.Timedelta(days=1))
+    return Placement(Counts(per_year, origin, step, tick=tick), (counts - origin) // step)
 
 
-def years_fall(labels: pd.Index) -> bool:
-    """Whether text that is not read as dates has a year in each label, and has the latest first."""
-    found = [YEAR.search(as_written(label)) for label in labels] if labels.dtype.kind == "O" else [None]
-    years = [int(each[0]) for each in found if each]
-    return all(found) and years[0] > years[-1] and years == sorted(years, reverse=True)
-
-
-def doubt_about(labels: pd.Index) -> str | None:
-    """Why it may be wrong to take rows as consecutive under these labels, which were not read as time."""
-    if isinstance(labels, pd.RangeIndex) and labels.step > 0:
-        return None
-    if not (labels := plain_labels(labels)).is_unique:
-        if labels.dtype.kind == "O" and labels.nunique() == 1 and not mentions_time(str(labels[0])):
-            return None  # The name of the series.
-        first = labels[labels.duplicated().argmax()]
-        return f"repeats the label {first}, as if several series were stacked in one (see fit_panel)"
-    if labels.dtype.kind in "iuf":
-        numbers = labels.to_numpy(dtype=float, na_value=np.nan)
-    else:
-        texts = list(map(str, labels.dropna()))
-        if not _may_be_times(texts[:200], labels.name):
-            return None
-        # Labels that differ only in a number, such as "week 9", are as good as that number.
-        parts = [part for text in texts if (part := re.fullmatch(r"(\D*?)(-?\d+)(\D*)", text))]
-        if len(parts) < len(labels) or len({part.group(1, 3) for part in parts}) > 1:
-            return f"has labels such as {labels[0]!r} that may be times but cannot be read"
-        numbers = np.array([float(part[2]) for part in parts])
-    steps = np.diff(numbers)
-    if not (steps == steps[:1]).all():
-        rounding = 1e-3 if (numbers % 1).any() else 0
-        if (uneven := ~np.isclose(steps, np.median(steps), rtol=rounding, atol=0)).any():
-            return f"is not evenly spaced at {labels[uneven.argmax() + 1]}"
-    return "runs backwards" if (steps < 0).any() and not are_row_numbers(labels) else None
-
-
-def _may_be_times(texts: list[str], name: Hashable) -> bool:
-    if names_time(name):
-        return True
-    suspects = [text for text in texts if mentions_time(text) and not _HEXADECIMAL.fullmatch(text)]
-    return 2 * len(suspects) > len(texts) and not (names_ids(name) or all(map(names_ids, suspects)))
+def _steps_per_year(days: float) -> float:
+    """Return how many steps of so many days make a year."""
+    if days > _DAYS_BELOW_A_MONTH:
+        return round(DAYS_PER_YEAR / days, 1)
+    return (DAYS_IN_52_WEEKS if days % 7 == 0 else PER_YEAR["D"]) / days
 
 
 def _are_dense(numbers: pd.Index) -> bool:
-    """Counts have more rows than holes. Codes such as 9912, 0001 do not, and may not even sort by time."""
+    """Return whether numbers have more rows than holes. Codes such as 9912, 0001 do not, and sort wrongly."""
     steps = np.diff(np.sort(numbers.to_numpy(dtype=float)))
     steps = steps[steps > 0]
-    return not len(steps) or steps.sum() <= 2 * (len(steps) + 1) * np.median(steps)
+    n_distinct = len(steps) + 1
+    return not len(steps) or steps.sum() <= 2 * n_distinct * np.median(steps)
 
 
 def _are_whole(labels: pd.Index) -> bool:
     if labels.dtype.kind not in "iuf" or labels.hasnans:
         return False
     numbers = labels.to_numpy(dtype=float)
-    return bool((np.abs(numbers) < 2.0**62).all() and (numbers == numbers.round()).all())
+    return bool((np.abs(numbers) < LARGEST_COUNT).all() and (numbers == numbers.round()).all())
+
+
+# Labels that are not read as time
+
+
+def are_row_numbers(labels: pd.Index) -> bool:
+    """Return whether labels are ids, or what `dropna`, `sort_values` or `sample` leave of a default index."""
+    if labels.dtype.kind not in "iu" or labels.hasnans or not labels.is_unique:
+        return False
+    if labels.name is not None or len(labels) < 2:
+        return names_ids(labels.name)
+    steps = np.diff(np.sort(labels.to_numpy()))
+    starts_early = 0 <= labels.min() < max(len(labels), _MOST_STEPS_DROPPED * steps.mean())
+    return starts_early and (1 in steps or not _is_sorted(labels))
+
+
+def years_fall(labels: pd.Index) -> bool:
+    """Return whether text that is not read as dates has a year in each label, and has the latest first."""
+    if labels.dtype.kind != "O":
+        return False
+    matches = [YEAR.search(as_written(label)) for label in labels]
+    years = [int(match[0]) for match in matches if match]
+    return all(matches) and years[0] > years[-1] and years == sorted(years, reverse=True)
+
+
+def doubt_about(labels: pd.Index) -> str | None:
+    """Return why it may be wrong to take the rows under these labels as consecutive, or None.
+
+    The labels were not read as time. The reason completes a sentence that begins "The index".
+    """
+    if isinstance(labels, pd.RangeIndex) and labels.step > 0:
+        return None
+    labels = plain_labels(labels)
+    if not labels.is_unique:
+        if labels.dtype.kind == "O" and labels.nunique() == 1 and not mentions_time(str(labels[0])):
+            return None  # The name of the series.
+        repeated = labels[labels.duplicated().argmax()]
+        return f"repeats the label {repeated}, as if several series were stacked in one (see fit_panel)"
+    if labels.dtype.kind in "iuf":
+        return _doubt_about_steps(labels.to_numpy(dtype=float, na_value=np.nan), labels)
+
+    texts = list(map(str, labels.dropna()))
+    if not _may_be_times(texts[:_LABELS_TRIED], labels.name):
+        return None
+    # Labels that differ only in a number, such as "week 9", are as good as that number.
+    matches = [match for text in texts if (match := _NUMBERED.fullmatch(text))]
+    wordings = {match.group("before", "after") for match in matches}
+    if len(matches) < len(labels) or len(wordings) > 1:
+        return f"has labels such as {labels[0]!r} that may be times but cannot be read"
+    return _doubt_about_steps(np.array([float(match["number"]) for match in matches]), labels)
+
+
+def _doubt_about_steps(numbers: Array, labels: pd.Index) -> str | None:
+    """Return the doubt of `doubt_about` if the numbers in the labels are uneven or fall, and else None."""
+    steps = np.diff(numbers)
+    if not (steps == steps[:1]).all():
+        tolerance = _MOST_STEP_ERROR if (numbers % 1).any() else 0
+        uneven = ~np.isclose(steps, np.median(steps), rtol=tolerance, atol=0)
+        if uneven.any():
+            return f"is not evenly spaced at {labels[uneven.argmax() + 1]}"
+    if (steps < 0).any() and not are_row_numbers(labels):
+        return "runs backwards"
+    return None
+
+
+def _are_identifiers(labels: pd.Index) -> bool:
+    """Return whether whole numbers are not to be read as dates, although they might be.
+
+    Years cannot be told from what `dropna` or `sample` leave of the numbers of rows, unless they run up or
+    down by one. Under a name such as "id" they must do so for many rows.
+    """
+    if labels.dtype.kind not in "iu":
+        return False
+    is_id = names_ids(labels.name)
+    may_show_years = labels.name is None or (is_id and len(labels) >= _FEWEST_YEARS_AS_IDS)
+    if looks_like_years(labels) and may_show_years:
+        steps = set(np.diff(labels.to_numpy(dtype=float, na_value=np.nan)))
+        return steps not in ({1}, {-1})
+    return is_id
+
+
+def _may_be_times(texts: list[str], name: Hashable) -> bool:
+    """Return whether the name of an index, or most of its labels, speak of time and not of ids."""
+    if names_time(name):
+        return True
+    suspects = [text for text in texts if mentions_time(text) and not _HEXADECIMAL.fullmatch(text)]
+    are_ids = names_ids(name) or all(map(names_ids, suspects))
+    return len(suspects) > len(texts) / 2 and not are_ids

@@ -5,76 +5,91 @@ from __future__ import annotations
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+from typing import NamedTuple
 
 import pandas as pd
 
 from ..._warnings import CalendarWarning, warn
 
+# The remedy that works for any labels.
 AS_ROWS = (
     'take the rows as equally spaced: put them oldest first, and give a model freq="rows" or a function the '
     "bare values"
 )
+_MOST_NOTES = 12  # So many unreadable rows may be titles or notes even in a short file.
+_ROWS_AMONG_NOTES = 6  # Titles and notes may have so many blank or readable rows among them.
 
-# Each remedy for pandas, for polars, and for any other input.
-_LIBRARIES = ("pandas", "polars", "other")
+
+class _Remedy(NamedTuple):
+    """One piece of advice, worded for each library that the data may come from."""
+
+    pandas: str
+    polars: str
+    other: str
+
+
 _REMEDIES = {
-    "dates": (
-        "convert the labels with pandas.to_datetime and its format= or dayfirst=",
-        "convert the labels with str.to_date and a format",
-        "convert the labels to dates",
+    "dates": _Remedy(
+        pandas="convert the labels with pandas.to_datetime and its format= or dayfirst=",
+        polars="convert the labels with str.to_date and a format",
+        other="convert the labels to dates",
     ),
-    "serial": (
-        'convert them with pandas.to_datetime(unit="D") and its origin=, which is "1899-12-30" for Excel',
-        "add them as pl.duration(days=) to their origin, which is pl.date(1899, 12, 30) for Excel",
-        "add them as days to their origin, which is 1899-12-30 for Excel",
+    "serial": _Remedy(
+        pandas='convert them with pandas.to_datetime(unit="D") and its origin=, which is "1899-12-30" for '
+        "Excel",
+        polars="add them as pl.duration(days=) to their origin, which is pl.date(1899, 12, 30) for Excel",
+        other="add them as days to their origin, which is 1899-12-30 for Excel",
     ),
-    "index": (
-        "make the dates the index, with set_index",
-        'name the column of dates with time=, as in HPModel.from_formula("y", data, time="date")',
-        "pass the values without the dates, and their frequency as freq=",
+    "index": _Remedy(
+        pandas="make the dates the index, with set_index",
+        polars='name the column of dates with time=, as in HPModel.from_formula("y", data, time="date")',
+        other="pass the values without the dates, and their frequency as freq=",
     ),
-    "transpose": (
-        "keep only those columns, and transpose them with .T",
-        "bring them into rows with unpivot, and name them with time= in fit_panel",
-        "put the dates in the rows",
+    "transpose": _Remedy(
+        pandas="keep only those columns, and transpose them with .T",
+        polars="bring them into rows with unpivot, and name them with time= in fit_panel",
+        other="put the dates in the rows",
     ),
-    "numbers": (
-        "give pandas.read_csv thousands= and decimal=, and any marks of missing values as na_values=",
-        "say how numbers are written with decimal_comma= in polars.read_csv, or clean them with str.replace",
-        "write the numbers with a decimal point and without separators of thousands",
+    "numbers": _Remedy(
+        pandas="give pandas.read_csv thousands= and decimal=, and any marks of missing values as na_values=",
+        polars="say how numbers are written with decimal_comma= in polars.read_csv, or clean them with "
+        "str.replace",
+        other="write the numbers with a decimal point and without separators of thousands",
     ),
-    "missing": ("list it in na_values=", "list it in null_values=", "replace it with NaN"),
-    "title": ("leave them out with skiprows=", "leave them out with skip_rows=", "leave them out"),
-    "footer": ("leave them out with nrows=", "leave them out with n_rows=", "leave them out"),
-    "separator": ("the sep= of read_csv", "the separator= of read_csv", "its separator"),
+    "missing": _Remedy("list it in na_values=", "list it in null_values=", "replace it with NaN"),
+    "title": _Remedy("leave them out with skiprows=", "leave them out with skip_rows=", "leave them out"),
+    "footer": _Remedy("leave them out with nrows=", "leave them out with n_rows=", "leave them out"),
+    "separator": _Remedy("the sep= of read_csv", "the separator= of read_csv", "its separator"),
 }
 _library = ContextVar("library", default="pandas")
 
 
 class DateError(ValueError):
-    """Labels that carry time, but give the rows no place in it."""
+    """The labels carry time, but give the rows no place in it."""
 
 
 class UnreadableDates(DateError):
-    """Labels that are meant as dates but fit no known spelling."""
+    """The labels are meant as dates, but fit no known spelling."""
 
 
 class UnevenDates(DateError):
-    """Dates that lie on no regular calendar."""
+    """The dates lie on no regular calendar."""
 
 
 def remedy(name: str) -> str:
-    return _REMEDIES[name][_LIBRARIES.index(_library.get())]
+    """Return the advice of this name, worded for the library that `remedies_for` has set."""
+    return getattr(_REMEDIES[name], _library.get())
 
 
 def library_of(data: object) -> str:
-    """A dict of columns counts as pandas, which is what it becomes."""
+    """Return "pandas", "polars" or "other". A dict of columns counts as pandas, which is what it becomes."""
     package = "pandas" if isinstance(data, dict) else type(data).__module__.partition(".")[0]
-    return package if package in _LIBRARIES else "other"
+    return package if package in _Remedy._fields else "other"
 
 
 @contextmanager
 def remedies_for(library: str) -> Iterator[None]:
+    """Word the remedies within the block for a library, as `library_of` names it."""
     token = _library.set(library)
     try:
         yield
@@ -83,10 +98,12 @@ def remedies_for(library: str) -> Iterator[None]:
 
 
 def warn_of_dates(message: str) -> None:
+    """Give the message as a `CalendarWarning`."""
     warn(CalendarWarning(message))
 
 
 def refuse_missing(labels: pd.Index) -> None:
+    """Raise a `DateError` if a label is missing."""
     if labels.hasnans:
         raise DateError(
             f"The date is missing in row {labels.isna().argmax()} (counting from 0). Fill it in, also where "
@@ -95,25 +112,30 @@ def refuse_missing(labels: pd.Index) -> None:
 
 
 def refuse_duplicates(times: pd.Index, labels: pd.Index) -> None:
+    """Raise a `DateError` if one of the `times` repeats, and quote it from the caller's `labels`."""
     if not times.is_unique:
+        first = as_written(labels[times.duplicated().argmax()])
         raise DateError(
-            f"The dates have duplicates, first {as_written(labels[times.duplicated().argmax()])!r}. Keep one "
-            "row a period, or use fit_panel if the rows belong to several series. If another column holds "
-            "the quarter or month, give the two together as the time."
+            f"The dates have duplicates, first {first!r}. Keep one row a period, or use fit_panel if the "
+            "rows belong to several series. If another column holds the quarter or month, give the two "
+            "together as the time."
         )
 
 
 def as_written(label: object) -> str:
-    """A label for a message."""
-    return " ".join(map(str, label if isinstance(label, tuple) else [label])).removesuffix(" 00:00:00")
+    """Return a label as text for a message, with its levels joined and without a time of midnight."""
+    levels = label if isinstance(label, tuple) else [label]
+    return " ".join(map(str, levels)).removesuffix(" 00:00:00")
 
 
-def stray_rows(rows: list[int], count: int) -> str:
-    """A sentence about titles or notes, if the `rows` that could not be read lie at the ends of `count`."""
-    if not rows or len(rows) > max(count / 2, 12) or len(rows) == count:
+def stray_rows(unread: list[int], n_rows: int) -> str:
+    """Return a sentence about titles or notes if the `unread` rows lie at one end, and otherwise ""."""
+    are_too_many = len(unread) > max(n_rows / 2, _MOST_NOTES) or len(unread) == n_rows
+    if not unread or are_too_many:
         return ""
-    if rows[-1] < min(len(rows) + 6, count - 2):
+    reach = len(unread) + _ROWS_AMONG_NOTES
+    if unread[-1] < min(reach, n_rows - 2):
         return f" If the first rows are titles, {remedy('title')}."
-    if rows[0] >= count - len(rows) - 6:
+    if unread[0] >= n_rows - reach:
         return f" If the last rows are notes, {remedy('footer')}."
     return ""

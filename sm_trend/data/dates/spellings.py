@@ -1,9 +1,10 @@
-"""The words that agencies use for periods, in labels and as the names of columns.
+"""What one label, or the name of a column, says about time.
+
+The tables come first: the words that agencies use for periods, and the ways to write a date with them. Then
+`meanings` reads a label, and `named_unit` and its like read the name of a column.
 
 Units go by pandas' letters, with H for half-years. A word may have several: KW is a quarter in Dutch and a
 week in German. Accents may be left out, and a month may be cut to three letters or more.
-
-The ways to write one date as text, and what a label may therefore mean.
 """
 
 from __future__ import annotations
@@ -12,9 +13,16 @@ import re
 import unicodedata
 from collections.abc import Hashable, Mapping
 from functools import lru_cache
-from typing import NamedTuple
+from typing import Literal, NamedTuple, TypeAlias
 
-UNITS = "YHQMWD"
+UNITS = "YHQMWD"  # From the longest to the shortest.
+PARTS = {"Y": 1, "H": 2, "Q": 4, "M": 12, "W": 53, "D": 12}  # The greatest `Meaning.part` in each unit.
+FIRST_YEAR = 1600  # A bare number below it is too small to be taken for a year.
+LAST_YEAR = 2200  # One above it is too large, even in a long projection.
+LEAST_QUARTER_CODE = 10 * FIRST_YEAR  # Above it, a number may be a year and a quarter, as 20201 is.
+LEAST_MONTH_CODE = 100 * FIRST_YEAR  # Above it, a number may be a year and a month, as 202003 is.
+YEAR = re.compile(r"(?<!\d)(?:1[6-9]|2[01])\d\d(?!\d)")  # A year anywhere in a text.
+
 # Year | half-year | quarter | month | week | day | the name of a column of dates
 PERIODS = {
     "codes": "y yr fy cy a x | h s b hdate | q t k qdate tq yq | m mdate tm ym | w s wdate tw | d ddate td "
@@ -38,6 +46,7 @@ PERIODS = {
     "Japanese": "年 年度 暦年 | 半期 | 四半期 | 月 | 週 | 日 | 年月 年月日 時点 期間",
     "Korean": "년 연도 년도 | 반기 | 분기 | 월 | 주 | 일 | 시점 기간 날짜",
 }
+# The words for 1, 2, 3 and so on. Here and for the months, a slash parts the forms of one word.
 ORDINALS = {
     "Roman": "i ii iii iv",
     "English": "first second third fourth",
@@ -76,92 +85,12 @@ FILLERS = (
     "p r e f st nd rd th of to provisional prov ending ended mon tue wed thu fri sat sun monday tuesday "
     "wednesday thursday friday saturday sunday er ère ème de del o do ro ste dönem 第 期 末 제"
 )
+# The words in the name of a column whose numbers only tell rows apart.
 IDENTIFIERS = "id ids uid uuid nr num row rows number key firm case"
-FISCAL = r"\bfy|(fiscal|financial) ?[yqmp]|(geschafts|haushalts)jahr|exercice|ejercicio"
-FISCAL += "|mali y|年度|财年|회계"
-
-
-def _bare(text: str) -> str:
-    """In lower case and without accents, but for single letters: Á is a quarter, and A a year."""
-    letters = unicodedata.normalize("NFD", text.lower().replace("ı", "i"))
-    plain = unicodedata.normalize("NFC", "".join(each for each in letters if not unicodedata.combining(each)))
-    return text.lower() if len(text) == 1 else plain
-
-
-def _words(*lines: str) -> set[str]:
-    return {_bare(word) for line in lines for word in line.split()}
-
-
-def _numbered(table: dict[str, str]) -> list[tuple[str, int]]:
-    entries = [entry for line in table.values() for entry in enumerate(line.split(), 1)]
-    return [(_bare(word), number) for number, words in entries for word in words.split("/")]
-
-
-_COLUMNS = zip(*(line.split("|") for line in PERIODS.values()))
-_WORDS = {meaning: _words(*column) for meaning, column in zip((*UNITS, "time"), _COLUMNS)}
-_FILLERS, _IDENTIFIERS = _words(FILLERS), _words(IDENTIFIERS)
-_ORDINALS = dict(_numbered(ORDINALS))
-# Where two months start alike, the earlier language has the short form.
-_MONTHS = {word[:n]: month for word, month in _numbered(MONTHS)[::-1] for n in range(3, len(word) + 1)}
-_ENGLISH = {word[:3]: month for word, month in _numbered(MONTHS)[:12]}
-# East Asian scripts, from U+3000 on, need no spaces between their words. The longest known word goes first.
-_UNSPACED = [word for word in _FILLERS.union(_ORDINALS, *(_WORDS[unit] for unit in UNITS)) if word > "\u3000"]
-TOKEN = re.compile("|".join(["[0-9]+", *sorted(_UNSPACED, key=len, reverse=True), r"[^\W0-9_]+"]))
-
-
-@lru_cache(maxsize=1024)
-def translate(word: str) -> tuple[str, str]:
-    """A word as a "number", "month", "unit", "filler" or "unknown", and its value."""
-    word = _bare(word)
-    if word in _ORDINALS:
-        return "number", str(_ORDINALS[word])
-    if units := "".join(unit for unit in UNITS if word in _WORDS[unit]):
-        return "unit", units
-    if word in _FILLERS:
-        return "filler", ""
-    month = _MONTHS.get(word) or _ENGLISH.get(word[:3])
-    return ("month", str(month)) if month else ("unknown", word)
-
-
-@lru_cache(maxsize=1024)
-def _words_of(name: Hashable) -> list[str]:
-    """The words in a name such as TIME_PERIOD or fiscalYear."""
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name) if isinstance(name, str) else ""
-    return re.findall(r"[^\W\d_]+", _bare(spaced))
-
-
-@lru_cache(maxsize=1024)
-def named_unit(name: Hashable) -> str | None:
-    """The shortest unit that the name of a column mentions. Most single letters name other things."""
-    is_code = str(name) in ("q", "Q", "m", "M")
-    words = [word for word in _words_of(name) if len(word) > 1 or word in _UNSPACED or is_code]
-    return next((unit for unit in UNITS[::-1] if not _WORDS[unit].isdisjoint(words)), None)
-
-
-def names_years(name: Hashable) -> bool:
-    return named_unit(name) == "Y" and len(_words_of(name)) == 1 and not re.search(r"\d{4}", str(name))
-
-
-@lru_cache(maxsize=1024)
-def names_time(name: Hashable) -> bool:
-    """Whether a column's name says that it holds time, as qdate, Monat and t do."""
-    words = _words_of(name)
-    return bool(
-        named_unit(name)
-        or any(word in _WORDS["time"] and (len(word) > 1 or len(words) == 1) for word in words)
-        or any(re.search("date$|^date|^time|time$|period|^year|month|quarter", word) for word in words)
-    )
-
-
-def names_ids(name: Hashable) -> bool:
-    """Whether a name such as firm_id says that its numbers only tell rows apart."""
-    return not names_time(name) and not _IDENTIFIERS.isdisjoint(_words_of(name))
-
-
-def says_fiscal(text: Hashable) -> bool:
-    """For a label such as FY2020 Q1, or a name such as fiscal_year."""
-    return bool(re.search(FISCAL, " ".join(_words_of(text))))
-
+# The words that mark a year as fiscal.
+_FISCAL = re.compile(
+    r"\bfy|(fiscal|financial) ?[yqmp]|(geschafts|haushalts)jahr|exercice|ejercicio|mali y|年度|财年|회계"
+)
 
 # A spelling lists the numbers and words of a label in order; punctuation, case and language do not count.
 # Beside it are the units that it may be in, of which a word for the unit picks its own.
@@ -199,17 +128,23 @@ SPELLINGS = {
     "month day yy": "D",  # 3/31/20
     "year month day year month day": "D",  # 2020-01-06/2020-01-12, by its last day
 }
-# What may stand for each field: a number of so many digits, or a kind of word.
+# What may stand for each field of a spelling: a number of so many digits, or a kind of word.
 _FIELDS: dict[str, tuple[int | str, ...]] = {
     "year": (4,),
-    **dict.fromkeys(["yy", "next"], (2, 4)),
-    **dict.fromkeys(["part", "first", "month", "day"], (1, 2)),
-    **dict.fromkeys(["unit", "span"], ("unit",)),
-    **dict.fromkeys(["name", "other"], ("month",)),
+    "yy": (2, 4),  # A year, perhaps without its century.
+    "next": (2, 4),  # The following year, as in 2009/10.
+    "part": (1, 2),  # The number of a period within its year.
+    "first": (1, 2),  # The number of the month that opens a range. It is ignored.
+    "month": (1, 2),
+    "day": (1, 2),
+    "unit": ("unit",),  # The word for the label's unit.
+    "span": ("unit",),  # The word for another unit. It is ignored.
+    "name": ("month",),  # The name of the label's month.
+    "other": ("month",),  # The name of another month of a range. It is ignored.
 }
-PARTS = {"Y": 1, "H": 2, "Q": 4, "M": 12, "W": 53, "D": 12}
 
-# Before that, what says nothing is dropped, and what is run together is set apart.
+# Before a label is matched with the spellings, what says nothing is dropped, and what is run together is
+# set apart.
 REWRITINGS = {
     r"(?<=\S) *\[.*\]": "",  # Notes and codes in brackets.
     r"^([^(]*\d{4}[^(]*) \d\)$": r"\1",  # The footnote in 2020Q1 1).
@@ -224,13 +159,25 @@ REWRITINGS = {
     r"^(\d{4})[.년 ]+([12])/2( ?반기)?(?!\d)": r"\1 h\2",  # 2020.1/2
 }
 _REWRITINGS = [(re.compile(pattern), replacement) for pattern, replacement in REWRITINGS.items()]
-_TIME = re.compile(r"[ t,]+(\d\d?:\d\d(?::\d\d(?:\.\d+)?)?(?: ?[ap]m)?)$")
-YEAR = re.compile(r"(?<!\d)(?:1[6-9]|2[01])\d\d(?!\d)")
-_MARKS = str.maketrans("İ", "i", "⁰¹²³⁴⁵⁶⁷⁸⁹ºª")
+_TIME_OF_DAY = re.compile(r"[ t,]+(\d\d?:\d\d(?::\d\d(?:\.\d+)?)?(?: ?[ap]m)?)$")
+# Unicode's normal form would turn the marks of footnotes and ordinals into digits and letters.
+_DROP_MARKS = str.maketrans("İ", "i", "⁰¹²³⁴⁵⁶⁷⁸⁹ºª")
+_SHORTEST_MONTH = 3  # Letters in an abbreviation. With two, March could not be told from May.
+_FIRST_EAST_ASIAN = "\u3000"  # The scripts from here on need no spaces between their words.
+
+# For each word of a label that counts, the number of its digits or else its kind.
+_Shape: TypeAlias = tuple[int | str, ...]
+
+
+class Form(NamedTuple):
+    """A key of `SPELLINGS`, and one of the units that it allows."""
+
+    spelling: str
+    unit: str
 
 
 class Meaning(NamedTuple):
-    """`part` counts units within the year, or months if the unit is days."""
+    """The date in one label. `part` counts units within the year, or months if the unit is days."""
 
     year: int
     part: int
@@ -240,56 +187,206 @@ class Meaning(NamedTuple):
     is_guess: bool  # A bare number such as the 01 of 2020-01 is more often a month than this unit.
 
 
+Meanings: TypeAlias = Mapping[Form, Meaning]
+
+
+class _Word(NamedTuple):
+    """A word without its language. The value is in digits for a number or a month, and letters for units."""
+
+    kind: Literal["number", "month", "unit", "filler", "unknown"]
+    value: str
+
+
+class _Tokens(NamedTuple):
+    """A label taken apart: the shape and the values of the words that count, and the time of day."""
+
+    shape: _Shape
+    values: list[str]
+    time: str
+
+
+def _bare(text: str) -> str:
+    """Return text in lower case and without accents. One letter keeps its own: Á is a quarter, A a year."""
+    if len(text) == 1:
+        return text.lower()
+    letters = unicodedata.normalize("NFD", text.lower().replace("ı", "i"))
+    return unicodedata.normalize("NFC", "".join(each for each in letters if not unicodedata.combining(each)))
+
+
+def _word_set(*lines: str) -> set[str]:
+    return {_bare(word) for line in lines for word in line.split()}
+
+
+def _numbered(*lines: str) -> list[tuple[str, int]]:
+    """Return each form of each word in some lines of `ORDINALS` or `MONTHS`, with its place in its line."""
+    return [
+        (_bare(word), number)
+        for line in lines
+        for number, forms in enumerate(line.split(), 1)
+        for word in forms.split("/")
+    ]
+
+
+# The tables of words, arranged for look-up.
+_PERIOD_COLUMNS = zip(*(line.split("|") for line in PERIODS.values()))
+_WORDS = {heading: _word_set(*column) for heading, column in zip((*UNITS, "time"), _PERIOD_COLUMNS)}
+_FILLERS = _word_set(FILLERS)
+_IDENTIFIERS = _word_set(IDENTIFIERS)
+_ORDINALS = dict(_numbered(*ORDINALS.values()))
+_MONTHS = {
+    word[:length]: month
+    for word, month in reversed(_numbered(*MONTHS.values()))  # The earlier language keeps a shared start.
+    for length in range(_SHORTEST_MONTH, len(word) + 1)
+}
+_ENGLISH_MONTHS = {word[:_SHORTEST_MONTH]: month for word, month in _numbered(MONTHS["English"])}
+_KNOWN_WORDS = _FILLERS.union(_ORDINALS, *(_WORDS[unit] for unit in UNITS))
+_UNSPACED = [word for word in _KNOWN_WORDS if word > _FIRST_EAST_ASIAN]
+# A number, the longest known word of an unspaced script, or a run of letters.
+_TOKEN = re.compile("|".join(["[0-9]+", *sorted(_UNSPACED, key=len, reverse=True), r"[^\W0-9_]+"]))
+
+
+# Labels
+
+
 @lru_cache(maxsize=4096)  # Panels and studies of revisions read the same labels many times.
-def meanings(label: str) -> Mapping[tuple[str, str], Meaning]:
-    """What a label may mean, under each spelling and unit that it fits."""
-    shape, values, time = _tokens(label)
+def meanings(label: str) -> Meanings:
+    """Return what a label means under each spelling and unit that it fits. It is empty for other text."""
+    tokens = _tokens(label)
     found = {}
-    for spelling, names in _spellings_of(shape):
-        fields = dict(zip(names, values))
+    for spelling in _spellings_of(tokens.shape):
+        fields = dict(zip(spelling.split(), tokens.values))
         year = fields.get("year") or fields["yy"]
-        part = fields.get("part") or fields.get("month") or fields.get("name") or "1"
-        if "next" in fields and (int(year) + 1 - int(fields["next"])) % 10 ** len(fields["next"]):
+        if "next" in fields and not _is_next_year(year, fields["next"]):
             continue
+        part = fields.get("part") or fields.get("month") or fields.get("name") or "1"
         is_bare = "part" in fields and "unit" not in fields
         for unit in fields.get("unit", SPELLINGS[spelling]):
-            if unit in SPELLINGS[spelling] and 1 <= int(part) <= PARTS[unit] and (unit == "D" or not time):
-                is_guess = is_bare and (unit in "HW" or (unit == "Q" and len(part) == 2))
-                day = int(fields.get("day", 1))
-                found[spelling, unit] = Meaning(int(year), int(part), day, time, len(year) == 4, is_guess)
+            fits = unit in SPELLINGS[spelling] and 1 <= int(part) <= PARTS[unit]
+            if fits and (unit == "D" or not tokens.time):
+                found[Form(spelling, unit)] = Meaning(
+                    year=int(year),
+                    part=int(part),
+                    day=int(fields.get("day", 1)),
+                    time=tokens.time,
+                    has_century=len(year) == 4,
+                    is_guess=is_bare and (unit in "HW" or (unit == "Q" and len(part) == 2)),
+                )
     return found
 
 
+def meanings_of_period(text: str) -> Meanings:
+    """Return the `meanings` that a text such as "Q1" or "March" has once a year stands before it."""
+    return meanings(f"2020 {text}")  # It has a 53rd week.
+
+
 def mentions_year(label: str) -> bool:
-    """Whether a label is meant as a date, even if it has no meaning."""
+    """Return whether a label has a year or the three numbers of a day, even if it has no `meanings`."""
     return bool(YEAR.search(label) or re.search(r"\d+[-/.]\d+[-/.]\d+", label))
 
 
 def mentions_time(label: str) -> bool:
-    """Whether a label has a numeral in any script, a month, or a word for a period or its number."""
-    words = [word for word in TOKEN.findall(label.lower()) if len(word) > 1]
-    return any(map(str.isnumeric, label)) or any(translate(w)[0] not in ("unknown", "filler") for w in words)
+    """Return whether a label has a numeral in any script, a month, or a word for a period or its number."""
+    if any(map(str.isnumeric, label)):
+        return True
+    words = [word for word in _TOKEN.findall(label.lower()) if len(word) > 1]
+    return any(_translate(word).kind not in ("unknown", "filler") for word in words)
 
 
-def _tokens(label: str) -> tuple[tuple[int | str, ...], list[str], str]:
-    """The kind and the value of each number or word that counts, and the time of day."""
-    text = label if label.isascii() else unicodedata.normalize("NFKC", label.translate(_MARKS))
-    text, time = " ".join(text.lower().split()), ""
-    if ":" in text and (found := _TIME.search(text)):
-        text, time = text[: found.start()], found[1]
+def _tokens(label: str) -> _Tokens:
+    """Take a label apart. Fillers do not count, and nor do the words for a year."""
+    text = label if label.isascii() else unicodedata.normalize("NFKC", label.translate(_DROP_MARKS))
+    text = " ".join(text.lower().split())
+    time = ""
+    if ":" in text and (clock := _TIME_OF_DAY.search(text)):
+        time = clock[1]
+        text = text[: clock.start()]
     for pattern, replacement in _REWRITINGS:
         text = pattern.sub(replacement, text)
+
     shape: list[int | str] = []
     values = []
-    for word in TOKEN.findall(text):
-        kind, value = ("number", word) if word[0] <= "9" else translate(word)
+    for word in _TOKEN.findall(text):
+        is_digits = word[0] <= "9"
+        kind, value = ("number", word) if is_digits else _translate(word)
         if kind != "filler" and value != "Y":
             shape.append(len(value) if kind == "number" else kind)
             values.append(value)
-    return tuple(shape), values, time
+    return _Tokens(tuple(shape), values, time)
+
+
+@lru_cache(maxsize=1024)
+def _translate(word: str) -> _Word:
+    """Look a word up in the tables. One that only begins like an English month is that month."""
+    word = _bare(word)
+    if word in _ORDINALS:
+        return _Word("number", str(_ORDINALS[word]))
+    if units := "".join(unit for unit in UNITS if word in _WORDS[unit]):
+        return _Word("unit", units)
+    if word in _FILLERS:
+        return _Word("filler", "")
+    if month := _MONTHS.get(word) or _ENGLISH_MONTHS.get(word[:_SHORTEST_MONTH]):
+        return _Word("month", str(month))
+    return _Word("unknown", word)
 
 
 @lru_cache(maxsize=256)
-def _spellings_of(shape: tuple[int | str, ...]) -> list[tuple[str, list[str]]]:
-    alike = [(spelling, fields) for spelling in SPELLINGS if len(fields := spelling.split()) == len(shape)]
-    return [each for each in alike if all(kind in _FIELDS[field] for kind, field in zip(shape, each[1]))]
+def _spellings_of(shape: _Shape) -> list[str]:
+    """Return the keys of `SPELLINGS` whose fields allow the words of this shape."""
+    fitting = []
+    for spelling in SPELLINGS:
+        fields = spelling.split()
+        if len(fields) == len(shape) and all(kind in _FIELDS[field] for kind, field in zip(shape, fields)):
+            fitting.append(spelling)
+    return fitting
+
+
+def _is_next_year(year: str, digits: str) -> bool:
+    """Return whether the year after `year` ends in these digits."""
+    return (int(year) + 1) % 10 ** len(digits) == int(digits)
+
+
+# The names of columns
+
+
+@lru_cache(maxsize=1024)
+def named_unit(name: Hashable) -> str | None:
+    """Return the shortest unit that a name mentions, or None. Most single letters name other things."""
+    is_code = str(name) in ("q", "Q", "m", "M")
+    words = [word for word in _words_of(name) if len(word) > 1 or word in _UNSPACED or is_code]
+    for unit in reversed(UNITS):
+        if not _WORDS[unit].isdisjoint(words):
+            return unit
+    return None
+
+
+def names_years(name: Hashable) -> bool:
+    """Return whether a name is just a word for the year, unlike year_founded or YR1960."""
+    return named_unit(name) == "Y" and len(_words_of(name)) == 1 and not re.search(r"\d{4}", str(name))
+
+
+@lru_cache(maxsize=1024)
+def names_time(name: Hashable) -> bool:
+    """Return whether a name says that its column holds time, as qdate, Monat and t do."""
+    words = _words_of(name)
+    return bool(
+        named_unit(name)
+        or any(word in _WORDS["time"] and (len(word) > 1 or len(words) == 1) for word in words)
+        or any(re.search("date$|^date|^time|time$|period|^year|month|quarter", word) for word in words)
+    )
+
+
+def names_ids(name: Hashable) -> bool:
+    """Return whether a name such as firm_id says that its numbers only tell rows apart."""
+    return not names_time(name) and not _IDENTIFIERS.isdisjoint(_words_of(name))
+
+
+def says_fiscal(text: Hashable) -> bool:
+    """Return whether a label such as FY2020 Q1, or a name such as fiscal_year, calls the year fiscal."""
+    return bool(_FISCAL.search(" ".join(_words_of(text))))
+
+
+@lru_cache(maxsize=1024)
+def _words_of(name: Hashable) -> list[str]:
+    """Return the bare words in a name such as TIME_PERIOD or fiscalYear. Only text has any."""
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name) if isinstance(name, str) else ""
+    return re.findall(r"[^\W\d_]+", _bare(spaced))

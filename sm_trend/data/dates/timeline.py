@@ -1,4 +1,7 @@
-"""The link between the caller's rows and the consecutive periods that a model works on."""
+"""The link between the caller's rows and the consecutive periods that a model works on.
+
+A *key* is anything by which the caller names a period: a date, a label, or the position of a row.
+"""
 
 from __future__ import annotations
 
@@ -7,23 +10,28 @@ from collections.abc import Hashable
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 import pandas as pd
 
 from ..._arguments import is_integer, is_number
 from ..._pickling import State, portable
-from ..._typing import Array, Frequency
+from ..._typing import Array, Data, DatesLike, Frequency
 from ..._warnings import collect_warnings
-from .calendars import LONGEST_CALENDAR, NOWHERE, Calendar, Counts, Dates, Periods, Years, starts_of
+from .calendars import LONGEST_CALENDAR, NOWHERE, Calendar, Counts, Dates, Periods, Stamps, Years, starts_of
 from .fiscal import check_same_years, under_our_numbers
 from .frequency import Placement, days_of, label_unit, periods_to
 from .parsing import plain_labels, read_dates
 from .placement import place_rows_as_saved
 from .problems import DateError, as_written
+from .spellings import FIRST_YEAR
 
-_DRAWABLE = np.datetime64("0001-01-01"), np.datetime64("9999-12-31")
+_FIRST_DRAWABLE = np.datetime64("0001-01-01")  # matplotlib draws no earlier date,
+_LAST_DRAWABLE = np.datetime64("9999-12-31")  # and no later one.
+_FOUR_DIGITS = range(1000, 10_000)  # Beyond the last row, such a key is a year and not a position.
+_ABOVE_DAY_CODES = 1e8  # The longest date that is written as a number, 20200331, has eight digits.
+_LABELS_AS_CONTEXT = 40  # So many of the sample's labels settle how others like them are to be read.
 
 
 @portable("period")
@@ -37,7 +45,7 @@ class AtPeriod:
 @portable("timeline")
 @dataclass(frozen=True, eq=False)
 class Timeline:
-    """The model's periods run from the first value to the last, and count from 0.
+    """The `nobs` periods of a model, which run from the first value to the last and count from 0.
 
     `index` is what results are labelled with (None for arrays), and `labels` is what gave the time of each
     row. Row i is in period ``periods[i]`` of the model, whose period 0 is period `start` of the calendar.
@@ -63,33 +71,47 @@ class Timeline:
         freq: Frequency | None = None,
         is_time: bool = False,
     ) -> Timeline:
-        """From the first of the `observed` rows to the last."""
+        """Return the timeline from the earliest to the latest of the rows that the mask `observed` marks."""
         seen = placement.periods if observed.all() else placement.periods[observed]
         start = int(seen.min())
-        periods, nobs = placement.periods - start if start else placement.periods, int(seen.max()) + 1 - start
+        nobs = int(seen.max()) + 1 - start
+        periods = placement.periods - start if start else placement.periods
         return cls(index, labels, placement.calendar, periods, start, nobs, freq, is_time, placement.notes)
 
     def _state(self) -> State:
+        """Return what is saved. The calendar is not, since it can be found again from the labels."""
         names = ("index", "labels", "periods", "start", "nobs", "freq", "is_time")
         return {name: getattr(self, name) for name in names}
 
     @classmethod
-    def _from_state(cls, index: pd.Index | None, **state: Any) -> Timeline:
-        periods = state["periods"] + state["start"]
-        found = place_rows_as_saved(state["labels"], state["freq"], state["is_time"], periods)
-        return cls(index, calendar=found.calendar, notes=found.notes, **state)
+    def _from_state(
+        cls,
+        index: pd.Index | None,
+        labels: pd.Index,
+        periods: Array,
+        start: int,
+        nobs: int,
+        freq: Frequency | None,
+        is_time: bool,
+    ) -> Timeline:
+        placement = place_rows_as_saved(labels, freq, is_time, periods + start)
+        return cls(index, labels, placement.calendar, periods, start, nobs, freq, is_time, placement.notes)
+
+    # Between rows and periods
 
     @property
     def index(self) -> pd.Index | None:
-        """A new object each time, so that renaming one result's index changes nothing else."""
+        """The labels of results. It is a new object each time, so that renaming one changes no other."""
         return None if self._index is None else self._index.view()
 
     @cached_property
     def is_identity(self) -> bool:
+        """Whether the rows are the model's periods, in their order."""
         return len(self.periods) == self.nobs and bool((self.periods == np.arange(self.nobs)).all())
 
     @cached_property
     def inside(self) -> Array:
+        """A mask of the rows from the first observation to the last."""
         return (self.periods >= 0) & (self.periods < self.nobs)
 
     @cached_property
@@ -97,8 +119,38 @@ class Timeline:
         """The positions of all rows but blank ones and notes, in the caller's order."""
         return np.arange(len(self.periods)) if self.notes is None else np.flatnonzero(~self.notes)
 
+    def to_periods(self, values: Array) -> Array:
+        """Move values from the caller's rows to the model's periods, with NaN for absent ones."""
+        if self.is_identity:
+            return values
+        by_period = np.full((self.nobs, *values.shape[1:]), np.nan)
+        by_period[self.periods[self.inside]] = values[self.inside]
+        return by_period
+
+    def to_rows(self, values: Array, fill: float = np.nan) -> Array:
+        """Copy values from the model's periods to the caller's rows, with `fill` outside the sample."""
+        if self.is_identity:
+            return values[: self.nobs].copy()
+        by_row = np.full((len(self.periods), *values.shape[1:]), fill)
+        by_row[self.inside] = values[self.periods[self.inside]]
+        return by_row
+
+    def wrap(self, rows: Array, name: Hashable | list[str] | pd.Index) -> Any:
+        """Return values in the caller's rows as a Series or frame, or as they are if the caller gave arrays.
+
+        `name` is that of the Series, or the columns of the frame. Only the caller knows which type comes out.
+        """
+        if self._index is None:
+            return rows
+        if rows.ndim == 1:
+            return pd.Series(rows, self.index, name=name, copy=False)
+        return pd.DataFrame(rows, self.index, columns=name, copy=False)
+
+    # What the calendar says of the periods
+
     @property
     def has_dates(self) -> bool:
+        """Whether the periods of the sample have dates."""
         return self.calendar.stamps(0, 1) is not None
 
     @property
@@ -106,210 +158,258 @@ class Timeline:
         """Whether the periods after the sample have dates."""
         return self.calendar.per_year is not None and self.has_dates
 
-    def to_periods(self, values: Array) -> Array:
-        """From the caller's rows to the model's periods, with NaN for absent ones."""
-        if self.is_identity:
-            return values
-        out = np.full((self.nobs, *values.shape[1:]), np.nan)
-        out[self.periods[self.inside]] = values[self.inside]
-        return out
-
-    def to_rows(self, values: Array, fill: float = np.nan) -> Array:
-        """From the model's periods to a new array in the caller's rows."""
-        if self.is_identity:
-            return values[: self.nobs].copy()
-        out = np.full((len(self.periods), *values.shape[1:]), fill)
-        out[self.inside] = values[self.periods[self.inside]]
-        return out
-
-    def wrap(self, rows: Array, name: Any) -> Any:
-        """Label values that are in the caller's rows, if the caller had labels. `name` may be the columns."""
-        if self._index is None:
-            return rows
-        if rows.ndim == 1:
-            return pd.Series(rows, self.index, name=name, copy=False)
-        return pd.DataFrame(rows, self.index, name, copy=False)
-
     def period_labels(self, first: int, stop: int) -> pd.Index:
+        """Return the calendar's labels for the model's periods from `first` to before `stop`."""
         return self.calendar.labels(self.start + first, self.start + stop)
 
     def name(self, period: int) -> str:
-        """A period as the caller would write it."""
+        """Return a period as the caller would write it."""
         rows = self.dated_rows[self.periods[self.dated_rows] == period]
         label = self.labels[rows[0]] if len(rows) else self.period_labels(period, period + 1)[0]
         return as_written(label)
 
     @cached_property
     def holidays(self) -> tuple[int, ...]:
-        """For each holiday that business days skip from period 0 on, the period that follows it."""
-        offset = getattr(self.calendar, "offset", None)
+        """The period that follows each holiday which business days skip, from period 0 on."""
+        offset = self._offset
         if not (isinstance(offset, pd.offsets.CustomBusinessDay) and offset.n == 1):
             return ()
-        days, first = offset.calendar, days_of(self.period_labels(0, 1))[0]
-        return tuple(np.busday_count(first, days.holidays[days.holidays > first], busdaycal=days).tolist())
+        first_day = days_of(self.period_labels(0, 1))[0]
+        holidays = offset.calendar.holidays
+        periods = np.busday_count(first_day, holidays[holidays > first_day], busdaycal=offset.calendar)
+        return tuple(periods.tolist())
 
     def season(self, count: int) -> Array:
-        """For the first `count` periods: ``% 4`` is the quarter less 1, and ``% 7`` days since Monday."""
-        calendar, first = self.calendar, 0
+        """Number the first `count` periods so that ``% 4`` is the quarter less 1, and ``% 7`` the weekday."""
+        calendar = self.calendar
         if isinstance(calendar, Periods) and calendar.per_year in (2, 4, 12):  # Their year may be fiscal.
             first = calendar.origin // calendar.step + self.start
         elif calendar.per_year and (date := calendar.stamps(self.start, self.start + 1)) is not None:
-            first = periods_to(date, calendar.per_year, getattr(calendar, "offset", None))
+            first = periods_to(date, calendar.per_year, self._offset)
+        else:
+            first = 0
         return first + np.arange(count)
 
     def axis(self, count: int) -> Array:
-        """Where to plot the first `count` periods: datetime64 from year 1 to 9999, and otherwise numbers."""
-        calendar, span = self.calendar, (self.start, self.start + count)
+        """Return where to plot the first `count` periods: datetime64 if it can be drawn, and else numbers."""
+        first, stop = self.start, self.start + count
         with suppress(pd.errors.OutOfBoundsDatetime):
-            stamps = calendar.stamps(*span)
+            stamps = self.calendar.stamps(first, stop)
             if stamps is not None and len(stamps) == count:
-                days = stamps.to_numpy()[[0, -1]].astype("M8[D]")
-                if _DRAWABLE[0] <= days[0] and days[1] <= _DRAWABLE[1]:
+                first_day, last_day = stamps.to_numpy()[[0, -1]].astype("M8[D]")
+                if first_day >= _FIRST_DRAWABLE and last_day <= _LAST_DRAWABLE:
                     return stamps.to_numpy()
-        labels = calendar.labels(*span) if not self.has_dates or isinstance(calendar, Years) else None
-        return np.arange(*span) if labels is None or labels.dtype.kind == "m" else labels.to_numpy()
+        if not self.has_dates or isinstance(self.calendar, Years):
+            labels = self.calendar.labels(first, stop)
+            if labels.dtype.kind != "m":
+                return labels.to_numpy()
+        return np.arange(first, stop)
+
+    @property
+    def _offset(self) -> pd.offsets.BaseOffset | None:
+        """The step between timestamps, if the calendar is a grid of them."""
+        return self.calendar.offset if isinstance(self.calendar, Stamps) else None
+
+    # Other labels and other samples
 
     def start_in(self, other: Timeline) -> int:
-        """The period of another sample in which this one begins: by date, else by label, else by row."""
+        """Return the period of another sample in which this one begins: by date, else label, else row."""
         if self.has_dates and other.has_dates:
             with suppress(ValueError), collect_warnings():  # The key is ours, so it is never in doubt.
                 return other.find(self.period_labels(0, 1)[0], "endog")[0]
         if self.index is not None and other.index is not None and self.index.is_unique:
-            rows = self.index.get_indexer(other.index)
-            if rows.max() >= 0:
-                return int(other.periods[rows.argmax()] - self.periods[rows.max()])
+            our_rows = self.index.get_indexer(other.index)
+            their_row = our_rows.argmax()
+            our_row = our_rows[their_row]
+            if our_row >= 0:
+                return int(other.periods[their_row] - self.periods[our_row])
         return self.start - other.start
 
     def read_like(self, labels: pd.Index) -> list[Dates]:
-        """The readings of other labels as dates. Where they are written like ours, they mean what ours do."""
-        unit, rows = label_unit(self.calendar.per_year), self.dated_rows[-40:]
+        """Return the readings of other labels as dates. Those written like ours mean what ours do."""
+        unit = label_unit(self.calendar.per_year)
+        rows = self.dated_rows[-_LABELS_AS_CONTEXT:]
         ours = self.labels[rows]
-        if ours.nlevels == labels.nlevels and ours.dtype.kind in "iufO" and not isinstance(ours, Dates):
-            both, periods = ours.append(labels).set_names(ours.names), self.periods[rows] + self.start
-            for hint in (unit, "M"):
-                with suppress(DateError):
-                    for dates in read_dates(both, hint):
-                        located = self.calendar.locate(dates[: len(rows)])
-                        if located is not None and (located == periods).all():
-                            return [dates[len(rows) :]]
-        readings = read_dates(labels, None if plain_labels(labels).dtype.kind == "O" else unit)
-        readings = read_dates(labels, unit) if len(readings) > 1 else readings
+        are_written = ours.dtype.kind in "iufO" and not isinstance(ours, Dates)
+        if are_written and ours.nlevels == labels.nlevels:
+            dates = self._read_after(rows, labels, unit)
+            if dates is not None:
+                return [dates]
+
+        # Text may be in another unit than ours, which then only settles a doubt.
+        is_text = plain_labels(labels).dtype.kind == "O"
+        readings = read_dates(labels, None if is_text else unit)
+        if len(readings) > 1:
+            readings = read_dates(labels, unit)
         if isinstance(labels, Dates) or not isinstance(ours, pd.PeriodIndex):
             return readings
         return [under_our_numbers(ours, dates) for dates in readings]
 
-    def find(self, key: Any, argument: str, *, row_first: bool = False) -> range:
-        """The model's periods that a key names; they may lie outside the sample.
+    def _read_after(self, rows: Array, labels: pd.Index, unit: str) -> Dates | None:
+        """Read labels together with those of our `rows`. Return the reading that keeps ours in place."""
+        together = self.labels[rows].append(labels).set_names(self.labels.names)
+        our_periods = self.periods[rows] + self.start
+        for hint in (unit, "M"):  # Quarters may be written as their last months.
+            with suppress(DateError):
+                for dates in read_dates(together, hint):
+                    located = self.calendar.locate(dates[: len(rows)])
+                    if located is not None and (located == our_periods).all():
+                        return dates[len(rows) :]
+        return None
+
+    # Keys
+
+    def find(self, key: object, argument: str, *, row_first: bool = False) -> range:
+        """Return the model's periods that a key names, which may lie outside the sample.
 
         An integer is a label where the labels are numbers, and otherwise the position of a row. With
         `row_first` it is a position whenever there is such a row.
         """
         if isinstance(key, AtPeriod):
-            return _one(key.period)
-        n_rows, numeric = len(self.periods), self.labels.dtype.kind in "iuf"
-        if is_integer(key) and -n_rows <= key < n_rows and (row_first or not numeric or self.index is None):
-            return _one(self.periods[key])
-        if is_integer(key) and key >= n_rows and not numeric:
-            if self.has_dates and 1000 <= key <= 9999 and not row_first:
-                return self.find(str(key), argument)
-            return _one(int(self.periods.max()) + 1 + int(key) - n_rows)
-        is_text = isinstance(key, str | tuple) and not isinstance(self.labels, Dates)
-        if is_text or (is_number(key) and numeric):
-            is_key = [label == key for label in self.labels] if isinstance(key, tuple) else self.labels == key
-            if len(rows := np.flatnonzero(is_key)) == 1:
-                return _one(self.periods[rows[0]])
-        found = self._count_on(key) or self._find_date(key, argument)
-        if not found:
+            return _just(key.period)
+        if is_integer(key) and (found := self._find_position(cast(int, key), argument, row_first)):
+            return found
+        if found := self._find_label(key):
+            return found
+        on_calendar = self._find_count(key) or self._find_date(key, argument)
+        if not on_calendar:
             raise ValueError(
                 f"{argument}: {key!r} is not on the calendar of the data, which run from {self.name(0)} to "
                 f"{self.name(self.nobs - 1)}. Write it like those labels."
             )
-        return range(found.start - self.start, found.stop - self.start)
+        return range(on_calendar.start - self.start, on_calendar.stop - self.start)
 
-    def period(self, key: Any, argument: str, *, row_first: bool = False, future: bool = False) -> int:
-        """The one period that a key names, which must lie in the sample or, with `future`, after it."""
+    def period(self, key: object, argument: str, *, row_first: bool = False, future: bool = False) -> int:
+        """Return the one period that a key names. It must lie in the sample or, with `future`, after it."""
         found = self.find(key, argument, row_first=row_first)
+        period = found[0]
         if len(found) > 1:
             raise ValueError(
                 f"{argument}: {key!r} covers {len(found)} periods. Name one, such as "
-                f"{self.name(max(found[0], 0))}."
+                f"{self.name(max(period, 0))}."
             )
-        if found[0] < 0 or found[0] >= (LONGEST_CALENDAR if future else 1) * self.nobs:
+        stop = LONGEST_CALENDAR * self.nobs if future else self.nobs
+        if not 0 <= period < stop:
             later = f"from the first observation on, within {LONGEST_CALENDAR} times the sample"
             raise ValueError(
                 f"{argument}: {key!r} is outside the sample, {self.name(0)} to {self.name(self.nobs - 1)}. "
                 f"Use a date {later if future else 'in it'}."
             )
-        return found[0]
+        return period
 
-    def times(self, keys: Any, argument: str) -> Array:
-        """Dates, or times that run 1..T, as real-valued periods. A date may fall between two periods."""
-        keys, calendar = pd.Index([keys] if np.ndim(keys) == 0 else keys), self.calendar
-        if keys.dtype.kind in "iuf":
-            times = keys.to_numpy(dtype=float)
+    def times(self, keys: DatesLike | Data, argument: str) -> Array:
+        """Return dates, or times that run 1..T, as real-valued periods. A date may fall between two."""
+        index = pd.Index([keys] if np.ndim(keys) == 0 else keys)  # type: ignore[arg-type]
+        calendar = self.calendar
+        if index.dtype.kind in "iuf":
+            times = index.to_numpy(dtype=float)
+            # They are years if none is before the first, and that is too large to be one of 1..T.
             if isinstance(calendar, Years) and times.min(initial=np.inf) >= calendar.first > 2 * self.nobs:
                 return (times - calendar.first) * (calendar.per_year or 1) - self.start
             return times - 1
-        if keys.dtype.kind == "m" and isinstance(calendar, Counts) and calendar.tick:
+        if index.dtype.kind == "m" and isinstance(calendar, Counts) and calendar.tick:
             first, second = self.period_labels(0, 2)
-            return np.asarray((keys - first) / (second - first))
+            return np.asarray((index - first) / (second - first))
+
         stamps = calendar.stamps(0, self.start + self.nobs + 1)
         if stamps is None:
             raise ValueError(f"{argument}: the data have no dates, so give times from 1 to {self.nobs}.")
-        if isinstance(keys, pd.DatetimeIndex):
+        if isinstance(index, pd.DatetimeIndex):
             zone = getattr(self.labels, "tz", None)
-            keys = keys.tz_convert(zone) if keys.tz and zone else keys
-            return _interpolate(keys.tz_localize(None), stamps) - self.start
-        return np.array([self._time(key, argument, stamps) for key in keys], dtype=float)
+            if index.tz and zone:
+                index = index.tz_convert(zone)
+            return _interpolate(index.tz_localize(None), stamps) - self.start
+        return np.array([self._time(key, argument, stamps) for key in index], dtype=float)
 
     def _time(self, key: Hashable, argument: str, stamps: pd.DatetimeIndex) -> float:
+        """Return one key as a real-valued period. `stamps` are those of the calendar from its period 0."""
         readings = self._read_key(key)
-        if len(readings) == 1 and isinstance(readings[0], pd.DatetimeIndex):
-            return self.times(readings[0], argument)[0]
-        if len(readings) == 1 and not self.calendar.find(readings[0][0]):
-            return _interpolate(starts_of(readings[0]), stamps)[0] - self.start
+        if len(readings) == 1:
+            (dates,) = readings
+            if isinstance(dates, pd.DatetimeIndex):
+                return self.times(dates, argument)[0]
+            if not self.calendar.find(dates[0]):
+                return _interpolate(starts_of(dates), stamps)[0] - self.start
         return self.find(key, argument)[0]
 
-    def _count_on(self, key: Any) -> range:
-        """The calendar's period with a number or a duration as its label."""
+    @property
+    def _has_numbers(self) -> bool:
+        return self.labels.dtype.kind in "iuf"
+
+    def _find_position(self, key: int, argument: str, row_first: bool) -> range:
+        """Return the model's periods for an integer that is a position or a year, and none for a label."""
+        n_rows = len(self.periods)
+        if -n_rows <= key < n_rows and (row_first or not self._has_numbers or self.index is None):
+            return _just(self.periods[key])
+        if key < n_rows or self._has_numbers:
+            return NOWHERE
+        if self.has_dates and int(key) in _FOUR_DIGITS and not row_first:
+            return self.find(str(key), argument)
+        return _just(int(self.periods.max()) + 1 + int(key) - n_rows)
+
+    def _find_label(self, key: object) -> range:
+        """Return the model's period for a text, tuple or number that labels just one row, and else none."""
+        is_text = isinstance(key, str | tuple) and not isinstance(self.labels, Dates)
+        if not (is_text or (is_number(key) and self._has_numbers)):
+            return NOWHERE
+        matches = [label == key for label in self.labels] if isinstance(key, tuple) else self.labels == key
+        rows = np.flatnonzero(matches)
+        return _just(self.periods[rows[0]]) if len(rows) == 1 else NOWHERE
+
+    def _find_count(self, key: object) -> range:
+        """Return the calendar's period that has a number or a duration as its label, and else none."""
         kind = self.period_labels(0, 1).dtype.kind
         values = None
         with suppress(ValueError, OverflowError):
             if kind == "m" and isinstance(key, str | datetime.timedelta | np.timedelta64):
                 values = pd.TimedeltaIndex([key])
-            elif kind in "iuf" and self.labels.dtype.kind in "iuf" and is_number(key):
-                values = pd.Index([float(key)])
+            elif kind in "iuf" and self._has_numbers and is_number(key):
+                values = pd.Index([float(cast(float, key))])
         found = None if values is None else self.calendar.count_to(values)
-        if found is None or (kind != "m" and found[0] - self.start in self.periods[self.dated_rows]):
+        if found is None:
+            return NOWHERE
+        period = int(found[0])
+        if kind != "m" and period - self.start in self.periods[self.dated_rows]:
             return NOWHERE  # A row has that period under another number.
-        return _one(int(found[0]))
+        return _just(period)
 
-    def _find_date(self, key: Any, argument: str) -> range:
+    def _find_date(self, key: object, argument: str) -> range:
+        """Return the calendar's periods that a key names as a date, and else none."""
         found = {periods for dates in self._read_key(key) if (periods := self.calendar.find(dates[0]))}
+        if not found:
+            return NOWHERE
         if len(found) > 1:
             raise ValueError(f"The date {key!r} is ambiguous. Write it as year-month-day.")
-        if found:
-            check_same_years(self.labels, pd.Index([key]), argument)
-        return found.pop() if found else NOWHERE
+        check_same_years(self.labels, pd.Index([key]), argument)
+        return found.pop()
 
-    def _read_key(self, key: Any) -> list[Dates]:
+    def _read_key(self, key: object) -> list[Dates]:
+        """Return the readings of a key as a date, each in an index of length one."""
         if isinstance(key, pd.Period):
             return [pd.PeriodIndex([key])]
         if isinstance(key, datetime.date | np.datetime64) and not pd.isna(key):
             return [pd.DatetimeIndex([key])]
-        is_numeric = is_number(key) and self.labels.dtype.kind in "iuf" and 1600 < key < 1e8
-        with suppress(DateError):
-            if isinstance(key, str | tuple) or (is_numeric and not isinstance(self.calendar, Years)):
+        has_codes = self._has_numbers and not isinstance(self.calendar, Years)
+        is_code = has_codes and is_number(key) and FIRST_YEAR < cast(float, key) < _ABOVE_DAY_CODES
+        if is_code or isinstance(key, str | tuple):
+            with suppress(DateError):
                 return self.read_like(pd.Index([key]))
         return []
 
 
-def _one(period: int) -> range:
+def _just(period: int) -> range:
+    """Return the range of one period."""
     return range(period, period + 1)
 
 
 def _interpolate(dates: pd.DatetimeIndex, stamps: pd.DatetimeIndex) -> Array:
-    """Time passes evenly between two periods, and at its mean pace outside the sample."""
-    wanted, known = (np.asarray((each - stamps[0]) / pd.Timedelta(days=1)) for each in (dates, stamps))
+    """Return the real-valued position of each date among the `stamps`.
+
+    Time passes evenly between two of them, and at its mean pace before the first and after the last.
+    """
+    day = pd.Timedelta(days=1)
+    wanted = np.asarray((dates - stamps[0]) / day)
+    known = np.asarray((stamps - stamps[0]) / day)
     inside = np.clip(wanted, 0, known[-1])
-    return np.interp(inside, known, np.arange(len(known))) + (wanted - inside) * (len(known) - 1) / known[-1]
+    beyond = (wanted - inside) * (len(known) - 1) / known[-1]
+    return np.interp(inside, known, np.arange(len(known))) + beyond

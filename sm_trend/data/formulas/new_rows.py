@@ -1,13 +1,13 @@
-"""The regressors of the periods after the sample.
+"""The regressors of rows that a fit has not seen: of forecasts, of appended rows, and of another sample.
 
-A fitted formula on new data. Categories and transforms such as ``center`` keep what they first learnt.
+After a formula, the caller gives either the columns that it uses, with their names, or the regressors
+themselves as an array. Categories and transforms such as ``center`` keep what they first learnt.
 """
 
 from __future__ import annotations
 
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -23,8 +23,8 @@ from ..tables import from_polars, read_table, to_frame
 from .formula import Formula
 
 
-def read_future_exog(exog: Any, steps: int, sample: Sample, formula: Formula | None) -> Array:
-    """A row for each of `steps` periods, in time order, and a column for each regressor."""
+def read_future_exog(exog: object, steps: int, sample: Sample, formula: Formula | None) -> Array:
+    """Return the regressors of a forecast, with a row for each of the `steps` periods after the sample."""
     names = sample.exog_names
     if not names or not steps:
         if exog is not None:
@@ -35,15 +35,17 @@ def read_future_exog(exog: Any, steps: int, sample: Sample, formula: Formula | N
         raise ValueError(
             f'Forecasts need exog, with {steps} row(s) of {names}. For the trend alone, pass which="trend".'
         )
-    exog = labelled_exog(exog, names if formula is None else list(formula.columns), steps)
-    if isinstance(exog, pd.Series | pd.DataFrame):
-        if len(exog) == steps:
-            exog = exog.iloc[date_order(exog, sample)]
+
+    labelled = _as_pandas(exog, names if formula is None else list(formula.columns), steps)
+    if labelled is not None:
+        if len(labelled) == steps and (order := _date_order(labelled, sample)) is not None:
+            labelled = labelled.iloc[order]
         if formula is not None:
-            exog = formula.regressors(pd.DataFrame(exog), rows_before(formula, sample))
-    exog = columns_by_name(exog, names) if isinstance(exog, pd.DataFrame) else exog
+            labelled = formula.regressors(pd.DataFrame(labelled), _count_past_rows(formula, sample))
+        exog = columns_by_name(labelled, names) if isinstance(labelled, pd.DataFrame) else labelled
+
     values = read_table(exog, "exog").values
-    if steps == 1 and values.shape == (len(names), 1):
+    if steps == 1 and values.shape == (len(names), 1):  # One row, given as a vector.
         values = values.T
     if values.shape != (steps, len(names)) or np.isnan(values).any():
         raise ValueError(
@@ -53,73 +55,91 @@ def read_future_exog(exog: Any, steps: int, sample: Sample, formula: Formula | N
     return values
 
 
-def labelled_exog(exog: Any, columns: Sequence[Hashable], count: int) -> Any:
-    """As pandas data if `exog` has names, and otherwise as it is. It is to have `count` rows."""
-    exog = from_polars(exog)
-    if isinstance(exog, pd.Series) and count == 1 and columns and all(name in exog.index for name in columns):
-        exog = exog.to_dict()  # One row of a frame.
-    if isinstance(exog, Mapping):
-        return to_frame({name: each if np.ndim(each) else [each] for name, each in exog.items()}, "exog")
-    return exog
+def formula_after(formula: Formula, exog: object, periods: Array, sample: Sample) -> tuple[object, Formula]:
+    """Return the regressors of new rows in these later periods, and the formula with those rows added."""
+    past = formula.columns.iloc[: _count_past_rows(formula, sample)]
+    steps = periods - sample.timeline.nobs
+    frame = _formula_columns(exog, formula, len(periods))
+    are_next_periods = (np.sort(steps) == np.arange(len(steps))).all()
+    if frame is not None and are_next_periods and (order := _date_order(frame, sample)) is not None:
+        frame = frame.iloc[order[steps]]
+    return _continue_formula(formula, past, exog, frame, steps)
 
 
-def rows_before(formula: Formula, sample: Sample) -> int:
-    """How many of the formula's rows, with or without those of absent periods, precede a forecast."""
+def formula_for(formula: Formula, exog: object, timeline: Timeline) -> tuple[object, Formula]:
+    """Return the regressors of another sample, and the formula with that sample as its history."""
+    exog = in_rows_of(timeline.index, exog, "exog")
+    frame = _formula_columns(exog, formula, len(timeline.periods))
+    no_past = formula.columns.iloc[:0]
+    return _continue_formula(formula, no_past, exog, frame, timeline.periods + timeline.start)
+
+
+def _as_pandas(exog: object, columns: Sequence[Hashable], n_rows: int) -> pd.Series | pd.DataFrame | None:
+    """Return `exog` as pandas data if it has names, and else None. It should have `n_rows` of `columns`."""
+    data = from_polars(exog)
+    if (
+        isinstance(data, pd.Series)
+        and n_rows == 1
+        and columns
+        and all(name in data.index for name in columns)
+    ):
+        data = data.to_dict()  # One row of a frame.
+    if isinstance(data, Mapping):
+        return to_frame({name: each if np.ndim(each) else [each] for name, each in data.items()}, "exog")
+    return data if isinstance(data, pd.Series | pd.DataFrame) else None
+
+
+def _formula_columns(exog: object, formula: Formula, n_rows: int) -> pd.DataFrame | None:
+    """Return the columns that the formula uses, or None if `exog` holds the regressors themselves."""
+    data = _as_pandas(exog, list(formula.columns), n_rows)
+    if data is None:
+        return None
+    if len(data) != n_rows:
+        raise ValueError(f"exog has {len(data)} rows and endog has {n_rows}. Give one for each of endog's.")
+    return pd.DataFrame(data)
+
+
+def _count_past_rows(formula: Formula, sample: Sample) -> int:
+    """Return how many of the formula's rows, with or without those of absent periods, precede a forecast."""
     timeline = sample.timeline
     if len(formula.columns) == len(timeline.periods):
         return int(np.count_nonzero(timeline.periods < timeline.nobs))
     return timeline.start + timeline.nobs
 
 
-def date_order(exog: pd.Series | pd.DataFrame, sample: Sample) -> Array | slice:
-    """Regressors that carry time, in their index or the model's time column, must carry the right one."""
-    timeline, labels = sample.timeline, labels_of_new_rows(exog, sample)
+def _date_order(exog: pd.Series | pd.DataFrame, sample: Sample) -> Array | None:
+    """Return the positions of the rows in time order, or None if they are to be taken as given.
+
+    Time in their index, or in the model's time column, must be that of the next periods after the sample.
+    """
+    timeline = sample.timeline
+    labels = labels_of_new_rows(exog, sample)
     try:
         periods = periods_after(timeline, labels, "exog", "the sample", next_ones=True)
     except DateError as error:
         if timeline.continues_in_dates and are_plain_dates(timeline.labels) and are_meant_as_dates(labels):
             raise
         warn_of_dates(f"{error} Its rows are taken in the order given.")
-        return slice(None)
-    return slice(None) if periods is None else periods.argsort()
-
-
-def formula_after(formula: Formula, exog: object, periods: Array, sample: Sample) -> tuple[object, Formula]:
-    """The regressors of new rows in these periods after the sample, and the formula with their history."""
-    past, steps = formula.columns.iloc[: rows_before(formula, sample)], periods - sample.timeline.nobs
-    frame = _as_frame(exog, formula, len(periods))
-    if frame is not None and (np.sort(steps) == np.arange(len(steps))).all():
-        order = date_order(frame, sample)
-        frame = frame if isinstance(order, slice) else frame.iloc[order[steps]]
-    return _continued(formula, past, exog, frame, steps)
-
-
-def formula_for(formula: Formula, exog: Any, timeline: Timeline) -> tuple[object, Formula]:
-    """The regressors of another sample, and the formula with that as its history."""
-    exog = in_rows_of(timeline.index, exog, "exog")
-    frame = _as_frame(exog, formula, len(timeline.periods))
-    return _continued(formula, formula.columns.iloc[:0], exog, frame, timeline.periods + timeline.start)
-
-
-def _as_frame(exog: Any, formula: Formula, count: int) -> pd.DataFrame | None:
-    """The columns that the formula uses, or None if `exog` holds the regressors themselves."""
-    exog = labelled_exog(exog, list(formula.columns), count)
-    if not isinstance(exog, pd.Series | pd.DataFrame):
         return None
-    if len(exog) != count:
-        raise ValueError(f"exog has {len(exog)} rows and endog has {count}. Give one for each of endog's.")
-    return pd.DataFrame(exog)
+    return None if periods is None else periods.argsort()
 
 
-def _continued(
+def _continue_formula(
     formula: Formula, past: pd.DataFrame, exog: object, frame: pd.DataFrame | None, steps: Array
 ) -> tuple[object, Formula]:
-    """The new rows lie `steps` periods after `past`. Those between are blank, so that lags count periods."""
+    """Return the regressors of new rows, and the formula whose columns are `past` and then those rows.
+
+    `frame` has the formula's columns for the rows, or is None if `exog` holds the regressors already.
+    `steps` are their periods, from 0 for the one after `past`. Those between are blank, so that lags count
+    periods.
+    """
     rows = pd.RangeIndex(steps.max() + 1)
-    later = past.iloc[:0].reindex(rows) if frame is None else frame.set_axis(steps).reindex(rows)
-    fitted = formula.first_columns
-    if frame is not None:
-        exog = replace(formula, columns=past, fitted=fitted).regressors(later, len(past)).to_numpy()[steps]
+    formula = replace(formula, columns=past, fitted=formula.first_columns)
+    if frame is None:
+        later = past.iloc[:0].reindex(rows)
+    else:
+        later = frame.set_axis(steps).reindex(rows)
+        exog = formula.regressors(later, len(past)).to_numpy()[steps]
     later = later[list(past.columns)]
     columns = pd.concat([past, later], ignore_index=True) if len(past) else later
-    return exog, replace(formula, columns=columns, fitted=fitted)
+    return exog, replace(formula, columns=columns)
