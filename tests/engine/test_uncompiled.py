@@ -1,6 +1,5 @@
 """The kernels' source, run as plain Python without Cython, gives what the compiled kernels give."""
 
-import importlib
 import importlib.util
 import sys
 from dataclasses import astuple, replace
@@ -13,34 +12,19 @@ from numpy.testing import assert_allclose
 from systems import SYSTEMS
 
 import sm_trend as smt
-from sm_trend import engine as core
-from sm_trend.engine import kernels
+from sm_trend import engine
 from sm_trend.engine.basis import arrays as hp
 from sm_trend.engine.basis import smoother as interventions
 from sm_trend.engine.basis.likelihood import Likelihood
-
-# Each comes after those that it imports.
-KERNELS = (
-    "factor",
-    "information_filter",
-    "state_smoother",
-    "disturbance_smoother",
-    "complete",
-    "hp",
-    "hp_likelihood",
-    "kalman",
-)
 
 
 def use_the_source(monkeypatch):
     """Put each kernel's plain form wherever the package refers to the compiled one or to its contents."""
     monkeypatch.setitem(sys.modules, "cython", None)
     users = [module for name, module in sys.modules.items() if name.startswith("sm_trend.engine.")]
-    for name in KERNELS:
-        compiled = importlib.import_module(f"{kernels.__name__}.{name}")
-        spec = importlib.util.spec_from_file_location(
-            compiled.__name__, Path(kernels.__file__).with_name(f"{name}.py")
-        )
+    for compiled in engine.KERNELS:
+        source = Path(compiled.__file__).with_name(compiled.__name__.split(".")[-1] + ".py")
+        spec = importlib.util.spec_from_file_location(compiled.__name__, source)
         plain = importlib.util.module_from_spec(spec)
         spec.loader.exec_module(plain)
         assert not plain.cython.compiled
@@ -83,7 +67,7 @@ def everything():
     return np.concatenate([np.ravel(part) for part in parts])
 
 
-@pytest.mark.skipif(not core.COMPILED, reason="the whole suite is running uncompiled")
+@pytest.mark.skipif(not engine.COMPILED, reason="the whole suite is running uncompiled")
 @pytest.mark.filterwarnings("ignore::sm_trend.EstimationWarning")
 def test_same_numbers(monkeypatch):
     compiled = everything()
@@ -93,4 +77,4 @@ def test_same_numbers(monkeypatch):
 
 def test_show_versions_says_which_is_in_use(capsys):
     smt.show_versions()
-    assert ("kernels      compiled" in capsys.readouterr().out) == core.COMPILED
+    assert ("kernels      compiled" in capsys.readouterr().out) == engine.COMPILED

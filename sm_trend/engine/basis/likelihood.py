@@ -5,15 +5,20 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
+from typing import TypeAlias
 
 import numpy as np
 
 from ..._typing import Array
-from ..kernels.information_filter import InformationFilter
 from ..system import NOTHING, System, finite_penalty
 from .smoother import log_weights
+from .square_root_filter import InformationFilter
 from .state_space import StateSpace, as_columns
 from .trend_alone import ar_sums, grid_sums, white_noise_sums
+
+# From multiples of the penalty and rows of partial autocorrelations to the rss and the logdet (S12) of each.
+# That logdet lacks the term of the log weights.
+Loop: TypeAlias = Callable[[Array, Array], tuple[Array, Array]]
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,35 +30,48 @@ class Sums:
 
 
 class Likelihood:
-    """Evaluates `Sums` at multiples of the system's penalty and at other partial autocorrelations."""
+    """The `Sums` of a system as a function of its parameters, for the restricted or the `full` likelihood."""
 
     def __init__(self, system: System, full: bool = False) -> None:
-        self._sums, self._constant = _fastest(system, full), log_weights(system)
+        own_loop = None if full else _loop_of_trend_alone(system)
+        self._loop = own_loop or _general_loop(system, full)
+        self._log_weights = log_weights(system)
 
     def __call__(self, scales: Array, pacfs: Array) -> Sums:
-        rss, logdet = self._sums(scales, pacfs)
-        return Sums(rss, logdet - self._constant if self._constant else logdet)
+        """Return the sums at `scales`, (n,), times the system's penalty, with `pacfs`, (n, ar_order)."""
+        rss, logdet = self._loop(scales, pacfs)
+        if self._log_weights:
+            logdet = logdet - self._log_weights
+        return Sums(rss, logdet)
 
 
-def _fastest(system: System, full: bool) -> Callable[[Array, Array], tuple[Array, Array]]:
-    """The quickest loop that covers the system. It gives the sums (S12), without the log weights."""
-    if not full and system.common_penalty == 1:
-        values = np.where(system.weights > 0, system.values, 0.0)
-        if system.is_hp_alone and not len(system.pacf):
-            weights = NOTHING if system.has_unit_weights else system.weights
-            return lambda scales, _: white_noise_sums(values, weights, scales)
-        if system.is_hp_alone and len(system.pacf) <= 2:
-            return partial(ar_sums, values, np.sqrt(system.weights))
-        if system.is_plain:
-            return lambda scales, _: grid_sums(values, scales, system.n_fixed)
+def _loop_of_trend_alone(system: System) -> Loop | None:
+    """Return the faster loop that gives this system's restricted likelihood, or None if there is none."""
+    if system.common_penalty != 1:  # These loops take the multiples for λ itself.
+        return None
+    values = np.where(system.weights > 0, system.values, 0.0)
+    ar_order = len(system.pacf)
+    if system.is_hp_alone and ar_order == 0:
+        weights = NOTHING if system.has_unit_weights else system.weights
+        return lambda scales, _: white_noise_sums(values, weights, scales)
+    if system.is_hp_alone and ar_order <= 2:
+        return partial(ar_sums, values, np.sqrt(system.weights))
+    if system.is_plain:
+        return lambda scales, _: grid_sums(values, scales, order=system.basis.degree + 1)
+    return None
 
-    # The filter ends on the last polynomial; the full likelihood conditions on the first.
-    system = system.mirrored() if full else system
-    general = InformationFilter(StateSpace.of(system, compact=True), as_columns(system.values), store=False)
 
-    def sums(scales: Array, pacfs: Array) -> tuple[Array, Array]:
-        scales, out = finite_penalty(scales, False, system.weight_unit), np.empty((len(scales), 3))
-        general.likelihood_sums(scales, np.ascontiguousarray(pacfs), out)
-        return out[:, 0], out[:, 1] - (out[:, 2] if full else system.basis.log_jacobian)
+def _general_loop(system: System, full: bool) -> Loop:
+    """Return the loop of the square-root filter, which covers every system."""
+    if full:  # The filter ends on the last polynomial, and the full likelihood conditions on the first.
+        system = system.mirrored()
+    kernel = InformationFilter(StateSpace.of(system, compact=True), as_columns(system.values), store=False)
 
-    return sums
+    def loop(scales: Array, pacfs: Array) -> tuple[Array, Array]:
+        finite = finite_penalty(scales, keep_zero=False, unit=system.weight_unit)
+        out = np.empty((len(scales), 3))
+        kernel.likelihood_sums(finite, np.ascontiguousarray(pacfs), out)
+        rss, logdet, logdet_fixed = out.T
+        return rss, logdet - (logdet_fixed if full else system.basis.log_jacobian)
+
+    return loop

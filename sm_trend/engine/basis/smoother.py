@@ -1,12 +1,8 @@
-"""Two-sided estimates, their error variances, and the smoother as a linear map.
+"""A `System` run through the square-root filter, with its results put back in the model's terms.
 
-Estimates from the data up to each period.
-
-De Jong and Penzer's (1998) statistics for outliers and breaks, at every period from one pass.
-
-They are forms in P = V⁻¹ − V⁻¹X(X′V⁻¹X)⁻¹X′V⁻¹, where σ²V is the covariance of the data and X holds the
-unpenalised terms. A further regressor x would get the coefficient x′Py/x′Px, with the variance σ²/x′Px, and
-would lower the residual sum of squares by (x′Py)²/x′Px. Restrictions are ignored.
+`Smoother` and `respond` use all the data. `filter_forward` and `filter_with_moving_ramp` use the data up to
+each period. `shifts` and `irregular` give the evidence for outliers and breaks. Equation numbers such as
+(S19) refer to ``docs/smoother.md``.
 """
 
 from __future__ import annotations
@@ -19,60 +15,84 @@ import numpy as np
 
 from ..._typing import Array
 from ..autoregression import precision_times
-from ..kernels.disturbance_smoother import DisturbanceSmoother
-from ..kernels.information_filter import InformationFilter
-from ..kernels.state_smoother import smooth_state, smooth_state_cov, solve_transposed
 from ..solution import Filtered, Shifts
 from ..system import NOTHING, System, finite_penalty
+from .square_root_filter import (
+    DisturbanceSmoother,
+    InformationFilter,
+    smooth_state,
+    smooth_state_cov,
+    solve_transposed,
+)
 from .state_space import StateSpace, as_columns
 from .trend_alone import HPRows, SettledHP
+
+# The rows of `Variances.periods`.
+SIGNALS = ("trend", "growth", "fitted")
+# A term without a penalty is undetermined if its precision is below this share of the largest weight.
+SMALLEST_INFORMATION = 1e-14
+# The `pieces` of `smooth_state`, when they are not wanted.
+NO_PIECES = np.empty((0, 1))
 
 
 @dataclass(frozen=True, eq=False)
 class Smoothed:
-    """Point estimates. After `covariances`, each array has a last axis for the series."""
+    """Point estimates. From `Smoother.covariances`, each array has one more axis, for the loads."""
 
-    trend: Array
-    exog_coef: Array
-    break_coef: Array
+    trend: Array  # (nobs,)
+    exog_coef: Array  # (k_exog,)
+    break_coef: Array  # The level breaks, and then the slope breaks.
     missing_cycle: Array  # The AR cycle in the periods without data.
     _basis_coef: Callable[[], Array]
 
     @cached_property
     def basis_coef(self) -> Array:
-        """Of the knots or the harmonics."""
+        """The coefficients of the knots or the harmonics, which may take another pass to find."""
         return self._basis_coef()
 
 
 @dataclass(frozen=True, eq=False)
 class Variances:
-    """Error variances. `periods` has a row each for trend, growth and fit, or the first few of those."""
+    """The variances of the estimates' errors, in units of the cycle's."""
 
-    periods: Array
-    exog_cov: Array
-    breaks: Array
+    periods: Array  # A row of nobs for each of the first few `SIGNALS`.
+    exog_cov: Array  # (k_exog, k_exog)
+    breaks: Array  # (n_breaks,)
     edf: float
     residual_df: float  # The observations less `edf`, free of cancellation when the two are close.
+
+    def of(self, signal: str) -> Array:
+        """Return the variances of one of `SIGNALS`, of shape (nobs,)."""
+        return self.periods[SIGNALS.index(signal)]
 
 
 class Smoother:
     """A system, factorised and solved for its own values. For `compact`, see `StateSpace.of`.
 
-    The HP trend alone runs on the two-state loop, and on the general kernel only for what that does not give.
+    The HP trend alone runs on its own loops, and on the general kernel only for what those do not give.
+
+    Attributes
+    ----------
+    estimates : Smoothed
+    rss, logdet : float
+        The sums of the restricted likelihood, as in `Solution`.
     """
 
     def __init__(self, system: System, compact: bool = False) -> None:
-        self.system, self._compact, self._hp = system, compact, _two_state(system)
+        self.system = system
+        self._compact = compact
+        self._hp = _hp_alone(system)
         if self._hp:
-            rss, logdet = self._hp.rss[0], self._hp.logdet[0]
-            self.estimates = Smoothed(
-                self._hp.trend[0], NOTHING, NOTHING, NOTHING, partial(_basis_coef, system)
-            )
+            rss = self._hp.rss[0]
+            logdet = self._hp.logdet[0]
+            basis_coef = partial(_basis_coef, system)
+            self.estimates = Smoothed(self._hp.trend[0], NOTHING, NOTHING, NOTHING, basis_coef)
         else:
             self._filter = _finished_filter(self._model, system.values)
-            rss, logdet = self._filter.rss, self._filter.logdet
+            rss = self._filter.rss
+            logdet = self._filter.logdet
             self.estimates = _estimates(self._model, self._filter, system.values.shape)
-            if len(system.restrictions) and system.interpolates:
+            if system.restrictions and system.interpolates:
                 self.estimates = _without_conflict(system, self.estimates)
         self.rss = float(rss)
         self.logdet = float(logdet) - log_weights(system) - system.basis.log_jacobian
@@ -84,112 +104,178 @@ class Smoother:
     @property
     def identified(self) -> bool:
         """Whether the data determine every unpenalised basis function."""
+        if not np.isfinite(self.logdet):
+            return False
         if self.system.interpolates or not self.system.n_unpenalised:
-            return bool(np.isfinite(self.logdet))
-        penalised = self._model.penalised
-        known = np.asarray(self._filter.conditional_precision)[
-            penalised[self._model.precision[penalised] == 0]
-        ]
-        return bool(np.isfinite(self.logdet) and (known > 1e-14 * self.system.weights.max()).all())
+            return True
+        terms = self._model.penalised
+        free_terms = terms[self._model.precision[terms] == 0]
+        information = np.asarray(self._filter.conditional_precision)[free_terms]
+        return bool((information > SMALLEST_INFORMATION * self.system.weights.max()).all())
 
     def variances(self, rows: int, horizon: int | None = None) -> Variances:
-        """From period `horizon` on, the variance of the fit includes that of the AR cycle's forecast."""
+        """Return the error variances, with those of the first `rows` of `SIGNALS` in each period.
+
+        From period `horizon` on, the variance of the fit includes that of the AR cycle's forecast.
+        """
         if self._hp:
-            periods, degrees = self._hp.errors()
-            periods = periods[:rows, 0] if rows < 3 else periods[[0, 1, 0], 0]
-            return Variances(periods, np.zeros((0, 0)), NOTHING, *degrees[0].tolist())
-        system, model, k_exog = self.system, self._model, self.system.exog.shape[1]
-        periods, each = np.empty((rows, system.nobs)), np.empty(len(model.variable))
-        cov = smooth_state_cov(self._filter, periods, each, system.nobs if horizon is None else horizon)
-        shrunk, n_terms = float(model.precision @ each), system.n_fixed + len(model.penalised)  # (S19)
-        residual_df = system.n_observed - n_terms + shrunk
-        return Variances(periods, cov[:k_exog, :k_exog], each[model.breaks], n_terms - shrunk, residual_df)
+            return _hp_variances(self._hp, rows)
+        system = self.system
+        model = self._model
+        periods = np.empty((rows, system.nobs))
+        of_variables = np.empty(len(model.variable))
+        horizon = system.nobs if horizon is None else horizon
+        first_cov = smooth_state_cov(self._filter, periods, of_variables, horizon)
+
+        # (S19): each penalised term gives up a share of its degree of freedom.
+        n_terms = system.n_fixed + len(model.penalised)
+        given_up = float(model.precision @ of_variables)
+        k_exog = system.exog.shape[1]
+        return Variances(
+            periods=periods,
+            exog_cov=first_cov[:k_exog, :k_exog],
+            breaks=of_variables[model.breaks],
+            edf=n_terms - given_up,
+            residual_df=system.n_observed - n_terms + given_up,
+        )
 
     def covariances(self, loads: Array) -> Smoothed:
-        """The covariance of every estimate's error with that of ``loads.T @ trend``."""
+        """Return the covariance of every estimate's error with that of ``loads.T @ trend``.
+
+        `loads` is of shape (nobs,), or (nobs, n) for several combinations.
+        """
         finished = _finished_filter(self._model, np.zeros(loads.shape))
         solve_transposed(finished, as_columns(loads))
         return _estimates(self._model, finished, loads.shape)
 
     def filter_weights(self, period: int) -> Array:
-        """The weight of each observation in the trend of `period`: R⁻¹ times a column of the covariance."""
-        system, model = self.system, self._model
-        cov = self.covariances((np.arange(system.nobs) == period).astype(float))
-        cycle = model.root_weights * (cov.trend + system.exog @ cov.exog_coef)
-        cycle[model.entry[model.missing]] = -cov.missing_cycle
-        return model.root_weights * precision_times(system.pacf, cycle)
+        """Return the weight of each observation in the trend of `period`, of shape (nobs,).
+
+        They are the cycle's precision matrix times the covariances of the fit with that trend.
+        """
+        system = self.system
+        model = self._model
+        loads = np.zeros(system.nobs)
+        loads[period] = 1.0
+        cov = self.covariances(loads)
+        with_fit = model.root_weights * (cov.trend + system.exog @ cov.exog_coef)
+        with_fit[model.entry[model.missing]] = -cov.missing_cycle
+        return model.root_weights * precision_times(system.pacf, with_fit)
 
     def pieces(self) -> tuple[Array, Array]:
-        """The period about which each piece of the spline is expanded, and its Taylor coefficients."""
-        system, model = self.system, self._model
-        taylor = np.empty((len(model.entry) + 1, model.degree + 1))
-        smooth_state(_finished_filter(model, system.values), np.empty((system.nobs, 1)), taylor)
-        return np.append(0, model.entry[model.knots]), taylor[np.append(0, model.knots + 1)]
+        """Return the period about which each piece of the spline is expanded, and its Taylor coefficients.
+
+        They are of shape (n_knots + 1,) and (n_knots + 1, degree + 1).
+        """
+        model = self._model
+        finished = _finished_filter(model, self.system.values)
+        taylor = np.empty((len(model.entry) + 1, model.degree + 1))  # At the start, and after each shock.
+        smooth_state(finished, np.empty((self.system.nobs, 1)), taylor)
+        origins = np.append(0, model.entry[model.knots])
+        return origins, taylor[np.append(0, model.knots + 1)]
 
 
 def respond(system: System, blocks: Iterable[Array]) -> Iterator[Array]:
-    """Apply the linear part of the smoother to the columns of each block."""
+    """Yield the linear part of the trend, for the columns of each block, (nobs, n), as the data."""
     at_zero = tuple(each._replace(value=0.0) for each in system.restrictions)
     model = StateSpace.of(replace(system, restrictions=at_zero))
-    return (_trend(model, _finished_filter(model, block), block.shape)[0] for block in blocks)
+    for block in blocks:
+        trend, _ = _smoothed(model, _finished_filter(model, block), block.shape)
+        yield trend
 
 
 def log_weights(system: System) -> float:
+    """Return the sum of the logs of the positive weights, which is the last term of (S12)."""
+    if system.has_unit_weights:
+        return 0.0
     weights = system.weights
-    return 0.0 if system.has_unit_weights else float(np.log(weights[(weights > 0) & (weights != 1)]).sum())
+    return float(np.log(weights[(weights > 0) & (weights != 1)]).sum())
 
 
-def _two_state(system: System) -> HPRows | SettledHP | None:
+def _hp_alone(system: System) -> HPRows | SettledHP | None:
+    """Return the system solved by HP's own loops, or None if they do not cover it."""
     if len(system.pacf) or not system.is_hp_alone or system.common_penalty is None:
         return None
+    series = system.values[None]
+    lambs = system.penalty[:1]
     if system.has_unit_weights and SettledHP.covers(system.nobs, system.common_penalty):
-        return SettledHP(system.values[None], system.penalty[:1])
-    return HPRows(system.values[None], system.penalty[:1], system.weights[None])
+        return SettledHP(series, lambs)
+    return HPRows(series, lambs, system.weights[None])
+
+
+def _hp_variances(hp: HPRows | SettledHP, rows: int) -> Variances:
+    """Return `Smoother.variances` from HP's own loops, for their one series."""
+    errors = hp.errors()
+    periods = errors.variances[:rows, 0]
+    if rows == len(SIGNALS):  # Without regressors, the fit is the trend.
+        periods = np.vstack([periods, periods[0]])
+    return Variances(periods, np.zeros((0, 0)), NOTHING, errors.edf.item(), errors.residual_df.item())
 
 
 def _solved(system: System) -> Smoothed:
+    """Return the estimates of a system from the general kernel."""
     model = StateSpace.of(system)
     return _estimates(model, _finished_filter(model, system.values), system.values.shape)
 
 
 def _basis_coef(system: System) -> Array:
+    """Return the coefficients of the knots, which HP's own loops do not give."""
     return _solved(system).basis_coef
 
 
 def _without_conflict(system: System, first: Smoothed) -> Smoothed:
-    """Solve again, with the data and the judgement moved to where they met.
+    """Return a second solution, with the data and the judgement moved to where they met in the `first`.
 
     At λ = 0 the rounding error of their conflict swamps the penalty, which alone places missing values.
     """
-    trend = first.trend
-    restrictions = tuple(each._replace(value=each.read_off(trend)) for each in system.restrictions)
-    return _solved(replace(system, values=trend + system.exog @ first.exog_coef, restrictions=restrictions))
+    values = first.trend + system.exog @ first.exog_coef
+    restrictions = tuple(each._replace(value=each.read_off(first.trend)) for each in system.restrictions)
+    return _solved(replace(system, values=values, restrictions=restrictions))
 
 
 def _finished_filter(model: StateSpace, series: Array) -> InformationFilter:
+    """Return the filter after it has run over `series`, (nobs,) or (nobs, n), ready for a backward pass."""
     finished = InformationFilter(model, as_columns(series), store=True)
     finished.finish()
     return finished
 
 
-def _trend(model: StateSpace, finished: InformationFilter, shape: tuple[int, ...]) -> tuple[Array, Array]:
-    """The trend, and the estimate of each variable in the order of elimination."""
-    trend = np.empty(shape).reshape(shape[0], -1)
-    values = smooth_state(finished, trend, np.empty((0, 1)))
+def _smoothed(model: StateSpace, finished: InformationFilter, shape: tuple[int, ...]) -> tuple[Array, Array]:
+    """Return the trend in the data's `shape`, and each variable's estimate in the order of elimination."""
+    trend = np.empty(shape)
+    columns = trend.reshape(len(trend), -1)
+    variables = smooth_state(finished, columns, NO_PIECES)
     if model.harmonics.size:
-        trend += model.harmonics @ values[model.penalised]
-    return trend.reshape(shape), values[:, 0] if len(shape) == 1 else values
+        columns += model.harmonics @ variables[model.penalised]
+    return trend, variables[:, 0] if trend.ndim == 1 else variables
 
 
 def _estimates(model: StateSpace, finished: InformationFilter, shape: tuple[int, ...]) -> Smoothed:
-    trend, values = _trend(model, finished, shape)
-    exog_coef = values[::-1][: model.exog.shape[1]].copy()
-    missing_cycle = model.unit * values[model.missing]
-    return Smoothed(trend, exog_coef, values[model.breaks], missing_cycle, lambda: values[model.penalised])
+    """Return the estimates from a finished filter, whose data had this `shape`."""
+    trend, variables = _smoothed(model, finished, shape)
+    k_exog = model.exog.shape[1]
+    return Smoothed(
+        trend=trend,
+        exog_coef=variables[::-1][:k_exog].copy(),  # They are eliminated last.
+        break_coef=variables[model.breaks],
+        missing_cycle=model.unit * variables[model.missing],
+        _basis_coef=lambda: variables[model.penalised],
+    )
+
+
+def filter_forward(system: System) -> Filtered:
+    """Return the estimates from the data up to each period."""
+    kernel = InformationFilter(StateSpace.of(system), as_columns(system.values), store=False)
+    out = np.empty((system.nobs, 3))  # A column for each field of `Filtered`.
+    kernel.filter(system.nobs, out)
+    return Filtered(*out.T)
 
 
 def ramp_penalty(count: int, lamb: float, length: int, slope: float) -> Array:
-    """Blöchl's (11) and (12): λ rises by `slope` a knot over the first and the last `length` knots."""
+    """Return λ at `count` knots, rising by `slope` a knot over the first and the last `length` of them.
+
+    These are Blöchl's (11) and (12).
+    """
     penalty = np.full(count, lamb, dtype=float)
     rise = slope * np.arange(1, length + 1)
     penalty[count - length :] += rise
@@ -197,54 +283,68 @@ def ramp_penalty(count: int, lamb: float, length: int, slope: float) -> Array:
     return penalty
 
 
-def filter_forward(system: System) -> Filtered:
-    out = np.empty((system.nobs, 3))
-    InformationFilter(StateSpace.of(system), as_columns(system.values), store=False).filter(system.nobs, out)
-    return Filtered(*out.T)
-
-
 def filter_with_moving_ramp(system: System, lamb: float, length: int, slope: float) -> Filtered:
-    """Give each sample its own ramps, shortened while they would overlap. Takes O(T·length).
+    """Return the estimates from the data up to each period, where each such sample has its own ramps.
 
-    A trunk filter follows the knots that no later sample's ramp can reach. A branch leaves it for each one.
+    The ramps are those of `ramp_penalty`, shortened while they would overlap. A trunk filter follows the
+    knots that no later sample's ramp can reach, and a branch leaves it for each sample. That takes
+    O(T·length).
     """
-    model, endog = StateSpace.of(system), as_columns(system.values)
-    precision = model.precision.copy()
-    trunk, origin = (InformationFilter(model, endog, store=False) for _ in range(2))
+    model = StateSpace.of(system)
+    endog = as_columns(system.values)
+    precision = model.precision.copy()  # The branch reads this array, which changes with each sample.
+    unstarted = InformationFilter(model, endog, store=False)
+    trunk = InformationFilter(model, endog, store=False)
     branch = InformationFilter(replace(model, precision=precision), endog, store=False)
-    steps, out = model.entry[model.knots], np.empty((system.nobs, 3))
-    rising = finite_penalty(ramp_penalty(2 * length, lamb, length, slope)[length:], False, system.weight_unit)
-    for t, count in enumerate(steps.searchsorted(np.arange(system.nobs), side="right")):
-        # Knots that enter in the ramp's first period, but before it, must be reset as well.
-        start = steps[count - length] if count >= 2 * length else 0
-        if start <= steps[length - 1] or count < 2 * length:
-            penalty = ramp_penalty(count, lamb, min(length, count // 2), slope)
-            precision[model.knots[:count]] = finite_penalty(penalty, False, system.weight_unit)
-            branch.resume(origin)
-        else:
-            before = model.knots[steps.searchsorted(start) : count - length]
+
+    finite = partial(finite_penalty, keep_zero=False, unit=system.weight_unit)
+    last_ramp = finite(ramp_penalty(2 * length, lamb, length, slope)[length:])
+    entry = model.entry[model.knots]
+    knots_so_far = entry.searchsorted(np.arange(system.nobs), side="right")
+    out = np.empty((system.nobs, 3))
+    for t, count in enumerate(knots_so_far):
+        ramps_are_apart = count >= 2 * length and entry[count - length] > entry[length - 1]
+        if ramps_are_apart:
+            start = entry[count - length]
+            # Knots that enter in the ramp's first period, but before it, must be reset as well.
+            before = model.knots[entry.searchsorted(start) : count - length]
             precision[before] = model.precision[before]
-            precision[model.knots[count - length : count]] = rising
+            precision[model.knots[count - length : count]] = last_ramp
             trunk.advance(start)
             branch.resume(trunk)
+        else:
+            penalty = ramp_penalty(count, lamb, min(length, count // 2), slope)
+            precision[model.knots[:count]] = finite(penalty)
+            branch.resume(unstarted)
         branch.advance(t)
         branch.filter(t + 1, out)
     return Filtered(*out.T)
 
 
 def shifts(system: System) -> Shifts:
-    return _smooth(system, 1)[0]
+    """Return de Jong and Penzer's (1998) statistics for an outlier or a break in each period.
+
+    Restrictions are ignored.
+    """
+    statistics, _ = _disturbances(system, width=1)
+    return statistics
 
 
 def irregular(system: System, width: int) -> tuple[Array, Array]:
-    """u = Py, and ``band[k, t] = P[t, t + k]`` for k < `width`. Both are 0 if missing or past the end."""
-    statistics, band = _smooth(system, width)
-    return statistics.score[0], band
+    """Return u = Py, of shape (nobs,), and ``band[k, t] = P[t, t + k]``, of shape (width, nobs).
+
+    `Shifts` defines P. Both are 0 where a value is missing or past the end. Restrictions are ignored.
+    """
+    statistics, band = _disturbances(system, width)
+    of_outliers, _, _ = statistics.score
+    return of_outliers, band
 
 
-def _smooth(system: System, width: int) -> tuple[Shifts, Array]:
+def _disturbances(system: System, width: int) -> tuple[Shifts, Array]:
+    """Return what `shifts` gives, and `width` rows of the band of P, from one backward pass."""
     model = StateSpace.of(replace(system, restrictions=()), compact=True)
-    score, information, band = (np.zeros((rows, system.nobs)) for rows in (3, 3, width))
-    started = InformationFilter(model, as_columns(system.values), store=False)
-    DisturbanceSmoother(started, width).smooth(score, information, band)
-    return Shifts(score, information), band
+    unstarted = InformationFilter(model, as_columns(system.values), store=False)
+    statistics = Shifts(score=np.zeros((3, system.nobs)), information=np.zeros((3, system.nobs)))
+    band = np.zeros((width, system.nobs))
+    DisturbanceSmoother(unstarted, width).smooth(statistics.score, statistics.information, band)
+    return statistics, band

@@ -12,24 +12,32 @@ from ..._typing import Array
 from ..autoregression import stationary_cycle
 from ..layout import Name
 from ..solution import Counts, Filtered, Shifts, Solution
-from ..system import SMALLEST_PENALTY, Restriction, System
-from .smoother import Smoothed, Smoother, Variances, filter_forward, shifts
+from ..system import SMALLEST_PENALTY, Basis, Restriction, System
+from .smoother import SIGNALS, Smoothed, Smoother, Variances, filter_forward, shifts
 
 
 class BasisSolution(Solution):
-    """For `compact`, see `StateSpace.of`."""
+    """The `Solution` of a system without components. For `compact`, see `StateSpace.of`.
 
-    longest_horizon = 1_000_000
+    Its `smoother` sees the data less the effect of the regressors whose coefficients are held.
+    """
+
+    longest_horizon = 1_000_000  # Time and memory are linear in it, so this only catches a mistake.
 
     def __init__(self, system: System, compact: bool = False) -> None:
-        self.system, self.smoother = system, Smoother(system.less_held(), compact)
-        estimates, self.rss, self.logdet = self.smoother.estimates, self.smoother.rss, self.smoother.logdet
-        self.coef, self.break_coef = np.append(system.held, estimates.exog_coef), estimates.break_coef
+        self.system = system
+        self.smoother = Smoother(system.less_held(), compact)
+        self.rss = self.smoother.rss
+        self.logdet = self.smoother.logdet
+        self.coef = np.append(system.held, self.smoother.estimates.exog_coef)
+        self.break_coef = self.smoother.estimates.break_coef
 
     @property
     def counts(self) -> Counts:
         system = self.smoother.system
-        return Counts(system.n_observed, system.n_diffuse, self._bare.n_diffuse)
+        return Counts(
+            observations=system.n_observed, unpenalised=system.n_diffuse, starts=self._bare.n_diffuse
+        )
 
     @property
     def logdet_of_starts(self) -> float:
@@ -41,16 +49,20 @@ class BasisSolution(Solution):
             return np.diff(trend, prepend=np.nan)
         if signal == "endog":
             return self._forecast(self._in_spare_weights.estimates)
-        return trend + self.system.exog @ self.coef if signal == "fitted" and len(self.coef) else trend
+        if signal == "fitted" and len(self.coef):
+            return trend + self.system.exog @ self.coef
+        return trend
 
     def variance(self, signal: Name) -> Array:
         if signal == "endog":
-            own = 0.0 if len(self.system.pacf) else 1.0  # The kernel adds only an AR cycle's.
-            variances = self._in_spare_weights.variances(3, horizon=self._origin).periods[2]
-            return (variances + own) / self.system.spare_weight
+            variances = self._in_spare_weights.variances(len(SIGNALS), horizon=self._origin)
+            white_noise = (
+                0.0 if len(self.system.pacf) else 1.0
+            )  # The kernel adds only an AR cycle's variance.
+            return (variances.of("fitted") + white_noise) / self.system.spare_weight
         if signal == "fitted" and self.smoother.system.exog.shape[1]:
-            return self.smoother.variances(3).periods[2]
-        return self._variances.periods[int(signal == "growth")]
+            return self.smoother.variances(len(SIGNALS)).of("fitted")
+        return self._variances.of("growth" if signal == "growth" else "trend")
 
     @property
     def coef_cov(self) -> Array:
@@ -65,9 +77,8 @@ class BasisSolution(Solution):
         return float(self._variances.edf)
 
     def trend_cov(self, periods: Array) -> Array:
-        return self.smoother.covariances(
-            (np.arange(self.system.nobs)[:, None] == periods).astype(float)
-        ).trend
+        is_chosen = np.arange(self.system.nobs)[:, None] == periods
+        return self.smoother.covariances(is_chosen.astype(float)).trend
 
     def filter_weights(self, period: int) -> Array:
         return self.smoother.filter_weights(period)
@@ -76,52 +87,65 @@ class BasisSolution(Solution):
         return self.with_held(filter_forward(self.smoother.system))
 
     def with_held(self, filtered: Filtered) -> Filtered:
-        """Add the effect of the regressors that the smoother never saw."""
+        """Return one-sided estimates with the effect of the held regressors added to their fit."""
         held = self.system.held
-        return replace(filtered, fitted=filtered.fitted + self.system.exog[:, : len(held)] @ held)
+        effect = self.system.exog[:, : len(held)] @ held
+        return replace(filtered, fitted=filtered.fitted + effect)
 
     def shifts(self) -> Shifts:
         return shifts(self.smoother.system)
 
     def draw(self, count: int, rng: np.random.Generator, scale: float, given_data: bool) -> Array:
-        """A draw less its own forecast is a draw of the forecast's error (Durbin and Koopman 2002)."""
-        system, scale = self._in_spare_weights.system, scale / np.sqrt(self.system.spare_weight)
+        system = self._in_spare_weights.system
+        scale = scale / np.sqrt(self.system.spare_weight)
+        root_weights = np.sqrt(np.where(system.weights > 0, system.weights, 1.0))
         cycles = stationary_cycle(system.pacf, rng.standard_normal((system.nobs, count)))
         trends = scale * _random_trends(system, count, rng)
-        draws = trends + scale * cycles / np.sqrt(np.where(system.weights > 0, system.weights, 1.0))[:, None]
+        draws = trends + scale * cycles / root_weights[:, None]
         if not given_data:
-            times = np.arange(system.nobs)
-            fixed = np.polynomial.polynomial.polyval(times, self.smoother.pieces()[1][0])
-            fixed += system.basis.breaks(times) @ self.break_coef + self.system.exog @ self.coef
-            return fixed[:, None] + draws
+            return self._fixed_part()[:, None] + draws
+
+        # A draw less its own forecast is a draw of the forecast's error (Durbin and Koopman 2002).
+        # The forecast is linear, so one solution gives that of the data less that of the draw.
         for draw, trend in zip(draws.T, trends.T):
             restrictions = _less_a_draw(system.restrictions, trend, scale, rng)
-            draw += self._forecast(
-                Smoother(replace(system, values=system.values - draw, restrictions=restrictions)).estimates
-            )
+            difference = replace(system, values=system.values - draw, restrictions=restrictions)
+            draw += self._forecast(Smoother(difference).estimates)
         return draws
+
+    def _fixed_part(self) -> Array:
+        """Return the trend's first polynomial plus the fitted breaks and regressors, of shape (nobs,)."""
+        times = np.arange(self.system.nobs)
+        _, taylor = self.smoother.pieces()
+        polynomial = np.polynomial.polynomial.polyval(times, taylor[0])
+        breaks = self.system.basis.breaks(times) @ self.break_coef
+        return polynomial + (breaks + self.system.exog @ self.coef)
 
     @cached_property
     def _variances(self) -> Variances:
+        """The variances of the coefficients, the trend and its growth, which one pass gives together."""
         return self.smoother.variances(2)
 
     @property
     def _bare(self) -> System:
+        """The system without regressors, seasons or breaks."""
         system = self.smoother.system
         basis = replace(system.basis, level_breaks=(), slope_breaks=())
         return replace(system, basis=basis, exog=system.exog[:, :0])
 
     @cached_property
     def _origin(self) -> int:
+        """The period after the last observation."""
         return int(np.flatnonzero(self.system.weights).max(initial=-1)) + 1
 
     @cached_property
     def _in_spare_weights(self) -> Smoother:
-        """The kernel gives a period without data the weight 1."""
+        """The smoother in units in which a period without data has the weight 1, as the kernel assumes."""
         unit = self.system.spare_weight
         return self.smoother if unit == 1 else Smoother(self.smoother.system.reweighted(unit))
 
     def _forecast(self, estimates: Smoothed) -> Array:
+        """Return the fit from these estimates, plus the AR cycle where data are missing, of shape (nobs,)."""
         system = self.system
         mean = estimates.trend + system.exog @ np.append(system.held, estimates.exog_coef)
         if len(system.pacf):
@@ -132,7 +156,11 @@ class BasisSolution(Solution):
 def _less_a_draw(
     restrictions: tuple[Restriction, ...], trend: Array, scale: float, rng: np.random.Generator
 ) -> tuple[Restriction, ...]:
-    """Judgement is an observation of the trend, so a draw has its own. Take that off each value."""
+    """Return the restrictions less a draw of each, given a draw of the `trend`.
+
+    Judgement is an observation of the trend, so a draw of the model has its own, with noise unless it is
+    exact.
+    """
     shifted = []
     for each, normal in zip(restrictions, rng.standard_normal(len(restrictions))):
         is_soft = each.weight > 0 and not each.is_exact
@@ -142,26 +170,35 @@ def _less_a_draw(
 
 
 def _random_trends(system: System, count: int, rng: np.random.Generator) -> Array:
-    """The penalised part of the trend, in units of the cycle's standard deviation, in O(T)."""
-    basis, nobs = system.basis, system.nobs
+    """Return draws of the penalised part of the trend, (nobs, count), for a cycle with unit variance."""
     if not system.interpolates and not system.penalty.all():
         raise ValueError(
             "A term with λ = 0 has an infinite variance, and cannot be drawn. Use a positive lamb."
         )
+    basis = system.basis
     penalty = np.maximum(system.penalty, SMALLEST_PENALTY * system.weight_unit)
     precision = basis.harmonic_precision(penalty) if len(basis.frequencies) else penalty
-    shocks = rng.standard_normal((len(precision), count)) / np.sqrt(precision)[:, None]
+    coef = rng.standard_normal((len(precision), count)) / np.sqrt(precision)[:, None]
     if len(basis.frequencies):
-        return basis.harmonics(np.arange(nobs)) @ shocks
-    # A truncated power is a polynomial from its first period on, so d + 1 differences leave d + 1 values.
-    degree, first = basis.degree, basis.knots.astype(int) + 1
-    differences = np.zeros((nobs + degree + 1, count))
-    for lag in range(1 if basis.discrete else degree + 1):
-        terms = (
-            (-1) ** k * comb(degree + 1, k) * (first + lag - k - basis.knots) ** degree
-            for k in range(lag + 1)
-        )
-        np.add.at(differences, first + lag, shocks * sum(terms, np.zeros(len(first)))[:, None])
-    for _ in range(degree + 1):
+        return basis.harmonics(np.arange(system.nobs)) @ coef
+    return _splines(basis, system.nobs, coef)
+
+
+def _splines(basis: Basis, nobs: int, coef: Array) -> Array:
+    """Return the splines whose knots have the coefficients in each column of `coef`, in O(T) for each.
+
+    A truncated power of degree d is a polynomial from its first period on, so only d + 1 of its differences
+    of order d + 1 are not zero, and in a discrete basis only one. Those are put in place and summed up.
+    """
+    order = basis.degree + 1
+    first = basis.knots.astype(int) + 1
+    differences = np.zeros((nobs + order, coef.shape[1]))
+    for lag in range(1 if basis.discrete else order):
+        difference = np.zeros(len(first))
+        for k in range(lag + 1):
+            power = (first + lag - k - basis.knots) ** basis.degree
+            difference += (-1) ** k * comb(order, k) * power
+        np.add.at(differences, first + lag, coef * difference[:, None])
+    for _ in range(order):
         differences = differences.cumsum(axis=0)
     return differences[:nobs]

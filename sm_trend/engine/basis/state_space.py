@@ -5,12 +5,42 @@ from __future__ import annotations
 from dataclasses import dataclass
 from functools import lru_cache
 from math import comb, factorial
+from typing import NamedTuple
 
 import numpy as np
 
 from ..._typing import Array
 from ..blocks import row_blocks, triangular_factor
 from ..system import NOTHING, Basis, System, finite_penalty
+
+# The weight of an exact restriction. It outweighs any finite λ, and yields to the stand-in for λ = ∞.
+EXACT_STAND_IN = 1e60
+# A coefficient below this share of its variable's size may be rounding error; see the text below (S6).
+ROUNDING_TOLERANCE = 1e-11
+# A principal component whose singular value is below this share of the largest is rounding error.
+SMALLEST_COMPONENT = 1e-11
+
+
+class Restrictions(NamedTuple):
+    """The equations (S10) of judgement, in time order. Each field has an entry for each."""
+
+    period: Array
+    is_on_growth: Array  # 1 for the trend's growth, and 0 for its level.
+    value: Array
+    weight: Array
+
+
+NO_RESTRICTIONS = Restrictions(NOTHING, NOTHING, NOTHING, NOTHING)
+
+
+class _Shocks(NamedTuple):
+    """The shocks of (S2) in the order in which they enter, with the fields that `StateSpace` describes."""
+
+    entry: Array
+    exit: Array
+    selection: Array
+    precision: Array
+    place: Array  # Where each stands in that order: the knots, then the breaks, then the missing values.
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,25 +57,26 @@ class StateSpace:
     They give each one's number, its last period, and the precision of its prior.
     """
 
-    root_weights: Array
+    root_weights: Array  # (nobs,)
     unit: float  # The size of the root weights. An AR cycle's rows and missing values are divided by it.
-    exog: Array
-    harmonics: Array
-    pacf: Array
-    restrictions: Array
-    entry: Array
-    selection: Array
-    variable: Array
+    exog: Array  # (nobs, k_exog)
+    harmonics: Array  # (nobs, k_harmonics)
+    pacf: Array  # (ar_order,)
+    restrictions: Restrictions
+    entry: Array  # (n_shocks,)
+    selection: Array  # (n_shocks, degree + 1)
+    variable: Array  # (n_shocks + k_states,), and so are the next two.
     exit: Array
     precision: Array
     tolerance: Array  # For each variable, the size below which a coefficient may be rounding error.
-    # Where the shocks of each kind stand:
+    # Where the shocks of each kind stand in the order of elimination:
     knots: Array
     breaks: Array
     missing: Array
 
     @property
     def degree(self) -> int:
+        """The degree of the spline."""
         return self.selection.shape[1] - 1
 
     @property
@@ -55,6 +86,7 @@ class StateSpace:
 
     @property
     def k_states(self) -> int:
+        """The number of variables that are not shocks."""
         return self.level + 1 + self.harmonics.shape[1]
 
     @property
@@ -65,115 +97,157 @@ class StateSpace:
 
     @classmethod
     def of(cls, system: System, compact: bool = False) -> StateSpace:
-        """With `compact`, harmonics give way to principal components: the same trend by other terms."""
-        basis, nobs, ar_order, k_exog = system.basis, system.nobs, len(system.pacf), system.exog.shape[1]
-        penalty = finite_penalty(system.penalty, not system.interpolates, system.weight_unit)
-        n_knots, n_trend_shocks = len(basis.knots), len(basis.knots) + basis.n_breaks
+        """Return the state-space form of a system.
 
-        entry = basis.knots.astype(np.intp) + 1
-        selection, precision, place = _selection(basis, entry), penalty[:n_knots], np.arange(n_knots)
-        # A shock to the difference of order d leaves the d periods up to its entry on one polynomial.
-        spared = basis.degree + 1 if ar_order and basis.penalises_differences(nobs) else 0
-        exit = entry + (ar_order - spared) if ar_order > spared else entry
+        With `compact`, harmonics give way to their principal components: the same trend by fewer terms.
+        """
+        basis = system.basis
+        nobs, k_exog = system.exog.shape
+        penalty = finite_penalty(system.penalty, keep_zero=not system.interpolates, unit=system.weight_unit)
+        shocks = _shocks(system, penalty)
+        harmonics, harmonic_precision = _harmonics(basis, nobs, penalty, compact)
 
-        missing = np.flatnonzero(system.weights == 0) if ar_order else NOTHING
-        if basis.n_breaks or len(missing):
-            # The kernel expects a missing value to enter last, and shocks to leave in the order they came.
-            free = np.concatenate([basis.level_breaks, np.add(basis.slope_breaks, 1), missing]).astype(
-                np.intp
-            )
-            sort = np.argsort(np.append(entry, free), kind="stable")
-            entry, place = np.append(entry, free)[sort], np.argsort(sort)
-            exit = np.maximum.accumulate(np.append(exit, free + ar_order)[sort])
-            selection = np.vstack([selection, _free_selection(basis, len(free))])[sort]
-            precision = np.append(precision, np.zeros(len(free)))[sort]
-
-        harmonics, harmonic_precision = np.zeros((nobs, 0)), NOTHING
-        if len(basis.frequencies):
-            harmonics, harmonic_precision = _harmonics(basis, nobs, penalty, compact and bool(penalty.all()))
+        # The shocks take turns in the slots that follow the state.
         k_fixed = k_exog + basis.degree + 1
-        k_states, n_slots = k_fixed + harmonics.shape[1], _most_at_once(entry, exit)
-        slots = k_states + np.arange(len(entry)) % n_slots if n_slots > 1 else np.full_like(entry, k_states)
-        tolerance = np.full(k_states + n_slots, 1e-11)
+        k_states = k_fixed + harmonics.shape[1]
+        n_slots = _most_at_once(shocks.entry, shocks.exit)
+        slots = np.full_like(shocks.entry, k_states)
+        if n_slots > 1:
+            slots += np.arange(len(slots)) % n_slots
+
+        tolerance = np.full(k_states + n_slots, ROUNDING_TOLERANCE)
         if k_exog:
             tolerance[:k_exog] *= np.abs(system.exog).max(axis=0)
+
+        n_knots = len(basis.knots)
+        n_trend_shocks = n_knots + basis.n_breaks
         return cls(
             root_weights=np.sqrt(system.weights),
             unit=system.weight_unit**0.5,
             exog=np.ascontiguousarray(system.exog),
             harmonics=harmonics,
             pacf=np.ascontiguousarray(system.pacf),
-            restrictions=_with_stand_in(system),
-            entry=entry,
-            selection=selection,
+            restrictions=_restrictions(system),
+            entry=shocks.entry,
+            selection=shocks.selection,
             variable=np.concatenate([slots, np.arange(k_states)[::-1]]),
-            exit=np.concatenate([np.minimum(exit, nobs - 1), np.full(k_states, nobs - 1)]),
-            precision=np.concatenate([precision, harmonic_precision[::-1], np.zeros(k_fixed)]),
+            exit=np.concatenate([np.minimum(shocks.exit, nobs - 1), np.full(k_states, nobs - 1)]),
+            precision=np.concatenate([shocks.precision, harmonic_precision[::-1], np.zeros(k_fixed)]),
             tolerance=tolerance,
-            knots=place[:n_knots],
-            breaks=place[n_knots:n_trend_shocks],
-            missing=place[n_trend_shocks:],
+            knots=shocks.place[:n_knots],
+            breaks=shocks.place[n_knots:n_trend_shocks],
+            missing=shocks.place[n_trend_shocks:],
         )
 
 
 def as_columns(series: Array) -> Array:
-    """One series, or a matrix with a series in each column, as the kernel takes it."""
+    """Return one series, or a matrix with one in each column, as a C-contiguous (nobs, n_series)."""
     return np.ascontiguousarray(series.reshape(len(series), -1))
 
 
-def _with_stand_in(system: System) -> Array:
-    """The restrictions as the kernel's rows: the period, whether it is on growth, the value and the weight.
+def _restrictions(system: System) -> Restrictions:
+    """Return the system's restrictions as arrays, with a finite weight for the exact ones."""
+    given = system.restrictions
+    if not given:
+        return NO_RESTRICTIONS
+    exact = EXACT_STAND_IN * system.weight_unit
+    return Restrictions(
+        period=np.array([each.period for each in given], np.intp),
+        is_on_growth=np.array([each.signal == "growth" for each in given], np.intp),
+        value=np.array([each.value for each in given], float),
+        weight=np.array([exact if each.is_exact else each.weight for each in given], float),
+    )
 
-    An exact one must outweigh any finite λ, and yield to the stand-in for λ = ∞.
-    """
-    exact = 1e60 * system.weight_unit
-    rows = [
-        (each.period, each.signal == "growth", each.value, exact if each.is_exact else each.weight)
-        for each in system.restrictions
-    ]
-    return np.array(rows, float).reshape(-1, 4)
+
+def _shocks(system: System, penalty: Array) -> _Shocks:
+    """Return the shocks of the knots, the breaks and the missing values, given the finite `penalty`."""
+    basis = system.basis
+    ar_order = len(system.pacf)
+    n_knots = len(basis.knots)
+
+    # A shock stays while a lag of the cycle involves it. One to the difference of order d leaves the d
+    # periods up to its entry on one polynomial, and so may go that much sooner.
+    stay = ar_order
+    if ar_order and basis.penalises_differences(system.nobs):
+        stay = max(ar_order - (basis.degree + 1), 0)
+    entry = basis.knots.astype(np.intp) + 1
+    exit = entry + stay if stay else entry
+    knots = _Shocks(entry, exit, _knot_selection(basis, entry), penalty[:n_knots], np.arange(n_knots))
+
+    # A white-noise cycle needs no variable where the value is missing.
+    missing = np.flatnonzero(system.weights == 0) if ar_order else NOTHING
+    if not basis.n_breaks and not len(missing):
+        return knots
+
+    # These have no penalty. The kernel expects a missing value to enter last in its period, and shocks to
+    # leave in the order in which they came.
+    free = np.concatenate([basis.level_breaks, np.add(basis.slope_breaks, 1), missing]).astype(np.intp)
+    entry = np.append(knots.entry, free)
+    order = np.argsort(entry, kind="stable")
+    return _Shocks(
+        entry=entry[order],
+        exit=np.maximum.accumulate(np.append(knots.exit, free + ar_order)[order]),
+        selection=np.vstack([knots.selection, _free_selection(basis, len(free))])[order],
+        precision=np.append(knots.precision, np.zeros(len(free)))[order],
+        place=np.argsort(order),
+    )
 
 
-def _selection(basis: Basis, entry: Array) -> Array:
-    """The Taylor coefficients of each knot's basis function in the first period after the knot."""
+def _knot_selection(basis: Basis, entry: Array) -> Array:
+    """Return the Taylor coefficients of each knot's basis function at its `entry`, (n_knots, degree + 1)."""
     degree = basis.degree
     if basis.discrete:  # (x + 1)(x + 2)...(x + d)/d!
         product = np.polynomial.polynomial.polyfromroots(-np.arange(1.0, degree + 1))
         return np.tile(product / factorial(degree), (len(entry), 1))
-    selection, distance = np.empty((len(entry), degree + 1)), entry - basis.knots
-    selection[:, degree] = 1.0
+
+    distance = entry - basis.knots  # (x + distance)ᵈ
+    selection = np.empty((len(entry), degree + 1))
     for k in range(degree):
         selection[:, k] = comb(degree, k) * distance ** (degree - k)
+    selection[:, degree] = 1.0
     return selection
 
 
 def _free_selection(basis: Basis, count: int) -> Array:
-    """The same for the level breaks, then the slope breaks, then the missing values, which move no trend."""
+    """Return the Taylor coefficients of the `count` shocks without a penalty, (count, degree + 1).
+
+    They are the level breaks, then the slope breaks, and then the missing values, which move no trend.
+    """
     selection = np.zeros((count, basis.degree + 1))
-    selection[: basis.n_breaks, 0] = selection[len(basis.level_breaks) : basis.n_breaks, 1:2] = 1.0
+    selection[: basis.n_breaks, 0] = 1.0
+    if basis.slope_breaks:  # x + 1
+        selection[len(basis.level_breaks) : basis.n_breaks, 1] = 1.0
     return selection
 
 
 def _most_at_once(entry: Array, exit: Array) -> int:
-    """Enough slots that each shock has left before the next to use its slot enters."""
+    """Return a number of slots at which each shock has left before the next to use its slot enters."""
     count = 1
     while (entry[count:] <= exit[:-count]).any():
-        count += 1 + count // 8
+        count += 1 + count // 8  # Longer steps save time, and waste at most one slot in eight.
     return count
 
 
 def _harmonics(basis: Basis, nobs: int, penalty: Array, compact: bool) -> tuple[Array, Array]:
-    if not compact or np.ptp(penalty):
-        return basis.harmonics(np.arange(nobs)), basis.harmonic_precision(penalty)
-    components, precision = _principal_components(basis, nobs)
-    return components, penalty[0] * precision
+    """Return the columns of the harmonics, (nobs, k_harmonics), and the precision of each coefficient."""
+    if not len(basis.frequencies):
+        return np.zeros((nobs, 0)), NOTHING
+    # Principal components mix the frequencies, so those must share one positive λ.
+    if compact and penalty.all() and not np.ptp(penalty):
+        components, precision = _principal_components(basis, nobs)
+        return components, penalty[0] * precision
+    return basis.harmonics(np.arange(nobs)), basis.harmonic_precision(penalty)
 
 
 @lru_cache(maxsize=1)
 def _principal_components(basis: Basis, nobs: int) -> tuple[Array, Array]:
-    """Harmonics packed into a band are nearly collinear, so about a third as many components span them."""
-    scale = basis.harmonic_precision(np.ones(basis.n_penalties)) ** -0.5
-    blocks = [basis.harmonics(times) * scale for times in row_blocks(nobs, len(scale))]
+    """Return orthonormal columns that span the harmonics, and the precision of each coefficient at λ = 1.
+
+    Harmonics packed into a band are nearly collinear, so about a third as many components span them.
+    """
+    prior_sd = basis.harmonic_precision(np.ones(basis.n_penalties)) ** -0.5
+    blocks = [basis.harmonics(times) * prior_sd for times in row_blocks(nobs, len(prior_sd))]
     _, singular, right = np.linalg.svd(triangular_factor(blocks), full_matrices=False)
-    keep = singular > 1e-11 * singular[0]
-    return np.vstack([block @ (right[keep].T / singular[keep]) for block in blocks]), singular[keep] ** -2.0
+    is_kept = singular > SMALLEST_COMPONENT * singular[0]
+    rotation = right[is_kept].T / singular[is_kept]
+    return np.vstack([block @ rotation for block in blocks]), singular[is_kept] ** -2.0

@@ -1,80 +1,127 @@
-"""A trend alone, with one λ for a series, on the faster kernels. A matrix has a series in each row."""
+"""The calls of the kernel `trend_loops`, for a trend alone with one λ for a series.
+
+Each replaces λ = 0 and λ = ∞ by their stand-ins, and makes the arrays that the kernel fills. A matrix of
+`series` is of shape (n_series, nobs).
+"""
 
 from __future__ import annotations
 
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from ..._typing import Array
-from ..kernels import complete, hp_likelihood
-from ..kernels import hp as hp_kernel
 from ..system import NOTHING, SMALLEST_PENALTY, finite_penalty
+from . import trend_loops
 
+# Stands for a matrix of weights in which NaN weighs 0 and every other value 1.
 UNIT_WEIGHTS = np.zeros((0, 0))
+# From so many series on, it pays to advance them together, a period at a time.
+FEWEST_ABREAST = 8
+# Below so many periods, the extra calls of `SettledHP` cost more than its shorter loops save.
+FEWEST_SETTLED_PERIODS = 1000
 
 
 def decompose_complete(
     series: Array, lamb: float, one_sided: bool = False, order: int = 2
 ) -> tuple[Array, Array]:
-    """The trends and cycles of the rows of a matrix without NaN."""
+    """Return the trends and the cycles of `series` without NaN, each in the same shape."""
     if lamb < SMALLEST_PENALTY:
-        return series + 0.0, 0.0 * series
+        return series.copy(order="K"), np.zeros_like(series)
     gains = _space_for_gains(lamb, series.shape[1], order)
-    if (
-        order == 2 and len(series) >= 8 and series.flags.f_contiguous
-    ):  # Each period's values lie side by side.
+    two_sided = not one_sided
+
+    # In Fortran's order, each period's values lie side by side.
+    if order == 2 and len(series) >= FEWEST_ABREAST and series.flags.f_contiguous:
         cycles = np.empty(series.shape, order="F")
-        complete.cycles_abreast(series.T, lamb, not one_sided, gains, cycles.T)
+        trend_loops.cycles_abreast(series.T, lamb, two_sided, gains, cycles.T)
         return series - cycles, cycles
-    trends, cycles = np.empty(series.shape), np.empty(series.shape)
-    complete.cycles(series, lamb, order, not one_sided, gains, cycles, trends)
-    return series - cycles if one_sided else trends, cycles
 
-
-def _space_for_gains(lamb: float, nobs: int, order: int) -> Array:
-    return np.empty((complete.settling_time(lamb, nobs, order), 5 if order > 2 else 3))
-
-
-def decompose_with_missing(series: Array, lamb: float, one_sided: bool) -> tuple[Array, Array]:
-    """Trends and cycles. Both are NaN outside a row's first and last value."""
-    trends, cycles = np.empty(series.shape), np.empty(series.shape)
-    lambs = finite_penalty(np.full(len(series), lamb), keep_zero=False)
-    kernel = hp_kernel.WeightedSmoother(series, UNIT_WEIGHTS, lambs)
-    kernel.smooth(not one_sided, trends, cycles, np.empty((len(series), 2)))
-    for side in (slice(None), slice(None, None, -1)):
-        rows = np.flatnonzero(np.isnan(series[:, side][:, 0]))
-        outside = np.logical_and.accumulate(np.isnan(series[rows, side]), axis=1)
-        trends[rows, side] = np.where(outside, np.nan, trends[rows, side])
+    trends = np.empty(series.shape)
+    cycles = np.empty(series.shape)
+    trend_loops.cycles(series, lamb, order, two_sided, gains, cycles, trends)
+    if one_sided:
+        trends = series - cycles
     return trends, cycles
 
 
+def _space_for_gains(lamb: float, nobs: int, order: int) -> Array:
+    """Return an empty table for `trend_loops.fill_gains`, with a row for each period until they settle."""
+    n_columns = 5 if order > 2 else 3  # Two more differences have gains above order 2.
+    return np.empty((trend_loops.settling_time(lamb, nobs, order), n_columns))
+
+
+def decompose_with_missing(series: Array, lamb: float, one_sided: bool) -> tuple[Array, Array]:
+    """Return the HP trends and cycles of `series`. Both are NaN outside a row's first and last value."""
+    n_series = len(series)
+    lambs = finite_penalty(np.full(n_series, lamb), keep_zero=False)
+    trends = np.empty(series.shape)
+    cycles = np.empty(series.shape)
+    kernel = trend_loops.WeightedSmoother(series, UNIT_WEIGHTS, lambs)
+    kernel.smooth(not one_sided, trends, cycles, np.empty(n_series), np.empty(n_series))
+
+    _blank_before_first_value(trends, series)
+    _blank_before_first_value(trends[:, ::-1], series[:, ::-1])
+    return trends, cycles
+
+
+def _blank_before_first_value(trends: Array, series: Array) -> None:
+    """Set each row of `trends` to NaN up to the first value of that row of `series`."""
+    late = np.flatnonzero(np.isnan(series[:, 0]))
+    is_before = np.logical_and.accumulate(np.isnan(series[late]), axis=1)
+    trends[late] = np.where(is_before, np.nan, trends[late])
+
+
 def white_noise_sums(values: Array, weights: Array, lambs: Array) -> tuple[Array, Array]:
-    """The rss and logdet (S12), in the shape of `lambs`, which has a row for each series in `values`."""
-    rss, logdet = np.empty(lambs.size), np.empty(lambs.size)
+    """Return the rss and the logdet (S12) of the HP trend, each in the shape of `lambs`.
+
+    `values` is one finite series, or a matrix with a series for each row of `lambs`. `weights` has the same
+    shape, or is empty if all are 1.
+    """
+    rss = np.empty(lambs.size)
+    logdet = np.empty(lambs.size)
     if lambs.size:
         finite = finite_penalty(lambs.ravel(), keep_zero=False)
-        hp_likelihood.white_noise_sums(values.ravel(), weights.ravel(), values.shape[-1], finite, rss, logdet)
+        trend_loops.white_noise_sums(values.ravel(), weights.ravel(), values.shape[-1], finite, rss, logdet)
     return rss.reshape(lambs.shape), logdet.reshape(lambs.shape)
 
 
 def grid_sums(series: Array, lambs: Array, order: int = 2) -> tuple[Array, Array]:
-    """The same at any order, for complete series that share a grid of λ, and so their gains and logdet."""
-    rss, logdet, nobs = np.empty((len(lambs), *series.shape[:-1])), np.empty(len(lambs)), series.shape[-1]
+    """Return the rss and the logdet (S12) of complete series that share a grid of λ, and so their gains.
+
+    Each is of shape (n_series, len(lambs)), or (len(lambs),) if `series` is a vector.
+    """
+    nobs = series.shape[-1]
     finite = finite_penalty(lambs, keep_zero=False)
     gains = _space_for_gains(finite.max(initial=0), nobs, order)
-    complete.likelihood_sums(series.ravel(), nobs, finite, order, gains, rss.ravel(), logdet)
-    return rss.T, logdet + np.zeros_like(rss.T)
+    rss = np.empty((len(lambs), *series.shape[:-1]))
+    logdet = np.empty(len(lambs))
+    trend_loops.grid_sums(series.ravel(), nobs, finite, order, gains, rss.ravel(), logdet)
+    return rss.T, np.full_like(rss.T, logdet)
 
 
 def ar_sums(values: Array, root_weights: Array, lambs: Array, pacfs: Array) -> tuple[Array, Array]:
-    """The same for one series, at each λ and row of one or two partial autocorrelations."""
-    rss, logdet = np.empty(len(lambs)), np.empty(len(lambs))
-    pairs = pacfs if pacfs.shape[1] == 2 else pacfs * [1.0, 0.0]
+    """Return the rss and the logdet (S12) of one series' HP trend with an AR cycle, for each of `lambs`.
+
+    `pacfs` has a row of one or two partial autocorrelations for each λ.
+    """
+    rss = np.empty(len(lambs))
+    logdet = np.empty(len(lambs))
     if len(lambs):
+        pairs = np.zeros((len(lambs), 2))  # An AR(1) is an AR(2) whose second term is zero.
+        pairs[:, : pacfs.shape[1]] = pacfs
         finite = finite_penalty(lambs, keep_zero=False)
-        hp_likelihood.ar_sums(values, root_weights, finite, pairs.ravel(), rss, logdet)
+        trend_loops.ar_sums(values, root_weights, finite, pairs.ravel(), rss, logdet)
     return rss, logdet
+
+
+class HPErrors(NamedTuple):
+    """The uncertainty of HP trends, in units of the cycle's variance."""
+
+    variances: Array  # Of the trend's error and then of its growth's, (2, n_series, nobs).
+    edf: Array  # (n_series,)
+    residual_df: Array  # The observations less `edf`, free of cancellation when the two are close.
 
 
 class HPRows:
@@ -92,57 +139,74 @@ class HPRows:
     """
 
     def __init__(self, series: Array, lambs: Array, weights: Array = UNIT_WEIGHTS) -> None:
-        self._kernel = hp_kernel.WeightedSmoother(series, weights, finite_penalty(lambs, keep_zero=False))
+        self._kernel = trend_loops.WeightedSmoother(series, weights, finite_penalty(lambs, keep_zero=False))
         self.trend = np.empty(series.shape)
         self.cycle = np.empty(series.shape)
-        sums = np.empty((len(series), 2))
-        self._kernel.smooth(True, self.trend, self.cycle, sums)
-        self.rss, self.logdet = sums.T
+        self.rss = np.empty(len(series))
+        self.logdet = np.empty(len(series))
+        self._kernel.smooth(True, self.trend, self.cycle, self.rss, self.logdet)
 
     @property
     def trend_variance(self) -> Array:
-        return self._errors[0][0]
+        """The variance of the trend's error, in the shape of the series."""
+        return self._errors.variances[0]
 
     @property
     def edf(self) -> Array:
-        return self._errors[1][:, 0]
+        """Each row's effective degrees of freedom."""
+        return self._errors.edf
 
     @property
     def residual_df(self) -> Array:
-        """The observations less `edf`, free of cancellation when the two are close."""
-        return self._errors[1][:, 1]
+        """Each row's observations less `edf`, free of cancellation when the two are close."""
+        return self._errors.residual_df
 
-    def errors(self) -> tuple[Array, Array]:
-        """New arrays: the two variances stacked, and a column each for `edf` and `residual_df`."""
-        variances, degrees = np.empty((2, *self.trend.shape)), np.empty((len(self.trend), 2))
-        self._kernel.variances(variances[0], variances[1], degrees)
-        return variances, degrees
+    def errors(self) -> HPErrors:
+        """Return the variances and the degrees of freedom, as new arrays that the caller may change."""
+        variances = np.empty((2, *self.trend.shape))
+        edf = np.empty(len(self.trend))
+        residual_df = np.empty(len(self.trend))
+        self._kernel.variances(variances[0], variances[1], edf, residual_df)
+        return HPErrors(variances, edf, residual_df)
 
     @cached_property
-    def _errors(self) -> tuple[Array, Array]:
+    def _errors(self) -> HPErrors:
         return self.errors()
 
 
 class SettledHP:
-    """What `Smoother` needs of `HPRows`, in half the time, for a complete series whose gains settle early."""
+    """What `Smoother` needs of `HPRows`, in half the time, for a complete series whose gains settle early.
+
+    `series` is of shape (1, nobs), and `lambs` has one entry.
+    """
 
     def __init__(self, series: Array, lambs: Array) -> None:
         self._lambs = finite_penalty(lambs, keep_zero=False)
-        self.trend = decompose_complete(series, self._lambs[0])[0]
+        self.trend, _ = decompose_complete(series, self._lambs[0])
         self.rss, self.logdet = white_noise_sums(series, NOTHING, lambs)
 
     @staticmethod
     def covers(nobs: int, lamb: float) -> bool:
-        return nobs > 1000 + 4 * complete.settling_time(lamb, nobs, 2)
+        """Return whether a series is far longer than the two short ones that `errors` smooths."""
+        return nobs > FEWEST_SETTLED_PERIODS + 4 * trend_loops.settling_time(lamb, nobs, 2)
 
-    def errors(self) -> tuple[Array, Array]:
-        """Those of a shorter series, whose middle period stands for all that are far from both ends."""
+    def errors(self) -> HPErrors:
+        """Return those of a shorter series, whose middle period stands for all that are far from the ends."""
         nobs = self.trend.shape[1]
-        half = complete.settling_time(self._lambs[0], nobs, 2)
-        variances, degrees = HPRows(np.zeros((1, 2 * half + 1)), self._lambs).errors()
-        stretched = np.empty((2, 1, nobs))
-        stretched[..., half:] = variances[..., [half]]
-        stretched[..., :half], stretched[..., -half:] = variances[..., :half], variances[..., -half:]
+        half = trend_loops.settling_time(self._lambs[0], nobs, 2)
+        short = self._errors_at_length(2 * half + 1)
+        variances = np.empty((2, 1, nobs))
+        variances[..., :half] = short.variances[..., :half]
+        variances[..., half:-half] = short.variances[..., [half]]
+        variances[..., -half:] = short.variances[..., -half:]
+
         # The degrees of freedom grow in a straight line with the length.
-        wider = HPRows(np.zeros((1, 4 * half + 1)), self._lambs).errors()[1]
-        return stretched, degrees + (wider - degrees) * (nobs - 2 * half - 1) / (2 * half)
+        longer = self._errors_at_length(4 * half + 1)
+        steps = (nobs - 2 * half - 1) / (2 * half)
+        edf = short.edf + steps * (longer.edf - short.edf)
+        residual_df = short.residual_df + steps * (longer.residual_df - short.residual_df)
+        return HPErrors(variances, edf, residual_df)
+
+    def _errors_at_length(self, nobs: int) -> HPErrors:
+        """Return the errors of any complete series of `nobs` periods: they do not depend on its values."""
+        return HPRows(np.zeros((1, nobs)), self._lambs).errors()

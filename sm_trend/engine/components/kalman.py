@@ -4,6 +4,7 @@
     value[t] = loadings[t] @ state[t] + regressors[t] @ coef + noise                                     (K1)
 
 The state starts at zero, and `coef` has a flat prior. Equation numbers refer to ``docs/smoother.md``.
+Wherever regressors and values stand side by side, the values are the last column.
 """
 
 from __future__ import annotations
@@ -16,44 +17,79 @@ import numpy as np
 from scipy.linalg import lapack
 
 from ..._typing import Array
-from ..kernels.kalman import KalmanFilter, recursive_residuals
+from ..solution import gaussian_loglike
+from .kalman_filter import KalmanFilter, Passes, recursive_residuals
 
-VAGUE = 1e60  # An observation with this many times the variance of its prediction tells nothing.
+# An observation with this many times the variance of its prediction tells nothing.
+VAGUE = 1e60
+# A regressor is collinear if those before it leave less than this share of its sum of squares.
+COLLINEAR_SHARE = 1e-20
+# The regressors imitate a shock if they leave less than this share of the information about it.
+IMITATED_SHARE = 1e-9
 
 
 class Signal(NamedTuple):
-    """A linear function of the state and the coefficients, with a row for each period."""
+    """A linear function of the state and the coefficients, in each period."""
 
-    loadings: Array
-    regressors: Array
-    known: Array
+    loadings: Array  # (nobs, size)
+    regressors: Array  # (nobs, n_regressors)
+    known: Array  # (nobs,)
 
 
 class Means(NamedTuple):
-    """Estimates from several sets of data, which make the last axis."""
+    """Estimates from `count` sets of data."""
 
-    states: Array
-    coef: Array
-    errors: Array  # De Jong's u.
+    states: Array  # (nobs, size, count)
+    coef: Array  # (n_regressors, count)
+    errors: Array  # De Jong's u, (nobs, per_period, count).
 
     def of(self, signal: Signal) -> Array:
-        """Without the signal's known part."""
-        return (signal.loadings[:, None] @ self.states)[:, 0] + signal.regressors @ self.coef
+        """Return the estimates of a signal without its known part, of shape (nobs, count)."""
+        from_states = (signal.loadings[:, None] @ self.states)[:, 0]
+        return from_states + signal.regressors @ self.coef
+
+
+class Scores(NamedTuple):
+    """What the backward pass (K4) gives for `count` sets of data."""
+
+    states: Array  # De Jong's r, (nobs + 1, size, count).
+    errors: Array  # De Jong's u, (nobs, per_period, count).
+
+
+class Information(NamedTuple):
+    """The variances of `Scores` for given coefficients, from the backward pass (K5)."""
+
+    states: Array  # N, (nobs + 1, size, size).
+    errors: Array  # D, (nobs, per_period).
+
+
+class Evidence(NamedTuple):
+    """For or against some shocks. The estimate of each is its score over its information."""
+
+    score: Array
+    information: Array
+
+
+class Predictions(NamedTuple):
+    """Each observation's error given those before it. Both are NaN while those do not determine it."""
+
+    errors: Array  # (nobs, per_period)
+    variances: Array
 
 
 @dataclass(frozen=True, eq=False)
 class Matrices:
-    """The first axis is time, but for `impact`. In the last three, the second is the observation."""
+    """The model (K1), for `nobs` periods with `per_period` observations each, and `size` states."""
 
-    transition: Array  # Out of each period, or one for all.
-    impact: Array
-    shock_variances: Array
-    loadings: Array
-    noise: Array  # Its variance, which is inf for a missing observation.
-    columns: Array  # The regressors and then the values; 0 for a missing observation.
+    transition: Array  # Out of each period, (nobs, size, size), or one for all, (1, size, size).
+    impact: Array  # (size, n_shocks)
+    shock_variances: Array  # (nobs, n_shocks)
+    loadings: Array  # (nobs, per_period, size)
+    noise: Array  # Its variance, (nobs, per_period), which is inf for a missing observation.
+    columns: Array  # The regressors and last the value, (nobs, per_period, n_regressors + 1); 0 if missing.
 
     def observing(self, signal: Signal, variances: Array | float) -> Matrices:
-        """With one more observation at the end of each period, which says that `signal` is 0."""
+        """Return the model with one more observation ending each period, which says that `signal` is 0."""
         columns = np.column_stack([signal.regressors, -signal.known])
         return replace(
             self,
@@ -64,12 +100,23 @@ class Matrices:
 
 
 class Forward:
-    """The filter for given coefficients, run on the regressors as on the values."""
+    """The filter for given coefficients, which runs on the regressors as on the values.
+
+    Attributes
+    ----------
+    cov : ndarray
+        The filtered covariance of the state, (nobs, size, size).
+    predicted_variances, variances : ndarray
+        Those of the prediction errors without and with the noise, for each observation in the order of time.
+    """
 
     def __init__(self, model: Matrices) -> None:
-        self.model, (self.nobs, _, self.size) = model, model.loadings.shape
-        squares = (model.impact.T[:, :, None] * model.impact.T[:, None]).reshape(-1, self.size**2)
-        cov = model.shock_variances @ squares
+        self.model = model
+        self.nobs, _, self.size = model.loadings.shape
+        shock_impacts = model.impact.T
+        outer_products = shock_impacts[:, :, None] * shock_impacts[:, None]
+        # This starts as the covariance of each period's shocks, and the kernel makes it the filtered one.
+        cov = model.shock_variances @ outer_products.reshape(-1, self.size**2)
         self.kernel = KalmanFilter(
             model.transition.reshape(-1, self.size**2),
             model.loadings.reshape(-1, self.size),
@@ -81,140 +128,212 @@ class Forward:
         self.variances = self.predicted_variances + model.noise.ravel()
 
     def run(self, columns: Array) -> tuple[Array, Array]:
-        """The prediction errors of each observation, and the filtered states of each period, in rows."""
+        """Return the prediction errors and the filtered states for data of shape (nobs, per_period, count).
+
+        They are of shape (nobs * per_period, count) and (nobs * size, count).
+        """
         count = columns.shape[-1]
-        errors, states = columns.reshape(-1, count).copy(), np.zeros((self.nobs, self.size * count))
+        errors = columns.reshape(-1, count).copy()
+        states = np.zeros((self.nobs, self.size * count))
         self.kernel.filter_means(errors, states)
         return errors, states.reshape(-1, count)
 
 
-def predictions(model: Matrices, is_query: Array, scales: Array) -> tuple[Array, Array]:
-    """Each observation's error given those before it, and its variance; NaN while they do not determine it.
+def predictions(model: Matrices, is_query: Array, scales: Array | float) -> Predictions:
+    """Return each observation's error given those before it, which also estimate the coefficients.
 
-    The rows that are queries inform nothing. Their variance is to be about `scales`, to tell it from
-    rounding.
+    `is_query`, of shape (per_period,), marks the observations that are predicted but inform nothing. Their
+    variance is to be about `scales`, to tell it from rounding.
     """
+    shape = model.noise.shape
     forward = Forward(replace(model, noise=np.where(is_query, VAGUE * scales, model.noise)))
-    variances = forward.predicted_variances + model.noise.ravel()
-    units = np.where(is_query, scales, 0.0) + variances.reshape(model.noise.shape)
-    rows, leverages = forward.run(model.columns)[0] / np.sqrt(units).reshape(-1, 1), np.zeros(units.size)
-    recursive_residuals(rows, (~is_query & (model.noise < np.inf)).ravel().astype(float), leverages)
-    units = np.where(np.isfinite(leverages) & np.isfinite(variances), units.ravel(), np.nan)
-    errors, variances = rows[:, -1] * np.sqrt(units), variances + leverages * units
-    return errors.reshape(model.noise.shape), variances.reshape(model.noise.shape)
+    errors, _ = forward.run(model.columns)
+    given_coef = forward.predicted_variances + model.noise.ravel()
+
+    # Regress the values' standardised errors on the regressors', one observation at a time.
+    units = (np.where(is_query, scales, 0.0) + given_coef.reshape(shape)).ravel()
+    rows = errors / np.sqrt(units)[:, None]
+    informs = ~is_query & (model.noise < np.inf)
+    leverages = np.zeros(len(rows))
+    recursive_residuals(rows, informs.ravel().astype(float), leverages)
+
+    is_determined = np.isfinite(leverages) & np.isfinite(given_coef)
+    units = np.where(is_determined, units, np.nan)
+    residuals = rows[:, -1] * np.sqrt(units)
+    variances = given_coef + leverages * units
+    return Predictions(residuals.reshape(shape), variances.reshape(shape))
 
 
 class KalmanSmoother(Forward):
     """The distribution of the states and the coefficients, given all observations.
 
-    `log_pivots` add up to log|X′V⁻¹X|, with V the covariance of the observations and X the regressors. They
-    are NaN if X is collinear.
+    With V the covariance of the observations and X the regressors, it has these attributes.
+
+    Attributes
+    ----------
+    rss, logdet_data : float
+        The generalised residual sum of squares, and log|V|.
+    log_pivots : ndarray
+        One for each regressor. They add up to log|X′V⁻¹X|, and are NaN if X is collinear.
+    coef : ndarray
+        A row for each regressor, with the columns of `means`.
     """
 
     def __init__(self, model: Matrices) -> None:
         super().__init__(model)
         errors, self._states = self.run(model.columns)
-        self._roots, count = self.variances[:, None] ** -0.5, errors.shape[1] - 1
-        factor = np.triu(lapack.dgeqrf(errors * self._roots)[0][: count + 1])
-        self.n_observed, pivots = int(np.count_nonzero(self._roots)), np.square(np.diag(factor))
-        if len(factor) <= count or (pivots <= 1e-20 * np.square(factor).sum(axis=0))[:-1].any():
-            factor, pivots = np.eye(count + 1), np.full(count + 1, np.nan)
-        self.rss, self.log_pivots = float(pivots[-1]), np.log(pivots[:-1])
+        self._root_precisions = self.variances[:, None] ** -0.5
+        self.n_observed = int(np.count_nonzero(self._root_precisions))
         self.logdet_data = float(np.log(self.variances[self.variances < np.inf]).sum())
+
+        factor, pivots = _least_squares_factor(errors * self._root_precisions)
+        self.rss = float(pivots[-1])
+        self.log_pivots = np.log(pivots[:-1])
+
         # (K6). This turns the regressors into independent errors of the estimates, and the values into
         # residuals.
         factor[-1, -1] = 1.0
-        self._rotation = lapack.dtrtri(factor)[0]
+        self._rotation, _ = lapack.dtrtri(factor)
         self._errors = errors @ self._rotation
-        self.coef = -self._rotation[:-1]  # With the columns of `means`.
+        self.coef = -self._rotation[:-1]
 
     @property
     def loglike(self) -> float:
         """The restricted log-likelihood."""
-        constant = (self.n_observed - len(self.log_pivots)) * np.log(2 * np.pi)
-        return -(constant + self.logdet_data + self.log_pivots.sum() + self.rss) / 2
+        dof = self.n_observed - len(self.log_pivots)
+        logdet = self.logdet_data + self.log_pivots.sum()
+        return float(gaussian_loglike(dof, 1.0, logdet, self.rss))
 
     @cached_property
     def means(self) -> Means:
-        """The last column is for the values. Each other one is an independent error that `coef` causes."""
-        return self._means(self._states @ self._rotation, *self.scores, self.coef)
+        """The estimates, in the last column. Each other one is an independent error that `coef` causes."""
+        return self._means(self._states @ self._rotation, self.scores, self.coef)
 
     @cached_property
-    def scores(self) -> tuple[Array, Array]:
+    def scores(self) -> Scores:
         """De Jong's r and u, for the columns of `means`."""
         return self._smooth(self._errors.copy())
 
     def respond(self, values: Array) -> Means:
-        """The estimates for other values, given as (period, observation, column)."""
-        errors, states = self.run(np.where(self.model.noise[:, :, None] < np.inf, values, 0.0))
-        sizes = (self._errors[:, :-1] * self._roots).T @ (errors * self._roots)
-        weights = self._rotation[:, :-1] @ sizes
-        scores = self._smooth(errors - self._errors[:, :-1] @ sizes)
-        return self._means(states - self._states @ weights, *scores, weights[:-1])
+        """Return the estimates for other `values`, of shape (nobs, per_period, count)."""
+        is_observed = self.model.noise[:, :, None] < np.inf
+        errors, states = self.run(np.where(is_observed, values, 0.0))
+
+        # The rotated regressors are orthonormal, so the regression on them is a product.
+        regressors = self._errors[:, :-1]
+        rotated_coef = (regressors * self._root_precisions).T @ (errors * self._root_precisions)
+        coef = self._rotation[:, :-1] @ rotated_coef  # Its last row, for the model's own values, is zero.
+        scores = self._smooth(errors - regressors @ rotated_coef)
+        return self._means(states - self._states @ coef, scores, coef[:-1])
 
     def variance(self, signal: Signal) -> Array:
-        """(K7), of the signal's error."""
-        filtered = self.cov @ signal.loadings[:, :, None]
-        ahead = self.model.transition @ filtered
-        given_coef = signal.loadings[:, :, None] * filtered - ahead * (self._information[1][1:] @ ahead)
-        return given_coef.sum(axis=(1, 2)).clip(0) + np.square(self.means.of(signal)[:, :-1]).sum(axis=1)
+        """(K7): return the variance of the signal's error, of shape (nobs,)."""
+        loadings = signal.loadings[:, :, None]
+        with_state = self.cov @ loadings  # Pz′
+        with_next_state = self.model.transition @ with_state  # Gz′
+        learnt_later = with_next_state * (self._information.states[1:] @ with_next_state)
+        given_coef = (loadings * with_state - learnt_later).sum(axis=(1, 2))
+        from_coef = np.square(self.means.of(signal)[:, :-1]).sum(axis=1)
+        return given_coef.clip(0) + from_coef
 
-    def shift(self, directions: Array) -> tuple[Array, Array]:
-        """(K8): the score and the information of a shock to the state along each column, in each period."""
-        information = self._information[1][:-1].reshape(self.nobs, -1)
-        squares = (directions[:, None] * directions).reshape(self.size**2, -1)
-        return _net_of_coef(directions.T @ self.scores[0][:-1], information @ squares)
+    def shift(self, directions: Array) -> Evidence:
+        """(K8): return the evidence, (nobs, n), for a shock to the state along each of `directions`.
 
-    def outlier(self) -> tuple[Array, Array]:
-        """The same for a shock to each observation."""
-        return _net_of_coef(self.scores[1], self._information[0])
+        Those are the columns of a matrix of shape (size, n).
+        """
+        scores = directions.T @ self.scores.states[:-1]
+        outer_products = (directions[:, None] * directions).reshape(self.size**2, -1)
+        information = self._information.states[:-1].reshape(self.nobs, -1) @ outer_products
+        return _net_of_coef(scores, information)
+
+    def outlier(self) -> Evidence:
+        """Return the evidence for a shock to each observation, of shape (nobs, per_period)."""
+        return _net_of_coef(self.scores.errors, self._information.errors)
 
     def score(self, is_wanted: Array) -> Array:
-        """(K9): the derivatives of `loglike` by the wanted entries of a table of constant coefficients.
+        """(K9): return the derivatives of `loglike` by the wanted entries of a table of coefficients.
 
-        Its rows are the states and then the observations. Its columns are the states, the shocks, and last
-        the variance of the noise. Loadings have a derivative only where there is noise.
+        The table has the shape of `is_wanted`, and holds in every period. Its rows are the states and then
+        the observations. Its columns are the states, the shocks, and last the variance of the noise. Loadings
+        have a derivative only where there is noise.
         """
-        size, (own, information), (scores, errors) = self.size, self._information, self.scores
-        table, count = np.zeros(is_wanted.shape), errors.shape[-1]
-        backward = scores.reshape(-1, count), information.reshape(-1, size)
-        passes = (
-            self._states @ self._rotation,
-            self.cov.reshape(-1, size),
-            *backward,
-            errors.reshape(-1, count),
+        size = self.size
+        errors = self.scores.errors
+        count = errors.shape[-1]
+        passes = Passes(
+            filtered=self._states @ self._rotation,
+            cov=self.cov.reshape(-1, size),
+            scores=self.scores.states.reshape(-1, count),
+            information=self._information.states.reshape(-1, size),
+            errors=errors.reshape(-1, count),
         )
+        table = np.zeros(is_wanted.shape)
+
+        # The transition and the loadings.
         for state in np.flatnonzero(is_wanted[:, :size].any(axis=0)).tolist():
             rows = np.flatnonzero(is_wanted[:, state])
-            self.kernel.state_scores(state, rows, passes, out := np.zeros(len(rows)))
-            table[rows, state] = out
+            derivatives = np.zeros(len(rows))
+            self.kernel.state_scores(state, rows, passes, derivatives)
+            table[rows, state] = derivatives
+
+        # The impact of the shocks.
         terms = np.ascontiguousarray(np.argwhere(is_wanted[:size, size:-1]))
-        out = np.zeros(len(terms))
-        self.kernel.impact_scores(terms, self.model.impact, self.model.shock_variances, *backward, out)
-        table[terms[:, 0], size + terms[:, 1]] = out
+        derivatives = np.zeros(len(terms))
+        model = self.model
+        self.kernel.impact_scores(
+            terms, model.impact, model.shock_variances, passes.scores, passes.information, derivatives
+        )
+        states, shocks = terms.T
+        table[states, size + shocks] = derivatives
+
+        # The variances of the noise.
         if is_wanted[size:, -1].any():
-            table[size:, -1] = (np.einsum("toc,toc->o", errors, errors) - own.sum(axis=0)) / 2
+            squares = np.einsum("toc,toc->o", errors, errors)
+            table[size:, -1] = (squares - self._information.errors.sum(axis=0)) / 2
         return table
 
-    def _smooth(self, errors: Array) -> tuple[Array, Array]:
-        scores = np.zeros((self.nobs + 1, self.size, errors.shape[1]))
-        self.kernel.smooth_means(errors, scores.reshape(self.nobs + 1, -1))
-        return scores, errors.reshape(*self.model.noise.shape, -1)
+    def _smooth(self, errors: Array) -> Scores:
+        """Return r and u from prediction errors, (nobs * per_period, count), which are overwritten."""
+        states = np.zeros((self.nobs + 1, self.size, errors.shape[1]))
+        self.kernel.smooth_means(errors, states.reshape(self.nobs + 1, -1))
+        return Scores(states, errors.reshape(*self.model.noise.shape, -1))
 
-    def _means(self, filtered: Array, scores: Array, errors: Array, coef: Array) -> Means:
-        pulled = self.model.transition.swapaxes(1, 2) @ scores[1:]
-        return Means(filtered.reshape(pulled.shape) + self.cov @ pulled, coef, errors)
+    def _means(self, filtered: Array, scores: Scores, coef: Array) -> Means:
+        """Return the estimates, with each smoothed state as the `filtered` one plus PT′r."""
+        pulled = self.model.transition.swapaxes(1, 2) @ scores.states[1:]
+        states = filtered.reshape(pulled.shape) + self.cov @ pulled
+        return Means(states, coef, scores.errors)
 
     @cached_property
-    def _information(self) -> tuple[Array, Array]:
-        """D and N, for given coefficients."""
-        own, information = np.zeros(self.model.noise.shape), np.zeros((self.nobs + 1, self.size, self.size))
-        self.kernel.smooth_cov(own.ravel(), information.reshape(self.nobs + 1, -1))
-        return own, information
+    def _information(self) -> Information:
+        states = np.zeros((self.nobs + 1, self.size, self.size))
+        errors = np.zeros(self.model.noise.shape)
+        self.kernel.smooth_cov(errors.ravel(), states.reshape(self.nobs + 1, -1))
+        return Information(states, errors)
 
 
-def _net_of_coef(scores: Array, information: Array) -> tuple[Array, Array]:
-    """Both are 0 for a shock that the regressors can imitate."""
+def _least_squares_factor(columns: Array) -> tuple[Array, Array]:
+    """Return the R of the QR factorisation of regressors and a last column of values, and its pivots.
+
+    A pivot is the square of a diagonal entry. If the regressors are collinear, or the rows too few, R is the
+    identity and the pivots are NaN.
+    """
+    n_columns = columns.shape[1]
+    packed, *_ = lapack.dgeqrf(columns)
+    factor = np.triu(packed[:n_columns])
+    if len(factor) == n_columns:
+        pivots = np.square(np.diag(factor))
+        is_collinear = pivots <= COLLINEAR_SHARE * np.square(factor).sum(axis=0)
+        if not is_collinear[:-1].any():
+            return factor, pivots
+    return np.eye(n_columns), np.full(n_columns, np.nan)
+
+
+def _net_of_coef(scores: Array, information: Array) -> Evidence:
+    """Return the evidence for shocks once the coefficients are estimated; 0 if the regressors imitate one.
+
+    `information` is for given coefficients. `scores` has one more axis, for the columns of `means`.
+    """
     net = information - np.square(scores[..., :-1]).sum(axis=-1)
-    counts = net > 1e-9 * information
-    return scores[..., -1] * counts, net * counts
+    is_distinct = net > IMITATED_SHARE * information
+    return Evidence(np.where(is_distinct, scores[..., -1], 0.0), np.where(is_distinct, net, 0.0))

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,24 +13,42 @@ from ..blocks import row_blocks
 from ..layout import Name
 from ..solution import Counts, Filtered, Shifts, Solution
 from ..system import System
-from .kalman import VAGUE, KalmanSmoother, Matrices, Means, Signal, predictions
+from .kalman import VAGUE, KalmanSmoother, Matrices, Means, Predictions, Signal, predictions
 from .structure import Structure
 
 
+class Coefficients(NamedTuple):
+    """The estimates for a group of regressors, and their covariance in units of the cycle's variance."""
+
+    coef: Array
+    cov: Array
+
+
 class ComponentSolution(Solution):
-    """Other series may start before endog or end after it, so the filter's periods may be more than ours."""
+    """The `Solution` of a system with components.
+
+    Other series may start before endog or end after it, so the filter may have more periods than the system.
+    The filter works in the units of the data, and its variances are converted to those of the cycle here.
+    """
 
     longest_horizon = 2000  # Its memory grows with the square of the number of states.
 
     def __init__(self, system: System) -> None:
-        self.system, self.structure, values = system, Structure(system), system.all_parameters
-        self._coefficients, self._unit = self.structure.coefficients(values), values["sigma2.cycle"]
-        self.kalman = kalman = KalmanSmoother(self.structure.matrices(self._coefficients))
+        self.system = system
+        self.structure = Structure(system)
+        parameters = system.all_parameters
+        self._coefficients = self.structure.coefficients(parameters)
+        self._unit = parameters["sigma2.cycle"]
+        self.kalman = KalmanSmoother(self.structure.matrices(self._coefficients))
+
+        # Where the system's periods lie among the filter's.
         self._first = -int(self.structure.layout.times[0])
         self._periods = slice(self._first, self._first + system.nobs)
-        self.rss, self.logdet = kalman.rss * self._unit, self._logdet(len(kalman.log_pivots))
-        self.coef = np.append(system.held, self.estimate("exog")[0])
-        self.break_coef = self.estimate("breaks")[0]
+
+        self.rss = self.kalman.rss * self._unit
+        self.logdet = self._logdet(self.structure.n_regressors)
+        self.coef = np.append(system.held, self.estimate("exog").coef)
+        self.break_coef = self.estimate("breaks").coef
 
     @property
     def counts(self) -> Counts:
@@ -39,14 +58,16 @@ class ComponentSolution(Solution):
     def logdet_of_starts(self) -> float:
         return self._logdet(self.structure.n_starts)
 
-    def estimate(self, group: Name) -> tuple[Array, Array]:
-        """The coefficients of a group of regressors, and their covariance."""
+    def estimate(self, group: Name) -> Coefficients:
+        """Return the coefficients of a group of regressors, and their covariance."""
         rows = self.kalman.coef[self.structure.groups[group]]
-        return rows[:, -1], rows[:, :-1] @ rows[:, :-1].T / self._unit
+        errors = rows[:, :-1]
+        return Coefficients(coef=rows[:, -1], cov=errors @ errors.T / self._unit)
 
     def mean(self, signal: Name) -> Array:
         found = self._signal(signal)
-        return (self.kalman.means.of(found)[:, -1] + found.known)[self._periods]
+        estimate = self.kalman.means.of(found)[:, -1] + found.known
+        return estimate[self._periods]
 
     def variance(self, signal: Name) -> Array:
         found, noise = self.structure.signal(signal, self._coefficients)
@@ -54,35 +75,39 @@ class ComponentSolution(Solution):
 
     @property
     def coef_cov(self) -> Array:
-        return self.estimate("exog")[1]
+        return self.estimate("exog").cov
 
     @property
     def break_variances(self) -> Array:
-        return np.diag(self.estimate("breaks")[1])
+        return np.diag(self.estimate("breaks").cov)
 
     @property
     def edf(self) -> float:
-        """Each shock to the fit counts by the share of its variance that the data remove."""
+        """The regressors, plus each shock to the fit by the share of its variance that the data remove."""
         model = self.kalman.model
-        in_fit = self._signal("fitted").loadings.any(axis=0) @ np.abs(model.impact) > 0
-        shares = model.shock_variances[:, in_fit] * self.kalman.shift(model.impact[:, in_fit])[1]
+        is_fitted_state = self._signal("fitted").loadings.any(axis=0)
+        moves_fit = is_fitted_state @ np.abs(model.impact) > 0
+        information = self.kalman.shift(model.impact[:, moves_fit]).information
+        shares = model.shock_variances[:, moves_fit] * information
         return self.structure.n_regressors + float(shares.sum())
 
     def shock(self, name: Name) -> Array:
-        """The estimate of a shock in each period, as it moves the state that it strikes."""
-        model, column = self.kalman.model, self.structure.shocks[name]
+        """Return the estimate of a shock as it moves the state that it strikes, of shape (nobs,)."""
+        model = self.kalman.model
+        column = self.structure.shocks[name]
         impact = model.impact[:, column]
-        sizes = model.shock_variances[:, column] * (self.kalman.scores[0][:-1, :, -1] @ impact)
+        score = self.kalman.scores.states[:-1, :, -1] @ impact
+        sizes = model.shock_variances[:, column] * score
         return sizes[self._periods] * impact.max()
 
     def respond(self, series: Name, values: Array, signal: Name, first: int = 0) -> Array:
-        """The estimate of a signal from columns of `values` for one series, and zeros for all else observed.
+        """Return the estimates of `signal`, (nobs, n), from each of n columns of `values` for one `series`.
 
-        The values are for the periods from `first` on.
+        The values are for the periods from `first` on. All else that is observed counts as zero.
         """
-        targets = np.zeros((*self.kalman.model.noise.shape, values.shape[1]))
-        targets[:, self.structure.observed.index(series)] = self.structure.layout.along(values, first)
-        return self.kalman.respond(targets).of(self._signal(signal))[self._periods]
+        data = np.zeros((*self.kalman.model.noise.shape, values.shape[1]))
+        data[:, self.structure.observed.index(series)] = self.structure.layout.along(values, first)
+        return self.kalman.respond(data).of(self._signal(signal))[self._periods]
 
     def trend_cov(self, periods: Array) -> Array:
         return self._covariances(periods).of(self._signal("trend"))[self._periods]
@@ -92,90 +117,138 @@ class ComponentSolution(Solution):
         return -errors[self._periods, self._endog, 0] * self._unit
 
     def filtered(self) -> Filtered:
-        model = self.kalman.model
-        for name in ("trend", "fitted"):
-            model = model.observing(self._signal(name), 0.0)
+        # Each period ends with two queries, which say that the trend and the fit are 0. So the error of each
+        # is minus its one-sided estimate.
+        model = self.kalman.model.observing(self._signal("trend"), 0.0)
+        model = model.observing(self._signal("fitted"), 0.0)
         is_query = np.arange(model.noise.shape[1]) >= len(self.structure.observed)
-        errors, variances = (each[self._periods] for each in predictions(model, is_query, self._unit))
-        innovations = errors[:, self._endog] * np.sqrt(self._unit / variances[:, self._endog])
-        return Filtered(-errors[:, -2], 0.0 * errors[:, -2] - errors[:, -1], innovations)
+        found = predictions(model, is_query, self._unit)
+
+        trend, fitted = -found.errors[self._periods, is_query].T
+        fitted = np.where(np.isnan(trend), np.nan, fitted)
+        return Filtered(trend, fitted, self._standardised(found)[self._periods, self._endog])
 
     def surprises(self) -> Array:
-        """They go on to the last value of any series. Endog comes first."""
-        model, count = self.kalman.model, self._endog + 1
-        rows = np.r_[self._endog, : self._endog, :count]  # A query for each series, and then the series.
-        scales = np.fmin.reduce(self.kalman.variances.reshape(model.noise.shape), axis=0)[rows]
+        """Return each series' standardised error given the earlier periods, with endog in the first column.
+
+        The rows go on to the last value of any series.
+        """
+        model = self.kalman.model
+        n_series = self._endog + 1  # The indicators are observed before endog, and judgement after it.
+        # Each period asks for every series before it observes any.
+        queries = [self._endog, *range(self._endog)]
+        rows = [*queries, *range(n_series)]
         asked = replace(
             model,
             loadings=model.loadings[:, rows],
             noise=model.noise[:, rows],
             columns=model.columns[:, rows],
         )
-        errors, variances = predictions(asked, np.arange(2 * count) < count, np.nan_to_num(scales, posinf=1))
-        return (errors * np.sqrt(self._unit / variances))[self._first :, :count]
+        is_query = np.arange(len(rows)) < n_series
+        least_variances = np.fmin.reduce(self.kalman.variances.reshape(model.noise.shape), axis=0)
+        scales = np.nan_to_num(least_variances[rows], posinf=1)
+        found = predictions(asked, is_query, scales)
+        return self._standardised(found)[self._first :, :n_series]
 
     def shifts(self) -> Shifts:
-        """A slope break is a shock to one more state, which is added to the level in each later period."""
-        model, level = self.kalman.model, self.structure.states["level"]
-        transition = np.pad(model.transition, ((0, 0), (0, 1), (0, 1)))
-        transition[:, [level, -1], -1] = 1.0
-        impact = np.pad(model.impact, ((0, 1), (0, 0)))
-        loadings = np.pad(model.loadings, ((0, 0), (0, 0), (0, 1)))
-        kalman = KalmanSmoother(replace(model, transition=transition, impact=impact, loadings=loadings))
-        directions = np.eye(len(impact))[:, [level, -1]] * [1, self.system.basis.degree > 0]
-        found = np.dstack([np.array(kalman.outlier())[:, :, [self._endog]], kalman.shift(directions)])
-        return Shifts(*found[:, self._periods].swapaxes(1, 2) * self._unit)
+        level = self.structure.states["level"]
+        kalman = KalmanSmoother(_with_slope_state(self.kalman.model, level))
+        directions = np.zeros((kalman.size, 2))  # Of a level shift, and of a slope break.
+        directions[level, 0] = 1.0
+        if self.system.basis.degree > 0:
+            directions[-1, 1] = 1.0
+
+        outliers = kalman.outlier()
+        breaks = kalman.shift(directions)
+        score = np.vstack([outliers.score[:, self._endog], breaks.score.T])
+        information = np.vstack([outliers.information[:, self._endog], breaks.information.T])
+        return Shifts(score[:, self._periods] * self._unit, information[:, self._periods] * self._unit)
 
     def draw(self, count: int, rng: np.random.Generator, scale: float, given_data: bool) -> Array:
-        model, signal, draws = self.kalman.model, self._signal("endog"), []
-        scale /= np.sqrt(self._unit)
+        model = self.kalman.model
+        endog = self._signal("endog")
+        scale = scale / np.sqrt(self._unit)
+        noise_sd = np.sqrt(np.nan_to_num(model.noise, posinf=0))[:, :, None]
+        deviations = []
         for block in row_blocks(count, model.loadings.size):
             states = scale * _random_states(model, len(block), rng)
-            own = (signal.loadings[:, None] @ states)[self._periods, 0]
+            drawn = (endog.loadings[:, None] @ states)[self._periods, 0]
             if given_data:  # A draw less its own forecast is a draw of the forecast's error.
-                noise = np.sqrt(np.nan_to_num(model.noise, posinf=0))[:, :, None]
-                values = model.loadings @ states + scale * noise * rng.standard_normal(
-                    (*noise.shape[:2], len(block))
-                )
-                draws.append(own - self.kalman.respond(values).of(signal)[self._periods])
+                noise = scale * noise_sd * rng.standard_normal((*model.noise.shape, len(block)))
+                means = self.kalman.respond(model.loadings @ states + noise)
+                own_centre = means.of(endog)[self._periods]
             else:
-                draws.append(
-                    own - self._first_polynomial(states[self._periods, self.structure.states["level"]])
-                )
-        if given_data:
-            return self.mean("endog")[:, None] + np.hstack(draws)
-        breaks = self.system.basis.breaks(np.arange(self.system.nobs)) @ self.break_coef
-        fixed = self._first_polynomial(self.mean("trend") - breaks) + breaks + self.system.exog @ self.coef
-        return fixed[:, None] + np.hstack(draws)
+                own_centre = self._first_polynomial(states[self._periods, self.structure.states["level"]])
+            deviations.append(drawn - own_centre)
+        centre = self.mean("endog") if given_data else self._fixed_part()
+        return centre[:, None] + np.hstack(deviations)
 
     @cached_property
     def _endog(self) -> int:
+        """The place of endog among a period's observations."""
         return self.structure.observed.index("endog")
 
     def _signal(self, name: Name) -> Signal:
-        return self.structure.signal(name, self._coefficients)[0]
+        """Return the signal with this name, at the system's parameters."""
+        signal, _ = self.structure.signal(name, self._coefficients)
+        return signal
+
+    def _standardised(self, found: Predictions) -> Array:
+        """Return the prediction errors scaled to the variance of the cycle, of shape (times, per_period)."""
+        # The queries of `filtered` have no noise, and so may have no variance at all.
+        with np.errstate(divide="ignore", invalid="ignore"):
+            return found.errors * np.sqrt(self._unit / found.variances)
 
     def _logdet(self, n_terms: int) -> float:
+        """Return log|V| + log|X′V⁻¹X| in the cycle's units, with the first `n_terms` regressors in X."""
         kalman = self.kalman
-        total = kalman.logdet_data + kalman.log_pivots[:n_terms].sum()
-        return float(total - (kalman.n_observed - n_terms) * np.log(self._unit))
+        in_data_units = kalman.logdet_data + kalman.log_pivots[:n_terms].sum()
+        return float(in_data_units - (kalman.n_observed - n_terms) * np.log(self._unit))
 
     def _covariances(self, periods: Array) -> Means:
-        """A vague observation of the trend moves each estimate in proportion to its covariance with it."""
+        """Return the covariance of every estimate with the trend in each of `periods`.
+
+        A vague observation of the trend moves each estimate in proportion to its covariance with it.
+        """
         model = self.kalman.model.observing(self._signal("trend"), VAGUE * self._unit)
         values = np.zeros((*model.noise.shape, len(periods)))
         values[self._first + periods, -1, np.arange(len(periods))] = VAGUE
         return KalmanSmoother(model).respond(values)
 
+    def _fixed_part(self) -> Array:
+        """Return the trend's first polynomial plus the fitted breaks and regressors, of shape (nobs,)."""
+        breaks = self.system.basis.breaks(np.arange(self.system.nobs)) @ self.break_coef
+        return self._first_polynomial(self.mean("trend") - breaks) + breaks + self.system.exog @ self.coef
+
     def _first_polynomial(self, trend: Array) -> Array:
-        order, times = self.system.basis.degree + 1, np.arange(self.system.nobs)
-        powers = np.vander(times, order).astype(float)
+        """Return the polynomial through the first values of a `trend`, or of each of its columns."""
+        order = self.system.basis.degree + 1
+        powers = np.vander(np.arange(self.system.nobs), order).astype(float)
         return powers @ np.linalg.solve(powers[:order], trend[:order])
 
 
+def _with_slope_state(model: Matrices, level: int) -> Matrices:
+    """Return the model with a last state that is added to the state `level` in each later period.
+
+    It stays at zero, but a shock to it would be a slope break.
+    """
+    transition = np.pad(model.transition, ((0, 0), (0, 1), (0, 1)))
+    transition[:, -1, -1] = 1.0
+    transition[:, level, -1] = 1.0
+    return replace(
+        model,
+        transition=transition,
+        impact=np.pad(model.impact, ((0, 1), (0, 0))),
+        loadings=np.pad(model.loadings, ((0, 0), (0, 0), (0, 1))),
+    )
+
+
 def _random_states(model: Matrices, count: int, rng: np.random.Generator) -> Array:
-    spreads = np.sqrt(model.shock_variances)[:, :, None]
-    states = model.impact @ (spreads * rng.standard_normal((*spreads.shape[:2], count)))
+    """Return draws of the state's path from the model, of shape (times, size, count)."""
+    shock_sd = np.sqrt(model.shock_variances)
+    shocks = shock_sd[:, :, None] * rng.standard_normal((*shock_sd.shape, count))
+    states = model.impact @ shocks
     for t in range(1, len(states)):
-        states[t] += model.transition[min(t, len(model.transition)) - 1] @ states[t - 1]
+        transition = model.transition[min(t, len(model.transition)) - 1]
+        states[t] += transition @ states[t - 1]
     return states

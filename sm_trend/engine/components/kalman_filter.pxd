@@ -1,9 +1,13 @@
-# C types for kalman.py.
+# C types for kalman_filter.py.
 cimport cython
 from libc.math cimport INFINITY
 
-from .matrices cimport add_product, add_sandwich, dot, rows_from, subtract_outers
-from .rows cimport check_signals, clear, combine, copy, index, row_of, transform
+from ..operations cimport (
+    add_product, add_sandwich, check_signals, clear, combine, copy, dot_in_pairs, index, row_of, rows_from,
+    subtract_outers, transform,
+)
+
+cdef double ROUNDING_SHARE
 
 
 @cython.final
@@ -30,8 +34,9 @@ cdef class KalmanFilter:
     @cython.locals(size=index, count=index, t=index, n=index, i=index, now=index, later=index, is_loaded=bint,
                    filtered="double[:, ::1]", cov="double[:, ::1]", scores="double[:, ::1]",
                    information="double[:, ::1]", errors="double[:, ::1]", vectors="double[:, ::1]",
-                   ahead=cython.p_double, smoothed=cython.p_double, spread=cython.p_double, pulled=cython.p_double)
-    cpdef state_scores(self, index j, const index[::1] terms, tuple passes, double[::1] out)
+                   ahead=cython.p_double, smoothed=cython.p_double, spread=cython.p_double, pulled=cython.p_double,
+                   from_means=double)
+    cpdef state_scores(self, index j, const index[::1] terms, passes, double[::1] out)
 
     @cython.locals(size=index, count=index, t=index, n=index, i=index, j=index, k=index, square=double)
     cpdef impact_scores(self, const index[:, ::1] terms, const double[:, :] impact, const double[:, ::1] variances,

@@ -1,6 +1,0 @@
-"""What the kernels use of the ``cython`` module, for machines that lack it."""
-
-from contextlib import nullcontext
-
-compiled = False
-nogil = nullcontext()

@@ -1,0 +1,203 @@
+# The C form of operations.py, which is inlined into each kernel. That file says what each function does.
+from cpython.exc cimport PyErr_CheckSignals
+from libc.math cimport fabs
+
+ctypedef Py_ssize_t index
+
+
+cdef inline double* row_of(const double[:, ::1] matrix, index i) noexcept nogil:
+    return <double*> matrix._data + i * matrix.shape[1]
+
+
+cdef inline void clear(double* row, index count) noexcept nogil:
+    cdef index k
+    for k in range(count):
+        row[k] = 0.0
+
+
+cdef inline void copy(double* row, const double* source, index count) noexcept nogil:
+    cdef index k
+    for k in range(count):
+        row[k] = source[k]
+
+
+cdef inline void combine(double* row, double keep, const double* other, double add, index count) noexcept nogil:
+    cdef index k
+    for k in range(count):
+        row[k] = keep * row[k] + add * other[k]
+
+
+cdef inline double dot(const double* row, const double* other, index count) noexcept nogil:
+    cdef index k
+    cdef double total = 0.0
+    for k in range(count):
+        total += row[k] * other[k]
+    return total
+
+
+cdef inline double dot_in_pairs(const double* a, const double* b, index count) noexcept nogil:
+    cdef index k
+    cdef double even = 0.0, odd = 0.0  # Two sums do not wait for each other.
+    for k in range(0, count - 1, 2):
+        even += a[k] * b[k]
+        odd += a[k + 1] * b[k + 1]
+    return even + odd + (a[count - 1] * b[count - 1] if count & 1 else 0.0)
+
+
+cdef inline void transform(
+    double* first, double* second, double a, double b, double c, double d, index count
+) noexcept nogil:
+    cdef index k
+    for k in range(count):
+        first[k], second[k] = a * first[k] + b * second[k], c * first[k] + d * second[k]
+
+
+cdef inline bint is_time_to_flush(index step) noexcept nogil:
+    return step & 127 == 0
+
+
+cdef inline void flush_denormals(const double[:, ::1] matrix, index step) noexcept nogil:
+    cdef index k
+    cdef double* entries = row_of(matrix, 0)
+    cdef double negligible = 1e-290  # Denormal numbers begin at 2e-308.
+    if is_time_to_flush(step + 1):
+        for k in range(matrix.shape[0] * matrix.shape[1]):
+            if fabs(entries[k]) < negligible:
+                entries[k] = 0.0
+
+
+cdef inline int raise_on_signal() except -1 with gil:
+    return PyErr_CheckSignals()
+
+
+cdef inline int check_signals(long long step, long long work) except -1 nogil:
+    # Once in 2^24 operations, which is rare enough for the wait for the interpreter's lock not to matter.
+    if ((step + 1) * work) & 0xFFFFFF < work:
+        raise_on_signal()
+    return 0
+
+
+cdef inline void add_product(
+    double* out, double times, const double* a, const double* b, index rows, index inner, index columns
+) noexcept nogil:
+    cdef index i, j, k
+    cdef double f0, f1, f2, f3
+    cdef const double* row
+    for i in range(rows):
+        k = 0
+        while k < inner:
+            row = b + k * columns
+            f0 = times * a[k]
+            if a[k] == 0.0:
+                k += 1
+            elif k + 4 <= inner and a[k + 1] != 0.0 and a[k + 3] != 0.0:  # Four rows of B share one store.
+                f1, f2, f3 = times * a[k + 1], times * a[k + 2], times * a[k + 3]
+                for j in range(columns):
+                    out[j] += (f0 * row[j] + f1 * row[columns + j]) + (
+                        f2 * row[2 * columns + j] + f3 * row[3 * columns + j]
+                    )
+                k += 4
+            else:
+                for j in range(columns):
+                    out[j] += f0 * row[j]
+                k += 1
+        out += columns
+        a += inner
+
+
+cdef inline void add_sandwich(
+    double* out, const double* a, const double* middle, double* work, index size
+) noexcept nogil:
+    cdef index i, j, k
+    for k in range(size * size):
+        work[k] = 0.0
+    add_product(work, 1.0, a, middle, size, size, size)
+    for i in range(size):
+        for k in range(size):
+            if a[i * size + k] != 0.0:
+                for j in range(i + 1):
+                    out[i * size + j] += a[i * size + k] * work[j * size + k]
+        for j in range(i):
+            out[j * size + i] = out[i * size + j]
+
+
+cdef inline void subtract_outers(double* out, const double* a, const double* b, index size) noexcept nogil:
+    cdef index i, j
+    for i in range(size):
+        if a[i] != 0.0:
+            for j in range(size):
+                out[i * size + j] -= a[i] * b[j]
+            for j in range(size):
+                out[j * size + i] -= a[i] * b[j]
+
+
+cdef inline double* rows_from(const double[:, ::1] matrix, index first, index count) noexcept nogil:
+    return row_of(matrix, first)
+
+
+# Cython takes a vector for a number, and GCC and Clang give it a number's operators. Other compilers get one
+# lane. Three things would make Cython treat a vector as a number, and fail to compile: assigning a constant to
+# it, dividing a constant by it, and `a, b = c, d`.
+cdef extern from *:
+    """
+    #include <math.h>
+    #if defined(__GNUC__)
+    #define LANES 2  /* What every 64-bit processor has. Wider vectors would be emulated, and slower. */
+    typedef double Lanes __attribute__((vector_size(LANES * sizeof(double)), aligned(8)));
+    typedef Py_ssize_t Places __attribute__((vector_size(LANES * sizeof(Py_ssize_t)), aligned(4)));
+    #define LANE(x, k) (x)[k]
+    #define EACH_LANE(f) {f(0), f(1)}
+    #else
+    #define LANES 1
+    typedef double Lanes;
+    typedef Py_ssize_t Places;
+    #define LANE(x, k) (x)
+    #define EACH_LANE(f) f(0)
+    #endif
+
+    static CYTHON_INLINE Places lane_numbers(Py_ssize_t first, Py_ssize_t count) {
+        #define NUMBER(k) (first + k < count ? first + k : count - 1)
+        Places out = EACH_LANE(NUMBER);
+        return out;
+    }
+    static CYTHON_INLINE Lanes take_lanes(const double* values, Places places, Py_ssize_t offset) {
+        #define VALUE(k) values[LANE(places, k) + offset]
+        Lanes out = EACH_LANE(VALUE);
+        return out;
+    }
+    static CYTHON_INLINE void put_lanes(double* values, Places places, Lanes lanes) {
+        for (int k = 0; k < LANES; k++) values[LANE(places, k)] = LANE(lanes, k);
+    }
+    static CYTHON_INLINE Lanes zero_like(Lanes lanes) {
+        #define ZERO(k) 0.0
+        Lanes out = EACH_LANE(ZERO);
+        return out;
+    }
+    static CYTHON_INLINE Lanes log_of(Lanes lanes) {
+        #define LOGARITHM(k) log(LANE(lanes, k))
+        Lanes out = EACH_LANE(LOGARITHM);
+        return out;
+    }
+    static CYTHON_INLINE double extreme(Lanes lanes, int largest) {
+        double out = LANE(lanes, 0);
+        for (int k = 1; k < LANES; k++) if ((LANE(lanes, k) > out) == largest) out = LANE(lanes, k);
+        return out;
+    }
+    static CYTHON_INLINE Lanes flushed(Lanes lanes) {
+        #define FLUSHED(k) (fabs(LANE(lanes, k)) < 1e-140 ? 0.0 : LANE(lanes, k))  /* Its square is 1e-280. */
+        Lanes out = EACH_LANE(FLUSHED);
+        return out;
+    }
+    #define TAKE(view, places, offset) take_lanes((const double*) (view).data, places, offset)
+    #define PUT(view, places, lanes) put_lanes((double*) (view).data, places, lanes)
+    """
+    enum: LANES
+    ctypedef double Lanes
+    ctypedef index Places
+    Places lane_numbers(index first, index count) noexcept nogil
+    Lanes take "TAKE"(const double[::1] values, Places places, index offset) noexcept nogil
+    void put "PUT"(double[::1] values, Places places, Lanes lanes) noexcept nogil
+    Lanes zero_like(Lanes lanes) noexcept nogil
+    Lanes log_of(Lanes lanes) noexcept nogil
+    double extreme(Lanes lanes, bint largest) noexcept nogil
+    Lanes flushed(Lanes lanes) noexcept nogil
