@@ -1,1 +1,1 @@
-"""Private. Criteria and searches for λ and the AR terms."""
+"""Private. From a specification to a fit: its parameters, their uncertainty, and its warnings."""

@@ -22,7 +22,7 @@ from .uncertainty import lamb_interval, variances_cov
 class BasisFit(Fit):
     """λ and the AR terms come from a global search, and the cycle's variance from the sum of squares."""
 
-    longest_future = 100_000
+    longest_future = 100_000  # Its solver is cheap enough for so many periods.
     has_normal_posterior = False
 
     @classmethod
@@ -41,7 +41,10 @@ class BasisFit(Fit):
         return variances_cov(self)
 
     def _solve(self, system: System) -> Solution:
-        """Where knots without a penalty face missing values, the trend is the limit as their λ falls to 0."""
+        """Solve a system with the solver of a basis.
+
+        Where knots without a penalty face missing values, the trend is the limit as their λ falls to 0.
+        """
         solution = BasisSolution(system)
         if solution.smoother.identified:
             return solution
@@ -53,19 +56,20 @@ class BasisFit(Fit):
 
     def _estimated_sigma2(self) -> float:
         solution = self.without_assumptions
-        if leaves_a_cycle(solution) or detrended(self.system)[1]:
+        if leaves_a_cycle(solution) or detrended(self.system).scale:
             return solution.rss / self._divisor()
         return 0.0
 
     def _divisor(self) -> int:
-        """The degrees of freedom of the cycle's variance.
+        """Return the degrees of freedom of the cycle's variance.
 
         Schlicht's is the count of observations. With regressors or breaks, λ = ∞ is to be least squares.
         """
-        request, system = self.request, self.system
+        request = self.request
+        system = self.system
         if request.rule in (ML, SCHLICHT_ML) or request.ar_method is ML:
             return system.n_observed
         n_free = system.n_fixed if request.per_knot is None else system.n_diffuse  # A λ of 0 is a break.
         has_terms = n_free > system.basis.degree + 1 and not request.legacy_dof
         is_restricted = request.rule in (REML, MAP) or self.estimate.pacf or has_terms
-        return system.n_observed - (system.n_diffuse if is_restricted else 0)
+        return system.n_observed - system.n_diffuse if is_restricted else system.n_observed

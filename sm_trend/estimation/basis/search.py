@@ -1,7 +1,4 @@
-"""Carry out a `Request`: find λ, the AR terms and the ramp.
-
-The λ that gives a cut-off period under an AR cycle, whose terms are estimated at that λ.
-"""
+"""Carry out a `Request` on a basis: find λ, the AR terms and the ramp."""
 
 from __future__ import annotations
 
@@ -21,7 +18,7 @@ from ...engine.spectral.cutoff import (
     half_gain_period,
     ideal_lamb,
 )
-from ...engine.spectral.ramp import best_ramp
+from ...engine.spectral.ramp import Ramp, best_ramp
 from ...engine.spectral.response import middle_gain
 from ...engine.system import System
 from ..request import DDR, Cutoff, Estimate, Given, Request, Target
@@ -36,19 +33,27 @@ from .maxima import (
     search_posterior,
 )
 
-NO_FIXED_POINT = (
-    "No λ gives cutoff={:g} together with its own best AR terms, which jump there from one maximum to "
-    'another. The cut-off is met, with the AR terms of one side. For steadier terms use method="map".'
-)
-SOLVERS: dict[Target, Callable[[System, float], float]] = {
+# For each target, the function from a bare filter and a cut-off period to λ.
+LAMB_FOR_CUTOFF: dict[Target, Callable[[System, float], float]] = {
     Target.HALF_GAIN: half_gain_lamb,
     Target.IDEAL_GAIN: ideal_lamb,
     Target.ASYMPTOTIC: asymptotic_lamb,
 }
 
+# The search for a cut-off under an AR cycle.
+SCAN_STEP = 1.5  # In log λ. It is coarse, since each point needs its own AR terms.
+SCAN_TOLERANCE = 1e-6  # Of the scan's climbs, which only have to bracket a root.
+ROOT_TOLERANCE = 1e-9  # In log λ, which makes it the relative error of λ.
+PERIOD_TOLERANCE = 1e-4  # A cut-off with a larger relative error is another crossing of the gain.
+NEAREST_MISSES = 4  # Where there is no root, the AR terms of so many of the scan's best points are tried.
+NO_FIXED_POINT = (
+    "No λ gives cutoff={:g} together with its own best AR terms, which jump there from one maximum to "
+    'another. The cut-off is met, with the AR terms of one side. For steadier terms use method="map".'
+)
+
 
 def estimate_parameters(system: System, request: Request) -> Estimate:
-    """`system` has a unit penalty, and zeros for its AR terms."""
+    """Return the estimate that a request asks for. `system` has a unit penalty and zeros for its AR terms."""
     rule = request.rule
     if request.method or len(system.pacf):
         searched = system if request.per_knot is None else system.at(request.per_knot)
@@ -56,86 +61,117 @@ def estimate_parameters(system: System, request: Request) -> Estimate:
         with criterion.showing_progress("Fit"):
             estimate = _search(system, criterion, request)
     elif isinstance(rule, Cutoff):
-        estimate = Estimate(SOLVERS[rule.target](bare_filter(system, 1.0), rule.period) * system.mean_weight)
+        lamb = LAMB_FOR_CUTOFF[rule.target](bare_filter(system, 1.0), rule.period)
+        estimate = Estimate(lamb * system.mean_weight)
     elif isinstance(rule, Given):
         estimate = Estimate(rule.lamb)
     if estimate.problem:
         warn(EstimationWarning(estimate.problem))
-    if request.ramp is not None:
-        return replace(estimate, ramp=request.ramp)
-    bare = bare_filter(system.at(1.0, np.array(estimate.pacf)), estimate.lamb / system.mean_weight)
-    return replace(estimate, ramp=best_ramp(bare, request.ideal).times(system.mean_weight))
+    ramp = _search_ramp(system, estimate, request) if request.ramp is None else request.ramp
+    return replace(estimate, ramp=ramp)
 
 
 def _search(system: System, criterion: Criterion, request: Request) -> Estimate:
-    rule, order = request.rule, len(system.pacf)
+    """Estimate whatever the request leaves open of λ and the AR terms."""
+    rule = request.rule
+    order = len(system.pacf)
     if not criterion.scale:
         unknown = "λ is" if request.method else "the AR terms are"
         problem = f"The data lie exactly on the unpenalised part of the trend, so {unknown} not identified."
-        return Estimate(rule.lamb if isinstance(rule, Given) else np.inf, (0.0,) * order, problem=problem)
+        lamb = rule.lamb if isinstance(rule, Given) else np.inf
+        return Estimate(lamb, (0.0,) * order, problem=problem)
     if rule is DDR:
-        lamb = ddr(system) * system.mean_weight
-        problem = f'The DDR estimate of λ is negative ({lamb:.3g}) and was clipped to 0. Try method="reml".'
-        return Estimate(max(lamb, 0.0), problem=problem if lamb < 0 else "")
+        return _ddr_estimate(system)
     if isinstance(rule, Cutoff):
-        best, is_joint = search_cutoff(criterion, rule.period)
-        if not is_joint:
-            return Estimate(best.lamb, tuple(best.pacf), problem=NO_FIXED_POINT.format(rule.period))
-    elif isinstance(rule, Given):
-        best = search_ar_given(criterion, rule.lamb if rule.per_knot is None else 1.0)
-        best = replace(best, lamb=rule.lamb)
+        return _search_cutoff(criterion, rule.period)
+    if isinstance(rule, Given):
+        multiple = rule.lamb if rule.per_knot is None else 1.0  # The criterion has the λ of each knot.
+        best = replace(search_ar_given(criterion, multiple), lamb=rule.lamb)
     elif request.prior:
         best = search_posterior(criterion)
+    elif order:
+        best = search_jointly(criterion)
     else:
-        best = search_jointly(criterion) if order else search_lamb(criterion)
-    return Estimate(best.lamb, tuple(best.pacf), problem=_problem(best, order), other_maxima=best.others)
+        best = search_lamb(criterion)
+    return _estimate_at(best)
 
 
-def _problem(best: Maximum, order: int) -> str:
+def _estimate_at(best: Maximum) -> Estimate:
+    """Turn the result of a search into an estimate, which says so if the search failed."""
     if best.found:
-        return ""
-    if order:
-        return "The search for the AR terms did not converge. Try a lower ar_order."
-    return f'The criterion has no interior maximum, so λ is its boundary, {best.lamb:g}. Try method="reml".'
+        problem = ""
+    elif len(best.pacf):
+        problem = "The search for the AR terms did not converge. Try a lower ar_order."
+    else:
+        problem = (
+            f'The criterion has no interior maximum, so λ is its boundary, {best.lamb:g}. Try method="reml".'
+        )
+    return Estimate(best.lamb, tuple(best.pacf), problem=problem, other_maxima=best.others)
 
 
-def search_cutoff(criterion: Criterion, period: float) -> tuple[Maximum, bool]:
-    """The smoothest such λ, and whether the AR terms are the best for it.
+def _ddr_estimate(system: System) -> Estimate:
+    """Estimate λ by the DDR formula, clipped at 0."""
+    lamb = ddr(system) * system.mean_weight
+    if lamb < 0:
+        problem = f'The DDR estimate of λ is negative ({lamb:.3g}) and was clipped to 0. Try method="reml".'
+        return Estimate(0.0, problem=problem)
+    return Estimate(lamb)
+
+
+def _search_ramp(system: System, estimate: Estimate, request: Request) -> Ramp:
+    """Find the ramp of least loss for the filter with the estimate's λ and AR terms."""
+    weight = system.mean_weight
+    bare = bare_filter(system.at(1.0, np.array(estimate.pacf)), estimate.lamb / weight)
+    return best_ramp(bare, request.ideal).times(weight)
+
+
+def _search_cutoff(criterion: Criterion, period: float) -> Estimate:
+    """Find the largest λ that has this cut-off period under the AR terms that are best at that λ.
 
     The gain is not monotonic in λ, since a stiff trend drives the cycle to a unit root. It also jumps where
     the best AR terms do, and may pass ½ only there. The terms of the better side are then kept.
     """
-    weight, omega = criterion.system.mean_weight, np.array([2 * np.pi / period])
+    weight = criterion.system.mean_weight
+    frequency = np.array([2 * np.pi / period])
     bare = bare_filter(criterion.system, 1.0)
 
-    def excess(log_lamb: float, pacf: Array | None = None) -> float:
-        pacf = search_ar_given(criterion, np.exp(log_lamb)).pacf if pacf is None else pacf
-        return middle_gain(bare.at(np.exp(log_lamb) / weight, pacf), omega)[0] - 0.5
+    def gain_above_half(log_lamb: float, pacf: Array | None = None) -> float:
+        if pacf is None:
+            pacf = search_ar_given(criterion, np.exp(log_lamb)).pacf
+        return middle_gain(bare.at(np.exp(log_lamb) / weight, pacf), frequency)[0] - 0.5
 
-    def meets(option: Maximum) -> bool:
+    def has_the_cutoff(option: Maximum) -> bool:
         """The gain may be ½ at a longer period too, and that would be the cut-off."""
-        return abs(half_gain_period(bare.at(option.lamb / weight, option.pacf)) / period - 1) < 1e-4
+        cutoff = half_gain_period(bare.at(option.lamb / weight, option.pacf))
+        return abs(cutoff / period - 1) < PERIOD_TOLERANCE
 
-    logs = log_lamb_grid(criterion, 1.5)
-    pacfs = np.tanh(search_ar(criterion.at_points, criterion.order, logs, 1e-6).points[:, 1:])
-    misses = np.array([excess(*point) for point in zip(logs, pacfs)])
+    def merit(option: Maximum) -> tuple[bool, float]:
+        return has_the_cutoff(option), criterion(np.array([option.lamb]), option.pacf[None])[0]
+
+    # Scan for the places at which the gain passes ½, and try them from the smoothest trend down.
+    log_lambs = log_lamb_grid(criterion, SCAN_STEP)
+    scan = search_ar(criterion.at_points, criterion.order, log_lambs, SCAN_TOLERANCE)
+    pacfs = np.tanh(scan.points[:, 1:])
+    misses = np.array([gain_above_half(log_lamb, pacf) for log_lamb, pacf in zip(log_lambs, pacfs)])
     falls = np.flatnonzero((misses[:-1] > 0) & (misses[1:] <= 0))[::-1]
     rises = np.flatnonzero((misses[:-1] <= 0) & (misses[1:] > 0))[::-1]
     for row in (*falls, *rises):
-        with suppress(ValueError):  # The scan's rougher climb was on the edge itself.
-            root = optimize.brentq(excess, logs[row], logs[row + 1], xtol=1e-9)
-            if meets(best := search_ar_given(criterion, float(np.exp(root)))):
-                return best, True
+        with suppress(ValueError):  # There is no bracket if the scan's rougher climb was on the edge itself.
+            root = optimize.brentq(gain_above_half, log_lambs[row], log_lambs[row + 1], xtol=ROOT_TOLERANCE)
+            best = search_ar_given(criterion, float(np.exp(root)))
+            if has_the_cutoff(best):
+                return _estimate_at(best)
 
-    options, refusal = [], None
-    for row in np.unique(np.concatenate([falls, falls + 1, np.argsort(np.abs(misses))[:4]])):
+    # No λ agrees with its own AR terms. Hold those from either side of a jump, and solve for λ alone.
+    nearest = np.argsort(np.abs(misses))[:NEAREST_MISSES]
+    options = []
+    refusal = None
+    for pacf in pacfs[np.unique(np.concatenate([falls, falls + 1, nearest]))]:
         try:
-            options.append(
-                Maximum(weight * half_gain_lamb(replace(bare, pacf=pacfs[row]), period), pacfs[row])
-            )
+            options.append(Maximum(weight * half_gain_lamb(replace(bare, pacf=pacf), period), pacf))
         except ValueError as error:
             refusal = error
     if refusal and not options:
         raise refusal
-    heights = [(meets(each), criterion(np.array([each.lamb]), each.pacf[None])[0]) for each in options]
-    return options[heights.index(max(heights))], False
+    best = max(options, key=merit)
+    return Estimate(best.lamb, tuple(best.pacf), problem=NO_FIXED_POINT.format(period))
