@@ -1,4 +1,8 @@
-"""Tests on the standardised one-step prediction errors, which are NaN at missing values."""
+"""Tests on the standardised one-step prediction errors, which are NaN at missing values.
+
+The statistics are statsmodels' own where those are the same. Its modules of tests are slow to import, so each
+function imports what it needs.
+"""
 
 from __future__ import annotations
 
@@ -9,15 +13,23 @@ from scipy import stats
 
 from .._typing import Array
 
+MOST_LAGS = 8  # That a summary tests beyond the AR terms, which is two years of quarters.
+ERRORS_PER_LAG = 5  # A short sample gets fewer lags, or the χ² law would not hold.
+FEWEST_SPARE = 5  # Errors beyond the number of lags. With fewer, a summary shows no tests.
+
 
 @dataclass(frozen=True)
 class Test:
+    """The outcome of a test, which is NaN if it could not be made."""
+
     statistic: float = np.nan
     pvalue: float = np.nan
 
 
 @dataclass(frozen=True)
 class Diagnostics:
+    """The three tests of a summary. `lags` are those of Ljung and Box's."""
+
     lags: int
     ljung_box: Test = Test()
     jarque_bera: Test = Test()
@@ -25,52 +37,85 @@ class Diagnostics:
 
 
 def diagnose(innovations: Array, ar_order: int) -> Diagnostics:
-    """The three tests of a summary."""
-    values = innovations[~np.isnan(innovations)]
-    lags = ar_order + int(np.clip(len(values) // 5, 1, 8))
-    if len(values) <= lags + 4 or not np.ptp(values):
+    """Test the errors of a fit with `ar_order` AR terms for correlation, normality and a steady variance."""
+    observed = _observed(innovations)
+    lags = ar_order + int(np.clip(len(observed) // ERRORS_PER_LAG, 1, MOST_LAGS))
+    if len(observed) < lags + FEWEST_SPARE or not np.ptp(observed):
         return Diagnostics(lags)
+    (ljung_box,), (ljung_box_pvalue,) = portmanteau(innovations, np.array([lags]), ar_order)
+    jarque_bera, jarque_bera_pvalue, _, _ = normality(observed)
     return Diagnostics(
         lags,
-        Test(*portmanteau(innovations, np.array([lags]), ar_order)[:, 0]),
-        Test(*normality(values)[:2]),
-        Test(*variance_ratio(values)),
+        ljung_box=Test(ljung_box, ljung_box_pvalue),
+        jarque_bera=Test(jarque_bera, jarque_bera_pvalue),
+        variance_ratio=Test(*variance_ratio(observed)),
     )
 
 
 def autocorrelations(series: Array, lags: int) -> Array:
-    """At lags 0 to `lags`. A missing value drops its pairs, and never brings other dates together."""
-    centred = np.nan_to_num(series - np.nanmean(series))
-    sums = np.array([centred[lag:] @ centred[: max(len(centred) - lag, 0)] for lag in range(lags + 1)])
-    return sums / (sums[0] or np.nan)
+    """Return the autocorrelations at lags 0 to `lags`, which are NaN for a series that does not vary.
+
+    A missing value drops its pairs, and never brings other dates together.
+    """
+    from statsmodels.tsa.stattools import acovf
+
+    if np.isnan(series).all():
+        return np.full(lags + 1, np.nan)
+    longest = min(lags, len(series) - 1)  # Longer lags have no pairs, and so the covariance 0.
+    covariances = acovf(series, fft=False, missing="conservative", nlag=longest)
+    return np.pad(covariances, (0, lags - longest)) / (covariances[0] or np.nan)
 
 
 def portmanteau(errors: Array, lags: Array, estimated: int, is_ljung_box: bool = True) -> Array:
-    """A row of statistics and a row of p-values. Box and Pierce's lacks Ljung and Box's correction."""
-    count, each = np.count_nonzero(~np.isnan(errors)), np.arange(1, lags.max() + 1)
-    weights = (count + 2) / (count - each) if is_ljung_box else 1.0
-    statistics = count * np.cumsum(weights * autocorrelations(errors, each[-1])[1:] ** 2)[lags - 1]
+    """Return a row of statistics and a row of p-values, with a column for each of `lags`.
+
+    The test is Ljung and Box's, or else Box and Pierce's. Each of the `estimated` AR terms costs it a degree
+    of freedom.
+    """
+    from statsmodels.tsa.stattools import q_stat
+
+    count = len(_observed(errors))
+    correlations = autocorrelations(errors, int(lags.max()))[1:]
+    if is_ljung_box:
+        up_to_each_lag, _ = q_stat(correlations, count)
+    else:
+        up_to_each_lag = count * np.cumsum(correlations**2)
+    statistics = up_to_each_lag[lags - 1]
     return np.array([statistics, stats.chi2.sf(statistics, lags - estimated)])
 
 
 def normality(errors: Array) -> tuple[float, float, float, float]:
-    """Jarque and Bera's statistic, its p-value, the skewness and the kurtosis."""
-    values = errors[~np.isnan(errors)]
-    scaled = (values - values.mean()) / (values.std() or np.nan)
-    skewness, kurtosis = np.mean(scaled**3), np.mean(scaled**4)
-    statistic = len(values) / 6 * (skewness**2 + (kurtosis - 3) ** 2 / 4)
-    return statistic, stats.chi2.sf(statistic, 2), skewness, kurtosis
+    """Return Jarque and Bera's statistic, its p-value, the skewness and the kurtosis."""
+    from statsmodels.stats.stattools import jarque_bera
+
+    observed = _observed(errors)
+    if not len(observed) or not np.ptp(observed):
+        return np.nan, np.nan, np.nan, np.nan
+    return jarque_bera(observed - observed.mean())  # Uncentred, nearly equal values would draw a warning.
 
 
 def variance_ratio(errors: Array, alternative: str = "two-sided", use_f: bool = True) -> tuple[float, float]:
-    """The mean square of the last third over that of the first (for a decrease, its inverse); p-value."""
+    """Return the mean square of the last third over that of the first, and its p-value.
+
+    Against a decrease the ratio is inverted. statsmodels' ``breakvar_heteroskedasticity_test`` divides sums
+    and not means, and so differs when more values are missing from one third than from the other.
+    """
     third = round(len(errors) / 3)
-    above, below = (part[~np.isnan(part)] for part in (errors[len(errors) - third :], errors[:third]))
-    if alternative == "decreasing":
-        above, below = below, above
+    first = _observed(errors[:third])
+    last = _observed(errors[len(errors) - third :])
+    above, below = (first, last) if alternative == "decreasing" else (last, first)
     if min(len(above), len(below)) < 2:
         return np.nan, np.nan
     ratio = np.mean(above**2) / (np.mean(below**2) or np.nan)
-    law = (stats.f, ratio, len(above), len(below)) if use_f else (stats.chi2, ratio * len(above), len(above))
-    lower, upper = law[0].cdf(*law[1:]), law[0].sf(*law[1:])
-    return ratio, 2 * min(lower, upper) if alternative == "two-sided" else upper
+    if use_f:
+        lower_tail = stats.f.cdf(ratio, len(above), len(below))
+        upper_tail = stats.f.sf(ratio, len(above), len(below))
+    else:
+        lower_tail = stats.chi2.cdf(ratio * len(above), len(above))
+        upper_tail = stats.chi2.sf(ratio * len(above), len(above))
+    pvalue = 2 * min(lower_tail, upper_tail) if alternative == "two-sided" else upper_tail
+    return ratio, pvalue
+
+
+def _observed(errors: Array) -> Array:
+    return errors[~np.isnan(errors)]

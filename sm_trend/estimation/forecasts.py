@@ -1,7 +1,4 @@
-"""Predictions and draws over the model's periods, from the data before an origin.
-
-How far data yet to come will move each date's cycle.
-"""
+"""What a fit says of the future: its predictions and draws, and how far new data will revise the cycle."""
 
 from __future__ import annotations
 
@@ -17,6 +14,13 @@ from ..engine.spectral.cutoff import frequency_step
 from ..engine.system import System, no_seasons
 from .fit import Fit
 
+# An endless future is stood in for by longer and longer ones, until the variance settles.
+SHORTEST_FUTURE = 256  # Periods of the first, which are enough for a conventional λ on quarters.
+FUTURE_GROWTH = 4  # Each is this many times the last, so that all the earlier ones cost less than it.
+SETTLED = 1e-9  # The change, as a share of today's variance, at which a longer one is not worth trying.
+FUTURE_IN_SAMPLES = 4  # The longest may always be so many times the sample.
+LONGEST_FOURIER_FUTURE = 1000  # Or so many periods under a Fourier basis, whose solver is dense.
+
 
 class Undetermined(ValueError):
     """The data before the origin do not determine the model's unpenalised terms."""
@@ -24,88 +28,114 @@ class Undetermined(ValueError):
 
 @dataclass(frozen=True, eq=False)
 class Forecaster:
-    """`design` has the regressors and the seasons up to the last period wanted; NaN if unknown."""
+    """Predictions and draws over the model's periods, from the data before the period `origin`."""
 
     fit: Fit
-    design: Array
+    design: Array  # The regressors and the seasons up to the last period wanted; NaN if unknown.
     origin: int
 
     @property
     def system(self) -> System:
-        fit = self.fit
-        system = replace(fit.judged(fit.system, len(self.design)), usual_weight=fit.system.spare_weight)
-        return replace(system, exog=np.vstack([np.nan_to_num(self.design), system.exog[len(self.design) :]]))
+        """The fit's system with its assumptions, extended over all the periods of `design`."""
+        stop = len(self.design)
+        system = self.fit.judged(self.fit.system, stop)
+        exog = np.vstack([np.nan_to_num(self.design), system.exog[stop:]])
+        return replace(system, exog=exog, usual_weight=self.fit.system.spare_weight)
 
     def moments(self, signal: Name) -> Array:
-        """The mean and the variance. Before the origin, endog is the fit, with the variance of a new draw."""
-        solution, stop, past = self._solve(), len(self.design), slice(self.origin)
-        mean, variance = solution.mean(signal)[:stop].copy(), solution.variance(signal)[:stop].copy()
+        """Return a row of a signal's means and a row of its variances, over the periods of `design`.
+
+        Before the origin, endog is the fit, with the variance of a new draw.
+        """
+        solution = self._solve()
+        stop = len(self.design)
+        mean = solution.mean(signal)[:stop].copy()
+        variance = solution.variance(signal)[:stop].copy()
         if signal == "endog":
-            mean[past] = solution.mean("fitted")[:stop][past]
-            variance[past] = (solution.variance("fitted") + self._cycle_variance(solution.system))[:stop][
-                past
-            ]
-            mean[np.isnan(self.design).any(axis=1)] = np.nan
+            past = slice(min(self.origin, stop))
+            of_a_new_draw = solution.variance("fitted") + self._cycle_variance(solution.system)
+            mean[past] = solution.mean("fitted")[past]
+            variance[past] = of_a_new_draw[past]
+            mean[self._lacks_regressors] = np.nan
         return np.array([mean, np.where(np.isnan(mean), np.nan, self.fit.sigma2 * variance)])
 
     def draws(self, count: int, rng: np.random.Generator) -> Array:
-        """Columns for the periods from the origin on. At the origin 0 they start on the fitted trend."""
+        """Return `count` paths of endog from the origin on, as columns.
+
+        At the origin 0 they start on the fitted trend.
+        """
         solution = self._solve() if self.origin else solve(self.system)
         draws = solution.draw(count, rng, np.sqrt(self.fit.sigma2), given_data=self.origin > 0)
-        unknown = 0.0 * self.design.sum(axis=1, keepdims=True)
-        return (draws[: len(self.design)] + unknown)[self.origin :]
+        draws = np.where(self._lacks_regressors[:, None], np.nan, draws[: len(self.design)])
+        return draws[self.origin :]
+
+    @property
+    def _lacks_regressors(self) -> Array:
+        """Whether each period has a regressor that is unknown."""
+        return np.isnan(self.design).any(axis=1)
 
     def _solve(self) -> Solution:
+        """Solve the system on the data before the origin, or raise `Undetermined`."""
         system = self.system if self.origin >= self.fit.nobs else self.system.until(self.origin)
-        if system.n_observed < system.n_fixed - len(system.held) or not np.isfinite(
-            (found := solve(system)).logdet
-        ):
+        if system.n_observed < system.n_fixed - len(system.held):
             raise Undetermined
-        return found
+        solution = solve(system)
+        if not np.isfinite(solution.logdet):
+            raise Undetermined
+        return solution
 
     def _cycle_variance(self, system: System) -> Array | float:
+        """Return the variance of endog around its fit in each period, in units of σ²."""
         if "sigma2.noise" in system.parameters:  # With indicators, the weights do not bear on the cycle.
-            return (
-                1
-                + (system.parameters["sigma2.noise"] + system.parameters.get("unshared variance", 0))
-                / self.fit.sigma2
-            )
+            beside_cycle = system.parameters["sigma2.noise"] + system.parameters.get("unshared variance", 0)
+            return 1 + beside_cycle / self.fit.sigma2
         return 1 / np.where(system.weights > 0, system.weights, system.spare_weight)
 
 
-SHORTEST_FUTURE = 256
-
-
 def revision_variance(fit: Fit) -> Array:
-    """The cycle's variance given the sample, less that given an endless future, at the fitted parameters.
+    """Return the cycle's variance given the sample, less that given an endless future, in each period.
 
-    That future has the usual weight and the regressors' last values. Data will replace the user's forecasts,
-    so those remove none of it.
+    The parameters stay. That future has the usual weight and the regressors' last values. Data will replace
+    the user's forecasts, so those remove none of it.
     """
     fit = fit.without_forecasts
-    system, nobs, today = _with_seasons_revealed(fit), fit.nobs, fit.variance("fitted")
-    longest = max(fit.longest_future, 4 * nobs)
-    if len(system.basis.frequencies):  # Its far future would repeat the sample, and so reveal it.
-        longest = int(
-            np.clip((1 / frequency_step(system.basis) - nobs) / 2, nobs // 4 + 1, max(1000, 4 * nobs))
-        )
-    future, before = min(SHORTEST_FUTURE, longest), today
+    system = _with_seasons_revealed(fit)
+    today = fit.variance("fitted")
+    longest = _longest_future(fit)
+    future = min(SHORTEST_FUTURE, longest)
+    previous = today
     while True:
-        longer = fit.judged(system, nobs + future)
-        weights = np.append(system.weights, np.full(longer.nobs - nobs, system.spare_weight))
-        components = tuple(each.continued(system, longer.nobs) for each in longer.components)
-        left = (
-            fit.sigma2
-            * solve(replace(longer, weights=weights, components=components)).variance("fitted")[:nobs]
-        )
-        if np.max(before - left) <= 1e-9 * today.max() or future == longest:
-            return np.maximum(today - left, 0.0)
-        future, before = min(4 * future, longest), left
+        remaining = _variance_after(fit, system, future)
+        if np.max(previous - remaining) <= SETTLED * today.max() or future == longest:
+            return np.maximum(today - remaining, 0.0)
+        future = min(FUTURE_GROWTH * future, longest)
+        previous = remaining
 
 
 def _with_seasons_revealed(fit: Fit) -> System:
-    """An endless future reveals a fixed pattern, but not one that drifts."""
+    """Return the fit's system without a fixed pattern, which an endless future reveals. A drift stays."""
     system = fit.system
     if "pace" in system.parameters:
         return system
     return replace(system, exog=system.exog[:, : fit.n_regressors], seasons=no_seasons)
+
+
+def _longest_future(fit: Fit) -> int:
+    """Return the most periods that may stand for an endless future."""
+    basis = fit.system.basis
+    if not len(basis.frequencies):
+        return max(fit.longest_future, FUTURE_IN_SAMPLES * fit.nobs)
+    # The far future of a Fourier basis would repeat the sample, and so reveal it.
+    halfway_to_the_repeat = (1 / frequency_step(basis) - fit.nobs) / 2
+    least = fit.nobs // FUTURE_IN_SAMPLES + 1
+    most = max(LONGEST_FOURIER_FUTURE, FUTURE_IN_SAMPLES * fit.nobs)
+    return int(np.clip(halfway_to_the_repeat, least, most))
+
+
+def _variance_after(fit: Fit, system: System, future: int) -> Array:
+    """Return the variance of the fit over its sample, once `future` more periods have been observed."""
+    longer = fit.judged(system, fit.nobs + future)
+    weights = np.append(system.weights, np.full(longer.nobs - fit.nobs, system.spare_weight))
+    components = tuple(each.continued(system, longer.nobs) for each in longer.components)
+    solution = solve(replace(longer, weights=weights, components=components))
+    return fit.sigma2 * solution.variance("fitted")[: fit.nobs]

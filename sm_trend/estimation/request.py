@@ -1,7 +1,4 @@
-"""The ways to estimate λ. `criteria` evaluates them, and `estimate` maximises them.
-
-What is asked of a fit. What the fit finds is an `Estimate`.
-"""
+"""What is asked of a fit, as a `Request`, and what the fit finds, as an `Estimate`."""
 
 from __future__ import annotations
 
@@ -15,9 +12,13 @@ from ..engine.layout import Values
 from ..engine.spectral.ramp import Ramp
 from .prior import Prior
 
+ASSUMED_PER_YEAR = 4  # Data without a frequency count as quarters, for which the HP filter was made.
+
 
 @dataclass(frozen=True)
 class Method:
+    """A way to estimate λ. `basis.criteria` evaluates it, and `basis.search` maximises it."""
+
     key: str  # Its name in saved files.
     label: str  # Its name in the summary.
     criterion: str | None  # What it maximises, as a plot calls it; None for a formula.
@@ -42,16 +43,16 @@ class Origin(Enum):
     """Who gave λ."""
 
     CALLER = "fixed"
-    FREQUENCY = "frequency"
-    DEFAULT = "default"
+    FREQUENCY = "frequency"  # Ravn and Uhlig's rule.
+    DEFAULT = "default"  # The same rule, for data that were only taken to be quarters.
 
 
 class Target(Enum):
     """What the mid-sample gain is to do at a cut-off period."""
 
-    HALF_GAIN = "half-gain"
-    IDEAL_GAIN = "ideal-gain"
-    ASYMPTOTIC = "asymptotic"
+    HALF_GAIN = "half-gain"  # Be ½ in this sample.
+    IDEAL_GAIN = "ideal-gain"  # Come nearest to the ideal low-pass filter.
+    ASYMPTOTIC = "asymptotic"  # Be ½ in an endless sample.
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,25 +66,30 @@ class Given:
 
 @dataclass(frozen=True)
 class Cutoff:
+    """A λ that follows from a cut-off period, in observations."""
+
     period: float
     target: Target = Target.HALF_GAIN
 
 
 @dataclass(frozen=True, eq=False)
 class Request:
-    """`rule` chooses λ, and `ar_method` the AR terms. A `ramp` of None is to be searched for."""
+    """What the arguments of `fit` ask for."""
 
-    rule: Given | Cutoff | Method
-    ar_method: Method = REML
-    ramp: Ramp | None = field(default_factory=Ramp)
+    rule: Given | Cutoff | Method  # What chooses λ.
+    ar_method: Method = REML  # What chooses the AR terms.
+    ramp: Ramp | None = field(default_factory=Ramp)  # None is to be searched for.
     prior: Prior | None = None  # Complete, and only for the posterior mode.
     given_prior: Prior | None = None  # The part of it that the caller gave.
-    per_year: float = 4  # What the components take the frequency to be.
+    per_year: float = ASSUMED_PER_YEAR  # What the components take the frequency to be.
     # For results that an earlier release saved, which keep their σ²ᵤ, AIC and llf under regressors.
     legacy_dof: bool = False
 
     def for_knots(self, count: int, follows: bool) -> Request:
-        """With a λ for each of `count` knots. Those that follow ours get the one from mid-sample."""
+        """Return the request for a sample with `count` knots.
+
+        That matters only with a λ for each knot. If the new knots follow ours, they get the mid-sample λ.
+        """
         rule = self.rule
         if not isinstance(rule, Given) or rule.per_knot is None or len(rule.per_knot) == count:
             return self
@@ -102,10 +108,12 @@ class Request:
 
     @property
     def per_knot(self) -> Array | None:
+        """The λ of each knot, if the caller gave those."""
         return self.rule.per_knot if isinstance(self.rule, Given) else None
 
     @property
     def cutoff(self) -> float | None:
+        """The cut-off period, if that sets λ."""
         return self.rule.period if isinstance(self.rule, Cutoff) else None
 
     @property
@@ -129,11 +137,11 @@ class Held:
 class Estimate:
     """What a fit found."""
 
-    lamb: float
-    pacf: tuple[float, ...] = ()
+    lamb: float  # In mid-sample.
+    pacf: tuple[float, ...] = ()  # The partial autocorrelations of the cycle.
     ramp: Ramp = field(default_factory=Ramp)
     problem: str = ""  # Why the search is not to be trusted.
-    other_maxima: int = 0
-    held: Held | None = None
+    other_maxima: int = 0  # The number of lower ones that the search saw.
+    held: Held | None = None  # Only if the parameters come from other data.
     parameters: Values = field(default_factory=dict)  # Of the components.
     warnings: tuple[str, ...] = ()  # About series that the model can hardly use.

@@ -1,14 +1,14 @@
-"""What a model hands to its results."""
+"""A model and its data as a `Specification`, which makes the `System` that the solvers take."""
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
+from .._pickling import State
 from .._typing import Array, Data
 from ..data.formulas.formula import Formula
 from ..data.indicators import Indicators
@@ -21,7 +21,9 @@ from .parts import Component, assemble, param_names
 from .parts.indicator import Indicator
 from .parts.seasonal import SeasonalDrift
 from .parts.shocks import Shocks
+from .request import ASSUMED_PER_YEAR
 
+BREAKS = ("level_breaks", "slope_breaks")  # The keywords, and the fields, that hold breaks.
 DISCONTINUED_YEARS = 2  # An indicator that ends this long before endog is not expected to resume.
 
 
@@ -30,11 +32,11 @@ class Specification:
     """A model and its data, before any parameter has a value. Its dates are periods of the model."""
 
     name: str  # Of the public class.
-    title: str
-    is_hp: bool
+    title: str  # Of the summary.
+    is_hp: bool  # Whether λ penalises the differences of the trend.
     sample: Sample
     make_basis: Callable[..., Basis]  # From the number of periods and `shape`.
-    shape: dict[str, Any] = field(default_factory=dict)
+    shape: State = field(default_factory=dict)  # The keywords of the basis, such as its order.
     knot_grid: tuple[float, float] | None = None  # As `Basis.grid`, after an update.
     ar_order: int = 0
     level_breaks: tuple[int, ...] = ()
@@ -49,70 +51,128 @@ class Specification:
     stochastic_seasonal: bool = False
     robust: bool = False
     indicators: Indicators | None = None
-    formula: Formula | None = (
-        None  # Its right side is the indicators if there are any, and else the regressors.
-    )
+    formula: Formula | None = None  # Its right side is any indicators, and else the regressors.
     first_row: int = 0  # The rows before it inform the results, which do not show them.
     long_call: str = ""  # What a short call stood for.
 
+    # What the solvers take.
+
     @cached_property
     def system(self) -> System:
-        """With a unit penalty, zeros for the AR terms, and no assumptions. Seasons follow regressors."""
-        sample, timeline, weights = self.sample, self.sample.timeline, self.observed_weights
+        """The model with a unit penalty, zeros for the AR terms, and no assumptions."""
+        sample = self.sample
+        nobs = sample.timeline.nobs
+        weights = self.observed_weights
         if len(self.set_aside):
-            weights = np.where(np.isin(np.arange(len(weights)), self.set_aside), 0.0, weights)
-        values, exog = timeline.to_periods(sample.endog), np.zeros((timeline.nobs, 0))
+            weights = weights.copy()
+            weights[self.set_aside] = 0.0
+        values = sample.timeline.to_periods(sample.endog)
+        if not weights.all():
+            values = np.where(weights > 0, values, 0.0)
         if sample.exog_names or self.seasonal:
-            exog = np.nan_to_num(self.design(np.zeros((0, len(sample.exog_names)))))
-        basis = self.make_basis(timeline.nobs, **self.shape)
+            no_future = np.zeros((0, len(sample.exog_names)))
+            exog = np.nan_to_num(self.design(no_future))
+        else:
+            exog = np.zeros((nobs, 0))
+        basis = replace(
+            self.make_basis(nobs, **self.shape),
+            level_breaks=self.level_breaks,
+            slope_breaks=self.slope_breaks,
+            grid=self.knot_grid,
+        )
         return System(
-            replace(
-                basis, level_breaks=self.level_breaks, slope_breaks=self.slope_breaks, grid=self.knot_grid
-            ),
-            values if weights.all() else np.where(weights > 0, values, 0.0),
+            basis,
+            values,
             weights,
             exog,
-            np.broadcast_to(1.0, basis.n_penalties),
-            np.zeros(self.ar_order),
+            penalty=np.broadcast_to(1.0, basis.n_penalties),
+            pacf=np.zeros(self.ar_order),
             components=self._components(basis),
             seasons=self.seasonal.design,
         )
 
     @cached_property
     def assumptions(self) -> Assumptions:
+        """The judgement and the forecasts, checked against each other."""
         judged = {keyword: getattr(self, keyword) for keyword in JUDGED}
         if not any(judged.values()) and not self.forecasts:
             return Assumptions()
         return assumptions_of(judged, self.forecasts, self.sample, self.system, self.indicators)
 
     @cached_property
+    def observed_weights(self) -> Array:
+        """The weight of each period before the outliers go, which is 0 without an observation."""
+        sample = self.sample
+        weights = np.isfinite(sample.timeline.to_periods(sample.endog)).astype(float)
+        if sample.weights is None:
+            return weights
+        return weights * np.nan_to_num(sample.timeline.to_periods(sample.weights))
+
+    @cached_property
     def set_aside(self) -> Array:
-        """The outliers that have an observation."""
+        """The periods of the outliers that have an observation."""
         periods = np.array([each for each in self.outliers if 0 <= each < self.sample.timeline.nobs], int)
         return periods[self.observed_weights[periods] > 0]
 
-    @cached_property
-    def param_names(self) -> list[str]:
-        """A regressor that bears the name of another parameter gets a prefix."""
-        own = param_names(self.system)
-        return [*(f"exog.{name}" if name in own else name for name in self.sample.exog_names), *own]
+    def design(self, future: Array) -> Array:
+        """Return each period's regressors and then its seasonal terms, given the regressors' `future` rows."""
+        regressors = np.vstack([self.sample.timeline.to_periods(self.sample.exog), future])
+        return np.hstack([regressors, self.seasonal.design(len(regressors))])
+
+    def _components(self, basis: Basis) -> tuple[Component, ...]:
+        """Return the model as components, or none if a basis with an AR cycle is all of it."""
+        others: list[Component] = []
+        for name in (None, *self.indicator_names):  # None stands for endog.
+            indicator = None if name is None else self._indicator(name)
+            if indicator:
+                others.append(indicator)
+            if self.robust:
+                others.append(Shocks(self.ar_order, self.per_year, indicator))
+            if self.stochastic_seasonal:
+                n_terms = self.seasonal.design(0).shape[1]
+                others.append(SeasonalDrift(n_terms, name))
+        if not others:
+            return ()
+        return assemble(basis.degree + 1, self.ar_order, *others, has_indicators=bool(self.indicators))
+
+    def _indicator(self, name: str) -> Indicator:
+        """Return an indicator's component, from its first value to its last.
+
+        The outliers of endog are set aside in it too.
+        """
+        indicators = self.indicators
+        assert indicators is not None
+        periods, _ = indicators.rows(name)
+        values = indicators.values[:, indicators.names.index(name)]
+        is_aside = np.isin(periods, [*self.set_aside, *indicators.outliers.get(name, ())])
+        variances = np.where(is_aside, np.inf, indicators.variances(name))
+        seen = np.flatnonzero(~np.isnan(values))
+        span = slice(seen[0], seen[-1] + 1) if len(seen) else slice(0, 0)
+        first = indicators.first + int(span.start)
+        stop = indicators.first + span.stop
+        is_awaited = stop > self.sample.timeline.nobs - DISCONTINUED_YEARS * self.per_year
+        return Indicator(name, np.nan_to_num(values[span]), variances[span], first, is_awaited)
+
+    # What the results show.
 
     @cached_property
     def shown(self) -> Sample:
         """The rows that the results are on."""
-        sample, timeline, rows = self.sample, self.sample.timeline, slice(self.first_row, None)
+        sample = self.sample
         if not self.first_row:
             return sample
-        index = None if timeline.index is None else timeline.index[rows]
-        timeline = replace(
-            timeline, _index=index, labels=timeline.labels[rows], periods=timeline.periods[rows]
-        )
+        rows = slice(self.first_row, None)
+        whole = sample.timeline
+        index = None if whole.index is None else whole.index[rows]
+        timeline = replace(whole, _index=index, labels=whole.labels[rows], periods=whole.periods[rows])
         return replace(sample, endog=sample.endog[rows], exog=sample.exog[rows], timeline=timeline)
 
-    @property
-    def per_year(self) -> float:
-        """Data without a frequency count as quarters."""
-        return self.sample.timeline.calendar.per_year or 4
+    @cached_property
+    def param_names(self) -> list[str]:
+        """The names of `params`. A regressor that bears the name of another parameter gets a prefix."""
+        own = param_names(self.system)
+        regressors = [f"exog.{name}" if name in own else name for name in self.sample.exog_names]
+        return [*regressors, *own]
 
     @property
     def indicator_names(self) -> list[str]:
@@ -120,12 +180,20 @@ class Specification:
 
     @property
     def series_names(self) -> list[str]:
-        """Of endog and the indicators, all distinct."""
-        title, names = self.sample.title, self.indicator_names
-        return [f"endog.{title}" if title in names else title, *names]
+        """The names of endog and of the indicators, all distinct."""
+        endog = self.sample.title
+        if endog in self.indicator_names:
+            endog = f"endog.{endog}"
+        return [endog, *self.indicator_names]
+
+    @property
+    def per_year(self) -> float:
+        """The number of periods in a year. Data without a frequency count as quarters."""
+        return self.sample.timeline.calendar.per_year or ASSUMED_PER_YEAR
 
     @property
     def exog_formula(self) -> Formula | None:
+        """The formula, if its right side is the regressors."""
         return None if self.indicators else self.formula
 
     @property
@@ -133,103 +201,72 @@ class Specification:
         """Whether the search set the last observation aside, which only later data can confirm."""
         return self.outliers_searched and self.system.nobs - 1 in self.outliers
 
-    def design(self, future: Array) -> Array:
-        """The regressors and the seasonal terms of each period, given the regressors after the sample."""
-        regressors = np.vstack([self.sample.timeline.to_periods(self.sample.exog), future])
-        return np.hstack([regressors, self.seasonal.design(len(regressors))])
+    # Other data.
 
     def with_data(
         self, sample: Sample, shift: int, indicators: Indicators | None, keeps_knots: bool = True
     ) -> Specification:
-        """The same model for another sample, in which our period 0 is period `shift`."""
-        nobs, name = sample.timeline.nobs, self.sample.timeline.name
+        """Return the same model for another sample, in which our period 0 is period `shift`."""
+        nobs = sample.timeline.nobs
 
         def moved(period: int, keyword: str) -> int:
-            if period + shift < (keyword == "growth") or (
-                period + shift >= nobs and keyword.endswith("breaks")
-            ):
+            earliest = 1 if keyword == "growth" else 0  # Growth needs the period before it.
+            stop = nobs if keyword in BREAKS else np.inf  # Judgement may lie in the future.
+            if not earliest <= period + shift < stop:
                 raise ValueError(
-                    f"{keyword} has {name(period)}, which is outside the new sample. Pass {keyword}= anew, "
-                    "or None."
+                    f"{keyword} has {self.sample.timeline.name(period)}, which is outside the new sample. "
+                    f"Pass {keyword}= anew, or None."
                 )
             return period + shift
 
-        changes: dict[str, Any] = self._moved_knots(nobs, shift, keeps_knots)
-        for keyword in ("level_breaks", "slope_breaks"):
+        changes = self._moved_knots(nobs, shift, keeps_knots)
+        for keyword in BREAKS:
             changes[keyword] = tuple(moved(period, keyword) for period in getattr(self, keyword))
-        for keyword in ("level", "growth", "cycle"):
-            changes[keyword] = tuple(
-                (moved(period, keyword), value) for period, value in getattr(self, keyword)
-            )
+        for keyword in JUDGED:
+            judged = getattr(self, keyword)
+            changes[keyword] = tuple((moved(period, keyword), value) for period, value in judged)
         if indicators and self.indicators:
-            own = {
-                name: [period + shift for period in each] for name, each in self.indicators.outliers.items()
+            own_outliers = {
+                name: [period + shift for period in periods]
+                for name, periods in self.indicators.outliers.items()
             }
-            indicators = replace(indicators, outliers=own)
+            indicators = replace(indicators, outliers=own_outliers)
+        forecasts = [
+            each._replace(first=each.first + shift, stop=each.stop + shift) for each in self.forecasts
+        ]
         return replace(
             self,
             sample=sample,
             indicators=indicators,
             outliers=tuple(period + shift for period in self.outliers),
-            forecasts=tuple(
-                each._replace(first=each.first + shift, stop=each.stop + shift) for each in self.forecasts
-            ),
+            forecasts=tuple(forecasts),
             first_row=0,
             **changes,
         )
 
-    @cached_property
-    def observed_weights(self) -> Array:
-        """Of each period, before the outliers go. It is 0 without an observation."""
-        sample = self.sample
-        weights = np.isfinite(sample.timeline.to_periods(sample.endog)).astype(float)
-        return (
-            weights
-            if sample.weights is None
-            else weights * np.nan_to_num(sample.timeline.to_periods(sample.weights))
-        )
+    def _moved_knots(self, nobs: int, shift: int, keeps_knots: bool) -> State:
+        """Return the fields that change to put a spline's knots on another sample of `nobs` periods.
 
-    def _components(self, basis: Basis) -> tuple[Component, ...]:
-        others: list[Component] = []
-        for name in (None, *self.indicator_names):
-            indicator = None if name is None else self._indicator(name)
-            others += [indicator] if indicator else []
-            others += [Shocks(self.ar_order, self.per_year, indicator)] if self.robust else []
-            others += (
-                [SeasonalDrift(self.seasonal.design(0).shape[1], name)] if self.stochastic_seasonal else []
-            )
-        if not others:
-            return ()
-        return assemble(basis.degree + 1, self.ar_order, *others, has_indicators=bool(self.indicators))
-
-    def _indicator(self, name: str) -> Indicator:
-        """The outliers of endog are set aside in it too."""
-        indicators = self.indicators
-        assert indicators is not None
-        periods, values = indicators.rows(name)[0], indicators.values[:, indicators.names.index(name)]
-        is_aside = np.isin(periods, [*self.set_aside, *indicators.outliers.get(name, ())])
-        variances = np.where(is_aside, np.inf, indicators.variances(name))
-        seen = np.flatnonzero(~np.isnan(values))
-        span = slice(seen[0], seen[-1] + 1) if len(seen) else slice(0, 0)
-        first = indicators.first + int(span.start)
-        is_awaited = (
-            indicators.first + span.stop > self.sample.timeline.nobs - DISCONTINUED_YEARS * self.per_year
-        )
-        return Indicator(name, np.nan_to_num(values[span]), variances[span], first, is_awaited)
-
-    def _moved_knots(self, nobs: int, shift: int, keeps_knots: bool) -> dict[str, Any]:
-        """λ keeps its meaning only if the knots keep their spacing, so they go on as in forecasts."""
-        knots, basis, old_nobs = self.shape.get("knots"), self.system.basis, self.system.nobs
+        λ keeps its meaning only if the knots keep their spacing, so they go on as in forecasts.
+        """
+        knots = self.shape.get("knots")
+        basis = self.system.basis
+        old_nobs = self.system.nobs
         is_count = isinstance(knots, int | np.integer)
         if knots is None or (is_count and (nobs == old_nobs or not keeps_knots)):
             return {}
-        shift, (first, spacing) = 0 if is_count else shift, basis.later_grid(old_nobs)
-        times = np.append(basis.knots, basis.later_knots(old_nobs, nobs - shift)) + shift
-        times = times[(times > 0) & (times < nobs - 1)]
-        if not len(times):
+        if is_count:  # Such knots belong to the start of the sample, and not to dates.
+            shift = 0
+        first, spacing = basis.later_grid(old_nobs)
+        periods = np.append(basis.knots, basis.later_knots(old_nobs, nobs - shift)) + shift
+        periods = periods[(periods > 0) & (periods < nobs - 1)]
+        if not len(periods):
             raise ValueError("No knot of the fit lies in the new sample. Pass refit=True and knots=.")
-        grid = (first + shift, spacing) if keeps_knots and nobs - 1 >= first + shift else None
-        return {"shape": {**self.shape, "knots": times + 1}, "knot_grid": grid}
+        grid = (first + shift, spacing) if keeps_knots and first + shift <= nobs - 1 else None
+        return {
+            "shape": {**self.shape, "knots": periods + 1},
+            "knot_grid": grid,
+        }  # The keyword counts from 1.
 
 
 @dataclass(frozen=True, eq=False)
@@ -238,8 +275,8 @@ class Update:
 
     endog: Data
     exog: Data | None
-    keywords: dict[str, Any]
+    keywords: State  # Those of the constructor that are to change.
     follows: bool  # Whether the data follow the sample, or take its place.
-    hides_earlier: bool = False
+    hides_earlier: bool = False  # Whether the results show the new rows alone.
     searches: bool = False  # Whether the parameters are estimated again.
-    indicators: Any = None
+    indicators: Data | Mapping[Hashable, Data] | None = None

@@ -1,6 +1,9 @@
 """Private. The warnings about a fit."""
 
+LONGEST_FIXED = 1e8  # A larger number is shorter with an exponent.
+
 
 def figure(value: float, digits: int = 5) -> str:
-    """A number with at least `digits` significant digits, in fixed notation while that is short."""
-    return f"{value:.0f}" if 10 ** (digits - 1) <= abs(value) < 1e8 else f"{value:.{digits}g}"
+    """Write a number with at least `digits` significant digits, in fixed notation while that is short."""
+    is_whole = 10 ** (digits - 1) <= abs(value) < LONGEST_FIXED
+    return f"{value:.0f}" if is_whole else f"{value:.{digits}g}"

@@ -1,4 +1,7 @@
-"""Fits that meet their criterion, and yet are of no use as a split into trend and cycle."""
+"""Fits that meet their criterion, and yet are of no use as a split into trend and cycle.
+
+Each check returns the text of its warning, which is empty if all is well.
+"""
 
 from __future__ import annotations
 
@@ -11,41 +14,47 @@ from ..fit import Fit
 from ..request import MAP, Given, Origin, Request
 
 MANY_PERIODS = 250  # A straight trend through fewer is no surprise, so only the summary remarks on it.
+UNSEEN_VARIANCE = 20  # A cycle whose variance is so many times what the sample shows is near a unit root.
+FEWEST_DRAWS = 3  # A sample that is worth fewer independent draws of the cycle cannot tell it from a trend.
+DRIFT = 4  # Standard deviations of a random walk. A trend that travels further has a drift.
+MONTHLY = 12  # Denser data are seldom fitted for their business cycle.
+ABSORBING = 3  # A trend with a cut-off this many times shorter than the usual one takes the business cycle.
+LEAST_EDF = 1e-9  # It keeps the period finite for a trend that is a polynomial.
+
 USE_MAP = 'Use ar_order=2 with fit(method="map"), whose prior keeps trend and cycle apart.'
-LAST_OUTLIER = (
-    "The last observation was set aside as an outlier, so forecasts take it to pass at once. If it is the "
-    "start of a recession, they are far too high: compare with a fit without outliers=."
-)
 BEYOND_MAP = (
     'The data overrule the prior of method="map". Look for breaks with break_scan(), try robust=True or '
     "seasonal=, or give lamb or a tighter Prior."
 )
+LAST_OUTLIER = (
+    "The last observation was set aside as an outlier, so forecasts take it to pass at once. If it is the "
+    "start of a recession, they are far too high: compare with a fit without outliers=."
+)
 
 
 def degeneracy_warnings(fit: Fit, nobs: int, per_year: float | None) -> list[EstimationWarning]:
-    """What a new fit warns of, over `nobs` periods. In a panel, one fit stands in for every length."""
-    faults = degeneracy(fit, per_year), too_stiff(fit.request, nobs, per_year) if nobs >= MANY_PERIODS else ""
+    """Return the warnings of a new fit over `nobs` periods. In a panel, one fit stands for every length."""
+    faults = [degeneracy(fit, per_year)]
+    if nobs >= MANY_PERIODS:
+        faults.append(too_stiff(fit.request, nobs, per_year))
     return [EstimationWarning(fault) for fault in faults if fault]
 
 
 def degeneracy(fit: Fit, per_year: float | None) -> str:
-    """What is wrong and what to do, or nothing."""
-    fault = "" if fit.estimate.held or not fit.sigma2 else _no_level(fit) or _no_cycle(fit, per_year)
-    if not fit.system.basis.degree and fit.estimate.pacf and _drifts(fit):
+    """Say how the trend or the cycle has taken the other's part, and what to do."""
+    has_ar = bool(fit.estimate.pacf)
+    if not fit.system.basis.degree and has_ar and _drifts(fit):
         return "A trend of order 1 has no drift, so the cycle holds much of this series' growth. Use order=2."
-    if not fault:
+    if fit.estimate.held or not fit.sigma2:
         return ""
-    is_white = not fit.estimate.pacf
-    return f"{fault} {BEYOND_MAP if fit.request.prior and not is_white else USE_MAP}"
+    fault = _no_level(fit) or _no_cycle(fit, per_year)
+    remedy = BEYOND_MAP if fit.request.prior and has_ar else USE_MAP
+    return f"{fault} {remedy}" if fault else ""
 
 
 def too_stiff(request: Request, nobs: int, per_year: float | None) -> str:
-    """Whether the conventional λ leaves a polynomial, because the sample is short for its cut-off."""
-    rule, given = request.rule, request.given_prior
-    by_prior = rule is MAP and not (given and (given.lamb or given.cutoff))
-    if not per_year or not (by_prior or (isinstance(rule, Given) and rule.origin is Origin.FREQUENCY)):
-        return ""
-    if 2 * nobs >= conventional_cutoff(per_year):
+    """Say if the conventional λ leaves a polynomial, because the sample is under half of its cut-off."""
+    if not per_year or not _is_conventional(request) or 2 * nobs >= conventional_cutoff(per_year):
         return ""
     what, remedy = ("prior", "Prior(cutoff=...)") if request.prior else ("λ", "fit(cutoff=...)")
     return (
@@ -55,59 +64,71 @@ def too_stiff(request: Request, nobs: int, per_year: float | None) -> str:
     )
 
 
+def _is_conventional(request: Request) -> bool:
+    """Tell whether λ, or the centre of its prior, came from the frequency."""
+    if request.rule is MAP:
+        given = request.given_prior
+        return not (given and (given.lamb or given.cutoff))
+    return isinstance(request.rule, Given) and request.rule.origin is Origin.FREQUENCY
+
+
+def _drifts(fit: Fit) -> bool:
+    """Tell whether the trend travels further than a random walk would."""
+    random_walk = np.sqrt(fit.sigma2_v * fit.nobs)
+    return bool(random_walk > 0 and abs(fit.trend[-1] - fit.trend[0]) > DRIFT * random_walk)
+
+
 def _no_level(fit: Fit) -> str:
-    """The cycle is so persistent that it acts as a second trend."""
-    pacf, system = np.array(fit.estimate.pacf), fit.system
+    """Say if the cycle is so persistent that it acts as a second trend."""
+    pacf = np.array(fit.estimate.pacf)
     if not len(pacf):
         return ""
-    realised = system.weights @ fit.cycle**2 / system.n_observed
-    if at_unit_root(fit.estimate) or fit.sigma2_u > 20 * realised:
-        where = "lie on" if at_unit_root(fit.estimate) else "are near"
+    sample_variance = fit.system.weights @ fit.cycle**2 / fit.system.n_observed
+    is_on_the_boundary = at_unit_root(fit.estimate)
+    if is_on_the_boundary or fit.sigma2_u > UNSEEN_VARIANCE * sample_variance:
+        where = "lie on" if is_on_the_boundary else "are near"
         return (
             f"The AR terms {where} the boundary of the stationary region, a unit root. The cycle cannot then "
             f"be told from the trend, whose level is poorly determined.{_soft_judgement(fit)}"
         )
-    # The cycle's spectral density at zero is the number of periods that are worth one independent draw.
-    if fit.request.method and fit.estimate.lamb == np.inf and fit.nobs < 3 * np.prod((1 + pacf) / (1 - pacf)):
-        return (
-            "The trend is a polynomial, and the cycle is so near a unit root that it holds every lasting "
-            "change in growth."
-        )
+    if fit.request.method and fit.estimate.lamb == np.inf:
+        periods_per_draw = np.prod((1 + pacf) / (1 - pacf))  # The cycle's spectral density at zero.
+        if fit.nobs < FEWEST_DRAWS * periods_per_draw:
+            return (
+                "The trend is a polynomial, and the cycle is so near a unit root that it holds every lasting "
+                "change in growth."
+            )
     return ""
 
 
-def _drifts(fit: Fit) -> bool:
-    """Whether the trend travels further than a random walk would."""
-    return bool(abs(fit.trend[-1] - fit.trend[0]) > 4 * np.sqrt(fit.sigma2_v * fit.nobs) > 0)
-
-
 def _soft_judgement(fit: Fit) -> str:
-    soft = [each.weight for each in fit.restrictions if each.weight > 0 and not each.is_exact]
-    if not len(soft):
+    """Return a further sentence for a fit near a unit root, if it has soft judgement."""
+    weights = [each.weight for each in fit.restrictions if each.weight > 0 and not each.is_exact]
+    if not weights:
         return ""
     return (
         " Soft judgement hardly holds here: its weight counts observations of that cycle, so its standard "
-        f"deviation is {np.sqrt(fit.sigma2 / max(soft)):.3g}. Exact judgement does hold."
+        f"deviation is {np.sqrt(fit.sigma2 / max(weights)):.3g}. Exact judgement does hold."
     )
 
 
 def _no_cycle(fit: Fit, per_year: float | None) -> str:
-    """The trend follows the data so closely that nothing is left."""
+    """Say if the trend follows the data so closely that nothing is left."""
     if not fit.request.method or fit.estimate.problem:
         return ""
     if fit.estimate.lamb == 0 and fit.system.interpolates:
         return "The estimate of λ lies on its boundary, 0: the trend is the data, and the cycle is zero."
-    # A fit that was to find a business cycle. A trend has two degrees of freedom for each wave that it
-    # passes.
-    if (fit.estimate.pacf or fit.request.prior) and per_year and per_year <= 12:
-        # Quick, but too short at order 1.
-        period = 2 * fit.nobs / max(fit.without_assumptions.edf - fit.system.n_fixed, 1e-9)
-        shortest = conventional_cutoff(per_year) / 3
-        if period < shortest:
-            period = np.fmax(period, half_gain_period(fit.bare))
-        if period < shortest:
-            return (
-                f"The trend follows waves as short as {period / per_year:.1f} years, so it has absorbed the "
-                "business cycle."
-            )
+    seeks_a_business_cycle = fit.estimate.pacf or fit.request.prior
+    if not seeks_a_business_cycle or not per_year or per_year > MONTHLY:
+        return ""
+    shortest = conventional_cutoff(per_year) / ABSORBING
+    # A trend has two degrees of freedom for each wave that it passes.
+    period = 2 * fit.nobs / max(fit.without_assumptions.edf - fit.system.n_fixed, LEAST_EDF)
+    if period < shortest:  # That guess is quick, but too short at order 1.
+        period = np.fmax(period, half_gain_period(fit.bare))
+    if period < shortest:
+        return (
+            f"The trend follows waves as short as {period / per_year:.1f} years, so it has absorbed the "
+            "business cycle."
+        )
     return ""

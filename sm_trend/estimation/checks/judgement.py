@@ -7,6 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from ...engine.solution import Solution
 from ...engine.solvers import solve
 from ..assumptions import JUDGED, Assumptions, Belief
 from ..fit import Fit
@@ -14,8 +15,20 @@ from ..impacts import cycle_of
 from ..specification import Specification
 from . import figure
 
-FAR, FAR_GROWTH, FAR_MISREAD = 10, 6, 4  # Standard deviations.
+# Exact judgement is met if it misses by no more than the sum of these.
+LEVEL_TOLERANCE = 1e-9  # Times the trend's largest value, for rounding.
+CYCLE_TOLERANCE = 1e-6  # Times the cycle's standard deviation, since its weight is large but finite.
+
+# How far an assumption may lie from what the data suggest, in standard deviations.
+FAR = 10  # For a level or a cycle. Judgement is there to differ from the data, so this is generous.
+FAR_GROWTH = 6  # For growth, where a smaller miss adds up over the periods.
 FAR_FORECAST = 30  # The collapse of 2020 was up to this far from a model's forecast, and a fair one.
+FAR_MISREAD = 4  # For a value that would be right in other units.
+NEAR = 2  # Such a value counts as right if it comes this near.
+
+# Bands may be too narrow, so a level may miss by the cycle's spread too, and growth by a tenth of it.
+GROWTH_SHARE_OF_VARIANCE = 0.01
+
 HINTS = {
     "level": "It is the level of the trend, in the units of the data. For a closed gap, pass "
     "cycle={date: 0} to HPModel or MultivariateHP.",
@@ -26,11 +39,13 @@ HINTS = {
 
 
 def check_judgement(fit: Fit) -> None:
+    """Raise an error if the fit misses any of its exact judgement."""
     exact = [each for each in fit.restrictions if each.is_exact]
     means = {signal: fit.solution.mean(signal) for signal in {each.signal for each in exact}}
-    tolerance = 1e-9 * np.abs(fit.trend).max() + 1e-6 * np.sqrt(fit.sigma2)
+    tolerance = LEVEL_TOLERANCE * np.abs(fit.trend).max() + CYCLE_TOLERANCE * np.sqrt(fit.sigma2)
     for each in exact:
-        if not abs(means[each.signal][each.period] - each.value) <= tolerance:
+        is_met = abs(means[each.signal][each.period] - each.value) <= tolerance
+        if not is_met:
             raise ValueError(
                 f"The judgement is contradictory at λ = {fit.estimate.lamb:g}: so stiff a trend cannot meet "
                 "all of it. Use a smaller lamb, or make some of it soft with Judgement(value, se)."
@@ -38,48 +53,68 @@ def check_judgement(fit: Fit) -> None:
 
 
 def far_assumptions(spec: Specification, fit: Fit) -> Iterator[str]:
-    """The first of each kind. Bands may be too narrow, so a level may miss by the cycle's spread too."""
+    """Yield a warning for the first assumption of each kind that is far from what the data alone suggest."""
     if not fit.assumptions or not fit.sigma2:
         return
     longer = replace(fit.judged(fit.system), restrictions=(), components=fit.system.components)
     longer = longer.having(fit.system.parameters)  # Without the large shocks that the forecasts call for.
-    free, name = solve(longer), spec.sample.timeline.name
-    changes = np.diff(fit.trend)  # At a tiny λ the cycle has no spread, and the trend has the data's.
-    spread = max(fit.sigma2 / longer.spare_weight, np.median(np.square(changes - np.median(changes))))
-    for keyword, signal in JUDGED.items():
-        if not getattr(spec, keyword):
-            continue
-        means = free.mean(signal) if keyword != "cycle" else _free_cycle(spec, fit, longer.nobs)
-        far, spare = (FAR_GROWTH, 0.01) if keyword == "growth" else (FAR, 1.0)
-        variances = fit.sigma2 * free.variance("growth" if keyword == "growth" else "trend") + spare * spread
-        for period, given in getattr(spec, keyword):
-            belief = Belief.of(given)
-            value, own = belief.value, belief.variance_at(fit.sigma2)
-            rescaled = [value / spec.per_year] * (keyword == "growth")
-            if _is_far(value, rescaled, means[period], np.sqrt(variances[period] + own), far):
-                yield (
-                    f"{keyword} at {name(period)} is to be {figure(value)}, but the data suggest "
-                    f"{figure(means[period])}, so this judgement bends the whole trend. {HINTS[keyword]}"
-                )
-                break
-    for each in fit.assumptions.forecasts.sums if fit.assumptions.forecasts else ():
-        mean, expected = each.total / len(each.periods), free.mean(each.signal)[each.periods.clip(0)].mean()
-        se = np.sqrt(fit.sigma2 * free.variance(each.signal)[each.periods[-1]])
-        if _is_far(mean, [100 * mean] * bool(abs(mean) < se), expected, se, FAR_FORECAST):
-            yield (
-                f"forecasts imply that {each.indicator or 'endog'} is {figure(mean)} by "
-                f"{name(each.periods[-1])}, where the model expects {figure(expected)}. They are levels in "
-                "the units of the data, and not growth rates or fractions; an annual figure is the mean of "
-                "the year's periods."
+    data_alone = solve(longer)
+    # At a tiny λ the cycle has no spread, and the trend has the data's.
+    changes = np.diff(fit.trend)
+    slack = max(fit.sigma2 / longer.spare_weight, np.median(np.square(changes - np.median(changes))))
+    faults = [_far_judgement(spec, fit, keyword, data_alone, slack) for keyword in JUDGED]
+    faults.append(_far_forecast(spec, fit, data_alone))
+    yield from filter(None, faults)
+
+
+def _far_judgement(spec: Specification, fit: Fit, keyword: str, data_alone: Solution, slack: float) -> str:
+    """Describe the first far judgement under a keyword. `slack` is a variance to add to the bands'."""
+    judged = getattr(spec, keyword)
+    if not judged:
+        return ""
+    if keyword == "cycle":
+        means = cycle_of(spec, fit.assuming(Assumptions()), data_alone.system.nobs)
+    else:
+        means = data_alone.mean(JUDGED[keyword])
+    is_growth = keyword == "growth"
+    if is_growth:
+        variances = fit.sigma2 * data_alone.variance("growth") + GROWTH_SHARE_OF_VARIANCE * slack
+    else:
+        variances = fit.sigma2 * data_alone.variance("trend") + slack
+    for period, given in judged:
+        belief = Belief.of(given)
+        se = np.sqrt(variances[period] + belief.variance_at(fit.sigma2))
+        if_annual = belief.value / spec.per_year if is_growth else None
+        if _is_far(belief.value, if_annual, means[period], se, FAR_GROWTH if is_growth else FAR):
+            return (
+                f"{keyword} at {spec.sample.timeline.name(period)} is to be {figure(belief.value)}, but the "
+                f"data suggest {figure(means[period])}, so this judgement bends the whole trend. "
+                f"{HINTS[keyword]}"
             )
-            break
+    return ""
 
 
-def _is_far(value: float, rescaled: list[float], expected: float, se: float, far: float) -> bool:
-    """A smaller miss counts if the value would be right in other units: an annual rate, or a fraction."""
-    is_misread = any(abs(each - expected) < FAR_MISREAD / 2 * se for each in rescaled)
+def _far_forecast(spec: Specification, fit: Fit, data_alone: Solution) -> str:
+    """Describe the first of the user's forecasts that is far from the model's."""
+    if not fit.assumptions.forecasts:
+        return ""
+    for each in fit.assumptions.forecasts.sums:
+        last = each.periods[-1]
+        mean = each.total / len(each.periods)
+        expected = data_alone.mean(each.signal)[each.periods.clip(0)].mean()
+        se = np.sqrt(fit.sigma2 * data_alone.variance(each.signal)[last])
+        in_percent = 100 * mean if abs(mean) < se else None  # So small a value may be a fraction.
+        if _is_far(mean, in_percent, expected, se, FAR_FORECAST):
+            return (
+                f"forecasts imply that {each.indicator or 'endog'} is {figure(mean)} by "
+                f"{spec.sample.timeline.name(last)}, where the model expects {figure(expected)}. They are "
+                "levels in the units of the data, and not growth rates or fractions; an annual figure is the "
+                "mean of the year's periods."
+            )
+    return ""
+
+
+def _is_far(value: float, in_other_units: float | None, expected: float, se: float, far: float) -> bool:
+    """Tell whether a value misses by over `far` times `se`, or by less if it is right `in_other_units`."""
+    is_misread = in_other_units is not None and abs(in_other_units - expected) < NEAR * se
     return abs(value - expected) > (FAR_MISREAD if is_misread else far) * se
-
-
-def _free_cycle(spec: Specification, fit: Fit, stop: int) -> np.ndarray:
-    return cycle_of(spec, fit.assuming(Assumptions()), stop)

@@ -1,6 +1,7 @@
-"""What makes a fit, or its latest cycle, of little use. Each is a warning, and a note of the summary.
+"""What in the series makes a fit, or its latest cycle, of little use: seasons, surprises, jumps and units.
 
-Lasting jumps in the level of a series, which a smooth trend leaves in the cycle.
+`fit_warnings` gathers these checks and those of the other modules. Each check returns the text of its
+warning, which is also a note of the summary, and is empty if all is well.
 """
 
 from __future__ import annotations
@@ -17,72 +18,278 @@ from ..diagnostics import autocorrelations
 from ..fit import Fit
 from ..parts.shocks import shocks_of
 from ..specification import Specification
-from .degeneracy import degeneracy_warnings
+from .degeneracy import MONTHLY, degeneracy_warnings
 from .judgement import check_judgement, far_assumptions
 
-COMPONENT_MODELS = "HPModel", "MultivariateHP"
-EXTREME = 5  # Standard deviations of a prediction error.
+COMPONENT_MODELS = "HPModel", "MultivariateHP"  # Those that take robust= and stochastic_seasonal=.
+EXTREME = 5  # Standard deviations of a prediction error. A normal one exceeds it once in two million.
 ABSURD = 100  # The spread of a large shock, in ordinary ones. Those of 2020 stayed below it.
 UNIT_FACTOR = 8  # Data that move this many times more, or less, than the fitted ones are in other units.
+ROUNDING = 1e-9  # A movement below this share of the largest is none.
+
+# A fit with indicators has found no business cycle if its level is vague, or its cycle is noise.
+VAGUE_LEVEL = 4  # The last standard error of a vague level, in spreads of the HP cycle.
+NOISY_CORRELATION = 0.25  # A business cycle has a far higher autocorrelation at lag 1,
+QUARTERLY = 4  # if there are at least so many periods a year,
+DENSE_SHARE = 0.8  # and more than this share of them is observed.
+
+# Lasting jumps. A fall needs more evidence than a rise, since recessions are falls.
+RISE_SIZE = 4  # In robust standard deviations of the series' changes.
+FALL_SIZE = 8
+RISE_ISOLATION = 3  # In times the largest other change nearby.
+FALL_ISOLATION = 4
+IN_CYCLE = 3  # Standard deviations that the cycle must take of it, or else it does no harm.
+NEARBY_YEARS = 2  # To each side. A recession has begun to turn by then.
+FEWEST_NEARBY = 4  # Periods to each side, for data so sparse that those years hold fewer.
+FEWEST_PERIODS = 12  # A shorter series says too little of its usual changes.
+MAD_TO_DEVIATION = 1.4826  # A normal's standard deviation over its median absolute deviation.
+
+RUN_OF_OUTLIERS = (
+    'The latest cycle rests on a run of outliers at the end of the sample. outliers="auto" decides '
+    "all or nothing, so the cycle will jump if it changes its mind. In a crisis, use robust=True in "
+    "its place, in HPModel or MultivariateHP."
+)
 
 
 def fit_warnings(spec: Specification, fit: Fit, first_new: int | None = None) -> Iterator[str]:
-    """The periods from `first_new` on were just appended. Judgement that cannot be met is an error."""
-    assumed = []
+    """Return the text of each warning about a fit. Judgement that cannot be met is an error.
+
+    The periods from `first_new` on were just appended.
+    """
+    of_the_assumptions = []
     if fit.assumptions:
         check_judgement(fit)
-        assumed = list(far_assumptions(spec, fit))
-    return filter(
-        None,
-        [*_of_the_estimate(spec, fit), *_of_the_latest(spec, fit, first_new), *assumed],
-    )
+        of_the_assumptions = list(far_assumptions(spec, fit))
+    faults = [*_of_the_estimate(spec, fit), *_of_the_latest(spec, fit, first_new), *of_the_assumptions]
+    return filter(None, faults)
 
 
-def surprise(spec: Specification, fit: Fit, periods: range, affected: str = "the trend") -> str:
-    """The largest prediction error of any series in these periods, if it is extreme."""
-    sizes = np.nan_to_num(np.abs(fit.surprises[periods.start : periods.stop]))
-    if sizes.max(initial=0) <= EXTREME:
-        return ""
-    row, series = np.unravel_index(sizes.argmax(), sizes.shape)
-    name = f" in {['endog', *map(repr, spec.indicator_names)][series]}" * bool(spec.indicators)
-    remedy = "Check the value, and name a misprint with outliers="
-    if not spec.robust:
-        remedy += ' or search with outliers="auto"' + " and refit=True" * bool(fit.estimate.held)
-        remedy += ". In a crisis use robust=True" * (spec.name in COMPONENT_MODELS)
-    if periods[row] >= fit.nobs:
-        remedy = "Check the value: after the end of endog, none is set aside as an outlier"
-    return (
-        f"The prediction error at {spec.sample.timeline.name(periods[row])} is {sizes.max():.1f} standard "
-        f"deviations{name}, which bends {affected}. {remedy}."
-    )
+def _of_the_estimate(spec: Specification, fit: Fit) -> Iterator[str]:
+    """Run the checks on parameters that come from these data."""
+    if fit.estimate.held:
+        return
+    yield from fit.search_warnings
+    seasons_matter = fit.request.method or fit.estimate.pacf or spec.seasonal or spec.robust
+    if seasons_matter and holds_seasons(spec, fit):
+        yield seasons_in_cycle(spec)
+    elif spec.indicators:
+        yield _no_business_cycle(spec, fit)
+    else:
+        yield from map(str, degeneracy_warnings(fit, fit.nobs, spec.sample.timeline.calendar.per_year))
+
+
+def _of_the_latest(spec: Specification, fit: Fit, first_new: int | None) -> Iterator[str]:
+    """Run the checks for single values that bend the cycle, above all the latest ones."""
+    nobs = fit.nobs
+    if spec.indicators:
+        if fit.estimate.held or not spec.outliers_searched:
+            last_year = max(nobs - round(spec.per_year), 0)
+            first = last_year if first_new is None else min(last_year, first_new)
+            yield surprise(spec, fit, range(first, nobs), "the latest gap")
+        yield surprise(spec, fit, range(nobs, len(fit.surprises)), "the latest gap")
+    elif first_new is not None:
+        yield surprise(spec, fit, range(first_new, nobs))
+    yield _absurd_shock(spec, fit) or _lasting_jump(spec, fit)
+    if spec.ends_on_an_outlier and nobs - 2 in spec.outliers:
+        yield RUN_OF_OUTLIERS
+
+
+# What the cycle holds.
 
 
 def holds_seasons(spec: Specification, fit: Fit) -> bool:
+    """Tell whether the cycle has a pattern that follows the calendar."""
     per_year = spec.sample.timeline.calendar.per_year
-    return bool(
-        per_year
-        and fit.has_cycle
-        and not fit.system.interpolates
-        and has_seasons(np.where(fit.system.weights > 0, fit.cycle, np.nan), per_year)
+    if not per_year or not fit.has_cycle or fit.system.interpolates:
+        return False
+    return bool(has_seasons(np.where(fit.system.weights > 0, fit.cycle, np.nan), per_year))
+
+
+def seasons_in_cycle(spec: Specification) -> str:
+    """Return the warning for a cycle that holds seasons, with the next remedy that this model has."""
+    if not spec.seasonal:
+        remedy = "Pass seasonal=True, or adjust the series first"
+    elif not spec.stochastic_seasonal:
+        where = "" if spec.name in COMPONENT_MODELS else " to HPModel"
+        remedy = f"Its pattern seems to change over time: pass stochastic_seasonal=True{where}"
+    else:
+        remedy = "Add regressors for working days and moving holidays, or give seasonal= all of its harmonics"
+    return f"The cycle of endog holds seasons. {remedy}."
+
+
+def _no_business_cycle(spec: Specification, fit: Fit) -> str:
+    """Say if a fit with indicators has a vague level, or a cycle that is mostly noise."""
+    if spec.robust:  # After a large shock the level is rightly in doubt, and the cycle rightly jagged.
+        return ""
+    observed = spec.system.weights > 0
+    if observed[-1] and fit.variance("fitted")[-1] > (VAGUE_LEVEL * fit.estimate.parameters["scale"]) ** 2:
+        return (
+            f"The level of the trend is poorly determined: its last standard error is over {VAGUE_LEVEL} "
+            "times the spread of the HP cycle. Look for a break in the data, or use a longer sample or a "
+            "smaller lamb."
+        )
+    is_dense = spec.per_year >= QUARTERLY and spec.system.n_observed > DENSE_SHARE * fit.nobs
+    cycle = np.where(observed, fit.cycle, np.nan)
+    if is_dense and fit.request.method and autocorrelations(cycle, 1)[1] < NOISY_CORRELATION:
+        return (
+            "Most of the cycle of endog is noise from one period to the next, and no business cycle. If it "
+            "has extreme values, pass robust=True."
+        )
+    return ""
+
+
+# Extreme values.
+
+
+def surprise(spec: Specification, fit: Fit, periods: range, affected: str = "the trend") -> str:
+    """Describe the largest prediction error of any series in these periods, if it is extreme."""
+    sizes = np.nan_to_num(np.abs(fit.surprises[periods.start : periods.stop]))
+    if sizes.max(initial=0) <= EXTREME:
+        return ""
+    row, column = np.unravel_index(sizes.argmax(), sizes.shape)
+    period = periods[row]
+    names = ["endog", *map(repr, spec.indicator_names)]
+    in_series = f" in {names[column]}" if spec.indicators else ""
+    return (
+        f"The prediction error at {spec.sample.timeline.name(period)} is {sizes.max():.1f} standard "
+        f"deviations{in_series}, which bends {affected}. {_remedy_for_surprise(spec, fit, period)}."
     )
 
 
+def _remedy_for_surprise(spec: Specification, fit: Fit, period: int) -> str:
+    """Name what this model can do about an extreme value in a period."""
+    if period >= fit.nobs:
+        return "Check the value: after the end of endog, none is set aside as an outlier"
+    remedy = "Check the value, and name a misprint with outliers="
+    if spec.robust:
+        return remedy
+    remedy += ' or search with outliers="auto"'
+    if fit.estimate.held:
+        remedy += " and refit=True"
+    if spec.name in COMPONENT_MODELS:
+        remedy += ". In a crisis use robust=True"
+    return remedy
+
+
+def _absurd_shock(spec: Specification, fit: Fit) -> str:
+    """Say if a robust fit has a shock that is too large to be anything but a misprint."""
+    if not spec.robust:
+        return ""
+    for shocks in shocks_of(fit.system):
+        variance_ratios = fit.system.parameters[shocks.scales]
+        if max(variance_ratios) > ABSURD**2:
+            series = repr(shocks.indicator.name) if shocks.indicator else "endog"
+            date = spec.sample.timeline.name(shocks.span(fit.system)[np.argmax(variance_ratios)])
+            return (
+                f"The shock to {series} at {date} is over "
+                f"{ABSURD} times an ordinary one, which is more than a crisis. Check the value and its "
+                "units, and replace a misprint with NaN. If the series mostly stands still, use robust=False."
+            )
+    return ""
+
+
 def break_statistics(spec: Specification, fit: Fit) -> Array:
-    """Rows for an outlier, a level break and a slope break. Breaks are tested with nothing to hide them."""
-    found, bare = fit.without_assumptions.shifts(), fit.system.having({"shocks": []})
-    score, information = found.score, found.information
-    if spec.outliers_searched and len(spec.set_aside):
-        whole = replace(spec, outliers=()).system
-        bare = replace(bare, values=whole.values, weights=whole.weights, components=whole.components)
-    if spec.robust or (spec.outliers_searched and len(spec.set_aside)):
-        found = solve(bare).shifts()
-        score[1:], information[1:] = found.score[1:], found.information[1:]
+    """Return rows of t-statistics for an outlier, a level break and a slope break in each period.
+
+    Breaks are tested without the large shocks and the outliers of a search, which would hide them.
+    """
+    shifts = fit.without_assumptions.shifts()
+    score, information = shifts.score, shifts.information
+    has_found_outliers = spec.outliers_searched and len(spec.set_aside) > 0
+    if spec.robust or has_found_outliers:
+        bare = fit.system.having({"shocks": []})
+        if has_found_outliers:
+            whole = replace(spec, outliers=()).system
+            bare = replace(bare, values=whole.values, weights=whole.weights, components=whole.components)
+        unhidden = solve(bare).shifts()
+        breaks = slice(1, None)
+        score[breaks] = unhidden.score[breaks]
+        information[breaks] = unhidden.information[breaks]
     variance = fit.sigma2 * information
     return score / np.sqrt(np.where(variance > 0, variance, np.nan))
 
 
+# Lasting jumps in the level, which a smooth trend leaves in the cycle.
+
+
+def _lasting_jump(spec: Specification, fit: Fit) -> str:
+    """Say if endog jumps without a break. Outliers count, since a search sets aside those around a jump."""
+    timeline = spec.sample.timeline
+    per_year = timeline.calendar.per_year
+    if not per_year:
+        return ""
+    cycle = timeline.to_periods(spec.sample.endog) - fit.mean("fitted")
+    period = lasting_jumps((fit.trend + cycle)[None], cycle[None], per_year).get(0)
+    if period is None or period in spec.level_breaks:
+        return ""
+    date = timeline.name(period)
+    as_argument = date if timeline.labels.dtype.kind in "iuf" else f'"{date}"'
+    where = "" if spec.is_hp else " to HPModel"
+    return (
+        f"endog jumps at {date} and stays there, and the fit leaves that in the cycle. If it is a "
+        f"change of definition or of level, and no boom or slump, pass level_breaks={as_argument}{where}."
+    )
+
+
+def lasting_jumps(series: Array, cycles: Array, per_year: float | None) -> dict[int, int]:
+    """Map each row of `series` that has a lasting jump to the period of its largest.
+
+    The series are net of seasons and regressors, and `cycles` has a row for each.
+    """
+    if not per_year or per_year > MONTHLY or series.shape[1] < FEWEST_PERIODS:
+        return {}
+    reach = max(round(NEARBY_YEARS * per_year), FEWEST_NEARBY)
+    changes = np.diff(series)
+    growth = _medians(changes)
+    changes = changes - growth
+    spreads = MAD_TO_DEVIATION * _medians(np.abs(changes))
+    is_large = (changes > RISE_SIZE * spreads) | (changes < -FALL_SIZE * spreads)
+    rows, columns = np.nonzero(is_large & (spreads > 0))
+    sizes = changes[rows, columns]
+
+    found = {}
+    for each in np.argsort(np.abs(sizes)):  # From the smallest, so that a row's largest stays.
+        row = int(rows[each])
+        period = int(columns[each]) + 1
+        size = sizes[each]
+        nearby = np.arange(max(period - reach, 0), min(period + reach + 1, series.shape[1]))
+        level = series[row, nearby] - growth[row] * nearby
+        in_cycle = np.sign(size) * (cycles[row, period] - cycles[row, period - 1])
+        is_lasting = _is_lasting(size, level[nearby < period], level[nearby >= period], reach)
+        if is_lasting and in_cycle > IN_CYCLE * spreads[row, 0]:
+            found[row] = period
+    return found
+
+
+def _is_lasting(size: float, before: Array, after: Array, reach: int) -> bool:
+    """Tell whether a jump of this size stands alone, and parts the levels `before` it from those `after`.
+
+    A rise must have held for a period, and a fall for all of `reach`, so a crash is never one.
+    """
+    is_fall = size < 0
+    must_hold = reach if is_fall else 1
+    if len(before) <= 1 or len(after) <= must_hold:
+        return False
+    largest_other = np.nanmax(np.abs([0, *np.diff(before), *np.diff(after)]))
+    stands_alone = abs(size) > (FALL_ISOLATION if is_fall else RISE_ISOLATION) * largest_other
+    lower, upper = (after, before) if is_fall else (before, after)
+    return bool(stands_alone and np.nanmin(upper) - np.nanmax(lower) > abs(size) / 2)
+
+
+def _medians(rows: Array) -> Array:
+    """Return the median of each row as a column, ignoring NaN. numpy's own takes ten times as long."""
+    ordered = np.sort(rows)
+    counts = np.count_nonzero(~np.isnan(rows), axis=1)[:, None]
+    lower = np.take_along_axis(ordered, (counts - 1) // 2, 1)
+    upper = np.take_along_axis(ordered, counts // 2, 1)
+    return (lower + upper) / 2
+
+
+# New data in other units.
+
+
 def other_units(old: Specification, new: Specification) -> str:
-    """Whether a series moves far more, or far less, than the one that the parameters are from."""
+    """Say if a `new` series moves far more, or far less, than the `old` one that the parameters are from."""
     names = ["endog", *map(repr, [*old.sample.exog_names, *old.indicator_names])]
     for name, before, now in zip(names, _movements(old), _movements(new)):
         if before > 0 and now > 0 and not 1 / UNIT_FACTOR < now / before < UNIT_FACTOR:
@@ -95,145 +302,17 @@ def other_units(old: Specification, new: Specification) -> str:
 
 
 def _movements(spec: Specification) -> list[float]:
-    """For each series, the median size of its second differences, where those are not 0."""
-    sample, indicators = spec.sample, spec.indicators.values.T if spec.indicators else ()
-    columns = sample.timeline.to_periods(np.column_stack([sample.endog, sample.exog])).T
-    bends = [np.abs(np.diff(each[~np.isnan(each)], 2)) for each in (*columns, *indicators)]
-    return [float(np.median(each[each > 1e-9 * each.max()])) if each.any() else 0.0 for each in bends]
-
-
-def _of_the_estimate(spec: Specification, fit: Fit) -> Iterator[str]:
-    estimate, per_year = fit.estimate, spec.sample.timeline.calendar.per_year
-    if estimate.held:
-        return
-    yield from fit.search_warnings
-    if (fit.request.method or estimate.pacf or spec.seasonal or spec.robust) and holds_seasons(spec, fit):
-        yield seasons_in_cycle(spec)
-    elif spec.indicators:
-        yield _no_business_cycle(spec, fit)
-    else:
-        yield from map(str, degeneracy_warnings(fit, fit.nobs, per_year))
-
-
-def seasons_in_cycle(spec: Specification) -> str:
-    remedy = "Add regressors for working days and moving holidays, or give seasonal= all of its harmonics"
-    if not spec.seasonal:
-        remedy = "Pass seasonal=True, or adjust the series first"
-    elif not spec.stochastic_seasonal:
-        where = "" if spec.name in COMPONENT_MODELS else " to HPModel"
-        remedy = f"Its pattern seems to change over time: pass stochastic_seasonal=True{where}"
-    return f"The cycle of endog holds seasons. {remedy}."
-
-
-def _no_business_cycle(spec: Specification, fit: Fit) -> str:
-    # After a large shock the level is rightly in doubt.
-    is_calm = spec.system.weights[-1] > 0 and not spec.robust
-    if is_calm and fit.variance("fitted")[-1] > (4 * fit.estimate.parameters["scale"]) ** 2:
-        return (
-            "The level of the trend is poorly determined: its last standard error is over 4 times the spread "
-            "of the HP cycle. Look for a break in the data, or use a longer sample or a smaller lamb."
-        )
-    cycle = np.where(spec.system.weights > 0, fit.cycle, np.nan)
-    is_dense = spec.per_year >= 4 and spec.system.n_observed > 0.8 * fit.nobs
-    if is_dense and fit.request.method and not spec.robust and autocorrelations(cycle, 1)[1] < 0.25:
-        return (
-            "Most of the cycle of endog is noise from one period to the next, and no business cycle. If it "
-            "has extreme values, pass robust=True."
-        )
-    return ""
-
-
-def _lasting_jump(spec: Specification, fit: Fit) -> str:
-    """Outliers count, since the search sets aside the periods around a jump."""
-    timeline = spec.sample.timeline
-    if not timeline.calendar.per_year:
-        return ""
-    cycle = timeline.to_periods(spec.sample.endog) - fit.mean("fitted")
-    for period in lasting_jumps((fit.trend + cycle)[None], cycle[None], timeline.calendar.per_year).values():
-        if period not in spec.level_breaks:
-            date, where = timeline.name(period), "" if spec.is_hp else " to HPModel"
-            key = date if timeline.labels.dtype.kind in "iuf" else f'"{date}"'
-            return (
-                f"endog jumps at {date} and stays there, and the fit leaves that in the cycle. If it is a "
-                f"change of definition or of level, and no boom or slump, pass level_breaks={key}{where}."
-            )
-    return ""
-
-
-def _absurd_shock(spec: Specification, fit: Fit) -> str:
-    for each in shocks_of(fit.system):
-        scales = fit.system.parameters[each.scales]
-        if max(scales) > ABSURD**2:
-            date = spec.sample.timeline.name(each.span(fit.system)[np.argmax(scales)])
-            return (
-                f"The shock to {repr(each.indicator.name) if each.indicator else 'endog'} at {date} is over "
-                f"{ABSURD} times an ordinary one, which is more than a crisis. Check the value and its "
-                "units, and replace a misprint with NaN. If the series mostly stands still, use robust=False."
-            )
-    return ""
-
-
-def _of_the_latest(spec: Specification, fit: Fit, first_new: int | None) -> Iterator[str]:
-    nobs = fit.nobs
+    """Return the typical movement of endog, of each regressor and of each indicator."""
+    sample = spec.sample
+    series = list(sample.timeline.to_periods(np.column_stack([sample.endog, sample.exog])).T)
     if spec.indicators:
-        if fit.estimate.held or not spec.outliers_searched:
-            first = min(max(nobs - round(spec.per_year), 0), nobs if first_new is None else first_new)
-            yield surprise(spec, fit, range(first, nobs), "the latest gap")
-        yield surprise(spec, fit, range(nobs, len(fit.surprises)), "the latest gap")
-    elif first_new is not None:
-        yield surprise(spec, fit, range(first_new, nobs))
-    yield (_absurd_shock(spec, fit) if spec.robust else "") or _lasting_jump(spec, fit)
-    if spec.ends_on_an_outlier and nobs - 2 in spec.outliers:
-        yield (
-            'The latest cycle rests on a run of outliers at the end of the sample. outliers="auto" decides '
-            "all or nothing, so the cycle will jump if it changes its mind. In a crisis, use robust=True in "
-            "its place, in HPModel or MultivariateHP."
-        )
+        series.extend(spec.indicators.values.T)
+    return [_movement(each) for each in series]
 
 
-# For a rise and for a fall, which needs more evidence since recessions are falls. First, its size in robust
-# standard deviations of the series' changes. Then, how many times any other change near it.
-SIZES, ISOLATION = (4, 8), (3, 4)
-IN_CYCLE = 3  # Standard deviations that the cycle must take of it.
-YEARS = 2  # That count as near.
-
-
-def lasting_jumps(series: Array, cycles: Array, per_year: float | None) -> dict[int, int]:
-    """The period of the largest in each row that has one. The series are net of seasons and regressors.
-
-    A rise must have held for a period, and a fall for all the years that are near, so a crash is never one.
-    """
-    if not per_year or per_year > 12 or series.shape[1] < 12:
-        return {}
-    changes = np.diff(series)
-    changes = changes - (growth := _medians(changes))
-    spreads, reach = 1.4826 * _medians(np.abs(changes)), max(round(YEARS * per_year), 4)
-    rows, places = np.nonzero(
-        ((changes > SIZES[0] * spreads) | (changes < -SIZES[1] * spreads)) & (spreads > 0)
-    )
-    found = {}
-    for n in np.argsort(np.abs(changes[rows, places])):
-        row, t, change = int(rows[n]), int(places[n]) + 1, changes[rows[n], places[n]]
-        is_fall, first, sign = int(change < 0), max(t - reach, 0), np.sign(change)
-        level = sign * (
-            series[row, first : t + reach + 1]
-            - growth[row] * np.arange(first, t + reach + 1)[: series.shape[1] - first]
-        )
-        before, after = level[: t - first], level[t - first :]
-        if (
-            len(before) > 1
-            and len(after) > (reach if is_fall else 1)
-            and abs(change) > ISOLATION[is_fall] * np.nanmax(np.abs([0, *np.diff(before), *np.diff(after)]))
-            and np.nanmin(after) - np.nanmax(before) > abs(change) / 2
-            and sign * (cycles[row, t] - cycles[row, t - 1]) > IN_CYCLE * spreads[row, 0]
-        ):
-            found[row] = t
-    return found
-
-
-def _medians(rows: Array) -> Array:
-    """As a column, ignoring NaN. numpy's own takes ten times as long."""
-    ordered, counts = np.sort(rows), np.count_nonzero(~np.isnan(rows), axis=1)[:, None]
-    return (
-        np.take_along_axis(ordered, (counts - 1) // 2, 1) + np.take_along_axis(ordered, counts // 2, 1)
-    ) / 2
+def _movement(series: Array) -> float:
+    """Return the median size of a series' second differences, of those that are not 0."""
+    bends = np.abs(np.diff(series[~np.isnan(series)], 2))
+    if not bends.any():
+        return 0.0
+    return float(np.median(bends[bends > ROUNDING * bends.max()]))
