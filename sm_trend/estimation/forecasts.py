@@ -72,7 +72,7 @@ class Forecaster:
     @property
     def _lacks_regressors(self) -> Array:
         """Whether each period has a regressor that is unknown."""
-        return np.isnan(self.design).any(axis=1)
+        return np.isnan(self.design.sum(axis=1))
 
     def _solve(self) -> Solution:
         """Solve the system on the data before the origin, or raise `Undetermined`."""

@@ -115,7 +115,7 @@ class Specification:
         return periods[self.observed_weights[periods] > 0]
 
     def design(self, future: Array) -> Array:
-        """Return each period's regressors and then its seasonal terms, given the regressors' `future` rows."""
+        """Return each period's regressors and then its seasonal terms, given the `future` regressors."""
         regressors = np.vstack([self.sample.timeline.to_periods(self.sample.exog), future])
         return np.hstack([regressors, self.seasonal.design(len(regressors))])
 

@@ -1,4 +1,4 @@
-"""Private. Thin statsmodels classes, one a file."""
+"""Private. The model classes, one a file, and the readers of their arguments. `model` shows the steps."""
 
 from .flexible import FlexiblePenaltyHP
 from .fourier import FourierSplineModel

@@ -1,7 +1,4 @@
-"""Knots, breaks and judgement: from the caller's dates to the model's periods.
-
-The `outliers` keyword.
-"""
+"""The keywords that name dates, read as the model's periods: knots, breaks, judgement and outliers."""
 
 from __future__ import annotations
 
@@ -11,24 +8,30 @@ from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from .._arguments import integer, is_number, number
-from .._typing import DatesLike
+from .._typing import Array, Data, DatesLike
 from ..data.dates.timeline import AtPeriod, Timeline
-from ..engine.system import EXACT_WEIGHT
+from ..engine.system import EXACT_WEIGHT, System
 from ..estimation.assumptions import JudgedValues, Judgement
 from ..estimation.basis.outliers import FEWEST_SPARE, find_outliers
 from ..estimation.components.pilot import alone
-from ..estimation.parts.indicator import indicators_of
+from ..estimation.parts.indicator import Indicator, indicators_of
 from ..estimation.specification import Specification
 from .fit_arguments import periods_a_year
 
+# The keys of these mappings are `Any`, since a dict of str would not pass for a mapping from every date.
 # From dates to values, which may come with a weight or a standard error.
 JudgementLike: TypeAlias = Mapping[Any, float | tuple[float, float] | Judgement] | pd.Series
+# The values of one series, or a mapping from dates to values, or one from names to either.
+ForecastsLike: TypeAlias = Data | Mapping[Any, Data | Mapping[Any, float]]
+# A count of knots, or their times or dates.
+KnotsLike: TypeAlias = int | DatesLike | ArrayLike
 
 
-def read_knots(knots: Any, timeline: Timeline) -> Any:
-    """None, a count, or the sorted times of the interior knots, from 1."""
+def read_knots(knots: KnotsLike | None, timeline: Timeline) -> int | Array | None:
+    """Return None, a count of knots, or the sorted times of the interior knots, which count from 1."""
     nobs = timeline.nobs
     if knots is None:
         return None
@@ -40,84 +43,74 @@ def read_knots(knots: Any, timeline: Timeline) -> Any:
                 "each."
             )
         return count
-    given = [knots] if np.ndim(knots) == 0 else list(knots)
+    given = _as_list(knots)
     if not given:
         raise ValueError("knots is empty. Give at least one, or fit a polynomial with lamb=np.inf.")
     times = timeline.times(given, "knots")
-    outside, repeated = ~((times > 0) & (times < nobs - 1)), pd.Index(times).duplicated()
-    if outside.any():
+    is_interior = (times > 0) & (times < nobs - 1)
+    if not is_interior.all():
         raise ValueError(
-            f"knots: {given[outside.argmax()]} is out of range. Knots must lie strictly between the first "
-            f"and the last observation: times 1 and {nobs}, labelled {timeline.name(0)} and "
+            f"knots: {given[is_interior.argmin()]} is out of range. Knots must lie strictly between the "
+            f"first and the last observation: times 1 and {nobs}, labelled {timeline.name(0)} and "
             f"{timeline.name(nobs - 1)}."
         )
-    if repeated.any():
-        raise ValueError(f"knots: {given[repeated.argmax()]} is repeated. Give each knot once.")
+    is_repeated = pd.Index(times).duplicated()
+    if is_repeated.any():
+        raise ValueError(f"knots: {given[is_repeated.argmax()]} is repeated. Give each knot once.")
     return np.sort(times) + 1
 
 
-def read_breaks(dates: Any, spec: Specification, argument: str) -> tuple[int, ...]:
-    """A level break shifts the trend from its date on; a slope break bends it at its date."""
+def read_breaks(dates: DatesLike, spec: Specification, keyword: str) -> tuple[int, ...]:
+    """Return the periods of the breaks at these dates, in order."""
     periods: list[int] = []
-    for date in () if dates is None else [dates] if np.ndim(dates) == 0 else dates:
-        if (period := spec.sample.timeline.period(date, argument)) in periods:
-            raise ValueError(f"{argument}: {date!r} is repeated. Give each break once.")
+    for date in _as_list(dates):
+        period = spec.sample.timeline.period(date, keyword)
+        if period in periods:
+            raise ValueError(f"{keyword}: {date!r} is repeated. Give each break once.")
         periods.append(period)
     return tuple(sorted(periods))
 
 
-def read_judgement(given: Any, spec: Specification, argument: str) -> JudgedValues:
-    if given is None:
-        return ()
+def read_judgement(given: JudgementLike, spec: Specification, keyword: str) -> JudgedValues:
+    """Return the period of each judgement, with its `Judgement` or else with its value and its weight."""
     if not isinstance(given, Mapping | pd.Series):
         raise ValueError(
-            f"{argument} must map dates to values or to Judgement(value, se), not be a "
-            f"{type(given).__name__}."
+            f"{keyword} must map dates to values or to Judgement(value, se), not be a {type(given).__name__}."
         )
-    timeline, entries = spec.sample.timeline, []
+    timeline = spec.sample.timeline
+    entries = []
     for date, value in given.items():
-        period, weight = timeline.period(date, argument, future=True), np.inf
-        if argument == "growth" and period == 0:
+        period = timeline.period(date, keyword, future=True)
+        if keyword == "growth" and period == 0:
             raise ValueError(
                 f"growth at {date!r} would need a period before the first. Set it at {timeline.name(1)}."
             )
-        if isinstance(value, tuple | list) and len(value) == 2:
-            value, weight = value[0], number(value[1], f"The weight of {argument} at {date!r}", finite=False)
-        if not isinstance(value, Judgement):
-            value = number(value, f"{argument} at {date!r}", -np.inf), min(weight, EXACT_WEIGHT)
-        entries.append((int(period), value))
+        entries.append((int(period), _judged_value(value, f"{keyword} at {date!r}")))
     return tuple(entries)
 
 
-def read_outliers(outliers: DatesLike | None, spec: Specification, argument: str) -> tuple[int, ...]:
-    """Their periods, in order. A date such as "2020" names every period in it."""
+def _judged_value(value: object, name: str) -> Judgement | tuple[float, float]:
+    """Return a `Judgement` as it is, and all else as a value and a weight. A bare value holds exactly."""
+    weight = np.inf
+    if isinstance(value, tuple | list) and len(value) == 2:
+        value, given_weight = value
+        weight = number(given_weight, f"The weight of {name}", finite=False)
+    if isinstance(value, Judgement):
+        return value
+    return number(value, name, -np.inf), min(weight, EXACT_WEIGHT)
+
+
+def read_outliers(outliers: DatesLike, spec: Specification, keyword: str) -> tuple[int, ...]:
+    """Return the periods of the named outliers, in order. ``"auto"`` is left to `with_outliers_found`."""
     if isinstance(outliers, str) and outliers == "auto":
         return ()
-    dates = [outliers] if np.ndim(outliers) == 0 else list(outliers)  # type: ignore[arg-type]
-    return tuple(sorted({int(period) for date in dates for period in _periods(date, spec.sample.timeline)}))
+    timeline = spec.sample.timeline
+    periods = {int(period) for date in _as_list(outliers) for period in _outlier_periods(date, timeline)}
+    return tuple(sorted(periods))
 
 
-def with_outliers_found(spec: Specification) -> Specification:
-    """Search endog, and then each indicator with endog's set aside.
-
-    An indicator's values after the end of endog are the news that a nowcast is for, and so they stay.
-    """
-    per_year = periods_a_year(spec.sample, "outliers are sought as in quarters", "their dates")
-    spec, found = replace(spec, outliers=tuple(find_outliers(spec.system, per_year).tolist())), {}
-    if not spec.indicators:
-        return spec
-    for indicator in indicators_of(spec.system):
-        count = spec.system.nobs - indicator.first
-        own = alone(
-            replace(indicator, values=indicator.values[:count], variances=indicator.variances[:count]),
-            spec.system,
-        )
-        if own.n_observed - own.n_fixed >= FEWEST_SPARE and len(periods := find_outliers(own, per_year)):
-            found[indicator.name] = (periods + indicator.first).tolist()
-    return replace(spec, indicators=replace(spec.indicators, outliers=found))
-
-
-def _periods(date: object, timeline: Timeline) -> list[int]:
+def _outlier_periods(date: object, timeline: Timeline) -> list[int]:
+    """Return the sample's periods that a date names. One such as "2020" names every period in it."""
     if isinstance(date, AtPeriod):
         return [date.period]
     if isinstance(date, bool | np.bool_):
@@ -125,13 +118,45 @@ def _periods(date: object, timeline: Timeline) -> list[int]:
             'outliers takes "auto" or dates, and no True or False. For a mask, pass index[mask].'
         )
     try:
-        found = timeline.find(date, "outliers")
+        named = timeline.find(date, "outliers")
     except ValueError as error:
         raise ValueError(f'{error} To search for outliers, pass "auto".') from None
-    inside = list(range(max(found.start, -timeline.start), min(found.stop, timeline.periods.max() + 1)))
-    if not inside:
+    first = max(named.start, -timeline.start)
+    stop = min(named.stop, timeline.periods.max() + 1)
+    if first >= stop:
         raise ValueError(
             f"outliers: {date!r} is outside the sample, {timeline.name(0)} to "
             f"{timeline.name(timeline.nobs - 1)}. Use a date in it."
         )
-    return inside
+    return list(range(first, stop))
+
+
+def with_outliers_found(spec: Specification) -> Specification:
+    """Return the specification with the outliers of a search: of endog, and then of each indicator."""
+    per_year = periods_a_year(spec.sample, "outliers are sought as in quarters", "their dates")
+    spec = replace(spec, outliers=tuple(find_outliers(spec.system, per_year).tolist()))
+    if not spec.indicators:
+        return spec
+    found = {}
+    for indicator in indicators_of(spec.system):
+        if periods := _outliers_of(indicator, spec.system, per_year):
+            found[indicator.name] = periods
+    return replace(spec, indicators=replace(spec.indicators, outliers=found))
+
+
+def _outliers_of(indicator: Indicator, system: System, per_year: float) -> list[int]:
+    """Return the periods of an indicator's own outliers, or none if it is too short to search.
+
+    Its values after the end of endog are the news that a nowcast is for, and so they stay.
+    """
+    count = system.nobs - indicator.first
+    within_endog = replace(indicator, values=indicator.values[:count], variances=indicator.variances[:count])
+    own = alone(within_endog, system)
+    if own.n_observed - own.n_fixed < FEWEST_SPARE:
+        return []
+    return (find_outliers(own, per_year) + indicator.first).tolist()
+
+
+def _as_list(dates: Any) -> list[object]:
+    """Return one date, or any collection of dates, as a list."""
+    return [dates] if np.ndim(dates) == 0 else list(dates)

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import cast
+
 from numpy.typing import ArrayLike
 
 from .._arguments import statsmodels_keywords
@@ -94,4 +96,4 @@ class FlexiblePenaltyHP(HPBase, public=True):
         -------
         TrendResults
         """
-        return self._fit(lamb, method, cutoff, ramp)
+        return cast(TrendResults, self._fit(lamb, method, cutoff, ramp))

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import cast
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -16,7 +18,7 @@ from ..results.results import TrendResults
 from .model import TrendModel
 from .seasons import SeasonalLike
 
-MOST_FREQUENCIES = 2000
+MOST_FREQUENCIES = 2000  # The solver is dense, so its time grows with the cube of their number.
 
 
 class FourierSplineModel(TrendModel, public=True):
@@ -70,14 +72,21 @@ class FourierSplineModel(TrendModel, public=True):
         outliers: DatesLike | None = None,
         seasonal: SeasonalLike = None,
     ) -> None:
-        sample = read_sample(endog, exog, weights, freq, missing)
-        shape = {"periods": periods, "n_freq": n_freq, "penalty_power": penalty_power}
-        super().__init__(sample, **shape, ar_order=ar_order, outliers=outliers, seasonal=seasonal)
+        super().__init__(
+            read_sample(endog, exog, weights, freq, missing),
+            periods=periods,
+            n_freq=n_freq,
+            penalty_power=penalty_power,
+            ar_order=ar_order,
+            outliers=outliers,
+            seasonal=seasonal,
+        )
 
     @staticmethod
     def _read_shape(
         timeline: Timeline, periods: tuple[float, float], n_freq: int, penalty_power: float
     ) -> State:
+        """Return the keywords of `_basis`, checked."""
         if integer(n_freq, "n_freq", 1) > MOST_FREQUENCIES:
             raise ValueError(
                 f"n_freq={n_freq} is above the limit, {MOST_FREQUENCIES}. For so long a series, raise the "
@@ -91,7 +100,12 @@ class FourierSplineModel(TrendModel, public=True):
 
     @staticmethod
     def _basis(nobs: int, periods: tuple[float, float], n_freq: int, penalty_power: float) -> Basis:
-        frequencies = np.linspace(1 / periods[1], 1 / periods[0], n_freq + (periods[1] == np.inf))[-n_freq:]
+        """Return the basis of `n_freq` equidistant frequencies over the band of `periods`."""
+        shortest, longest = periods
+        if longest == np.inf:  # Frequency zero is left out, since the line has a constant.
+            frequencies = np.linspace(0, 1 / shortest, n_freq + 1)[1:]
+        else:
+            frequencies = np.linspace(1 / longest, 1 / shortest, n_freq)
         return Basis(frequencies=frequencies, penalty_power=penalty_power)
 
     @statsmodels_keywords
@@ -116,4 +130,4 @@ class FourierSplineModel(TrendModel, public=True):
         -------
         TrendResults
         """
-        return self._fit(lamb, method, cutoff, prior=prior)
+        return cast(TrendResults, self._fit(lamb, method, cutoff, prior=prior))

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Any, ClassVar
+from typing import ClassVar, cast
 
 from numpy.typing import ArrayLike
 
@@ -15,7 +15,7 @@ from ..engine.system import Basis
 from ..estimation.prior import Prior
 from ..estimation.request import DDR, GCV, MAP, MOMENTS, REML, SCHLICHT_ML, Method
 from ..results.results import TrendResults
-from .dated import JudgementLike
+from .dated import ForecastsLike, JudgementLike
 from .model import TrendModel
 from .seasons import SeasonalLike
 
@@ -34,10 +34,12 @@ class HPBase(TrendModel):
 
     @staticmethod
     def _read_shape(timeline: Timeline, order: int) -> State:
+        """Return the keywords of `_basis`, checked."""
         return {"order": difference_order(order)}
 
     @staticmethod
     def _basis(nobs: int, order: int = 2) -> Basis:
+        """Return the basis whose penalty is the trend's differences of this order."""
         return Basis.differences(nobs, order)
 
 
@@ -132,7 +134,7 @@ class HPModel(HPBase, public=True):
         robust: bool = False,
         stochastic_seasonal: bool = False,
         cycle: JudgementLike | None = None,
-        forecasts: Any = None,
+        forecasts: ForecastsLike | None = None,
     ) -> None:
         super().__init__(
             read_sample(endog, exog, weights, freq, missing),
@@ -180,4 +182,4 @@ class HPModel(HPBase, public=True):
         -------
         TrendResults
         """
-        return self._fit(lamb, method, cutoff, prior=prior)
+        return cast(TrendResults, self._fit(lamb, method, cutoff, prior=prior))

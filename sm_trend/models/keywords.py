@@ -1,13 +1,10 @@
-"""A constructor's keywords, read into the fields of a `Specification`.
-
-Whether the keywords go together, and whether the data can determine the unpenalised terms.
-"""
+"""A constructor's keywords, read into a `Specification` and checked against each other and the data."""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
 from dataclasses import replace
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 
@@ -15,98 +12,142 @@ from .._arguments import integer
 from .._pickling import State
 from .._warnings import EstimationWarning, warn
 from ..data.indicators import Indicators, read_indicators
-from ..data.outlook import read_outlook
+from ..data.outlook import Outlook, read_outlook
 from ..data.sample import Sample
 from ..engine.blocks import row_blocks, triangular_factor
 from ..engine.spectral.cutoff import frequency_step
 from ..engine.spectral.harmonics import Seasonal
 from ..engine.system import Basis, System
-from ..estimation.specification import Specification
+from ..estimation.specification import BREAKS, Specification
 from .dated import read_breaks, read_judgement, read_outliers
-from .seasons import read_seasonal
+from .seasons import SeasonalLike, read_seasonal
 
-HIGHEST_AR_ORDER = 100
+# A keyword's value, the specification so far and the keyword's name go in. The field of that name comes out.
+Reader: TypeAlias = Callable[[Any, Specification, str], object]
+
+HIGHEST_AR_ORDER = 100  # The search's time grows with a high power of it.
 MOST_INDICATORS = 40  # Time and memory grow with the cube of their number.
+OBSERVATIONS_PER_AR_TERM = 3  # A model needs more than so many for each, beyond its unpenalised terms.
+FEWEST_BESIDE_A_BREAK = 2  # Observations on each side. A single one would be fitted exactly.
 
-
-def _ar_order(value: Any, spec: Specification, name: str) -> int:
-    if integer(value, name, 0) > HIGHEST_AR_ORDER:
-        raise ValueError(
-            f"ar_order={value} is above the limit, {HIGHEST_AR_ORDER}. A cycle seldom needs more than 4; "
-            "take seasons with seasonal=."
-        )
-    return int(value)
-
-
-def _flag(value: Any, spec: Specification, name: str) -> bool:
-    if not isinstance(value, bool | np.bool_):
-        raise ValueError(f"{name} must be True or False, not {value!r}.")
-    return bool(value)
-
-
-def _indicators(value: Any, spec: Specification) -> Indicators:
-    read = value if isinstance(value, Indicators) else read_indicators(value, spec.sample.timeline)
-    if len(read.names) > MOST_INDICATORS:
-        raise ValueError(
-            f"indicators has {len(read.names):,} series; the limit is {MOST_INDICATORS}. Choose the few that "
-            "say most about the cycle, or pass their first principal components."
-        )
-    return read
-
-
-# Each takes the keyword's value, the specification so far, and the keyword's name, which is also the field's.
-READERS: dict[str, Callable[[Any, Specification, str], Any]] = {
-    "ar_order": _ar_order,
-    **dict.fromkeys(["robust", "stochastic_seasonal"], _flag),
-    **dict.fromkeys(["level_breaks", "slope_breaks"], read_breaks),
-    **dict.fromkeys(["level", "growth", "cycle"], read_judgement),
-    "seasonal": lambda value, spec, name: read_seasonal(value, spec.sample.timeline),
-    "outliers": read_outliers,
-    "forecasts": lambda value, spec, name: read_outlook(value, spec.sample, spec.indicators),
-}
-
-
-# The field of each keyword that may be None.
-UNSET: State = {
-    **dict.fromkeys(
-        ["level_breaks", "slope_breaks", "level", "growth", "cycle", "outliers", "forecasts"], ()
-    ),
-    "seasonal": Seasonal(),
-}
-
-
-def is_auto(outliers: object) -> bool:
-    return isinstance(outliers, str) and outliers == "auto"
-
-
-def read_keywords(
-    spec: Specification, keywords: Mapping[str, Any], read_shape: Callable[..., State]
-) -> Specification:
-    """The keywords without a reader give the trend its shape. ``outliers="auto"`` is only noted."""
-    keywords = dict(keywords)
-    if "indicators" in keywords:  # First, since forecasts go by their names.
-        spec = replace(spec, indicators=_indicators(keywords.pop("indicators"), spec))
-    changes = {
-        name: UNSET[name] if keywords[name] is None and name in UNSET else reader(keywords[name], spec, name)
-        for name, reader in READERS.items()
-        if name in keywords
-    }
-    if shape := {name: value for name, value in keywords.items() if name not in READERS}:
-        changes |= {"shape": read_shape(spec.sample.timeline, **{**spec.shape, **shape}), "knot_grid": None}
-    if "outliers" in keywords:
-        changes["outliers_searched"] = is_auto(keywords["outliers"])
-    return replace(spec, **changes)
-
-
+# The share of a column's length that the columns before it do not explain.
+COLLINEAR = 1e-9  # Up to this it is rounding error.
+WEAKLY_DETERMINED = 0.2  # Below this the column's standard error is over five times what it could be.
 WEAK_SEASONS = (
     "The data barely determine the seasonal pattern, or the trend's level beside it: some seasons are never "
     "observed, or a period is about as long as the sample. Use a shorter period, or fewer harmonics."
 )
 
+# A Fourier basis repeats itself after a span of periods.
+SPAN_TOLERANCE = 1e-9  # So that a sample as long as the span passes, whatever the rounding.
+ADVISED_SPAN = 1.5  # In lengths of the sample, which leaves room between its end and its start.
+
+
+# Reading.
+
+
+def read_keywords(
+    spec: Specification, keywords: Mapping[str, object], read_shape: Callable[..., State]
+) -> Specification:
+    """Return the specification with these keywords read into it.
+
+    Those that are not in `READERS` give the trend its shape, and go to the model's own `read_shape`.
+    ``outliers="auto"`` is only noted.
+    """
+    keywords = dict(keywords)
+    if "indicators" in keywords:  # First, since forecasts go by their names.
+        spec = replace(spec, indicators=_read_indicators(keywords.pop("indicators"), spec))
+    changes: State = {}
+    for name, reader in READERS.items():
+        if name not in keywords:
+            continue
+        value = keywords[name]
+        changes[name] = UNSET[name] if value is None and name in UNSET else reader(value, spec, name)
+    shape = {name: value for name, value in keywords.items() if name not in READERS}
+    if shape:
+        changes["shape"] = read_shape(spec.sample.timeline, **(spec.shape | shape))
+        changes["knot_grid"] = None
+    if "outliers" in keywords:
+        changes["outliers_searched"] = is_auto(keywords["outliers"])
+    return replace(spec, **changes)
+
+
+def is_auto(outliers: object) -> bool:
+    """Tell whether the value of ``outliers=`` asks for a search."""
+    return isinstance(outliers, str) and outliers == "auto"
+
+
+def _read_indicators(value: object, spec: Specification) -> Indicators:
+    indicators = value if isinstance(value, Indicators) else read_indicators(value, spec.sample.timeline)
+    if len(indicators.names) > MOST_INDICATORS:
+        raise ValueError(
+            f"indicators has {len(indicators.names):,} series; the limit is {MOST_INDICATORS}. Choose the "
+            "few that say most about the cycle, or pass their first principal components."
+        )
+    return indicators
+
+
+def _read_ar_order(value: object, spec: Specification, name: str) -> int:
+    order = integer(value, name, 0)
+    if order > HIGHEST_AR_ORDER:
+        raise ValueError(
+            f"ar_order={value} is above the limit, {HIGHEST_AR_ORDER}. A cycle seldom needs more than 4; "
+            "take seasons with seasonal=."
+        )
+    return order
+
+
+def _read_flag(value: object, spec: Specification, name: str) -> bool:
+    if not isinstance(value, bool | np.bool_):
+        raise ValueError(f"{name} must be True or False, not {value!r}.")
+    return bool(value)
+
+
+def _read_seasonal(value: SeasonalLike, spec: Specification, name: str) -> Seasonal:
+    return read_seasonal(value, spec.sample.timeline)
+
+
+def _read_forecasts(value: object, spec: Specification, name: str) -> tuple[Outlook, ...]:
+    return read_outlook(value, spec.sample, spec.indicators)
+
+
+READERS: dict[str, Reader] = {
+    "ar_order": _read_ar_order,
+    "robust": _read_flag,
+    "stochastic_seasonal": _read_flag,
+    "level_breaks": read_breaks,
+    "slope_breaks": read_breaks,
+    "level": read_judgement,
+    "growth": read_judgement,
+    "cycle": read_judgement,
+    "seasonal": _read_seasonal,
+    "outliers": read_outliers,
+    "forecasts": _read_forecasts,
+}
+
+# What None means, for each keyword that may be None. Its reader is not called then.
+UNSET: State = {
+    "level_breaks": (),
+    "slope_breaks": (),
+    "level": (),
+    "growth": (),
+    "cycle": (),
+    "seasonal": Seasonal(),
+    "outliers": (),
+    "forecasts": (),
+}
+
+
+# Checking.
+
 
 def check(spec: Specification, holds_coefficients: bool = False) -> None:
-    """Regressors whose coefficients are held need not vary."""
-    system, sample = spec.system, spec.sample
+    """Refuse keywords that do not go together, and unpenalised terms that the data cannot determine.
+
+    With `holds_coefficients` those of the regressors come from an earlier fit, so they need not vary.
+    """
+    system = spec.system
+    sample = spec.sample
     if spec.stochastic_seasonal and not spec.seasonal:
         raise ValueError(
             "stochastic_seasonal=True lets the pattern of seasonal= drift. Pass seasonal=True too."
@@ -122,80 +163,91 @@ def check(spec: Specification, holds_coefficients: bool = False) -> None:
     if holds_coefficients:
         system = replace(system, exog=system.exog[:, len(sample.exog_names) :])
         sample = replace(sample, exog_names=[])
-    _check_identified(system, sample)
+    _check_count(system)
+    if system.n_fixed > system.basis.degree + 1:  # There are terms beside the polynomial.
+        _check_rank(system, sample)
     _ = spec.assumptions  # Reading them refuses contradictions.
 
 
 def _check_breaks(spec: Specification) -> None:
-    for argument in ("level_breaks", "slope_breaks"):
-        for period in getattr(spec, argument):
+    """Refuse a break with too few observations on either side."""
+    for keyword in BREAKS:
+        for period in getattr(spec, keyword):
             observed = spec.observed_weights > 0
-            before, after = observed[:period].sum(), observed[period + (argument == "slope_breaks") :].sum()
-            if min(before, after) < 2:
+            first_moved = period + 1 if keyword == "slope_breaks" else period
+            before = observed[:period].sum()
+            after = observed[first_moved:].sum()
+            if min(before, after) < FEWEST_BESIDE_A_BREAK:
                 raise ValueError(
-                    f"{argument}: {spec.sample.timeline.name(period)!r} has too little data on one side, "
-                    f"with {before} observation(s) before it and {after} after; each side needs 2. Move or "
-                    "drop the break, or give an outlier the weight 0."
+                    f"{keyword}: {spec.sample.timeline.name(period)!r} has too little data on one side, "
+                    f"with {before} observation(s) before it and {after} after; each side needs "
+                    f"{FEWEST_BESIDE_A_BREAK}. Move or drop the break, or give an outlier the weight 0."
                 )
 
 
-def _check_identified(system: System, sample: Sample) -> None:
-    spare, order = system.n_observed - system.n_fixed, len(system.pacf)
+def _check_span(basis: Basis, nobs: int) -> None:
+    """Warn if a Fourier basis repeats itself within the sample."""
+    count = len(basis.frequencies)
+    span = 1 / frequency_step(basis)
+    if count > 1 and nobs > span * (1 + SPAN_TOLERANCE):
+        advised = int(ADVISED_SPAN * count * nobs / span) + 1
+        warn(
+            EstimationWarning(
+                f"With n_freq={count} the trend must repeat its shape after {span:.0f} periods, and the "
+                f"sample has {nobs}, so slow movements end up in the cycle. Use n_freq={advised}, or a "
+                "longer shortest period."
+            )
+        )
+
+
+def _check_count(system: System) -> None:
+    """Refuse a sample that is too short for the unpenalised terms and the AR terms."""
+    spare = system.n_observed - system.n_fixed
+    order = len(system.pacf)
     if spare < 1:
         raise ValueError(
             f"endog has too few observations: {system.n_observed} with a positive weight, for "
             f"{system.n_fixed} unpenalised terms (the polynomial, breaks, regressors and seasons). Use more "
             "data or a simpler model."
         )
-    if spare <= 3 * order:
+    highest = (spare - 1) // OBSERVATIONS_PER_AR_TERM
+    if order > highest:
         raise ValueError(
             f"ar_order={order} is too high for {system.n_observed} observations. Use an order of at most "
-            f"{(spare - 1) // 3}."
+            f"{highest}."
         )
-    if system.n_fixed > system.basis.degree + 1:
-        _check_rank(system, sample)
 
 
 def _check_rank(system: System, sample: Sample) -> None:
-    basis, times, name = system.basis, np.flatnonzero(system.weights), sample.timeline.name
-    design = np.column_stack([
-        np.polynomial.legendre.legvander(2 * times / system.nobs - 1, basis.degree),
-        basis.breaks(times),
-        system.exog[times],
-    ])  # fmt: skip
-    new_part = np.abs(np.diag(triangular_factor(design[rows] for rows in row_blocks(*design.shape))))
-    sizes = np.linalg.norm(design, axis=0)
-    first_season = basis.degree + 1 + basis.n_breaks + len(sample.exog_names)
-    dependent = (new_part <= 1e-9 * sizes)[basis.degree + 1 :]
-    if not dependent.any():
-        if (new_part < 0.2 * sizes)[first_season:].any():
+    """Refuse the first break, regressor or seasonal term that the terms before it explain."""
+    basis = system.basis
+    periods = np.flatnonzero(system.weights)
+    polynomial = np.polynomial.legendre.legvander(2 * periods / system.nobs - 1, basis.degree)
+    design = np.column_stack([polynomial, basis.breaks(periods), system.exog[periods]])
+    factor = triangular_factor(design[rows] for rows in row_blocks(*design.shape))
+    # Of the columns after the polynomial, which are the breaks, the regressors and the seasons:
+    unexplained = np.abs(np.diag(factor))[basis.degree + 1 :]
+    lengths = np.linalg.norm(design, axis=0)[basis.degree + 1 :]
+    first_season = basis.n_breaks + len(sample.exog_names)
+
+    is_collinear = unexplained <= COLLINEAR * lengths
+    if not is_collinear.any():
+        if (unexplained < WEAKLY_DETERMINED * lengths)[first_season:].any():
             warn(EstimationWarning(WEAK_SEASONS))
         return
-    column = int(dependent.argmax())
+    column = int(is_collinear.argmax())
     if column < basis.n_breaks:
-        period = (*basis.level_breaks, *basis.slope_breaks)[column]
+        date = sample.timeline.name((*basis.level_breaks, *basis.slope_breaks)[column])
         raise ValueError(
-            f"There is too little data between the break at {name(period)} and another. Move or drop one."
+            f"There is too little data between the break at {date} and another. Move or drop one."
         )
-    if column - basis.n_breaks >= len(sample.exog_names):
+    if column < first_season:
         raise ValueError(
-            "The data do not determine the seasonal pattern: a season has no observation, or the regressors "
-            "hold seasons too. Use fewer harmonics, as in seasonal={12: 2}, or drop those regressors."
+            f"exog: {sample.exog_names[column - basis.n_breaks]!r} is collinear with the trend or with the "
+            "regressors before it. Drop it: the trend already has a constant and a slope, so dummies need a "
+            "base category."
         )
     raise ValueError(
-        f"exog: {sample.exog_names[column - basis.n_breaks]!r} is collinear with the trend or with the "
-        "regressors before it. Drop it: the trend already has a constant and a slope, so dummies need a "
-        "base category."
+        "The data do not determine the seasonal pattern: a season has no observation, or the regressors "
+        "hold seasons too. Use fewer harmonics, as in seasonal={12: 2}, or drop those regressors."
     )
-
-
-def _check_span(basis: Basis, nobs: int) -> None:
-    count, span = len(basis.frequencies), 1 / frequency_step(basis)
-    if count > 1 and nobs > span * (1 + 1e-9):
-        warn(
-            EstimationWarning(
-                f"With n_freq={count} the trend must repeat its shape after {span:.0f} periods, and the "
-                f"sample has {nobs}, so slow movements end up in the cycle. Use "
-                f"n_freq={int(1.5 * count * nobs / span) + 1}, or a longer shortest period."
-            )
-        )

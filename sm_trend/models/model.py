@@ -1,21 +1,35 @@
-"""What all models share: the steps from keywords to a specification, and from a request to results."""
+"""What all models share: the steps from keywords to a specification, and from a request to results.
+
+A constructor reads the data into a `Sample`, and then:
+
+1. `read_keywords` makes a `Specification` of it, whose ``system`` is what the solvers take;
+2. `check` refuses a model that the data cannot determine.
+
+A call of ``fit`` goes on from there:
+
+3. `read_request` makes a `Request` of its arguments;
+4. the model's search turns that into an `Estimate`, at once if λ is given and the cycle is white noise;
+5. a `Fit` solves the system at that estimate, and the results show it on the caller's index;
+6. `fit_warnings` tells what is wrong with it.
+"""
 
 from __future__ import annotations
 
 import inspect
 from collections import ChainMap
-from collections.abc import Mapping
+from collections.abc import Callable, Hashable, Mapping
 from copy import deepcopy
 from dataclasses import replace
 from functools import cached_property
 from typing import Any, ClassVar, Self
 
+import pandas as pd
 from numpy.typing import ArrayLike
 
 from .._arguments import own_keywords
 from .._pickling import State, portable
+from .._typing import Data
 from .._warnings import EstimationWarning, collect_warnings, warn
-from ..data.dates.timeline import Timeline
 from ..data.formulas.formula import read_formula
 from ..data.sample import Sample
 from ..engine.system import Basis
@@ -33,62 +47,76 @@ from .keywords import check, is_auto, read_keywords
 from .new_data import by_period, updated
 from .statsmodels_api import INHERITED, DataHolder, ParametricLikelihood
 
-OWN_ATTRIBUTES = ("_spec", "_search", "_latest", *INHERITED)  # Neither a pickle nor an update carries them.
+# A model's own state, as against what a caller has set on it. Neither a pickle nor an update carries these.
+OWN_ATTRIBUTES = ("_spec", "_search", "_latest", *INHERITED)
+SHARED_BY_COPIES = ("_spec", "_search")  # They never change.
 
 
 @portable("model")
 class TrendModel(ParametricLikelihood, DataHolder):
     """A subclass reads its sample, passes its keywords on, and says which basis they describe."""
 
-    _title: ClassVar[str]
+    # What a subclass says about itself.
+
+    _title: ClassVar[str]  # Of the summary.
     _methods: ClassVar[dict[str, Method]] = {"reml": REML, "map": MAP, "ml": ML, "gcv": GCV}
-    _is_hp: ClassVar[bool] = False
+    _is_hp: ClassVar[bool] = False  # Whether λ penalises the differences of the trend.
     _results_class: ClassVar[type[Results]] = TrendResults
     _rule_keywords: ClassVar[set[str]] = {"lamb", "method", "cutoff"}  # In a refit, one replaces all.
-    _public: ClassVar[Any]  # The class of ours that a caller's subclass derives from.
+    _public: ClassVar[type[TrendModel]]  # The class of ours that a caller's subclass derives from.
 
-    def __init_subclass__(cls, *, public: bool = False, **kwargs: Any) -> None:
+    # From a timeline and the keywords of the basis to the same, checked, in a form that can be saved.
+    _read_shape: ClassVar[Callable[..., State]]
+    # From the number of periods and those keywords to the basis.
+    _basis: ClassVar[Callable[..., Basis]]
+
+    def __init_subclass__(cls, *, public: bool = False, **kwargs: object) -> None:
         super().__init_subclass__(**kwargs)
         if public:
-            cls._public, LOADERS[cls.__name__] = cls, cls._load
+            cls._public = cls
+            LOADERS[cls.__name__] = cls._load
 
-    def __init__(self, sample: Sample, **keywords: Any) -> None:
+    # From keywords to a specification.
+
+    def __init__(self, sample: Sample, **keywords: object) -> None:
         self._adopt(self._blank(sample), keywords)
-
-    @staticmethod
-    def _read_shape(timeline: Timeline, /, *args: Any, **keywords: Any) -> State:
-        """The keywords of the basis, checked, in a form that can be saved and passed again."""
-        raise NotImplementedError
-
-    @staticmethod
-    def _basis(nobs: int, /, *args: Any, **shape: Any) -> Basis:
-        raise NotImplementedError
 
     @classmethod
     def _blank(cls, sample: Sample) -> Specification:
+        """Return the specification of this class on a sample, before any keyword is read."""
         return Specification(cls._public.__name__, cls._title, cls._is_hp, sample, cls._basis)
 
     def _adopt(self, spec: Specification, keywords: State, holds_parameters: bool = False) -> None:
-        """Read keywords into a specification, check it, and search for any outliers."""
-        self._spec = spec = read_keywords(spec, keywords, self._read_shape)
+        """Read keywords into a specification, check it, search for any outliers, and make it this model's.
+
+        With `holds_parameters` they will come from an earlier fit, so the data need not determine them.
+        """
+        spec = read_keywords(spec, keywords, type(self)._read_shape)
         check(spec, holds_parameters)
         if keywords.get("forecasts") is not None and not spec.assumptions.forecasts:
             warn(EstimationWarning("forecasts has no value for a date after the data, so it has no effect."))
         if is_auto(keywords.get("outliers")):
             if spec.indicators:
                 _prepare_search(spec)  # It refuses the series that cannot be searched.
-            self._spec = with_outliers_found(spec)
+            spec = with_outliers_found(spec)
             with collect_warnings():  # They have been given.
-                check(self._spec, holds_parameters)
+                check(spec, holds_parameters)
+        self._spec = spec
         if not holds_parameters:
-            self._search = _prepare_search(self._spec)
+            self._search = _prepare_search(spec)
 
     @cached_property
     def _search(self) -> Search:
-        """A model that was loaded, or updated at old parameters, is checked when it is first fitted."""
+        """The search for the parameters.
+
+        The constructor sets it. A model that was loaded, or updated at old parameters, gets it here, and so
+        is checked when it is first fitted.
+        """
         with collect_warnings():
             check(self._spec)
         return _prepare_search(self._spec)
+
+    # From the arguments of `fit` to results.
 
     def _fit(
         self,
@@ -97,85 +125,115 @@ class TrendModel(ParametricLikelihood, DataHolder):
         cutoff: float | None,
         ramp: RampLike = None,
         prior: Prior | None = None,
-    ) -> Any:
-        search = self._search
+    ) -> Results:
+        """Do the work of every subclass's ``fit``, and return an instance of its `_results_class`."""
+        search = self._search  # Faults of the data come before those of the arguments.
         request = read_request(self._spec, self._methods, lamb, method, cutoff, ramp, prior)
-        return self._checked(self._results(request, search(request)))
+        estimate = search(request)
+        results = self._results(request, estimate)
+        return self._checked(results)
 
     def _results(self, request: Request, estimate: Estimate) -> Results:
+        """Solve the model at an estimate, and return the results."""
         system = self._spec.system
-        return self._results_of(kind_of(system)(system, self._spec.assumptions, request, estimate))
+        fit_class = kind_of(system)
+        return self._results_of(fit_class(system, self._spec.assumptions, request, estimate))
 
     def _results_of(self, fit: Fit) -> Results:
+        """Return the results of a fit, which becomes the model's latest."""
         self._latest = fit.estimate
         return self._results_class(self, self._spec, fit, self._refit)
 
     def _checked(self, results: Results, first_new: int | None = None) -> Results:
+        """Give the warnings about results, and return them. The periods from `first_new` on are new."""
         for fault in fit_warnings(self._spec, results._fit, first_new):
             warn(EstimationWarning(fault))
         return results
 
+    # New data.
+
     def _refit(self, update: Update, old: Fit, fit_kwargs: State) -> Results:
-        init, model = self._public.__init__, self._copy_without_init(vars(self))
-        update = replace(update, keywords=own_keywords(init, update.keywords))
-        inspect.signature(init).bind_partial(**update.keywords)
-        model._adopt(*updated(self._spec, update), holds_parameters=not update.searches)
-        spec = model._spec
-        if update.searches and fit_kwargs.keys() & self._rule_keywords:
-            return model.fit(**fit_kwargs)
+        """Return the results of a copy of this model with new data, for ``append`` and its like."""
+        constructor = self._public.__init__
+        update = replace(update, keywords=own_keywords(constructor, update.keywords))
+        inspect.signature(constructor).bind_partial(**update.keywords)  # It refuses an unknown keyword.
+        spec, keywords = updated(self._spec, update)
+        model = self._copy_without_init(vars(self))
+        model._adopt(spec, keywords, holds_parameters=not update.searches)
         if update.searches:
-            request = old.request.for_knots(spec.system.basis.n_penalties, update.follows)
-            arguments = {**fit_arguments(request, self._methods), **own_keywords(model.fit, fit_kwargs)}
-            return model._fit(**arguments)
-        if fault := other_units(self._spec, spec):
+            return model._fit_again(old.request, update.follows, fit_kwargs)
+
+        if fault := other_units(self._spec, model._spec):
             warn(EstimationWarning(fault))
-        results = model._results_of(old.held_for(spec.system, spec.assumptions, update.follows))
-        return model._checked(results, old.nobs if update.follows else None)
+        fit = old.held_for(model._spec.system, model._spec.assumptions, update.follows)
+        return model._checked(model._results_of(fit), first_new=old.nobs if update.follows else None)
+
+    def _fit_again(self, request: Request, follows: bool, fit_kwargs: State) -> Results:
+        """Fit as an earlier `request` asked, but for what `fit_kwargs` change."""
+        if fit_kwargs.keys() & self._rule_keywords:
+            return self.fit(**fit_kwargs)
+        request = request.for_knots(self._spec.system.basis.n_penalties, follows)
+        arguments = fit_arguments(request, self._methods) | own_keywords(self.fit, fit_kwargs)
+        return self._fit(**arguments)
+
+    # Copies, pickles and saved files.
 
     @classmethod
-    def _copy_without_init(cls, attributes: Mapping[str, Any]) -> Self:
-        """A caller's subclass may have any constructor, so none runs, and its attributes are copied."""
+    def _copy_without_init(cls, attributes: Mapping[str, object]) -> Self:
+        """Return a model with the caller's `attributes`, and as yet no specification.
+
+        A caller's subclass may have any constructor, so none runs.
+        """
         model = object.__new__(cls)
-        model.__dict__.update({key: each for key, each in attributes.items() if key not in OWN_ATTRIBUTES})
+        model.__dict__.update(_of_the_caller(attributes))
         return model
 
+    def __deepcopy__(self, memo: dict[int, object]) -> Self:
+        copy = object.__new__(type(self))
+        memo[id(self)] = copy
+        for name, value in vars(self).items():
+            copy.__dict__[name] = value if name in SHARED_BY_COPIES else deepcopy(value, memo)
+        return copy
+
     def _state(self) -> State:
-        """A pickle can keep more of the caller's objects than a file."""
-        saved, formula = describe_model(self._spec), self._spec.formula
-        saved["formula"] = formula and tuple(formula._state().values())
-        return {"model": type(self), "saved": saved, "attributes": vars(self._copy_without_init(vars(self)))}
+        """Return the arguments of `_from_state`. A pickle keeps more of the caller's objects than a file."""
+        saved = describe_model(self._spec)
+        formula = self._spec.formula
+        saved["formula"] = tuple(formula._state().values()) if formula else None
+        return {"model": type(self), "saved": saved, "attributes": _of_the_caller(vars(self))}
 
     @staticmethod
     def _from_state(model: type[TrendModel], saved: State, attributes: State) -> TrendModel:
-        twin = model._copy_without_init(attributes)
+        """Rebuild a model of the class `model` from what was saved of it."""
+        restored = model._copy_without_init(attributes)
         with collect_warnings():  # They were given when the model was first built.
-            spec = read_keywords(model._blank(restore_sample(saved)), saved["options"], model._read_shape)
-        twin._spec = replace(spec, **restore_fields(saved))
-        if twin._spec.formula:
-            twin.formula = twin._spec.formula.text
-        return twin
-
-    def __deepcopy__(self, memo: dict[int, Any]) -> Self:
-        """The specification never changes, so copies share it."""
-        twin = memo[id(self)] = object.__new__(type(self))
-        twin.__dict__.update(
-            {
-                name: each if name in ("_spec", "_search") else deepcopy(each, memo)
-                for name, each in vars(self).items()
-            }
-        )
-        return twin
+            blank = model._blank(restore_sample(saved))
+            spec = read_keywords(blank, saved["options"], model._read_shape)
+        restored._spec = replace(spec, **restore_fields(saved))
+        if restored._spec.formula:
+            restored.formula = restored._spec.formula.text
+        return restored
 
     @classmethod
     def _load(cls, saved: State) -> Results:
+        """Rebuild results, with their model, from the contents of a saved file."""
         model = cls._from_state(cls, saved, {})
-        results = model._results(*restore_fit(saved["fit"], model._spec.per_year))
+        request, estimate = restore_fit(saved["fit"], model._spec.per_year)
+        results = model._results(request, estimate)
         model._spec = replace(model._spec, long_call="")  # It describes this fit alone.
         return results
 
+    # Formulas.
+
     @classmethod
     def from_formula(
-        cls, formula: str, data: Any, subset: Any = None, *, time: Any = None, **kwargs: Any
+        cls,
+        formula: str,
+        data: pd.DataFrame | Mapping[str, Data],
+        subset: ArrayLike | None = None,
+        *,
+        time: Hashable | list[Hashable] = None,
+        **kwargs: Any,
     ) -> Self:
         """Create the model from a patsy formula. Rows with NaN keep their place in time.
 
@@ -210,17 +268,27 @@ class TrendModel(ParametricLikelihood, DataHolder):
         >>> print(model.fit().params.round(2)["center(unemp)"])
         -1.87
         """
-        caller: Any = inspect.currentframe().f_back  # type: ignore[union-attr]
-        scope, weights = ChainMap(caller.f_locals, caller.f_globals), kwargs.pop("weights", None)
+        frame = inspect.currentframe()
+        assert frame and frame.f_back
+        callers_names = ChainMap(frame.f_back.f_locals, frame.f_back.f_globals)
+        del frame  # A frame that holds itself would keep the data alive.
         endog, right_side, weights, recipe = read_formula(
-            formula, data, subset, time, weights, kwargs.get("freq"), scope
+            formula, data, subset, time, kwargs.pop("weights", None), kwargs.get("freq"), callers_names
         )
-        model = cls(endog, right_side, weights=weights, **kwargs)  # type: ignore[arg-type, call-arg]
+        constructor: Callable[..., Self] = cls  # Every public class takes its two series first.
+        model = constructor(endog, right_side, weights=weights, **kwargs)
         if model._spec.indicators:
             recipe = by_period(recipe, model._spec.sample.timeline)
-        model._spec, model.formula = replace(model._spec, formula=recipe), recipe.text
+        model._spec = replace(model._spec, formula=recipe)
+        model.formula = recipe.text
         return model
 
 
 def _prepare_search(spec: Specification) -> Search:
+    """Return the search for a model's parameters, or refuse data that cannot be searched."""
     return kind_of(spec.system).prepare_search(spec.system, spec.per_year)
+
+
+def _of_the_caller(attributes: Mapping[str, object]) -> State:
+    """Return a model's attributes without its own state."""
+    return {name: value for name, value in attributes.items() if name not in OWN_ATTRIBUTES}

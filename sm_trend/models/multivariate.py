@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Hashable, Mapping
 from contextvars import ContextVar
-from typing import Any, ClassVar
+from typing import ClassVar, cast
 
 import numpy as np
 
@@ -16,13 +16,16 @@ from ..data.sample import read_sample
 from ..estimation.components.posterior import LAMB_RANGE
 from ..estimation.prior import Prior
 from ..estimation.request import MAP, Method
+from ..estimation.specification import Specification
 from ..results.with_indicators import MultivariateResults
-from .dated import JudgementLike
+from .dated import ForecastsLike, JudgementLike
 from .fit_arguments import periods_a_year
 from .hp import HPBase
 from .seasons import SeasonalLike
 
-PER_YEAR_RANGE = 1, 52
+# The prior describes a business cycle, which sparser data cannot show and denser data hide in noise.
+FEWEST_PER_YEAR = 1
+MOST_PER_YEAR = 52
 # True while `revisions` asks for real-time estimates.
 IN_REAL_TIME: ContextVar[bool] = ContextVar("in real time", default=False)
 LOOKS_AHEAD = (
@@ -101,13 +104,13 @@ class MultivariateHP(HPBase, public=True):
         level: JudgementLike | None = None,
         growth: JudgementLike | None = None,
         cycle: JudgementLike | None = None,
-        forecasts: Any = None,
+        forecasts: ForecastsLike | None = None,
         robust: bool = False,
         stochastic_seasonal: bool = False,
     ) -> None:
         sample = read_sample(endog, exog, weights, freq, missing)
         per_year = periods_a_year(sample, "the prior is for quarters", "dates")
-        if not PER_YEAR_RANGE[0] <= per_year <= PER_YEAR_RANGE[1]:
+        if not FEWEST_PER_YEAR <= per_year <= MOST_PER_YEAR:
             raise ValueError(
                 f"MultivariateHP is for annual to weekly data, and endog has {per_year:g} periods a year. "
                 "Resample it, or use HPModel."
@@ -127,17 +130,8 @@ class MultivariateHP(HPBase, public=True):
             seasonal=seasonal,
             stochastic_seasonal=stochastic_seasonal,
         )
-        read, timeline = self._spec.indicators, sample.timeline
-        if (
-            read
-            and missing == "raise"
-            and len(lacking := np.argwhere(np.isnan(read.between(0, timeline.nobs))))
-        ):
-            raise ValueError(
-                f"The indicator {read.names[lacking[0, 1]]!r} is missing at "
-                f"{timeline.name(int(lacking[0, 0]))}. "
-                'Pass missing="keep" to go on without that value.'
-            )
+        if missing == "raise":
+            _refuse_missing_indicators(self._spec)
 
     @statsmodels_keywords
     def fit(
@@ -164,14 +158,38 @@ class MultivariateHP(HPBase, public=True):
                 f'MultivariateHP has only method="map", not {method!r}: the likelihood alone cannot tell its '
                 "trend from its cycle. For less of the prior, widen the spreads of Prior()."
             )
-        for name, value in (("lamb", lamb), ("The prior's λ", getattr(prior, "lamb", None))):
-            if value is not None and not LAMB_RANGE[0] <= number(value, name, finite=False) <= LAMB_RANGE[1]:
-                raise ValueError(
-                    f"{name} must lie between {LAMB_RANGE[0]:g} and {LAMB_RANGE[1]:g} here, not {value:g}. "
-                    "Those limits already give a trend that is the data, and one that is a line."
-                )
-        spec = self._spec
-        end = max(each.span(spec.system).stop for each in spec.system.components)
-        if IN_REAL_TIME.get() and end > spec.system.nobs + round(spec.per_year):
+        _check_lamb(lamb, "lamb")
+        _check_lamb(getattr(prior, "lamb", None), "The prior's λ")
+        if IN_REAL_TIME.get() and _looks_ahead(self._spec):
             warn(EstimationWarning(LOOKS_AHEAD))
-        return self._fit(lamb, "map", None, prior=prior)
+        return cast(MultivariateResults, self._fit(lamb, "map", None, prior=prior))
+
+
+def _refuse_missing_indicators(spec: Specification) -> None:
+    """Raise an error that names the first value that an indicator lacks in the sample of endog."""
+    assert spec.indicators is not None
+    timeline = spec.sample.timeline
+    missing = np.argwhere(np.isnan(spec.indicators.between(0, timeline.nobs)))
+    if len(missing):
+        period, column = missing[0]
+        raise ValueError(
+            f"The indicator {spec.indicator_names[column]!r} is missing at {timeline.name(int(period))}. "
+            'Pass missing="keep" to go on without that value.'
+        )
+
+
+def _check_lamb(lamb: float | None, name: str) -> None:
+    """Refuse a λ beyond the range of the search. `name` is what the message calls it."""
+    lowest, highest = LAMB_RANGE
+    if lamb is not None and not lowest <= number(lamb, name, finite=False) <= highest:
+        raise ValueError(
+            f"{name} must lie between {lowest:g} and {highest:g} here, not {lamb:g}. "
+            "Those limits already give a trend that is the data, and one that is a line."
+        )
+
+
+def _looks_ahead(spec: Specification) -> bool:
+    """Tell whether an indicator runs on for over a year after endog."""
+    system = spec.system
+    end = max(component.span(system).stop for component in system.components)
+    return end > system.nobs + round(spec.per_year)

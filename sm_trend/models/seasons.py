@@ -1,9 +1,9 @@
-"""The `seasonal` keyword."""
+"""The `seasonal` keyword, read as periods with their numbers of harmonics."""
 
 from __future__ import annotations
 
 from collections.abc import Mapping
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -15,63 +15,75 @@ from ..data.dates.timeline import Timeline
 from ..engine.spectral.harmonics import Seasonal
 
 SeasonalLike: TypeAlias = bool | float | Mapping[float | str, int] | None
-# A whole period up to this length gets a free value for each season. Any other gets this many harmonics.
-LONGEST_FREE_PERIOD, DEFAULT_HARMONICS = 100, 10
-MOST_HARMONICS = 200
-WEEKS_A_YEAR = 365.25 / 7
+
+LONGEST_FREE_PERIOD = 100  # A whole period up to this length gets a free value for each season.
+DEFAULT_HARMONICS = 10  # Any other gets this many, which draw a smooth pattern.
+MOST_HARMONICS = 200  # Each is two regressors, and the time grows with the square of their number.
+FEWEST_REPEATS = 2  # seasonal=True takes a longer period of the calendar if the sample has it so often.
+SHORTEST_PERIOD = 2  # A shorter one does not show in the data.
+PERIOD_DECIMALS = 6  # So that a whole period stays whole, whatever the rounding of a division.
+
+DAILY = 365  # The `per_year` of a calendar of days.
+WEEKLY = 52  # That of a calendar of weeks.
+FOUR_WEEKLY = 13  # It divides that of any calendar of weeks, fortnights or working days.
+DAYS_A_YEAR = 365.25
+WEEKS_A_YEAR = DAYS_A_YEAR / 7
+LONGER_THAN_52_WEEKS = pd.Timedelta(days=364.5)
+
+CLOCKS_CHANGE = (
+    "The seasonal pattern counts elapsed time, so it slips by an hour where the clocks change. "
+    'For a pattern in local time, use regressors, such as "y ~ C(hour, Sum)".'
+)
+SLIPS_AT_HOLIDAYS = (
+    "A seasonal period that is a number counts rows, so the pattern slips at each holiday. To "
+    'follow the calendar, pass seasonal=True, or names as in seasonal={"week": 2, "year": 4}.'
+)
 
 
 def read_seasonal(seasonal: SeasonalLike, timeline: Timeline) -> Seasonal:
-    given: Mapping[Any, int | None]
+    """Return the seasonal pattern that the keyword asks for, which is empty for None or False."""
     if seasonal is None or (isinstance(seasonal, bool | np.bool_) and not seasonal):
         return Seasonal()
-    if isinstance(seasonal, bool | np.bool_):
-        shortest, *longer = _calendar_periods(timeline).items()
-        given = dict.fromkeys(
-            [shortest[0], *(name for name, period in longer if 2 * period <= timeline.nobs)]
-        )
-    elif isinstance(seasonal, Mapping):
-        given = seasonal
-    elif is_number(seasonal):
-        given = {seasonal: None}
-    else:
-        raise ValueError(
-            f"seasonal must be True, a period such as 12, or a dict such as {{365.25: 3}} from periods to "
-            f"numbers of harmonics, not {seasonal!r}."
-        )
+    given = _as_mapping(seasonal, timeline)
     terms = tuple(sorted(_term(period, harmonics, timeline) for period, harmonics in given.items()))
-    if (total := sum(harmonics for _, harmonics in terms)) > MOST_HARMONICS:
+    total = sum(harmonics for _, harmonics in terms)
+    if total > MOST_HARMONICS:
         raise ValueError(f"seasonal has {total:,} harmonics; the limit is {MOST_HARMONICS}. Use fewer.")
-    if terms and (timeline.calendar.per_year or 0) > 365 and _clocks_change(timeline.labels):
-        warn(
-            CalendarWarning(
-                "The seasonal pattern counts elapsed time, so it slips by an hour where the clocks change. "
-                'For a pattern in local time, use regressors, such as "y ~ C(hour, Sum)".'
-            )
-        )
-    if all(isinstance(period, str) for period in given):
+    is_intraday = (timeline.calendar.per_year or 0) > DAILY
+    if terms and is_intraday and _clocks_change(timeline.labels):
+        warn(CalendarWarning(CLOCKS_CHANGE))
+    follows_the_calendar = all(isinstance(period, str) for period in given)
+    if follows_the_calendar:
         return Seasonal(terms, timeline.holidays)
     if timeline.holidays:
-        warn(
-            CalendarWarning(
-                "A seasonal period that is a number counts rows, so the pattern slips at each holiday. To "
-                'follow the calendar, pass seasonal=True, or names as in seasonal={"week": 2, "year": 4}.'
-            )
-        )
+        warn(CalendarWarning(SLIPS_AT_HOLIDAYS))
     return Seasonal(terms)
 
 
-def _clocks_change(labels: pd.Index) -> bool:
-    if getattr(labels, "tz", None) is None:
-        return False
-    return (labels.tz_localize(None) - labels.tz_convert(None)).nunique() > 1
+def _as_mapping(seasonal: SeasonalLike, timeline: Timeline) -> Mapping[float | str, int | None]:
+    """Map each period, or its name, to its number of harmonics, which is None for the default."""
+    if isinstance(seasonal, bool | np.bool_):
+        periods = _calendar_periods(timeline)
+        shortest, *longer = periods
+        repeating = [name for name in longer if FEWEST_REPEATS * periods[name] <= timeline.nobs]
+        return dict.fromkeys([shortest, *repeating])
+    if isinstance(seasonal, Mapping):
+        return seasonal
+    if seasonal is not None and is_number(seasonal):
+        return {seasonal: None}
+    raise ValueError(
+        "seasonal must be True, a period such as 12, or a dict such as {365.25: 3} from periods to "
+        f"numbers of harmonics, not {seasonal!r}."
+    )
 
 
 def _term(key: float | str, harmonics: int | None, timeline: Timeline) -> tuple[float, int]:
+    """Return a period as a number, and its number of harmonics, both checked."""
     if isinstance(key, str):
         named = _calendar_periods(timeline)
         key = named[choice(key, "A seasonal period with a name", tuple(named))]
-    period, nobs = number(key, "A seasonal period", 2), timeline.nobs
+    period = number(key, "A seasonal period", SHORTEST_PERIOD)
+    nobs = timeline.nobs
     if period >= nobs:
         raise ValueError(
             f"The seasonal period {period:g} does not repeat in {nobs} periods, so it cannot be told from "
@@ -87,34 +99,47 @@ def _term(key: float | str, harmonics: int | None, timeline: Timeline) -> tuple[
 
 
 def _calendar_periods(timeline: Timeline) -> dict[str, float]:
-    """The year; for days also the week; for hours and less, the day and the week. The shortest is first."""
+    """Return the calendar's seasonal periods by name, with the shortest first.
+
+    They are the year; for days also the week; and for hours and less, the day and the week.
+    """
     per_year = timeline.calendar.per_year
-    if not per_year or per_year < 2:
+    if not per_year or per_year < SHORTEST_PERIOD:
         reason = "are annual or sparser, and have no seasons" if per_year else "have no known frequency"
         raise ValueError(
             f"seasonal=True follows the calendar, but the data {reason}. Give a period: seasonal=4."
         )
-    if per_year > 365 and (per_year % 365 or per_year < 730):
-        raise ValueError(
-            "seasonal=True needs a whole number of periods in 24 hours. Give the period: for business hours, "
-            "the hours of a day, such as seasonal=8."
-        )
-    if per_year > 365:
-        periods = {"day": per_year / 365, "week": 7 * per_year / 365}
-    elif per_year == 365:
-        periods = {"week": 7, "year": 365.25}
-    elif per_year % 13 == 0 and not _restart_each_year(timeline):  # Weeks, or the working days of each.
-        periods = {"week": per_year / 52, "year": WEEKS_A_YEAR * per_year / 52}
+    if per_year > DAILY:
+        if per_year % DAILY:
+            raise ValueError(
+                "seasonal=True needs a whole number of periods in 24 hours. Give the period: for business "
+                "hours, the hours of a day, such as seasonal=8."
+            )
+        periods = {"day": per_year / DAILY, "week": 7 * per_year / DAILY}
+    elif per_year == DAILY:
+        periods = {"week": 7, "year": DAYS_A_YEAR}
+    elif per_year % FOUR_WEEKLY == 0 and not _restart_each_year(timeline):
+        periods = {"week": per_year / WEEKLY, "year": WEEKS_A_YEAR * per_year / WEEKLY}
     else:
         periods = {"year": per_year}
-    return {name: round(period, 6) for name, period in periods.items() if period >= 2}
+    return {
+        name: round(period, PERIOD_DECIMALS) for name, period in periods.items() if period >= SHORTEST_PERIOD
+    }
 
 
 def _restart_each_year(timeline: Timeline) -> bool:
-    """Whether weeks are counted anew from each 1 January, as in Stata, so that a year has exactly 52."""
+    """Tell whether weeks are counted anew from each 1 January, as in Stata, so that a year has exactly 52."""
     calendar = timeline.calendar
-    if not isinstance(calendar, Stamps) or calendar.per_year not in (13, 26, 52):
+    if not isinstance(calendar, Stamps) or calendar.per_year not in (FOUR_WEEKLY, WEEKLY // 2, WEEKLY):
         return False
     dates = pd.Series(calendar.dates, calendar.periods)
     a_year_on = dates.set_axis(calendar.periods - int(calendar.per_year))
-    return bool((a_year_on - dates).median() > pd.Timedelta(days=364.5))
+    return bool((a_year_on - dates).median() > LONGER_THAN_52_WEEKS)
+
+
+def _clocks_change(labels: pd.Index) -> bool:
+    """Tell whether the labels are local times that have more than one offset from UTC."""
+    if not isinstance(labels, pd.DatetimeIndex) or labels.tz is None:
+        return False
+    offsets = labels.tz_localize(None) - labels.tz_convert(None)
+    return offsets.nunique() > 1

@@ -2,25 +2,25 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import cast
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .._arguments import integer, statsmodels_keywords
 from .._pickling import State
-from .._typing import Data, DatesLike, Frequency
+from .._typing import Array, Data, DatesLike, Frequency
 from ..data.dates.timeline import Timeline
 from ..data.sample import read_sample
 from ..engine.system import Basis
 from ..estimation.prior import Prior
 from ..results.results import TrendResults
-from .dated import read_knots
+from .dated import KnotsLike, read_knots
 from .fit_arguments import RampLike
 from .model import TrendModel
 from .seasons import SeasonalLike
 
-HIGHEST_DEGREE = 5
+HIGHEST_DEGREE = 5  # Higher powers of time lose too many digits.
 
 
 class TPSplineModel(TrendModel, public=True):
@@ -71,7 +71,7 @@ class TPSplineModel(TrendModel, public=True):
         freq: Frequency | None = None,
         missing: str = "keep",
         degree: int = 1,
-        knots: int | DatesLike | ArrayLike | None = None,
+        knots: KnotsLike | None = None,
         ar_order: int = 0,
         outliers: DatesLike | None = None,
         seasonal: SeasonalLike = None,
@@ -82,7 +82,8 @@ class TPSplineModel(TrendModel, public=True):
         )
 
     @staticmethod
-    def _read_shape(timeline: Timeline, degree: int, knots: Any) -> State:
+    def _read_shape(timeline: Timeline, degree: int, knots: KnotsLike | None) -> State:
+        """Return the keywords of `_basis`, checked."""
         if integer(degree, "degree", 1) > HIGHEST_DEGREE:
             raise ValueError(
                 f"degree={degree} loses too many digits. Use a degree from 1 to {HIGHEST_DEGREE}."
@@ -90,12 +91,13 @@ class TPSplineModel(TrendModel, public=True):
         return {"degree": int(degree), "knots": read_knots(knots, timeline)}
 
     @staticmethod
-    def _basis(nobs: int, degree: int, knots: Any) -> Basis:
+    def _basis(nobs: int, degree: int, knots: int | Array | None) -> Basis:
+        """Return the basis with a knot at every period, a count of equidistant knots, or those given."""
         if knots is None:
             return Basis.every_period(nobs, degree)
-        return Basis(
-            degree, np.arange(1, knots + 1) * (nobs - 1) / (knots + 1) if np.ndim(knots) == 0 else knots - 1
-        )
+        if isinstance(knots, int | np.integer):
+            return Basis(degree, np.arange(1, knots + 1) * (nobs - 1) / (knots + 1))
+        return Basis(degree, knots - 1)  # The keyword counts times from 1, and the basis from 0.
 
     @statsmodels_keywords
     def fit(
@@ -127,4 +129,4 @@ class TPSplineModel(TrendModel, public=True):
         -------
         TrendResults
         """
-        return self._fit(lamb, method, cutoff, ramp, prior)
+        return cast(TrendResults, self._fit(lamb, method, cutoff, ramp, prior))

@@ -322,7 +322,7 @@ def _joint_starts(criterion: Criterion) -> Array:
     rows = np.arange(len(trials)).reshape(values.shape)
 
     def best_of(part: tuple[int | slice, ...]) -> int:
-        return rows[part].flat[values[part].argmax()]
+        return int(rows[part].flat[values[part].argmax()])
 
     chosen = [best_of(np.s_[:-1, first, :]) for first in range(len(FIRST_STARTS))]
     chosen.append(best_of(np.s_[-1, :, :]))
@@ -396,7 +396,7 @@ def _posterior_starts(surface: Surface, log_lambs: Array, prior_shape: Array) ->
     rows = np.arange(values.size).reshape(values.shape)
 
     def best_near_the_prior(lambs: slice) -> int:
-        return rows[lambs, : len(near)].flat[values[lambs, : len(near)].argmax()]
+        return int(rows[lambs, : len(near)].flat[values[lambs, : len(near)].argmax()])
 
     best_of_each_shape = rows[values.argmax(axis=0), np.arange(len(shapes))]
     promising = best_of_each_shape[values.max(axis=0) > values.max() - PROMISING]
