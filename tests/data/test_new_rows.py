@@ -33,6 +33,7 @@ each_index = pytest.mark.parametrize("index", INDEXES, ids=lambda index: str(ind
 
 
 def joined(sample, endog, exog=None, weights=None):
+    """Return the sample with the new rows appended."""
     return join_rows(sample, endog, lambda periods: exog, weights, 1.0)[0]
 
 
@@ -42,7 +43,8 @@ def test_new_rows_continue_the_callers_index(index):
     sample = read_sample(y.iloc[:27])
     for new in (Y[27:], y.iloc[27:], y.iloc[27:].to_frame(), pd.Series(Y[27:])):
         whole = joined(sample, new)
-        assert whole.timeline.index.equals(index) and whole.timeline.index.names == index.names
+        assert whole.timeline.index.equals(index)
+        assert whole.timeline.index.names == index.names
         assert whole.timeline.calendar.per_year == sample.timeline.calendar.per_year
         assert_array_equal(whole.endog, Y)
     assert joined(sample, Y[27]).timeline.index.equals(index[:28])
@@ -58,7 +60,8 @@ def test_new_rows_continue_the_callers_index(index):
 
 @each_index
 def test_regressors_and_forecasts_obey_the_same_rule(index):
-    y, x = pd.Series(Y, index), pd.Series(X, index)
+    y = pd.Series(Y, index)
+    x = pd.Series(X, index)
     res = smt.HPModel(y.iloc[:27], x.iloc[:27]).fit(10)
     assert_allclose(res.forecast(3, exog=x.iloc[:26:-1]), res.forecast(3, exog=X[27:]))
     assert_allclose(smt.hpfilter(y.iloc[:27], extend=y.iloc[:26:-1]).trend, smt.hpfilter(Y).trend[:27])
@@ -92,15 +95,14 @@ def test_a_new_value_fills_the_empty_row_of_its_date():
 
 def test_new_rows_with_a_time_column_regressors_and_weights():
     frame = pd.DataFrame({"at": QUARTERS.astype(str), "y": Y, "x": X, "z": X**2})
-    old, new = frame[:28], frame[:27:-1]
+    old = frame[:28]
+    new = frame[:27:-1]
     sample = read_sample(Timed(old["y"], pd.Index(old["at"])), old[["x", "z"]])
     whole = joined(sample, new, new[["z", "x"]], [2, 3])
     assert_array_equal(whole.timeline.to_periods(whole.exog), frame[["x", "z"]])
-    assert (
-        whole.time[-1] == "2008Q1"
-        and whole.timeline.index[-1] == 28
-        and whole.weights[-3:].tolist() == [1, 2, 3]
-    )
+    assert whole.time[-1] == "2008Q1"
+    assert whole.timeline.index[-1] == 28
+    assert whole.weights[-3:].tolist() == [1, 2, 3]
     assert joined(sample, 1.0, [2.0, 3.0]).time[-1] == "2008Q1"
     with pytest.raises(ValueError, match="need exog"):
         joined(sample, 1.0)

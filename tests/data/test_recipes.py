@@ -12,22 +12,26 @@ from numpy.testing import assert_allclose
 import sm_trend as smt
 
 MANUAL = (Path(__file__).parents[2] / "docs" / "data.md").read_text(encoding="utf-8")
+# From the manual's table: the agency in the first column, and the code that reads its file in the last.
 RECIPES = dict(
     re.findall(r"^\| ([\w ]*\w)[^|]* \| `(.*read.*)` \|$", MANUAL.split("## Agencies")[1], re.MULTILINE)
 )
 VALUES = [981, 994, 993, 1008, 1010, 1022]
-QUARTERS, MONTHS = (pd.period_range("2019-09", periods=6, freq=freq) for freq in "QM")
+QUARTERS = pd.period_range("2019Q3", periods=6, freq="Q")
+MONTHS = pd.period_range("2019-09", periods=6, freq="M")
 DAYS = pd.bdate_range("2019-09-04", periods=6)
 YEARS = pd.period_range("2015", periods=6, freq="Y")
 
 
 def down(periods, head, row, foot="", step=1, thousands=""):
+    """Return the periods, and a file with a `row` for each. That is a date format with # for the value."""
     cells = [f"{value:,}".replace(",", thousands) for value in VALUES]
     lines = [period.strftime(row).replace("#", cell) for period, cell in zip(periods, cells)]
     return periods, "\n".join([head, *lines[::step], foot])
 
 
 def across(periods, head, label, row):
+    """Return the periods, and a file with one `row` and a column for each, named in the format `label`."""
     return periods, ",".join([head, *periods.strftime(label)]) + "\n" + ",".join([row, *map(str, VALUES)])
 
 
@@ -55,7 +59,8 @@ FILES = {
 
 @pytest.mark.parametrize("source", sorted(RECIPES.keys() | FILES.keys()))
 def test_recipe(source):
-    (periods, text), file = FILES[source], io.BytesIO()
+    (periods, text) = FILES[source]
+    file = io.BytesIO()
     if text is None:
         table = pd.DataFrame({"qdate": periods.to_timestamp(), "gdp": VALUES})
         table.to_stata(file, convert_dates={"qdate": "tq"})

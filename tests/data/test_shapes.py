@@ -19,6 +19,7 @@ TREND = smt.hpfilter(Y).trend
 
 
 def csv(text, **options):
+    """Return the frame in a file's text, indexed by its first column."""
     return pd.read_csv(io.StringIO(text), **{"index_col": 0, **options})
 
 
@@ -71,10 +72,12 @@ def test_rows_that_do_not_belong(text, message):
 @pytest.mark.parametrize(("above", "below"), [("", ",\n"), ("Unit: m,\n", ",\n ,\nSource: ONS (2024),\n")])
 def test_blank_rows_and_notes_have_no_period(above, below):
     table = csv(f"date,y\n{above}{ROWS}{below}")
-    res, dated = smt.HPModel(table, missing="raise").fit(), table["y"].notna()
+    res = smt.HPModel(table, missing="raise").fit()
+    dated = table["y"].notna()
     for each in (res, pickle.loads(pickle.dumps(res))):
         assert_allclose(each.trend[dated], TREND)
-        assert each.trend[~dated].isna().all() and str(each.forecast("2007Q1").index[0]) == "2007Q1"
+        assert each.trend[~dated].isna().all()
+        assert str(each.forecast("2007Q1").index[0]) == "2007Q1"
     expected = smt.hpfilter(Y, extend=[1.0]).trend
     assert_allclose(smt.hpfilter(table["y"], extend=[1.0]).trend[dated], expected)
     assert_allclose(smt.fit_panel(table).trend["y"][dated], TREND)
@@ -103,7 +106,8 @@ def test_a_dash_is_missing_and_says_so():
     for use in (smt.hpfilter, smt.fit_panel):
         with pytest.warns(smt.TrendWarning, match="'-' at label '2002Q1'.*zero") as caught:
             cycle = use(pd.DataFrame({"a": text, "b": text})).cycle
-        assert len(caught) == 1 and cycle.isna().sum().tolist() == [1, 1]
+        assert len(caught) == 1
+        assert cycle.isna().sum().tolist() == [1, 1]
 
 
 @pytest.mark.parametrize("dates", [QUARTERS.astype(str), QUARTERS.to_timestamp(), np.arange(164, 188)])

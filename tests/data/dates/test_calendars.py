@@ -13,10 +13,12 @@ Y = smt.simulate(200, 1, 0.01, rng=0).endog
 
 
 def labelled(labels):
+    """Return a series under these labels."""
     return pd.Series(Y[: len(labels)], labels)
 
 
 def bare(dates):
+    """Return the dates without their stated frequency."""
     return pd.DatetimeIndex(dates, freq=None)
 
 
@@ -27,7 +29,8 @@ def test_other_working_weeks(weekmask, per_year):
     days = pd.bdate_range("1969-12-01", periods=66, freq="C", weekmask=weekmask)
     for index, freq in ((days[:60], None), (bare(days[:60])[::-1], None), (bare(days[:60]), days.freq)):
         res = smt.HPModel(labelled(index), freq=freq).fit()
-        assert res.lamb == 1600 * (per_year / 4) ** 4 and res.forecast(6).index.equals(days[60:])
+        assert res.lamb == 1600 * (per_year / 4) ** 4
+        assert res.forecast(6).index.equals(days[60:])
     with pytest.warns(smt.CalendarWarning, match="1 period"):
         smt.HPModel(labelled(days.delete(9)))
 

@@ -19,6 +19,7 @@ LAMBS = {"Y": 6.25, "Q": 1600, "M": 129_600, "W": 1600 * 13**4, "B": 1600 * 65**
 
 
 def fit(index, **options):
+    """Return the default fit of a series under this index."""
     return smt.HPModel(pd.Series(Y[: len(index)], index), **options).fit()
 
 
@@ -27,11 +28,16 @@ def fit(index, **options):
 @pytest.mark.parametrize(
     ("freq", "lamb"),
     [
-        *[
-            (freq, LAMBS[freq.removeprefix("B")[:1] or "B"])
-            for freq in ["YS", "YE-JUN", "QS", "QE-NOV", "BQE", "MS", "ME", "BMS", "W-FRI", "B", "D"]
-        ],
-        *[("6MS", 100), ("2W", 1600 * 6.5**4), ("SMS", 1600 * 6**4), ("h", 1600 * 2190**4)],
+        *[(freq, LAMBS["Y"]) for freq in ("YS", "YE-JUN")],
+        *[(freq, LAMBS["Q"]) for freq in ("QS", "QE-NOV", "BQE")],
+        *[(freq, LAMBS["M"]) for freq in ("MS", "ME", "BMS")],
+        ("W-FRI", LAMBS["W"]),
+        ("B", LAMBS["B"]),
+        ("D", LAMBS["D"]),
+        ("6MS", 100),
+        ("2W", 1600 * 6.5**4),
+        ("SMS", 1600 * 6**4),
+        ("h", 1600 * 2190**4),
     ],
 )
 def test_frequency_is_inferred_and_forecasts_continue_it(freq, lamb, keep_freq, zone):
@@ -42,7 +48,8 @@ def test_frequency_is_inferred_and_forecasts_continue_it(freq, lamb, keep_freq, 
         return
     res = fit(dates[:60] if keep_freq else pd.DatetimeIndex(dates[:60], freq=None))
     assert res.lamb == pytest.approx(lamb)
-    assert res.forecast(4).index.equals(dates[60:]) and res.forecast(dates[62]).index.equals(dates[60:63])
+    assert res.forecast(4).index.equals(dates[60:])
+    assert res.forecast(dates[62]).index.equals(dates[60:63])
     assert_array_equal(res.filter_weights(dates[7]), res.filter_weights(7))
 
 
@@ -54,52 +61,27 @@ def test_a_quarter_names_the_same_period_on_every_index():
     assert fiscal.filter_weights("2001Q2").equals(fiscal.filter_weights(5))
 
 
-FORMATS = [
-    *[
-        ("Q", form)
-        for form in (
-            "%YQ%q",
-            "%Y-Q%q",
-            "Q%q %Y",
-            "Q%q.%Y",
-            "%Y:%q",
-            "%Y q%q",
-            "%Y-%m",
-            "%Y-%m-%d",
-            "%d.%m.%Y",
-            "%m/%d/%Y",
-        )
+DATE_FORMATS = {
+    "Q": [
+        "%YQ%q",
+        "%Y-Q%q",
+        "Q%q %Y",
+        "Q%q.%Y",
+        "%Y:%q",
+        "%Y q%q",
+        "%Y-%m",
+        "%Y-%m-%d",
+        "%d.%m.%Y",
+        "%m/%d/%Y",
     ],
-    *[
-        ("M", form)
-        for form in (
-            "%YM%m",
-            "%Y-%m",
-            "%Y:%m",
-            "%b %Y",
-            "%b-%y",
-            "%m/%Y",
-            "%d/%m/%Y",
-            "%m/%d/%y",
-            "%Y%m%d",
-            "%d %B %Y",
-        )
-    ],
-    *[("Y", form) for form in ("%Y", "%Y [YR%Y]", "%Y-%m-%d")],
-    *[
-        ("D", form)
-        for form in (
-            "%d/%m/%Y",
-            "%m/%d/%Y",
-            "%Y-%m-%d 00:00:00",
-            "%Y-%m-%dT00:00:00Z",
-            "%b %d, %Y",
-            " %Y/%m/%d ",
-        )
-    ],
-]
+    "M": ["%YM%m", "%Y-%m", "%Y:%m", "%b %Y", "%b-%y", "%m/%Y", "%d/%m/%Y", "%m/%d/%y", "%Y%m%d", "%d %B %Y"],
+    "Y": ["%Y", "%Y [YR%Y]", "%Y-%m-%d"],
+    "D": ["%d/%m/%Y", "%m/%d/%Y", "%Y-%m-%d 00:00:00", "%Y-%m-%dT00:00:00Z", "%b %d, %Y", " %Y/%m/%d "],
+}
+FORMATS = [(freq, form) for freq, forms in DATE_FORMATS.items() for form in forms]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("freq", "form"), FORMATS)
 @given(
     start=st.integers(1935, 2020),
@@ -114,12 +96,14 @@ def test_date_strings(freq, form, start, shift, order, absent):
     with collect_warnings() as caught:
         res = smt.HPModel(pd.Series(Y[kept], labels[kept])).fit()
     of_labels = [each for each in caught if "default λ" not in str(each)]
-    assert res.lamb == LAMBS[freq] and len(of_labels) == absent
+    assert res.lamb == LAMBS[freq]
+    assert len(of_labels) == (1 if absent else 0)
     assert_allclose(
         res.trend, smt.hpfilter(np.where(np.isin(range(30), kept), Y[:30], np.nan), res.lamb).trend[kept]
     )
 
 
+@pytest.mark.slow
 @given(
     st.lists(st.text("0123456789QM-/.: ", min_size=1, max_size=10), min_size=4, max_size=4)
     | st.lists(
@@ -155,19 +139,16 @@ def test_dates_that_cannot_be_read(labels, message):
 
 def test_years_and_other_indexes():
     years = fit(pd.Index(range(1961, 2021), name="year"))
-    assert years.lamb == 6.25 and years.forecast(2).index.tolist() == [2021, 2022]
+    assert years.lamb == 6.25
+    assert years.forecast(2).index.tolist() == [2021, 2022]
     assert years.predict(2019, 2022).index.tolist() == [2019, 2020, 2021, 2022]
     assert years.trend_curve()(1961.5) == years.trend_curve()(1.5)
-    assert fit(pd.Index(range(1961, 2021), name="year"), level={2030: 5}).forecast(10)[2030] == pytest.approx(
-        5
-    )
-    assert (
-        fit(pd.MultiIndex.from_product([range(2000, 2005), range(1, 13)], names=["year", "month"])).lamb
-        == 129_600
-    )
-    assert fit(pd.Index([2000.3, 2000.4, 2001.1, 2001.2], name="Quarter")).forecast().index.tolist() == [
-        pd.Period("2001Q3")
-    ]
+    judged = fit(pd.Index(range(1961, 2021), name="year"), level={2030: 5})
+    assert judged.forecast(10)[2030] == pytest.approx(5)
+    months = pd.MultiIndex.from_product([range(2000, 2005), range(1, 13)], names=["year", "month"])
+    assert fit(months).lamb == 129_600
+    quarters = pd.Index([2000.3, 2000.4, 2001.1, 2001.2], name="Quarter")
+    assert fit(quarters).forecast().index.tolist() == [pd.Period("2001Q3")]
     assert smt.HPModel(Y, freq="M").fit().lamb == 129_600
     with pytest.warns(smt.FrequencyWarning):
         assert fit(pd.Index(list("abcdef"))).lamb == 1600
@@ -179,7 +160,8 @@ def test_monthly_strings_with_a_dot():
     text = pd.Series(Y.astype(str), pd.date_range("2000-01-01", periods=60, freq="MS").strftime("%Y-%m-%d"))
     text["2001-05-01"] = "."
     res = smt.HPModel(text).fit()
-    assert res.lamb == 129_600 and np.isfinite(res.trend).all()
+    assert res.lamb == 129_600
+    assert np.isfinite(res.trend).all()
     assert res.cycle.index[res.cycle.isna()].tolist() == ["2001-05-01"]
 
 
@@ -211,11 +193,13 @@ SPELLINGS = [("", "."), (",", "."), (".", ","), ("", ","), (" ", ","), ("\u202f"
 )
 def test_numbers_in_text_are_read_right_or_refused(thousands, point, numbers, digits, marker):
     values = [number / 10**digits for number in numbers]
-    texts = [f"{value:,.{digits}f}".translate({44: thousands, 46: point}) for value in values]
+    texts = [f"{value:,.{digits}f}".translate({ord(","): thousands, ord("."): point}) for value in values]
     try:
         assert_array_equal(to_floats(pd.Series([*texts, marker]), "x"), [*values, np.nan])
     except ValueError as error:
-        assert digits == 3 and point == "," and "decimal=" in str(error)
+        assert digits == 3
+        assert point == ","
+        assert "decimal=" in str(error)
 
 
 @pytest.mark.parametrize(

@@ -21,8 +21,10 @@ TEXTS = [
 
 
 def fiscal_months(first, layout):
+    """Return the labels of five fiscal years that start in the month `first`, in one of four layouts."""
     months = pd.period_range(f"2005-{first}", periods=60, freq="M")
-    years, names = (months - first + 1).year, months.strftime("%B")
+    years = (months - first + 1).year
+    names = months.strftime("%B")
     return {
         "names": pd.MultiIndex.from_arrays([years, names], names=["fiscal_year", "month"]),
         "numbers": pd.MultiIndex.from_arrays([years, months.month], names=["year", "month"]),
@@ -34,7 +36,8 @@ def fiscal_months(first, layout):
 @pytest.mark.parametrize("layout", ["names", "numbers", "text", "two years"])
 @pytest.mark.parametrize("first", [2, 7, 12])
 def test_months_keep_their_order(first, layout):
-    y, clean = pd.Series(Y, fiscal_months(first, layout), name="y"), smt.HPModel(Y[3:], freq="M").fit()
+    y = pd.Series(Y, fiscal_months(first, layout), name="y")
+    clean = smt.HPModel(Y[3:], freq="M").fit()
     for order in (slice(None), slice(None, None, -1)):
         res = smt.HPModel(y.iloc[3:].iloc[order]).fit()
         for each in (res, pickle.loads(pickle.dumps(res))):
@@ -49,7 +52,8 @@ def test_months_keep_their_order(first, layout):
 
 def test_fiscal_months_in_columns():
     frame = pd.Series(Y, fiscal_months(7, "names"), name="y").reset_index()
-    time, clean = ["fiscal_year", "month"], smt.hpfilter(Y, 129_600).trend
+    time = ["fiscal_year", "month"]
+    clean = smt.hpfilter(Y, 129_600).trend
     res = smt.HPModel.from_formula("y", frame[:58], time=time).fit()
     assert_allclose(res.trend, smt.hpfilter(Y[:58], 129_600).trend)
     assert_allclose(res.append(frame[58:]).trend, clean)
@@ -78,10 +82,14 @@ def test_calendar_quarters_under_fiscal_years():
 @pytest.mark.parametrize("freq", ["Q-MAR", "Q-JUN", "Q-SEP"])
 @pytest.mark.parametrize("is_endog_fiscal", [True, False])
 def test_fiscal_periods_are_matched_by_their_months(freq, is_endog_fiscal):
-    ours, theirs = (QUARTERS.asfreq(freq), QUARTERS)[:: 1 if is_endog_fiscal else -1]
+    fiscal = QUARTERS.asfreq(freq)
+    ours = fiscal if is_endog_fiscal else QUARTERS
+    theirs = QUARTERS if is_endog_fiscal else fiscal
 
     def results(index):
-        y, x, weights = pd.Series(Y, ours), pd.Series(X, index), pd.Series(np.linspace(1, 2, 60), index)
+        y = pd.Series(Y, ours)
+        x = pd.Series(X, index)
+        weights = pd.Series(np.linspace(1, 2, 60), index)
         res = smt.HPModel(y[:56], x, weights=weights, level={index[20]: 0}, level_breaks=index[30]).fit(100)
         later = res.append(y[56:].set_axis(index[56:]), x[56:])
         return np.r_[res.trend, res.forecast(4, exog=x[56:]), later.trend]
@@ -92,7 +100,8 @@ def test_fiscal_periods_are_matched_by_their_months(freq, is_endog_fiscal):
 @pytest.mark.filterwarnings("ignore::sm_trend.EstimationWarning")
 @pytest.mark.parametrize("labels", TEXTS, ids=lambda labels: str(labels[0]))
 def test_fiscal_labels_beside_the_calendar(labels):
-    y, x = pd.Series(Y, labels), pd.Series(Y + X / 10, QUARTERS)
+    y = pd.Series(Y, labels)
+    x = pd.Series(Y + X / 10, QUARTERS)
     res = smt.HPModel(y.iloc[:50], level={labels[9]: 0}).fit()
     assert_allclose(res.append(y.iloc[50:]).trend, res.apply(y).trend)
     for use in (
@@ -114,9 +123,7 @@ def test_fiscal_labels_beside_the_calendar(labels):
 @pytest.mark.filterwarnings("ignore::sm_trend.EstimationWarning")
 @pytest.mark.parametrize(("ours", "theirs"), [("Q-JAN", "Q"), ("Y-JUN", "Y")])
 def test_periods_that_straddle_the_calendars(ours, theirs):
-    y, x = (
-        pd.Series(Y + n * X, pd.period_range("1950", periods=60, freq=f))
-        for n, f in enumerate((ours, theirs))
-    )
+    y = pd.Series(Y, pd.period_range("1950", periods=60, freq=ours))
+    x = pd.Series(Y + X, pd.period_range("1950", periods=60, freq=theirs))
     with pytest.warns(smt.CalendarWarning, match="other months"):
         smt.MultivariateHP(y, x)

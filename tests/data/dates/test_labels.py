@@ -42,6 +42,7 @@ WORDS = {
     "last": ["March", "June", "September", "December"],
     "span": ["Jan-Mar", "Apr-Jun", "Jul-Sep", "Oct-Dec"],
 }
+# Formats for `written`, parted by |, under their number of periods a year.
 SPELLINGS = {
     1: "{y}JJ00|{y}-A1|FY{y}|{y}*|X{y}|{y} (p)|{y}/{next}|Año {y}|{y}年|{y}年度|{y}년|{y} yılı",
     2: "{y}-S{p}|{y}H{p}|H{p} {y}|{p}. Halbjahr {y}|{p}.Hj. {y}|{y}-B{p}|{ieme} semestre {y}|"
@@ -71,27 +72,37 @@ UNREAD = [(per_year, form) for per_year, forms in STRANGE.items() for form in fo
 
 
 def written(form, per_year, count, first=1):
+    """Return `count` labels in a format, from the period `first` after the start of 1998.
+
+    {y} is the year, {yy} its last two digits, and {next} those of the next year. {p} is the period within
+    the year, and a key of `WORDS` is its word. {n} counts the periods.
+    """
     labels = []
     for n in range(first, first + count):
-        year, part = 1998 + n // per_year, n % per_year
+        year = 1998 + n // per_year
+        part = n % per_year
         words = {key: names[part % len(names)] for key, names in WORDS.items()}
-        short, following = f"{year % 100:02}", f"{(year + 1) % 100:02}"
+        short = f"{year % 100:02}"
+        following = f"{(year + 1) % 100:02}"
         labels.append(form.format(y=year, yy=short, next=following, p=part + 1, n=n, **words))
     return labels
 
 
 def labelled(labels):
+    """Return a series under these labels."""
     return pd.Series(Y[: len(labels)], labels)
 
 
 def ravn_uhlig(per_year):
+    """Return λ by the rule of Ravn and Uhlig (2002)."""
     return 1600 * (per_year / 4) ** 4
 
 
 @pytest.mark.parametrize(("per_year", "form"), READ)
 def test_agencies_spellings_newest_first(per_year, form):
     labels = written(form, per_year, 29)
-    res, clean = smt.HPModel(labelled(labels[:26])[::-1]).fit(), smt.HPModel(Y[:26]).fit(ravn_uhlig(per_year))
+    res = smt.HPModel(labelled(labels[:26])[::-1]).fit()
+    clean = smt.HPModel(Y[:26]).fit(ravn_uhlig(per_year))
     assert res.lamb == clean.lamb
     assert_allclose(res.forecast(labels[-1]), clean.forecast(3))
 
@@ -105,6 +116,7 @@ USES = {
 }
 
 
+@pytest.mark.slow
 @settings(max_examples=150)
 @given(
     spelling=st.sampled_from(READ) | st.sampled_from(UNREAD),
@@ -118,7 +130,9 @@ USES = {
 def test_any_spelling_in_any_order_gives_the_clean_result_or_a_message(
     spelling, first, order, hole, name, as_numbers, use
 ):
-    labels, rows = written(spelling[1], spelling[0], 26, first), [row for row in order if row != hole]
+    per_year, form = spelling
+    labels = written(form, per_year, 26, first)
+    rows = [row for row in order if row != hole]
     if as_numbers and all(label.replace(".", "").isdigit() for label in labels):
         labels = pd.to_numeric(labels)
     try:
@@ -152,7 +166,8 @@ def test_weeks_through_a_year_of_53(form):
 
 def test_every_year_has_52_weeks_in_stata():
     timeline = read_sample(labelled(written("{y}w{p}", 52, 120))).timeline
-    assert timeline.is_identity and timeline.calendar.per_year == 52
+    assert timeline.is_identity
+    assert timeline.calendar.per_year == 52
 
 
 def test_two_digits_are_months_unless_they_prove_otherwise():
@@ -168,7 +183,8 @@ def test_two_digits_are_months_unless_they_prove_otherwise():
 @pytest.mark.parametrize("name", ["TIME_PERIOD", "Jahr", "when", 0, "Group/Item", "Country Name", "年份"])
 def test_years_under_any_name(name):
     res = smt.HPModel(labelled(pd.Index(np.arange(2000, 2020), name=name))[::-1]).fit()
-    assert res.lamb == 6.25 and res.forecast(1).index.tolist() == [2020]
+    assert res.lamb == 6.25
+    assert res.forecast(1).index.tolist() == [2020]
     table = pd.DataFrame({"geo": "AT", name: [2019, 2020, 2021, 2022], "value": [1, 3, 2, 5]})
     assert smt.fit_panel(table, endog="value", group="geo", time=name).params["lamb"].item() == 6.25
     assert smt.HPModel(labelled(pd.Index(2000 + np.arange(20) / 4, name=name))[::-1]).fit().lamb == 1600
@@ -187,7 +203,8 @@ def test_numbers_without_a_name_may_be_years_or_rows():
         assert smt.HPModel(labelled(pd.RangeIndex(2000, 2020))).fit().lamb == 1600
     months = labelled([int(label) for label in written("{y}{p:02}", 12, 30)])
     res = smt.HPModel(months[::-1]).fit()
-    assert res.lamb == 129_600 and res.predict(200007, 200009).index.astype(str)[-1] == "2000-09"
+    assert res.lamb == 129_600
+    assert res.predict(200007, 200009).index.astype(str)[-1] == "2000-09"
 
 
 @pytest.mark.parametrize(
@@ -270,7 +287,8 @@ def test_durations():
 
 
 def test_counts_of_periods():
-    y, clean = labelled(pd.Index(np.arange(-4, 56), name="qdate")), smt.HPModel(Y[:60], freq="Q").fit()
+    y = labelled(pd.Index(np.arange(-4, 56), name="qdate"))
+    clean = smt.HPModel(Y[:60], freq="Q").fit()
     forecast = smt.HPModel(y[::-1], freq="Q").fit().forecast(1)
     assert_allclose(forecast[56], clean.forecast(1))
     holed = y.drop(range(20, 32))
@@ -321,7 +339,8 @@ def test_labels_that_only_may_be_dates_get_a_warning_and_an_answer(labels, messa
 )
 def test_labels_that_leave_no_doubt_pass_quietly(labels):
     timeline = read_sample(labelled(labels)).timeline
-    assert timeline.is_identity and timeline.calendar.per_year is None
+    assert timeline.is_identity
+    assert timeline.calendar.per_year is None
     assert_allclose(smt.hpfilter(labelled(labels)).trend, smt.hpfilter(Y[: len(labels)]).trend)
 
 

@@ -32,7 +32,8 @@ def test_transforms_categories_quoting_and_local_names(model, data):
     exog = pd.get_dummies(data["season"], drop_first=True).assign(x=2 * data["unemp"] + 6)
     plain = model(np.log(data["realgdp"]), exog).fit(1600)
     assert_allclose(res.to_frame(), plain.to_frame())
-    assert res.params.index[0] == "season[T.q2]" and "season[T.q4]" in str(res.summary())
+    assert res.params.index[0] == "season[T.q2]"
+    assert "season[T.q4]" in str(res.summary())
     future = pd.DataFrame({"season": ["q4", "q1"], "the rate": [9.0, 8]})
     assert_allclose(res.forecast(2, exog=future), plain.forecast(2, exog=[[0, 0, 1, 24], [0, 0, 0, 22]]))
 
@@ -47,7 +48,8 @@ def test_the_trend_carries_the_intercept(data):
 def test_rows_with_nan_keep_their_place(data):
     data.loc[data.index[[0, 50]], ["y", "unemp", "season"]] = np.nan
     res = smt.HPModel.from_formula("y ~ center(unemp) + standardize(infl) + C(season)", data).fit()
-    assert len(res.params) == 7 and res.nobs == 201
+    assert len(res.params) == 7
+    assert res.nobs == 201
     exog = pd.get_dummies(data["season"], drop_first=True).assign(
         u=data["unemp"] - data["unemp"].mean(),
         i=(data["infl"] - data["infl"].mean()) / data["infl"].std(ddof=0),
@@ -65,7 +67,8 @@ def test_time_column_and_subset(data, rng):
     assert_allclose(res.trend.sort_index(), smt.HPModel(data["y"], data["unemp"]).fit().trend)
     assert str(res.forecast(1, exog={"unemp": [9]}).index[0]) == "2009Q4"
 
-    kept, weights = data.index.year != 1980, rng.uniform(1, 2, 203)
+    kept = data.index.year != 1980
+    weights = rng.uniform(1, 2, 203)
     expected = smt.HPModel(data["y"].where(kept), weights=weights).fit(1600).trend[kept]
     for frame in (data, data.reset_index(drop=True)):
         with pytest.warns(smt.CalendarWarning, match="4 period"):
@@ -78,7 +81,8 @@ def test_a_column_named_year_and_other_frames(rng):
     columns = {"year": np.arange(2020, 1990, -1), "y": rng.standard_normal(30)}
     for frame in (columns, pl.DataFrame(columns), pd.DataFrame(columns).convert_dtypes()):
         res = smt.HPModel.from_formula("y", frame).fit()
-        assert res.lamb == 6.25 and res.forecast().index.tolist() == [2021]
+        assert res.lamb == 6.25
+        assert res.forecast().index.tolist() == [2021]
 
 
 @pytest.mark.parametrize(
@@ -119,10 +123,8 @@ def test_forecasts_check_their_regressors(data):
 
 def test_with_a_linear_trend_inference_is_that_of_ols(data):
     data["t"] = np.arange(203)
-    res, ols = (
-        smt.HPModel.from_formula("y ~ unemp + infl", data).fit(np.inf),
-        smf.ols("y ~ unemp + infl + t", data).fit(),
-    )
+    res = smt.HPModel.from_formula("y ~ unemp + infl", data).fit(np.inf)
+    ols = smf.ols("y ~ unemp + infl + t", data).fit()
     assert_allclose(res.params[:2], ols.params[1:3])
     assert_allclose(res.bse[:2] ** 2, ols.bse[1:3] ** 2)
     assert_allclose(res.t_test("unemp = -1").tvalue, ols.t_test("unemp = -1").tvalue)
@@ -130,7 +132,8 @@ def test_with_a_linear_trend_inference_is_that_of_ols(data):
     assert_allclose(res.wald_test(joint).statistic, ols.wald_test(joint, use_f=False, scalar=True).statistic)
     assert_allclose(res.f_test(joint).fvalue, ols.f_test(joint).fvalue)
     table = str(summary_col([ols, res], stars=True, info_dict={"N": lambda fit: f"{fit.nobs:.0f}"}))
-    assert "sigma2.cycle" in table and f"({res.bse['unemp']:.4f})" in table
+    assert "sigma2.cycle" in table
+    assert f"({res.bse['unemp']:.4f})" in table
 
 
 def test_tests_on_ar_terms(gdp):
@@ -156,7 +159,8 @@ def test_lags_count_periods_whatever_the_order_of_the_rows(data):
     def lag(x):
         return x.shift(1)
 
-    past, gap = data[:-2].copy(), data.index[50]
+    past = data[:-2].copy()
+    gap = data.index[50]
     past.loc[data.index[[51, 52]], "y"] = np.nan
     holed = past.drop(gap).sample(frac=1, random_state=0)
     past.loc[gap] = np.nan
@@ -171,7 +175,8 @@ def test_lags_count_periods_whatever_the_order_of_the_rows(data):
 
 def test_local_variables_follow_the_subset_and_the_order(data):
     backwards = data[::-1]
-    rate, prices = backwards["unemp"], backwards["infl"].to_numpy()  # noqa: F841
+    rate = backwards["unemp"]  # noqa: F841
+    prices = backwards["infl"].to_numpy()  # noqa: F841
     res = smt.HPModel.from_formula("y ~ rate.cumsum() + prices", backwards, backwards.index.year > 1969).fit()
     late = data["1970":]
     expected = smt.HPModel(late["y"], np.c_[late["unemp"].cumsum(), late["infl"]]).fit()
@@ -219,7 +224,8 @@ def test_any_function_carries_on_into_forecasts(data):
 
 
 def test_methods_and_reordered_series_follow_the_rows(data):
-    tools, unemp = SimpleNamespace(slope=np.gradient), data["unemp"]  # noqa: F841
+    tools = SimpleNamespace(slope=np.gradient)  # noqa: F841
+    unemp = data["unemp"]
     expected = smt.HPModel(data["y"], np.gradient(unemp)).fit().params
     for term in ("tools.slope(unemp)", "np.gradient(unemp)"):
         assert_allclose(smt.HPModel.from_formula(f"y ~ {term}", data[["y"]][::-1]).fit().params, expected)

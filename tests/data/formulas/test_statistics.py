@@ -8,6 +8,7 @@ from numpy.testing import assert_allclose
 
 import sm_trend as smt
 
+# Each term, and its value for the whole column `x` if the fit saw only the rows `old`.
 HELD = {
     "I(unemp / unemp.max())": lambda x, old: x / old.max(),
     "I((unemp - np.mean(unemp)) / np.std(unemp))": lambda x, old: (x - old.mean()) / old.std(ddof=0),
@@ -23,10 +24,13 @@ def data(macro, gdp):
     return macro.assign(y=gdp)[:100]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("term", HELD)
 def test_statistics_are_held(data, term):
-    y, x = data["y"], HELD[term](data["unemp"], data["unemp"][:60]).rename(None)
-    res, plain = smt.HPModel.from_formula(f"y ~ {term}", data[:60]).fit(), smt.HPModel(y[:60], x[:60]).fit()
+    y = data["y"]
+    x = HELD[term](data["unemp"], data["unemp"][:60]).rename(None)
+    res = smt.HPModel.from_formula(f"y ~ {term}", data[:60]).fit()
+    plain = smt.HPModel(y[:60], x[:60]).fit()
     assert res.wald_test_terms().table.index[0] == res.params.index[0]
     for each in (res, pickle.loads(pickle.dumps(res))):
         assert_allclose(each.forecast(40, exog=data[60:]), plain.forecast(40, exog=x[60:]))
