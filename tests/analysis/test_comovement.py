@@ -83,6 +83,7 @@ def test_cross_correlations_never_close_up_time(macro):
         smt.cross_correlations(np.ones((20_000, 2)), 0, 15_000)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("plot", ["compare", "revisions", "cross_correlations"])
 def test_plots_keep_their_room_with_long_names_and_can_drop_the_legend(gdp, plot):
     def drawn(name, **options):

@@ -12,9 +12,11 @@ import sm_trend as smt
 
 def test_a_series_cut_short(gdp):
     found = smt.revisions(gdp[::-1], lambda y: smt.hpfilter(y).trend)
-    realtime, final = smt.hpfilter(gdp, one_sided=True).cycle[39:], smt.hpfilter(gdp).cycle[39:]
+    realtime = smt.hpfilter(gdp, one_sided=True).cycle[39:]
+    final = smt.hpfilter(gdp).cycle[39:]
     assert_allclose((gdp - found.realtime)[39:], realtime, atol=1e-9)
-    assert found.realtime.count() == 164 and found.final.index.equals(gdp.index[::-1])
+    assert found.realtime.count() == 164
+    assert found.final.index.equals(gdp.index[::-1])
     expected = [
         np.sqrt(np.mean((realtime - final) ** 2)),
         realtime.corr(final),
@@ -35,7 +37,8 @@ def test_the_statistics_use_the_cycle_of_a_fit_with_regressors(gdp, macro):
         return smt.HPModel(y, macro["unemp"][y.index]).fit()
 
     found = smt.revisions(gdp[:70], fit, min_obs=60)
-    realtime, final = [fit(gdp[:end]).cycle.iloc[-1] for end in range(60, 71)], fit(gdp[:70]).cycle[59:]
+    realtime = [fit(gdp[:end]).cycle.iloc[-1] for end in range(60, 71)]
+    final = fit(gdp[:70]).cycle[59:]
     assert_allclose(found.cycles[59:].T, [realtime, final])
     for study in (found, pickle.loads(pickle.dumps(found))):
         assert_allclose(study.rmse, np.sqrt(np.mean((final - realtime) ** 2)))
@@ -55,7 +58,8 @@ def vintages(gdp, rng):
 def test_each_date_takes_its_first_release(vintages):
     found = smt.revisions(vintages, smt.hpfilter)
     last = pd.concat([smt.hpfilter(column.dropna()).cycle.tail(1) for _, column in vintages.items()])
-    realtime, final = last[~last.index.duplicated()], smt.hpfilter(vintages["2003Q4"])
+    realtime = last[~last.index.duplicated()]
+    final = smt.hpfilter(vintages["2003Q4"])
     assert len(realtime) == 38
     assert_allclose(found.cycles["realtime"], realtime.reindex(vintages.index))
     assert_allclose(found.final, final.trend)
@@ -67,7 +71,8 @@ def test_each_date_takes_its_first_release(vintages):
             [study.rmse, study.noise_to_signal, study.correlation, study.wrong_sign],
             [rmse, rmse / cycle.std(), cycle.corr(realtime), np.mean(cycle * realtime < 0)],
         )
-        assert "2003Q4" in str(study.summary()) and "as published" in str(study.summary())
+        assert "2003Q4" in str(study.summary())
+        assert "as published" in str(study.summary())
 
 
 def shuffled(frame):
@@ -99,10 +104,16 @@ def test_the_layout_of_vintages_does_not_matter(vintages, layout):
 
 @pytest.mark.parametrize("layout", [pd.DataFrame, shuffled, np.asarray])
 def test_vintages_that_list_only_what_changed(gdp, rng, layout):
-    columns, y = {}, gdp.copy()
+    columns = {}
+    y = gdp.copy()
     for month in pd.period_range("1999-01", "2003-12", freq="M"):
         end = gdp.index.get_loc(month.asfreq("Q"))
-        revised = rng.choice(end, 30) if month.month == 7 else [end - 1] * (month.month != 3)
+        if month.month == 7:  # The annual revision.
+            revised = rng.choice(end, 30)
+        elif month.month == 3:  # A vintage that changes nothing.
+            revised = []
+        else:
+            revised = [end - 1]
         y.iloc[revised] += rng.normal(0, 0.2, len(revised))
         columns[f"GDPC1_{month.start_time:%Y%m%d}"] = y[:end].copy()
     whole = pd.DataFrame(columns)

@@ -35,7 +35,8 @@ def test_ar_warns_of_an_extreme_last_value_and_names_its_column(calm):
     y = pandemic(calm, 20)[: len(calm) + 1]
     with pytest.warns(smt.EstimationWarning, match='Column 1.*extend="robust"') as caught:
         smt.hpfilter(np.c_[np.r_[np.nan, calm], y], extend="ar")
-    assert len(caught) == 1 and caught[0].filename == __file__
+    assert len(caught) == 1
+    assert caught[0].filename == __file__
     with pytest.warns(smt.EstimationWarning, match="extreme"):  # It is still among the lags.
         smt.hpfilter(np.r_[y, y[-1] + 0.7], extend="ar")
     assert np.isfinite(smt.hpfilter(pandemic(calm, 20), extend="ar").cycle).all()
@@ -68,5 +69,6 @@ def test_robust_takes_short_series_and_any_lambda(gdp, nobs, lamb):
 
 
 def test_robust_puts_a_lone_fall_in_the_cycle():
-    y = np.arange(80.0) - 10 * (np.arange(80) == 79)
+    y = np.arange(80.0)
+    y[-1] -= 10
     assert -10 < smt.hpfilter(y, extend="robust").cycle[-1] < -8

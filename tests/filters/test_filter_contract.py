@@ -44,7 +44,8 @@ def test_every_filter_is_listed():
 
 def test_containers_give_the_same_numbers(function, frame):
     y = frame["realinv"].round()
-    values, expected = y.to_numpy(), function(y).trend
+    values = y.to_numpy()
+    expected = function(y).trend
     values.flags.writeable = False
     for x in (values, y.tolist(), np.ma.masked_invalid(values), values.astype("f4"), values.repeat(2)[::2]):
         trend = function(x).trend
@@ -52,7 +53,8 @@ def test_containers_give_the_same_numbers(function, frame):
         assert_allclose(trend, expected, rtol=1e-12)
     for x in (y.to_timestamp(), y.set_axis(y.index.astype(str)), y.reset_index(drop=True), y.astype("Int64")):
         cycle, trend = function(x)[:2]
-        assert trend.index.equals(x.index) and (cycle.name, trend.name) == ("realinv_cycle", "realinv_trend")
+        assert trend.index.equals(x.index)
+        assert (cycle.name, trend.name) == ("realinv_cycle", "realinv_trend")
         assert_allclose(trend, expected, rtol=1e-12)
     assert_allclose(function(pytest.importorskip("polars").Series(values)).trend, expected, rtol=1e-12)
 
@@ -67,7 +69,9 @@ def test_rows_keep_their_order(function, frame):
 def test_columns_are_filtered_alone_and_nan_keeps_its_place(function, frame):
     before = frame.copy()
     cycles, trends = (part.to_numpy() for part in function(frame)[:2])
-    assert frame.equals(before) and np.isnan(cycles[frame.isna()]).all() and np.isfinite(cycles[-6]).all()
+    assert frame.equals(before)
+    assert np.isnan(cycles[frame.isna()]).all()
+    assert np.isfinite(cycles[-6]).all()
     assert_allclose(cycles + trends, np.where(np.isnan(cycles), np.nan, frame), rtol=1e-12)
     for trend, (_, y) in zip(trends.T, frame.items()):
         own = function(y[y.first_valid_index() : y.last_valid_index()]).trend
@@ -79,7 +83,8 @@ def test_columns_are_filtered_alone_and_nan_keeps_its_place(function, frame):
 def test_an_empty_column_gives_nan(function, frame):
     with pytest.warns(smt.TrendWarning, match="empty"):
         found = function(frame.assign(empty=np.nan))
-    assert found.cycle.iloc[:, -1].isna().all() and found.trend.iloc[:, -1].isna().all()
+    assert found.cycle.iloc[:, -1].isna().all()
+    assert found.trend.iloc[:, -1].isna().all()
     assert_allclose(found.trend.iloc[:, :-1], function(frame).trend)
 
 
@@ -101,7 +106,8 @@ def test_results_pickle_by_public_names(function, frame):
     for x in (frame, frame["realinv"], frame.to_numpy()):
         found = function(x)
         saved = pickle.dumps(found)
-        assert b"sm_trend." not in saved and repr(pickle.loads(saved)) == repr(found)
+        assert b"sm_trend." not in saved
+        assert repr(pickle.loads(saved)) == repr(found)
         assert_array_equal(pickle.loads(saved).trend, found.trend)
 
 

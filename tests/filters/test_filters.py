@@ -36,7 +36,8 @@ def test_each_column_equals_its_own_trimmed_series(macro, options):
     frame = macro[["realgdp", "unemp", "cpi", "infl"]].copy()
     frame.iloc[:7, 1] = frame.iloc[-12:, 2] = frame.iloc[50:53, 3] = np.nan
     cycles, trends = smt.hpfilter(frame, **options)
-    assert trends.columns.equals(frame.columns) and cycles.isna().equals(frame.isna())
+    assert trends.columns.equals(frame.columns)
+    assert cycles.isna().equals(frame.isna())
     for name, column in frame.items():
         own = smt.hpfilter(column[column.first_valid_index() : column.last_valid_index()], **options).trend
         assert_allclose(trends[name], own.reindex(frame.index), rtol=1e-12)
@@ -55,14 +56,16 @@ def test_limits_and_three_points():
 
 
 def whittaker(y, lamb, order):
-    observed, identity = ~np.isnan(y), np.eye(len(y))
+    observed = ~np.isnan(y)
+    identity = np.eye(len(y))
     rows = np.vstack([identity[observed], np.sqrt(lamb) * np.diff(identity, order, axis=0)])
     return np.linalg.lstsq(rows, np.r_[y[observed], np.zeros(len(y) - order)], rcond=None)[0]
 
 
 @pytest.mark.parametrize(("order", "default"), [(1, 40), (2, 1600), (3, 64_000), (4, 2_560_000)])
 def test_every_order(gdp, order, default):
-    y, t = gdp.to_numpy()[:70].copy(), np.arange(70)
+    y = gdp.to_numpy()[:70].copy()
+    t = np.arange(70)
     assert_allclose(smt.hpfilter(y, order=order).trend, whittaker(y, default, order), rtol=1e-10)
     assert_allclose(smt.hpfilter(y, np.inf, order=order).trend, np.polyval(np.polyfit(t, y, order - 1), t))
     assert_allclose(smt.hpfilter(y, 0, order=order).trend, y)
@@ -97,6 +100,7 @@ def test_adjusted_one_sided(gdp):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("lamb", [6.25, 400_000])
 def test_the_adjustment_minimises_the_dense_distance(lamb):
     own, kappa = one_sided_adjustment(lamb)
@@ -112,13 +116,15 @@ def test_the_adjustment_minimises_the_dense_distance(lamb):
 
 
 def test_extend(gdp):
-    past, future = gdp[:190], gdp[190:]
+    past = gdp[:190]
+    future = gdp[190:]
     assert_allclose(smt.hpfilter(past, extend=future).trend, smt.hpfilter(gdp).trend[:190])
     forecasts = gdp.iloc[-1] + sm.tsa.AutoReg(np.diff(gdp), 4).fit().forecast(28).cumsum()
     assert_allclose(smt.hpfilter(gdp, extend="ar").trend, dense.hp_trend(np.r_[gdp, forecasts], 1600)[:203])
     assert_allclose(smt.hpfilter(np.arange(30.0), extend="ar").cycle, 0, atol=1e-12)
 
 
+@pytest.mark.slow
 def test_extending_cuts_revisions_by_a_quarter(macro):
     def rmse(y, **options):
         found = smt.revisions(y, lambda part: smt.hpfilter(part, **options), min_obs=80)
@@ -152,6 +158,7 @@ def test_bad_arguments(arguments, message):
         smt.hpfilter(**{"x": np.arange(9.0), **arguments})
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "nobs", "lamb"), [("realgdp", 203, 1600), ("realinv", 36, 100), ("cpi", 9, 10), ("m1", 120, 1e5)]
 )
@@ -163,7 +170,8 @@ def test_boosting_agrees_with_dense_powers(macro, name, nobs, lamb):
         np.var(power @ y) / np.var(step @ y) + np.log(nobs) * (nobs - np.trace(power)) / np.trace(step)
         for power in powers
     ]
-    res, count = smt.boosted_hpfilter(y, lamb), 1 + np.argmax(np.diff(bic) > 0)
+    res = smt.boosted_hpfilter(y, lamb)
+    count = 1 + np.argmax(np.diff(bic) > 0)
     assert res.iterations == count
     assert_allclose(res.cycle, powers[count - 1] @ y, atol=1e-8)
     assert_allclose(smt.boosted_hpfilter(y, lamb, stop=3).cycle, powers[2] @ y, atol=1e-8)
@@ -177,7 +185,8 @@ def test_boosting_stops_at_the_first_adf_rejection(macro):
         sm.tsa.adfuller(smt.boosted_hpfilter(y, 1e6, stop=m).cycle, 5, "ct", None)[1]
         for m in range(1, count + 1)
     ]
-    assert count > 1 and pvalues[-1] <= 0.05 < min(pvalues[:-1])
+    assert count > 1
+    assert pvalues[-1] <= 0.05 < min(pvalues[:-1])
 
 
 def test_boosting_takes_gaps_tables_and_lines(macro):
@@ -200,6 +209,7 @@ def test_the_adf_test_is_statsmodels(gdp, nobs, lags):
         assert_allclose(adf_pvalue(series, lags), sm.tsa.adfuller(series, lags, "ct", None)[1], rtol=1e-7)
 
 
+@pytest.mark.slow
 def test_boosting_leaves_the_warning_filters_alone():
     """In a new process, so that the imports of a first call count too."""
     script = """if True:

@@ -7,7 +7,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy.optimize import lsq_linear
 
 import sm_trend as smt
-from sm_trend.filters import l1 as active_set
+from sm_trend.filters import l1
 
 
 def quadratic_program(y, lamb):
@@ -18,7 +18,8 @@ def quadratic_program(y, lamb):
 
 
 def check(y, lamb):
-    found, expected = smt.l1_filter(y, lamb), quadratic_program(y, lamb)
+    found = smt.l1_filter(y, lamb)
+    expected = quadratic_program(y, lamb)
     assert_allclose(found.trend, expected, rtol=0, atol=1e-8)
     assert_array_equal(found.kinks, 1 + np.flatnonzero(np.abs(np.diff(expected, 2)) > 1e-8))
 
@@ -28,9 +29,10 @@ def test_gdp(gdp, lamb):
     check(gdp.to_numpy()[:120], lamb)
 
 
-@pytest.mark.parametrize("growth", [active_set.REACH_GROWTH, np.inf])
+@pytest.mark.slow
+@pytest.mark.parametrize("growth", [l1.REACH_GROWTH, np.inf])
 def test_gaps_ties_and_outliers(rng, monkeypatch, growth):
-    monkeypatch.setattr(active_set, "REACH_GROWTH", growth)
+    monkeypatch.setattr(l1, "REACH_GROWTH", growth)
     for nobs in (3, 4, 9, 24, 41):
         t = np.arange(nobs, dtype=float)
         for y in (t % 2, t**2, abs(t - nobs // 2), rng.integers(0, 3, nobs) * 1.0, rng.standard_cauchy(nobs)):
@@ -40,16 +42,20 @@ def test_gaps_ties_and_outliers(rng, monkeypatch, growth):
 
 
 def test_a_long_series_meets_the_conditions_of_optimality(rng):
-    y, lamb = rng.normal(size=100_000).cumsum(), 1e4
+    y = rng.normal(size=100_000).cumsum()
+    lamb = 1e4
     cycle, trend, kinks = smt.l1_filter(y, lamb)
-    dual, bends = cycle.cumsum().cumsum() / lamb, np.diff(trend, 2)
-    assert np.abs(dual).max() < 1 + 1e-7 and np.abs(dual[-2:]).max() < 1e-7
+    dual = cycle.cumsum().cumsum() / lamb
+    bends = np.diff(trend, 2)
+    assert np.abs(dual).max() < 1 + 1e-7
+    assert np.abs(dual[-2:]).max() < 1e-7
     assert_allclose(dual[kinks - 1], np.sign(bends[kinks - 1]), atol=1e-7)
     assert np.abs(np.delete(bends, kinks - 1)).max() < 1e-11
 
 
 def test_limits_of_lambda(gdp):
-    y, t = gdp.to_numpy(), np.arange(len(gdp))
+    y = gdp.to_numpy()
+    t = np.arange(len(gdp))
     line = np.polyval(np.polyfit(t, y, 1), t)
     largest = np.abs((y - line).cumsum().cumsum()).max()
     assert len(smt.l1_filter(y, 0.9999 * largest).kinks) == 1
@@ -65,7 +71,8 @@ def test_limits_of_lambda(gdp):
 
 @pytest.mark.parametrize("scale", [1e-300, 1e300])
 def test_any_scale(gdp, scale):
-    found, expected = smt.l1_filter(scale * gdp, scale * 50), smt.l1_filter(gdp, 50)
+    found = smt.l1_filter(scale * gdp, scale * 50)
+    expected = smt.l1_filter(gdp, 50)
     assert found.kinks.equals(expected.kinks)
     assert_allclose(found.trend / scale, expected.trend, rtol=1e-13)
 
@@ -74,12 +81,13 @@ def test_kinks_are_labels_in_date_order(gdp):
     late = gdp["1970Q1":]
     expected = late.index[smt.l1_filter(late.to_numpy(), 50).kinks]
     frame = pd.DataFrame({"all": gdp, "late": late})
-    assert len(expected) > 3 and smt.l1_filter(late[::-1], 50).kinks.equals(expected)
+    assert len(expected) > 3
+    assert smt.l1_filter(late[::-1], 50).kinks.equals(expected)
     assert smt.l1_filter(frame, 50).kinks["late"].equals(expected)
     assert gdp.index[smt.l1_filter(frame.to_numpy(), 50).kinks[1]].equals(expected)
 
 
 def test_says_if_it_does_not_converge(gdp, monkeypatch):
-    monkeypatch.setattr(active_set, "MOST_SOLVES", 4)
+    monkeypatch.setattr(l1, "MOST_SOLVES", 4)
     with pytest.warns(smt.EstimationWarning, match="did not converge"):
         assert smt.l1_filter(gdp, 1).trend.notna().all()

@@ -38,7 +38,8 @@ def beveridge_nelson(y, p, delta, window=None):
     growth, window = np.diff(y), window or len(y)
     x = pd.Series([each - growth[: max(t + 1, window)][-window:].mean() for t, each in enumerate(growth)])
     lags = np.column_stack([x.shift(j, fill_value=0) for j in range(1, p + 1)])
-    variance, rho = sm.OLS(x, lags).fit().scale, 1 - delta**-0.5
+    variance = sm.OLS(x, lags).fit().scale
+    rho = 1 - delta**-0.5
     differences = lags[:, :-1] - lags[:, 1:]
     precision = differences.T @ differences / variance + np.diag(np.arange(1, p) ** 2 / 0.5)
     shortrun = np.linalg.solve(precision, differences.T @ (x - rho * lags[:, 0]) / variance)
@@ -60,7 +61,8 @@ def test_bn_takes_the_first_peak_of_amplitude_to_noise(macro):
     found = smt.bn_filter(frame)
     for delta, (name, y) in zip(found.delta, frame.items()):
         ratios = [beveridge_nelson(y, 12, k / 100)[1] for k in range(1, round(100 * delta) + 2)]
-        assert (np.diff(ratios)[:-1] > 0).all() and ratios[-1] < ratios[-2]
+        assert (np.diff(ratios)[:-1] > 0).all()
+        assert ratios[-1] < ratios[-2]
         assert_allclose(found.cycle[name], beveridge_nelson(y, 12, delta)[0], atol=1e-10)
 
 
@@ -85,7 +87,8 @@ def test_under_dynamic_demeaning_a_slowdown_leaves_no_lasting_cycle(gdp):
 def test_a_gap_changes_the_bn_cycle_little(gdp):
     holed = gdp.mask(gdp.index == "1995Q1")
     found = smt.bn_filter(holed)
-    assert found.trend[1:].notna().all() and (found.cycle - smt.bn_filter(gdp).cycle).abs().max() < 0.2
+    assert found.trend[1:].notna().all()
+    assert (found.cycle - smt.bn_filter(gdp).cycle).abs().max() < 0.2
 
 
 @pytest.mark.parametrize(

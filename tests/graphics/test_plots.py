@@ -31,7 +31,8 @@ def limits(ax):
 
 
 def test_outliers_and_seasons(gdp):
-    y = gdp + np.resize([3, -1, 0, -2], len(gdp)) - 20 * (gdp.index == "1990Q2")
+    y = gdp + np.resize([3, -1, 0, -2], len(gdp))
+    y["1990Q2"] -= 20
     res = smt.HPModel(y, seasonal=True, outliers=["1990Q2"]).fit()
     top, cycle, seasonal = res.plot(fig=Figure()).axes
     assert_array_equal(seasonal.lines[0].get_xdata(), gdp.index.to_timestamp())
@@ -45,7 +46,9 @@ def test_outliers_and_seasons(gdp):
 
 
 def test_the_cycles_band_mirrors_the_trends_and_is_computed_once(gdp, monkeypatch):
-    res, calls, band = smt.HPModel(gdp).fit(), [], BasisFit.integrated_band
+    res = smt.HPModel(gdp).fit()
+    calls = []
+    band = BasisFit.integrated_band
     bounds = res.trend_conf_int(0.1, "integrated")
     monkeypatch.setattr(BasisFit, "integrated_band", lambda *args: calls.append(args) or band(*args))
     bottom = res.plot(0.1, "integrated", fig=Figure()).axes[1]
@@ -59,6 +62,7 @@ def test_uncentred_regressors_hide_only_the_trends_band(gdp, macro):
     assert_allclose(limits(far[1]), limits(near[1]))
 
 
+@pytest.mark.slow
 def test_extended_results_show_only_the_new_rows(gdp):
     res = smt.HPModel(gdp[:190], outliers=["1980Q2"], level_breaks="1975Q1").fit().extend(gdp[190:])
     top, bottom = res.plot(fig=Figure()).axes
@@ -80,7 +84,8 @@ def test_posterior_is_prior_times_likelihood(gdp):
     res = smt.HPModel(y).fit(method="map", prior=smt.Prior(lamb=100, lamb_spread=1))
     lines = drawn(res.plot_criterion(fig=Figure()).axes[0])
     lambs, posterior = lines["Posterior"].get_data()
-    prior, likelihood = lines["Prior"].get_ydata(), lines["Likelihood"].get_ydata()
+    prior = lines["Prior"].get_ydata()
+    likelihood = lines["Likelihood"].get_ydata()
     assert_allclose(lambs[posterior.argmax()], res.lamb)
     assert_allclose(prior, np.exp(-(np.log(lambs / 100) ** 2) / 2), rtol=1e-2)
     assert_allclose(prior * likelihood / (prior * likelihood).max(), posterior)
@@ -140,7 +145,8 @@ def test_months_on_an_axis_of_quarters_fall_between_them_and_widen_it():
 @pytest.mark.parametrize("kind", ["quarters", "years", "text", "irregular in a zone"])
 @pytest.mark.filterwarnings("ignore::sm_trend.TrendWarning", "error:This axis")
 def test_an_axis_shared_with_one_that_pandas_used(kind):
-    y, axes = walk(INDEXES[kind]), Figure().subplots(2, sharex=True)
+    y = walk(INDEXES[kind])
+    axes = Figure().subplots(2, sharex=True)
     y.plot(ax=axes[0])
     smt.HPModel(y).fit(100).plot(ax=axes)
     assert_allclose(x_of(axes[1].lines[0])[[0, -1]], x_of(axes[0].lines[0])[[0, -1]], rtol=1e-12, atol=1e-9)
@@ -164,9 +170,11 @@ def test_years_far_from_ours(first):
 def test_an_observation_between_two_gaps_is_a_dot(gdp):
     y = gdp.mask(np.isin(np.arange(len(gdp)), [49, 51]))
     for ax in smt.HPModel(y).fit().plot(fig=Figure()).axes:
-        assert ax.lines[0].get_marker() == "o" and list(np.flatnonzero(ax.lines[0].get_markevery())) == [50]
+        assert ax.lines[0].get_marker() == "o"
+        assert list(np.flatnonzero(ax.lines[0].get_markevery())) == [50]
 
 
+@pytest.mark.slow
 def test_long_names_do_not_squeeze_the_axes(gdp):
     def size(name):
         figure = smt.HPModel(gdp.rename(name)).fit().plot(fig=Figure((7.5, 5.5)))
@@ -190,17 +198,21 @@ def test_weights_of_daily_data_fill_the_axes():
         ax = res.plot_weights(dates_, fig=Figure()).axes[0]
         x, weights = ax.lines[0].get_xydata().T
         assert np.ptp(x[weights > 0.1 * np.nanmax(weights)]) > 0.25 * np.ptp(ax.get_xlim())
-        assert np.isnan(weights[2010]) and np.nansum(weights) == pytest.approx(1)
+        assert np.isnan(weights[2010])
+        assert np.nansum(weights) == pytest.approx(1)
 
 
 def test_a_criterion_of_a_wide_range_has_few_ticks():
     ax = smt.HPModel(smt.simulate(20000, 1, 1, rng=0).endog).fit(method="reml").plot_criterion(fig=Figure())
-    (low, high), ticks = ax.axes[0].get_ylim(), ax.axes[0].get_yticks()
-    assert low < -1e4 and 3 < np.sum((low <= ticks) & (ticks <= high)) < 9
+    (low, high) = ax.axes[0].get_ylim()
+    ticks = ax.axes[0].get_yticks()
+    assert low < -1e4
+    assert 3 < np.sum((low <= ticks) & (ticks <= high)) < 9
 
 
 def test_small_multiples():
-    times, values = np.arange("2000", "2020", dtype="M8[Y]"), np.sin(np.arange(20.0))
+    times = np.arange("2000", "2020", dtype="M8[Y]")
+    values = np.sin(np.arange(20.0))
     facets = [
         Facet(("FR", k), times, values + k, np.full(20, k), k + np.outer(np.full(20, 10.0**k / 25), [-1, 1]))
         for k in range(5)
@@ -208,5 +220,6 @@ def test_small_multiples():
     figure = plot_panel(facets, fig=Figure())
     assert [ax.get_title("left") for ax in figure.axes] == [f"FR, {k}" for k in range(5)]
     assert_allclose(limits(figure.axes[1]), [0.6, 1.4])
-    assert "not drawn" in figure.axes[4].texts[0].get_text() and len(figure.legends) == 1
+    assert "not drawn" in figure.axes[4].texts[0].get_text()
+    assert len(figure.legends) == 1
     assert not plot_panel(facets, fig=Figure(), legend=False).legends

@@ -22,6 +22,7 @@ from sm_trend.replication._report import Figure, Verdict
 REFERENCE = Path(__file__).parents[1] / "reference"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("paper", "expected"),
     [
@@ -35,7 +36,8 @@ REFERENCE = Path(__file__).parents[1] / "reference"
 def test_no_figure_is_off(paper, expected, capsys):
     assert _command.main([paper]) == 0
     out = " ".join(capsys.readouterr().out.split())
-    assert out.isascii() and all(text in out for text in expected)
+    assert out.isascii()
+    assert all(text in out for text in expected)
     if paper == "bloechl-hp":
         assert len(re.findall(r": k \d+ \d+ \S+ 0 explained", out)) == 12
 
@@ -60,7 +62,8 @@ class Altered:
     """An object of the library, with a function applied to some of its attributes."""
 
     def __init__(self, original, **changes):
-        self._original, self._changes = original, changes
+        self._original = original
+        self._changes = changes
 
     def __getattr__(self, name):
         value = getattr(self._original, name)
@@ -103,12 +106,14 @@ def test_a_ramp_as_good_as_the_printed_one_must_still_be_the_minimum(nobs, row, 
     assert off("bloechl-hp") == [f"lambda = {lamb}, T = {nobs}: {name}" for name in ("k", "alpha")]
 
 
+@pytest.mark.slow
 def test_a_miss_that_neither_reason_fits_is_off(monkeypatch, off):
     monkeypatch.setattr(_bloechl_hp, "TABLE_2", {100: [(5, 5, 25)]})
     monkeypatch.setattr(_bloechl_hp, "tables", lambda: [_bloechl_hp.appendix()])
     assert off("bloechl-hp") == ["lambda = 5, T = 100: alpha"]
 
 
+@pytest.mark.slow
 def test_a_wrong_loss_away_from_the_printed_periods_is_off(monkeypatch, off):
     swapped = np.r_[:20, 21, 20, 22:100]
     alter_fits(monkeypatch, _bloechl_hp, "HPModel", loss=returning(lambda loss: loss[swapped]))
@@ -116,6 +121,7 @@ def test_a_wrong_loss_away_from_the_printed_periods_is_off(monkeypatch, off):
     assert {"fixed, lambda = 1600", "fixed, lambda = 10000"} <= set(off("bloechl-hp"))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("attribute", "expected"),
     [("ramp_slope", ["T = 135, j", "T = 135, alpha1"]), ("lamb", ["T = 135, alpha0"])],
@@ -180,6 +186,7 @@ def test_the_independent_weights_are_those_of_truncated_powers(degree):
     assert_allclose(Loss(Design(21, 50, degree)).weights(penalty), peer.hat[:11], atol=1e-10)
 
 
+@pytest.mark.slow
 def test_a_warning_from_a_fit_is_printed_with_its_table(monkeypatch, capsys):
     def doubtful(fit):
         warnings.warn(smt.EstimationWarning("Near a unit root: λ is not determined."), stacklevel=1)
@@ -191,7 +198,8 @@ def test_a_warning_from_a_fit_is_printed_with_its_table(monkeypatch, capsys):
     monkeypatch.setattr(_kauermann, "FourierSplineModel", model)
     assert _command.main(["kauermann"]) == 0
     out = " ".join(capsys.readouterr().out.split())
-    assert out.isascii() and "tbilrate, Fourier spline: Near a unit root: lambda is not determined." in out
+    assert out.isascii()
+    assert "tbilrate, Fourier spline: Near a unit root: lambda is not determined." in out
 
 
 def test_the_values_from_nlme_are_its_frozen_output():
@@ -201,7 +209,8 @@ def test_the_values_from_nlme_are_its_frozen_output():
 
 @pytest.mark.filterwarnings("ignore::sm_trend.EstimationWarning")
 def test_the_manual_reports_how_far_the_papers_cubic_shrinkage_spline_is_from_ours():
-    manual, series = (REFERENCE.parents[1] / "docs" / "papers.md").read_text(encoding="utf-8"), macro_series()
+    manual = (REFERENCE.parents[1] / "docs" / "papers.md").read_text(encoding="utf-8")
+    series = macro_series()
     for peer in pd.read_csv(REFERENCE / "mgcv.csv").itertuples():
         res = smt.TPSplineModel(series[peer.series], knots=40, ar_order=peer.ar_order).fit(method="ml")
         theirs = "stops with an error" if np.isnan(peer.edf) else f"{peer.edf:.1f}; {peer.cycle_std:.2f}"
@@ -225,4 +234,5 @@ def test_printed_digits_set_the_tolerance():
 def test_the_command_lists_the_papers_when_given_another(capsys):
     with pytest.raises(SystemExit) as stop:
         _command.main(["hodrick"])
-    assert stop.value.code == 2 and "bloechl-splines" in capsys.readouterr().err
+    assert stop.value.code == 2
+    assert "bloechl-splines" in capsys.readouterr().err
