@@ -1,5 +1,8 @@
 """`bn_filter`: the Beveridge-Nelson filter of Kamber, Morley and Wong (2018)."""
 
+# A Series is an array-like too, so the overloads overlap. Without pandas' stubs, the first takes everything.
+# mypy: disable-error-code="overload-overlap, overload-cannot-match"
+
 from __future__ import annotations
 
 from typing import Any, Generic, NamedTuple, overload
@@ -32,11 +35,11 @@ class BeveridgeNelson(NamedTuple, Generic[Part, PerColumn]):
 
 
 @overload
-def bn_filter(  # type: ignore[overload-overlap]
+def bn_filter(
     x: pd.Series, p: int = ..., delta: float | None = ..., *, window: int | None = ...
 ) -> BeveridgeNelson[pd.Series, float]: ...
 @overload
-def bn_filter(  # type: ignore[overload-overlap]
+def bn_filter(
     x: pd.DataFrame, p: int = ..., delta: float | None = ..., *, window: int | None = ...
 ) -> BeveridgeNelson[pd.DataFrame, Array]: ...
 @overload

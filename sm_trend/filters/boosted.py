@@ -1,5 +1,8 @@
 """`boosted_hpfilter`: the HP filter applied again to its own cycle (Phillips and Shi 2021)."""
 
+# A Series is an array-like too, so the overloads overlap. Without pandas' stubs, the first takes everything.
+# mypy: disable-error-code="overload-overlap, overload-cannot-match"
+
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
@@ -40,11 +43,11 @@ class Boosted(NamedTuple, Generic[Part, PerColumn]):
 
 
 @overload
-def boosted_hpfilter(  # type: ignore[overload-overlap]
+def boosted_hpfilter(
     x: pd.Series, lamb: float = ..., *, stop: str | int = ...
 ) -> Boosted[pd.Series, int]: ...
 @overload
-def boosted_hpfilter(  # type: ignore[overload-overlap]
+def boosted_hpfilter(
     x: pd.DataFrame, lamb: float = ..., *, stop: str | int = ...
 ) -> Boosted[pd.DataFrame, Array]: ...
 @overload

@@ -1,5 +1,8 @@
 """`hamilton_filter`: Hamilton's (2018) regression filter."""
 
+# A Series is an array-like too, so the overloads overlap. Without pandas' stubs, the first takes everything.
+# mypy: disable-error-code="overload-overlap, overload-cannot-match"
+
 from __future__ import annotations
 
 from collections.abc import Collection, Iterable
@@ -22,9 +25,7 @@ ROWS_PER_COEFFICIENT = 2  # With fewer, the regression fits much of the cycle aw
 
 
 @overload
-def hamilton_filter(  # type: ignore[overload-overlap]
-    x: Labelled, h: int | Collection[int] = ..., p: int = ...
-) -> CycleTrend[Labelled]: ...
+def hamilton_filter(x: Labelled, h: int | Collection[int] = ..., p: int = ...) -> CycleTrend[Labelled]: ...
 @overload
 def hamilton_filter(x: ArrayOrPandas, h: int | Collection[int] = ..., p: int = ...) -> CycleTrend[Any]: ...
 @overload

@@ -1,5 +1,8 @@
 """`hpfilter`: the HP filter as a function, two-sided, one-sided or extended by forecasts."""
 
+# A Series is an array-like too, so the overloads overlap. Without pandas' stubs, the first takes everything.
+# mypy: disable-error-code="overload-overlap, overload-cannot-match"
+
 from __future__ import annotations
 
 from functools import lru_cache
@@ -33,7 +36,7 @@ DEFAULT_LAMB = _Default(QUARTERLY_LAMB)
 
 
 @overload
-def hpfilter(  # type: ignore[overload-overlap]
+def hpfilter(
     x: Labelled,
     lamb: float = ...,
     *,

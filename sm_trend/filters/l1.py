@@ -7,6 +7,9 @@ That τ is the minimiser if each kink bends as its sign says, and if ν, the res
 within ±λ. So each round adds kinks where ν is furthest outside, and drops those that then bend the wrong way.
 """
 
+# A Series is an array-like too, so the overloads overlap. Without pandas' stubs, the first takes everything.
+# mypy: disable-error-code="overload-overlap, overload-cannot-match"
+
 from __future__ import annotations
 
 from collections.abc import Hashable
@@ -41,13 +44,9 @@ class PiecewiseLinear(NamedTuple, Generic[Part, PerColumn]):
 
 
 @overload
-def l1_filter(  # type: ignore[overload-overlap]
-    x: pd.Series, lamb: float
-) -> PiecewiseLinear[pd.Series, pd.Index]: ...
+def l1_filter(x: pd.Series, lamb: float) -> PiecewiseLinear[pd.Series, pd.Index]: ...
 @overload
-def l1_filter(  # type: ignore[overload-overlap]
-    x: pd.DataFrame, lamb: float
-) -> PiecewiseLinear[pd.DataFrame, dict[Hashable, pd.Index]]: ...
+def l1_filter(x: pd.DataFrame, lamb: float) -> PiecewiseLinear[pd.DataFrame, dict[Hashable, pd.Index]]: ...
 @overload
 def l1_filter(x: ArrayOrPandas, lamb: float) -> PiecewiseLinear[Any, Any]: ...
 @overload

@@ -106,11 +106,11 @@ def study(series: pd.Series) -> Study:
 
     A method is kept even where its fit warns against it, so the warnings are kept for the table.
     """
-    models = {
+    models: dict[str, TPSplineModel | FourierSplineModel] = {
         "Linear spline": TPSplineModel(series, knots=40, ar_order=2),
         "Fourier spline": FourierSplineModel(series, n_freq=40, ar_order=2),
     }
-    fits = {}
+    fits: dict[str, TrendResults] = {}
     messages = []
     for method, model in models.items():
         with warnings.catch_warnings(record=True, action="always", category=EstimationWarning) as caught:
