@@ -10,7 +10,7 @@ from collections.abc import Hashable
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, cast
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -267,7 +267,7 @@ class Timeline:
         """
         if isinstance(key, AtPeriod):
             return _just(key.period)
-        if is_integer(key) and (found := self._find_position(cast(int, key), argument, row_first)):
+        if is_integer(key) and (found := self._find_position(key, argument, row_first)):
             return found
         if found := self._find_label(key):
             return found
@@ -364,7 +364,7 @@ class Timeline:
             if kind == "m" and isinstance(key, str | datetime.timedelta | np.timedelta64):
                 values = pd.TimedeltaIndex([key])
             elif kind in "iuf" and self._has_numbers and is_number(key):
-                values = pd.Index([float(cast(float, key))])
+                values = pd.Index([float(key)])
         found = None if values is None else self.calendar.count_to(values)
         if found is None:
             return NOWHERE
@@ -390,7 +390,7 @@ class Timeline:
         if isinstance(key, datetime.date | np.datetime64) and not pd.isna(key):
             return [pd.DatetimeIndex([key])]
         has_codes = self._has_numbers and not isinstance(self.calendar, Years)
-        is_code = has_codes and is_number(key) and FIRST_YEAR < cast(float, key) < _ABOVE_DAY_CODES
+        is_code = has_codes and is_number(key) and FIRST_YEAR < key < _ABOVE_DAY_CODES
         if is_code or isinstance(key, str | tuple):
             with suppress(DateError):
                 return self.read_like(pd.Index([key]))
