@@ -67,6 +67,7 @@ def test_latex_compiles(gdp, macro, tmp_path):
 
 
 @pytest.mark.parametrize("plot", PLOTS)
+@pytest.mark.slow
 def test_every_plot_of_every_model(gdp, plot, monkeypatch):
     monkeypatch.setattr(pyplot, "show", pytest.fail)
     y = gdp[:60].mask(gdp.index[:60] == "1965Q1")

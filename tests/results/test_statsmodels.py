@@ -83,6 +83,7 @@ def test_regressors_keep_their_coefficients(gdp, macro):
         assert_allclose(ours.llf, ours.model.loglike(res.params))
 
 
+@pytest.mark.slow
 def test_a_formula_keeps_its_transforms_and_its_lags(gdp, macro):
     data = macro.assign(y=gdp, q=gdp.index.quarter)
     res = smt.HPModel.from_formula("y ~ center(unemp) + infl.shift(1).fillna(0) + C(q)", data[:190]).fit()
@@ -179,6 +180,7 @@ def test_residual_tests(gdp, res):
         lambda y: smt.FourierSplineModel(y, n_freq=5).fit(1e4),
     ],
 )
+@pytest.mark.slow
 def test_simulations_from_the_end_have_the_forecasts_moments(gdp, build):
     res = build(gdp[:60])
     paths, forecast = res.simulate(8, anchor="end", repetitions=1500, rng=0), res.get_forecast(8)

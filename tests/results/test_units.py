@@ -36,6 +36,7 @@ def latest_gap(slope):
 
 
 @pytest.mark.filterwarnings("ignore:The data leave open")
+@pytest.mark.slow
 def test_the_gap_has_no_jump_as_an_indicator_gains_its_drift():
     gaps = np.array([latest_gap(slope) for slope in np.arange(0.108, 0.133, 0.002)])
     assert np.abs(np.diff(gaps)).max() < np.ptp(gaps) / 4
