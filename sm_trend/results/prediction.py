@@ -110,7 +110,7 @@ class Predictor:
         if isinstance(dynamic, bool | np.bool_):
             return first if dynamic else self.timeline.nobs
         if is_integer(dynamic):
-            return first + cast(int, dynamic)
+            return first + dynamic
         return self._find(dynamic, "dynamic")[0]
 
     def _anchor_origin(self, anchor: DateLike | None) -> int:
@@ -139,11 +139,10 @@ class Predictor:
         """An integer is a position, unless the labels are numbers too large for that, as years are."""
         if not is_integer(key):
             return False
-        number = cast(int, key)
         labels = self.timeline.labels
         n_rows = len(self.timeline.periods)
-        is_label = labels.dtype.kind in "iuf" and number >= labels.min() >= n_rows
-        return not is_label and number >= -n_rows
+        is_label = labels.dtype.kind in "iuf" and key >= labels.min() >= n_rows
+        return not is_label and key >= -n_rows
 
     # The numbers.
 
