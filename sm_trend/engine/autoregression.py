@@ -6,9 +6,9 @@ from .._typing import Array
 
 
 def ar_coefficients(pacf: Array) -> Array:
-    """The AR coefficients with these partial autocorrelations, by Levinson and Durbin's recursion.
+    """Return the AR coefficients with these partial autocorrelations, by Levinson and Durbin's recursion.
 
-    The lags run along the first axis. The numbers may be complex.
+    The lags run along the first axis, and the result has the same shape. The numbers may be complex.
     """
     coef = np.array(pacf, np.result_type(pacf, float))
     for lag in range(1, len(coef)):
@@ -17,42 +17,49 @@ def ar_coefficients(pacf: Array) -> Array:
 
 
 def partial_autocorrelations(coef: Array) -> Array | None:
-    """The inverse of `ar_coefficients`, or None if the process is not stationary."""
+    """Return the partial autocorrelations of these AR coefficients, or None if they are not stationary."""
     pacf = np.zeros(len(coef))
-    for k in reversed(range(len(coef))):
-        pacf[k] = coef[k]
-        if not abs(pacf[k]) < 1:
+    for lag in reversed(range(len(coef))):
+        pacf[lag] = coef[lag]
+        if not abs(pacf[lag]) < 1:
             return None
-        coef = (coef[:k] + pacf[k] * coef[:k][::-1]) / (1 - pacf[k] ** 2)
+        earlier = coef[:lag]
+        coef = (earlier + pacf[lag] * earlier[::-1]) / (1 - pacf[lag] ** 2)
     return pacf
 
 
 def innovation_share(pacf: Array) -> Array:
-    """The variance of the innovations over that of the cycle, along the last axis."""
+    """Return the variance of the innovations over that of the cycle, for lags along the last axis."""
     return ((1 - pacf) * (1 + pacf)).prod(axis=-1)
 
 
 def precision_times(pacf: Array, series: Array) -> Array:
-    """Multiply by the inverse of the correlation matrix, in O(T)."""
-    order, out = len(pacf), np.zeros(len(series))
-    for k in range(order + 1):
-        whitener = np.append(1.0, -ar_coefficients(pacf[:k]))
-        reach = series if k == order else series[: k + 1]
-        innovations = np.convolve(reach, whitener, "valid") / innovation_share(pacf[:k])
-        out[: len(reach)] += np.convolve(innovations, whitener[::-1])
+    """Return the inverse of the cycle's correlation matrix times `series`, of shape (nobs,), in O(T).
+
+    That inverse is W′DW, where W whitens the cycle and D holds the precisions of the innovations.
+    """
+    order = len(pacf)
+    out = np.zeros(len(series))
+    for n_lags in range(order + 1):
+        # Each of the first periods has an autoregression of its own. The full one serves all the rest.
+        values = series if n_lags == order else series[: n_lags + 1]
+        whitener = np.append(1.0, -ar_coefficients(pacf[:n_lags]))
+        weighted = np.convolve(values, whitener, "valid") / innovation_share(pacf[:n_lags])
+        out[: len(values)] += np.convolve(weighted, whitener[::-1])
     return out
 
 
 def stationary_cycle(pacf: Array, noise: Array) -> Array:
-    """From columns of standard normal noise, AR series with unit variance from their first value on."""
-    from scipy.signal import lfilter
+    """Return AR series with unit variance from their first value on, from columns of standard `noise`."""
+    from scipy.signal import lfilter  # It is slow to import, and seldom needed.
 
+    coef = ar_coefficients(pacf)
+    innovations = np.sqrt(innovation_share(pacf)) * noise
     # The first values come from the shorter autoregressions of a stationary start. The innovations are then
     # set so that the full recursion, run from rest, reproduces them.
-    coef, start = ar_coefficients(pacf), np.zeros_like(noise[: len(pacf)])
-    innovations = np.sqrt(innovation_share(pacf)) * noise
+    start = np.zeros_like(noise[: len(pacf)])
     for t in range(len(start)):
-        shorter = ar_coefficients(pacf[:t]) @ start[:t][::-1]
-        start[t] = shorter + np.sqrt(innovation_share(pacf[:t])) * noise[t]
-        innovations[t] = start[t] - coef[:t] @ start[:t][::-1]
+        lags = start[:t][::-1]
+        start[t] = ar_coefficients(pacf[:t]) @ lags + np.sqrt(innovation_share(pacf[:t])) * noise[t]
+        innovations[t] = start[t] - coef[:t] @ lags
     return lfilter([1.0], np.append(1.0, -coef), innovations, axis=0)

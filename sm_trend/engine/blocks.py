@@ -8,18 +8,23 @@ import numpy as np
 
 from .._typing import Array
 
-MOST_NUMBERS, MOST_WORK = 2**21, 2**29  # In a block.
+# The entries of a block, which take 16 MB.
+MOST_NUMBERS = 2**21
+# The multiplications in the factorisation of a block, which take well under a second.
+MOST_WORK = 2**29
 
 
 def row_blocks(count: int, width: int) -> list[Array]:
-    """The row numbers, in blocks that each take well under a second."""
-    size = max(min(MOST_NUMBERS // width, MOST_WORK // width**2), width)
+    """Return the row numbers of a matrix of shape (count, width), in blocks that are each quick to treat."""
+    size = min(MOST_NUMBERS // width, MOST_WORK // width**2)
+    size = max(size, width)  # With fewer rows, most of the work would go to the factor so far.
     return [np.arange(first, min(first + size, count)) for first in range(0, count, size)]
 
 
 def triangular_factor(blocks: Iterable[Array]) -> Array:
-    """The R of the QR factorisation of the blocks, stacked."""
+    """Return the R of the QR factorisation of the matrix that has these blocks of rows."""
     factor = None
     for block in blocks:
-        factor = np.linalg.qr(block if factor is None else np.vstack([factor, block]), mode="r")
+        rows = block if factor is None else np.vstack([factor, block])
+        factor = np.linalg.qr(rows, mode="r")
     return np.asarray(factor)

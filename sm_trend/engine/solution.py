@@ -15,7 +15,7 @@ from .system import System
 
 @dataclass(frozen=True, eq=False)
 class Filtered:
-    """Each is NaN where the data so far do not determine it."""
+    """Estimates from the data up to each period, of shape (nobs,); NaN where those leave them open."""
 
     trend: Array
     fitted: Array
@@ -24,9 +24,13 @@ class Filtered:
 
 @dataclass(frozen=True, eq=False)
 class Shifts:
-    """Rows for an outlier at t, a level shift from t on, and a slope break at t, as in `Basis.breaks`.
+    """The evidence for an outlier at t, a level shift from t on, and a slope break at t, in (3, nobs).
 
-    Both are exactly 0 where x is collinear with the unpenalised terms, and for slopes in a basis of degree 0.
+    Let P = V⁻¹ − V⁻¹X(X′V⁻¹X)⁻¹X′V⁻¹, where σ²V is the covariance of the data and X holds the unpenalised
+    terms. A further regressor x, such as one of `Basis.breaks`, would get the coefficient x′Py/x′Px, with the
+    variance σ²/x′Px, and would lower the residual sum of squares by (x′Py)²/x′Px.
+
+    Both are exactly 0 where x is collinear with X, and for slopes in a basis of degree 0.
     """
 
     score: Array  # x′Py
@@ -42,13 +46,17 @@ class Counts(NamedTuple):
 
     @property
     def restricted_dof(self) -> int:
+        """The degrees of freedom of the restricted likelihood."""
         return self.observations - self.unpenalised
 
 
 def gaussian_loglike(
     dof: Array | int, sigma2: Array | float, logdet: Array | float, rss: Array | float
 ) -> Array:
-    """The log-likelihood from its sums, where `sigma2` is the unit of all variances. It takes arrays too."""
+    """Return the Gaussian log-likelihood of `dof` values with the covariance `sigma2` times V.
+
+    `logdet` is log|V|, and `rss` the residuals' quadratic form in V⁻¹. Arrays are broadcast.
+    """
     return -0.5 * (dof * np.log(2 * np.pi * sigma2) + logdet + rss / sigma2)
 
 
@@ -65,7 +73,7 @@ class Solution(ABC):
     rss: float  # The generalised residual sum of squares.
     logdet: float  # log|V| + log|X′V⁻¹X|, for the covariance V of the data and the unpenalised terms X.
     coef: Array  # Of the regressors, held or not, and then of the seasons.
-    break_coef: Array
+    break_coef: Array  # Of the level breaks, and then of the slope breaks.
 
     @property
     @abstractmethod
@@ -75,55 +83,55 @@ class Solution(ABC):
     @property
     @abstractmethod
     def logdet_of_starts(self) -> float:
-        """`logdet` with no regressors, seasons or breaks in X."""
+        """The value that `logdet` would have with no regressors, seasons or breaks in X."""
 
     @abstractmethod
     def mean(self, signal: Name) -> Array:
-        """Its estimate."""
+        """Return the smoothed mean of `signal`, of shape (nobs,)."""
 
     @abstractmethod
     def variance(self, signal: Name) -> Array:
-        """That of its estimate's error."""
+        """Return the variance of the error of `mean`, of shape (nobs,)."""
 
     @property
     @abstractmethod
     def coef_cov(self) -> Array:
-        """Of those in `coef` that are not held."""
+        """The covariance matrix of the entries of `coef` that are not held."""
 
     @property
     @abstractmethod
     def break_variances(self) -> Array:
-        """Of `break_coef`."""
+        """The variance of each entry of `break_coef`."""
 
     @property
     @abstractmethod
     def edf(self) -> float:
-        """The trace of the map from the data to their fit."""
+        """The effective degrees of freedom: the trace of the map from the data to their fit."""
 
     @abstractmethod
     def trend_cov(self, periods: Array) -> Array:
-        """The covariance of the trend's errors with those in `periods`, which make the columns."""
+        """Return the covariance of the trend's errors with those in `periods`, (nobs, len(periods))."""
 
     @abstractmethod
     def filter_weights(self, period: int) -> Array:
-        """The weight of each observation of endog in the trend of `period`."""
+        """Return the weight of each observation of endog in the trend of `period`, of shape (nobs,)."""
 
     @abstractmethod
     def filtered(self) -> Filtered:
-        """The estimates from the data up to each period."""
+        """Return the estimates from the data up to each period."""
 
     @abstractmethod
     def shifts(self) -> Shifts:
-        """The evidence for an outlier or a break in each period."""
+        """Return the evidence for an outlier or a break in each period."""
 
     @abstractmethod
     def draw(self, count: int, rng: np.random.Generator, scale: float, given_data: bool) -> Array:
-        """Columns of draws of endog, with the cycle's standard deviation `scale`.
+        """Return draws of endog, of shape (nobs, count), with the cycle's standard deviation `scale`.
 
         Given the data they hold from the period after the last observation on. Otherwise they start on the
         fitted trend's first polynomial, and have the fitted breaks and regressors.
         """
 
     def surprises(self) -> Array:
-        """Each series' standardised error given the earlier periods, as (period, series); NaN if none."""
+        """Return each series' standardised error given the earlier periods, as (period, series), or NaN."""
         return self.filtered().innovations[:, None]

@@ -1,4 +1,4 @@
-"""The choice of a solver."""
+"""The choice of a solver: the Kalman filter for a system with components, and else that of a basis."""
 
 from __future__ import annotations
 
@@ -17,12 +17,12 @@ from .system import System
 
 
 def solve(system: System, compact: bool = False) -> Solution:
-    """For `compact`, see `StateSpace.of`."""
+    """Return the solution of a system. For `compact`, see `StateSpace.of`."""
     return ComponentSolution(system) if system.components else BasisSolution(system, compact)
 
 
 def respond(system: System, blocks: Iterable[Array]) -> Iterator[Array]:
-    """The linear part of the trend, for the columns of each block as endog."""
+    """Return the linear part of the trend, for the columns of each block, (nobs, n), as endog."""
     if not system.components:
         return smoother.respond(system.less_held(), blocks)
     solution = ComponentSolution(system)
@@ -30,13 +30,22 @@ def respond(system: System, blocks: Iterable[Array]) -> Iterator[Array]:
 
 
 def likelihood_of(system: System, full: bool = False) -> Callable[[Array, Array], Sums]:
-    """A function from multiples of the penalty, and rows of partial autocorrelations, to their `Sums`.
+    """Return a function from multiples of the penalty, and rows of partial autocorrelations, to `Sums`.
 
-    Any other parameters of the components stay as they are.
+    Those are of the restricted likelihood, or for a basis of the `full` one. Any other parameters of the
+    components stay as they are.
     """
-    return partial(_sums_of_components, system) if system.components else Likelihood(system, full)
+    if system.components:
+        return partial(_sums_of_components, system)
+    return Likelihood(system, full)
 
 
 def _sums_of_components(system: System, multiples: Array, pacfs: Array) -> Sums:
-    systems = (system.at(multiple * system.penalty, pacf) for multiple, pacf in zip(multiples, pacfs))
-    return Sums(*np.transpose([(each.rss, each.logdet) for each in map(ComponentSolution, systems)]))
+    """Return the sums at each multiple of the penalty with its row of `pacfs`, from a solution of each."""
+    rss = np.empty(len(multiples))
+    logdet = np.empty(len(multiples))
+    for n, (multiple, pacf) in enumerate(zip(multiples, pacfs)):
+        solution = ComponentSolution(system.at(multiple * system.penalty, pacf))
+        rss[n] = solution.rss
+        logdet[n] = solution.logdet
+    return Sums(rss, logdet)

@@ -67,6 +67,7 @@ def everything():
     return np.concatenate([np.ravel(part) for part in parts])
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(not engine.COMPILED, reason="the whole suite is running uncompiled")
 @pytest.mark.filterwarnings("ignore::sm_trend.EstimationWarning")
 def test_same_numbers(monkeypatch):

@@ -4,106 +4,153 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import Any
+from enum import Enum, auto
+from typing import NamedTuple
 
 import numpy as np
 
 from ..._typing import Array
-from ..layout import Layout, Name, Values
-from ..system import System
+from ..layout import Coefficient, Layout, Name, Values
+from ..system import NOTHING, System
 from .kalman import KalmanSmoother, Matrices, Signal
 
-STATE, SIGNAL, NOISE = range(3)
+
+class _Kind(Enum):
+    """The field of `Equations` that a term comes from."""
+
+    STATE = auto()
+    SIGNAL = auto()
+    NOISE = auto()
+
+
+class _Term(NamedTuple):
+    """The place of a coefficient in the equations."""
+
+    kind: _Kind
+    left: Name  # The state or the signal that it adds to.
+    right: Name  # The state or the shock that it multiplies, or None for the variance of noise.
 
 
 class Structure:
-    """All that the parameters leave alone, so that a search builds it once.
+    """All of a model's state-space form that the parameters leave alone, so that a search builds it once.
 
     The coefficients of the equations make one table. Its rows are the states and then the signals, and its
     columns are the states, the shocks and last the noise.
+
+    Attributes
+    ----------
+    states, shocks : dict
+        The number of each, by its name.
+    groups : dict
+        The slice of the `n_regressors` columns that each group takes. The `n_starts` free starts come first.
+    observed : list
+        The signal of each of a period's observations.
     """
 
     def __init__(self, system: System) -> None:
-        self.system, spans = system, [each.span(system) for each in system.components]
-        self.layout = layout = Layout(min(each.start for each in spans), max(each.stop for each in spans))
-        for component in system.components:
-            component.lay_out(layout, system)
+        self.system = system
+        self.layout = layout = _layout_of(system)
 
-        terms = list(self._terms(system.all_parameters))
+        # The names in the equations, and the place of each term in the table.
+        terms = list(_terms_of(system))
         sums = [("sum", row) for row, each in enumerate(layout.observations) if each.sums]
-        self.states = _numbered([*(left for kind, left, _, _ in terms if kind == STATE), *sums])
+        self.states = _numbered([*(term.left for term in terms if term.kind is _Kind.STATE), *sums])
         self.shocks = _numbered(list(layout.shocks))
-        self._signals = _numbered([left for kind, left, _, _ in terms if kind != STATE])
+        self._signals = _numbered([term.left for term in terms if term.kind is not _Kind.STATE])
+        self._places = self._places_of(terms)
         size = len(self.states)
-        columns = {**self.states, **{name: size + n for name, n in self.shocks.items()}, None: -1}
-        rows = [
-            self.states[left] if kind == STATE else size + self._signals[left] for kind, left, _, _ in terms
-        ]
-        self._places = np.array(rows), np.array([columns[right] for _, _, right, _ in terms])
-        self._shape = size + len(self._signals), size + len(self.shocks) + 1
+        self._shape = (size + len(self._signals), size + len(self.shocks) + 1)
 
-        widths = dict.fromkeys(layout.starts, 0) | {g: x.shape[1] for (_, g), x in layout.regressors.items()}
-        ends = np.cumsum(list(widths.values()))
-        self.groups = {group: slice(end - width, end) for (group, width), end in zip(widths.items(), ends)}
-        self.n_regressors, self.n_starts = int(ends[-1]), int(ends[len(layout.starts) - 1])
+        self.groups = _groups_of(layout)
+        self.n_regressors = max(columns.stop for columns in self.groups.values())
+        self.n_starts = max((self.groups[group].stop for group in layout.starts), default=self.n_regressors)
 
         self.observed = [each.signal for each in layout.observations]
         self._parts = np.array([self._parts_of(name) for name in self.observed])
         self._fixed = self._without_equations()
 
     def coefficients(self, values: Values, batch: tuple[int, ...] = ()) -> Array:
-        """Those of all terms. With a `batch`, the values are rows of complex numbers, and so are these."""
-        out = np.empty((len(self._places[0]), *batch), complex if batch else float)
-        for n, term in enumerate(self._terms(values)):
-            out[n] = term[-1]
+        """Return the coefficients of all terms at these parameters, of shape (n_terms, *batch).
+
+        With a `batch`, the values are rows of complex numbers, and so are the coefficients.
+        """
+        found: list[Coefficient] = []
+        for component in self.system.components:  # In the order of `_terms_of`.
+            equations = component.equations(values)
+            for right_side in (*equations.states.values(), *equations.signals.values()):
+                found.extend(right_side.values())
+            found.extend(equations.noise.values())
+
+        rows, _ = self._places
+        out = np.empty((len(rows), *batch), complex if batch else float)
+        for n, coefficient in enumerate(found):
+            out[n] = coefficient
         return out
 
     def matrices(self, coefficients: Array) -> Matrices:
-        table, size, fixed = self._table(coefficients), len(self.states), self._fixed
-        observed = self._parts @ table[size:]
+        """Return the state-space model that has these `coefficients`, of shape (n_terms,)."""
+        size = len(self.states)
+        table = self._table(coefficients)
+        observed = self._parts @ table[size:]  # An observation is the sum of the signals that are its parts.
+        noise = observed[:, -1]
         model = Matrices(
-            table[None, :size, :size].copy(),
-            table[:size, size:-1],
-            fixed.shock_variances,
-            fixed.loadings + observed[:, :size],
-            fixed.noise + observed[:, -1],
-            fixed.columns,
+            transition=table[None, :size, :size].copy(),
+            impact=table[:size, size:-1],
+            shock_variances=self._fixed.shock_variances,
+            loadings=self._fixed.loadings + observed[:, :size],
+            noise=self._fixed.noise + noise,
+            columns=self._fixed.columns,
         )
         for row, observation in enumerate(self.layout.observations):
-            model = self._summed(model, row, observed[row, -1]) if observation.sums else model
+            if observation.sums:
+                model = self._summed(model, row, noise[row])
         return model
 
     def score(self, smoother: KalmanSmoother, is_wanted: Array) -> Array:
-        """The derivative of the log-likelihood by each coefficient that is wanted."""
-        size, wanted = len(self.states), self._table(is_wanted)
-        table = smoother.score(np.vstack([wanted[:size], self._parts @ wanted[size:]]) > 0)
-        return np.vstack([table[:size], self._parts.T @ table[size:]])[self._places]
+        """Return the derivative of the log-likelihood by each coefficient that `is_wanted`, (n_terms,)."""
+        size = len(self.states)
+        wanted = self._table(is_wanted)
+        # The smoother's table has rows for the observations, where ours has rows for their parts.
+        by_observation = smoother.score(np.vstack([wanted[:size], self._parts @ wanted[size:]]) > 0)
+        table = np.vstack([by_observation[:size], self._parts.T @ by_observation[size:]])
+        return table[self._places]
 
     def signal(self, name: Name, coefficients: Array) -> tuple[Signal, float]:
-        """With the variance of its noise."""
-        row = self._parts_of(name) @ self._table(coefficients)[len(self.states) :]
+        """Return the signal with this name at these `coefficients`, and the variance of its noise."""
+        size = len(self.states)
+        row = self._parts_of(name) @ self._table(coefficients)[size:]
         signal = self._laid_out(name)
-        return signal._replace(loadings=signal.loadings + row[: len(self.states)]), row[-1]
+        return signal._replace(loadings=signal.loadings + row[:size]), row[-1]
 
-    def _terms(self, values: Values) -> Iterator[tuple[int, Name, Name, Any]]:
-        for component in self.system.components:
-            equations = component.equations(values)
-            for kind, sums in ((STATE, equations.states), (SIGNAL, equations.signals)):
-                yield from ((kind, left, *term) for left, terms in sums.items() for term in terms.items())
-            yield from ((NOISE, signal, None, variance) for signal, variance in equations.noise.items())
+    def _places_of(self, terms: list[_Term]) -> tuple[Array, Array]:
+        """Return the row and the column of each term in the table."""
+        size = len(self.states)
+        shock_columns = {name: size + n for name, n in self.shocks.items()}
+        column_of = {**self.states, **shock_columns, None: -1}
+        rows = [
+            self.states[term.left] if term.kind is _Kind.STATE else size + self._signals[term.left]
+            for term in terms
+        ]
+        return np.array(rows), np.array([column_of[term.right] for term in terms])
 
     def _table(self, coefficients: Array) -> Array:
+        """Return the table with each term's coefficient in its place, and zeros elsewhere."""
         table = np.zeros(self._shape)
         table[self._places] = coefficients
         return table
 
     def _parts_of(self, name: Name) -> Array:
+        """Return 1 for each signal of the table that is a part of this one, and 0 for the others."""
         return np.array([self.layout.is_part(each, name) for each in self._signals], float)
 
     def _laid_out(self, name: Name) -> Signal:
-        layout, count = self.layout, len(self.layout.times)
+        """Return what the layout adds to a signal and its parts: all but the terms of the equations."""
+        layout = self.layout
+        n_times = len(layout.times)
         signal = Signal(
-            np.zeros((count, len(self.states))), np.zeros((count, self.n_regressors)), np.zeros(count)
+            loadings=np.zeros((n_times, len(self.states))),
+            regressors=np.zeros((n_times, self.n_regressors)),
+            known=np.zeros(n_times),
         )
         for (part, state), loadings in layout.loadings.items():
             if layout.is_part(part, name):
@@ -111,33 +158,87 @@ class Structure:
         for (part, group), columns in layout.regressors.items():
             if layout.is_part(part, name):
                 signal.regressors[:, self.groups[group]] += columns
-        signal.known[:] = sum(known for part, known in layout.known.items() if layout.is_part(part, name))
+        for part, known in layout.known.items():
+            if layout.is_part(part, name):
+                signal.known[:] += known
         return signal
 
     def _without_equations(self) -> Matrices:
-        loadings, columns = [], []
-        for observation in self.layout.observations:
+        """Return the part of the model that comes from the layout, which has no transition or impact."""
+        observations = self.layout.observations
+        loadings = []
+        columns = []
+        for observation in observations:
             signal = self._laid_out(observation.signal)
             own = np.column_stack([signal.regressors, -signal.known])
             for places in observation.sums:
                 own[places[-1]] = own[places].sum(axis=0)
             own[:, -1] += observation.values
+            is_observed = observation.variances[:, None] < np.inf
             loadings.append(signal.loadings)
-            columns.append(np.where(observation.variances[:, None] < np.inf, own, 0.0))
-        noise = np.column_stack([each.variances for each in self.layout.observations])
-        shocks, empty = np.column_stack(list(self.layout.shocks.values())), np.zeros(0)
-        return Matrices(empty, empty, shocks, np.stack(loadings, axis=1), noise, np.stack(columns, axis=1))
+            columns.append(np.where(is_observed, own, 0.0))
+        return Matrices(
+            transition=NOTHING,
+            impact=NOTHING,
+            shock_variances=np.column_stack(list(self.layout.shocks.values())),
+            loadings=np.stack(loadings, axis=1),
+            noise=np.column_stack([each.variances for each in observations]),
+            columns=np.stack(columns, axis=1),
+        )
 
     def _summed(self, model: Matrices, row: int, noise: float) -> Matrices:
-        """One more state adds up the signal until the period in which its sum is observed."""
+        """Return the model in which observation `row` is of sums, whose terms each have this `noise`.
+
+        A state adds up the signal until the period in which its sum is observed. The loadings and the noise
+        of `model` are changed in place.
+        """
         state = self.states["sum", row]
-        transition = np.broadcast_to(model.transition, (len(model.noise), *model.transition.shape[1:])).copy()
+        shape = (len(model.noise), *model.transition.shape[1:])
+        transition = np.broadcast_to(model.transition, shape).copy()
         for places in self.layout.observations[row].sums:
-            transition[places[:-1], state] = model.loadings[places[:-1], row]
-            transition[places[0] : places[-1], state, state] = model.loadings[places[-1], row, state] = 1.0
-            model.noise[places[-1], row] += (len(places) - 1) * noise
+            earlier = places[:-1]
+            last = places[-1]
+            transition[earlier, state] = model.loadings[earlier, row]
+            transition[places[0] : last, state, state] = 1.0
+            model.loadings[last, row, state] = 1.0
+            model.noise[last, row] += len(earlier) * noise
         return replace(model, transition=transition)
 
 
+def _layout_of(system: System) -> Layout:
+    """Return the layout of all the components, over every period that one of them spans."""
+    spans = [each.span(system) for each in system.components]
+    layout = Layout(min(span.start for span in spans), max(span.stop for span in spans))
+    for component in system.components:
+        component.lay_out(layout, system)
+    return layout
+
+
+def _terms_of(system: System) -> Iterator[_Term]:
+    """Yield the terms of each component's equations, which are the same at all values of the parameters."""
+    values = system.all_parameters
+    for component in system.components:
+        equations = component.equations(values)
+        for state, right_side in equations.states.items():
+            yield from (_Term(_Kind.STATE, state, name) for name in right_side)
+        for signal, right_side in equations.signals.items():
+            yield from (_Term(_Kind.SIGNAL, signal, name) for name in right_side)
+        yield from (_Term(_Kind.NOISE, signal, None) for signal in equations.noise)
+
+
+def _groups_of(layout: Layout) -> dict[Name, slice]:
+    """Return the columns of each group of regressors, with the free starts first."""
+    widths = dict.fromkeys(layout.starts, 0)
+    for (_, group), columns in layout.regressors.items():
+        widths[group] = columns.shape[1]
+    groups = {}
+    first = 0
+    for group, width in widths.items():
+        groups[group] = slice(first, first + width)
+        first += width
+    return groups
+
+
 def _numbered(names: list[Name]) -> dict[Name, int]:
+    """Return a number for each distinct name, in the order in which they first appear."""
     return {name: n for n, name in enumerate(dict.fromkeys(names))}
