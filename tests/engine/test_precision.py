@@ -16,6 +16,7 @@ from sm_trend.engine.system import EXACT_WEIGHT, SMALLEST_PENALTY, Basis, Restri
 
 @pytest.mark.parametrize("gaps", [False, True])
 @pytest.mark.parametrize("lamb", [0.01, 1600, 1.1e11, 1e14, 1e20])
+@pytest.mark.slow
 def test_error_is_a_billionth_of_the_cycle(lamb, gaps):
     y = random_walk(10_000, gaps)
     exact = exact_trend(y, lamb)
@@ -24,6 +25,7 @@ def test_error_is_a_billionth_of_the_cycle(lamb, gaps):
 
 
 @pytest.mark.parametrize(("order", "lamb"), [(1, 1e9), (3, 1600), (3, 1e16), (4, 1e12), (4, 1e24)])
+@pytest.mark.slow
 def test_every_order_is_as_precise(order, lamb):
     y = random_walk(4000, gaps=True)
     assert relative_error(hp_trend(y, lamb, order=order), y, exact_trend(y, lamb, order)) < 1e-9

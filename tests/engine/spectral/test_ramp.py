@@ -12,6 +12,7 @@ from sm_trend.engine.spectral import ramp as ramp_module
 CUTOFF = 2 * np.pi / 0.196
 
 
+@pytest.mark.slow
 def test_table_1_of_the_hp_paper(gdp):
     fixed, flexible = smt.HPModel(gdp[:100]).fit(), smt.FlexiblePenaltyHP(gdp[:100]).fit()
     assert (flexible.ramp_length, round(flexible.ramp_slope, 1)) == (27, 1294.7)
@@ -29,6 +30,7 @@ def test_table_1_of_the_hp_paper(gdp):
         (3, 18.7e6, 40.6e6, 35, [0.009, 0.886, 6.232, 0.010, 0.552, 4.911]),
     ],
 )
+@pytest.mark.slow
 def test_tables_of_the_spline_paper(gdp, degree, lamb, slope, length, losses):
     model = smt.TPSplineModel(gdp[:140], degree=degree)
     fixed, flexible = (model.fit(cutoff=CUTOFF, method="ideal-gain", ramp=ramp) for ramp in (None, "auto"))
@@ -42,6 +44,7 @@ def test_tables_of_the_spline_paper(gdp, degree, lamb, slope, length, losses):
 
 
 @pytest.mark.parametrize(("nobs", "lamb"), [(30, 5), (40, 60), (24, 1600)])
+@pytest.mark.slow
 def test_the_search_matches_the_literal_one(nobs, lamb):
     least = dense.least_ramp_loss(nobs, lamb)
     assert smt.FlexiblePenaltyHP(np.arange(nobs) ** 2).fit(lamb).loss().sum() <= least + 1e-6
@@ -67,6 +70,7 @@ def test_the_ramp_composes_with_an_estimated_lamb():
     assert res.lamb_conf_int() == plain.lamb_conf_int()
 
 
+@pytest.mark.slow
 def test_a_second_series_reuses_the_ramp_and_so_do_longer_ones(rng):
     first = smt.FlexiblePenaltyHP(rng.standard_normal(3000)).fit(7)
     searches = ramp_module._search.cache_info().misses
@@ -90,6 +94,7 @@ def test_the_ramp_moves_with_the_end_of_each_one_sided_sample(gdp, knots):
         assert found[t - 1] == pytest.approx(peer.trend[-1], abs=1e-8)
 
 
+@pytest.mark.slow
 def test_ideal_penalty_minimises_each_dates_loss(gdp):
     found = smt.HPModel(gdp[:100]).fit().ideal_penalty(CUTOFF)
     for t in (49, 90, 95, 99):
