@@ -1,4 +1,4 @@
-"""The package's warning classes, and the one function that issues them."""
+"""The package's warning classes, the one function that issues them, and how a message writes a number."""
 
 from __future__ import annotations
 
@@ -64,3 +64,9 @@ def collect_warnings() -> Iterator[list[TrendWarning]]:
         yield collected
     finally:
         _collected.reset(token)
+
+
+def figure(value: float, digits: int = 5) -> str:
+    """Write a number with at least `digits` significant digits, in fixed notation while that is short."""
+    is_whole = 10 ** (digits - 1) <= abs(value) < LONGEST_FIXED
+    return f"{value:.0f}" if is_whole else f"{value:.{digits}g}"

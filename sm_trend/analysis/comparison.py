@@ -13,14 +13,14 @@ from statsmodels.iolib.summary import Summary
 from .._arguments import band
 from .._pickling import State, portable
 from .._typing import Array, Data
-from .._warnings import PanelWarning, collect_warnings, warn
+from .._warnings import PanelWarning, collect_warnings, figure, warn
 from ..data.sample import Sample, read_sample
 from ..data.tables import read_series
 from ..estimation.diagnostics import autocorrelations
 from ..filters import beveridge_nelson, bn_filter, hamilton_filter
 from ..graphics.studies import Decompositions, draw_comparison
 from ..results.results import TrendResults
-from ..results.text_tables import Block, TextSummary, figure
+from ..results.text_tables import Block, TextSummary
 from .plausibility import check_trend
 
 if TYPE_CHECKING:

@@ -13,11 +13,11 @@ from .._arguments import integer
 from .._pickling import State, portable
 from .._progress import progress_bar
 from .._typing import Array, Data, FrameLike, SeriesLike
-from .._warnings import EstimationWarning, collect_warnings, warn_once_each
+from .._warnings import EstimationWarning, collect_warnings, figure, warn_once_each
 from ..data.sample import Sample
 from ..graphics.studies import draw_revisions
 from ..models.multivariate import IN_REAL_TIME
-from ..results.text_tables import Block, TextSummary, figure
+from ..results.text_tables import Block, TextSummary
 from .plausibility import check_trend, check_units, log_scales
 from .vintages import History, Vintage, read_history
 

@@ -7,6 +7,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from .._typing import Array
+from .._warnings import figure
 from ..engine.spectral.ramp import LOG_RISE_BOUND
 from ..estimation.basis.uncertainty import at_unit_root
 from ..estimation.checks.degeneracy import LAST_OUTLIER, too_stiff
@@ -19,7 +20,6 @@ from ..estimation.parts.trend import HYSTERESIS
 from ..estimation.prior import typical_weight
 from ..estimation.request import ML, SCHLICHT_ML, Given, Origin
 from ..estimation.specification import Specification
-from .text_tables import figure
 
 MOST_LISTED = 60  # Dates in one note, which then takes about ten lines.
 SIGNIFICANCE = 0.05  # Of the Ljung-Box test, below which a note calls the residuals autocorrelated.

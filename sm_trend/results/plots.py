@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, TypedDict, Unpack
 import numpy as np
 
 from .._typing import Array
+from .._warnings import figure
 from ..estimation.assumptions import Belief
 from ..estimation.basis.criteria import Criterion
 from ..estimation.basis.uncertainty import Profile, criterion_of, posterior_profile
@@ -21,7 +22,6 @@ from ..graphics.checking import Beliefs, Mark, draw_criterion, draw_diagnostics,
 from ..graphics.trend_and_cycle import Components, IndicatorPanel, draw_growth
 from .decomposition import Decomposition
 from .inference import Inference
-from .text_tables import figure
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -7,6 +7,7 @@ import pandas as pd
 from scipy import stats
 from statsmodels.iolib.summary import Summary
 
+from .._warnings import figure
 from ..engine.spectral.ramp import total_losses
 from ..estimation.assumptions import JUDGED, Belief
 from ..estimation.components.posterior import Posterior
@@ -22,7 +23,7 @@ from .curve import break_names
 from .inference import LARGEST_EXPONENT, Inference
 from .linear_filter import cutoff_of
 from .notes import notes
-from .text_tables import Block, Pair, TextSummary, figure
+from .text_tables import Block, Pair, TextSummary
 
 MOST_SHOCKS = 12  # A longer table would bury the rest, so it then has the largest shocks alone.
 MOST_SEASONS = 12  # Months still get a row each, but weeks do not.

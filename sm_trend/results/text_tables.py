@@ -17,7 +17,6 @@ from statsmodels.iolib.summary import Summary
 from statsmodels.iolib.table import Row, SimpleTable
 
 from .._pickling import State, portable
-from ..estimation.checks import figure as figure
 
 Pair: TypeAlias = tuple[str, str]  # A label and its value.
 

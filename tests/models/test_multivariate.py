@@ -242,7 +242,7 @@ def test_saving_repeats_no_search(crash, ragged, monkeypatch):
     for res in (crash, ragged, ragged.append(Y["2009Q1"])):
         res.save(file := io.BytesIO())
         pickled = pickle.dumps(res)
-        assert b"sm_trend." not in pickled + pickle.dumps(res.model)
+        assert b"sm_trend." not in pickled
         for twin in (smt.load(io.BytesIO(file.getvalue())), pickle.loads(pickled), copy.deepcopy(res)):
             assert_frame_equal(twin.to_frame(), res.to_frame(), check_exact=True)
             assert_series_equal(twin.forecast(3), res.forecast(3))

@@ -7,13 +7,13 @@ from dataclasses import replace
 
 import numpy as np
 
+from ..._warnings import figure
 from ...engine.solution import Solution
 from ...engine.solvers import solve
 from ..assumptions import JUDGED, Assumptions, Belief
 from ..fit import Fit
 from ..impacts import cycle_of
 from ..specification import Specification
-from . import figure
 
 # Exact judgement is met if it misses by no more than the sum of these.
 LEVEL_TOLERANCE = 1e-9  # Times the trend's largest value, for rounding.
