@@ -13,6 +13,8 @@ _PACKAGE_FOLDER = os.path.dirname(__file__) + os.sep
 # Within `collect_warnings`, the list to which warnings go in place of being issued.
 _collected: ContextVar[list[TrendWarning] | None] = ContextVar("collected", default=None)
 
+LONGEST_FIXED = 1e8  # A larger number is shorter with an exponent.
+
 
 class TrendWarning(UserWarning):
     """The base class of every warning from sm_trend."""
