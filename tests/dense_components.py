@@ -4,6 +4,8 @@ It takes a fit's published parameters, and of the rest only what the summary rou
 correlations and drifts, and the scales of large shocks.
 """
 
+import itertools
+
 import numpy as np
 from scipy import linalg
 from statsmodels.tsa.arima_process import arma_acovf
@@ -41,7 +43,7 @@ class Dense:
         self.times = np.arange(min(first, 0), max(stop, self.nobs + future))
         self.sample, self.n = slice(-self.times[0], self.nobs - self.times[0]), len(self.times)
         self.width = N_FREE + (self.n + 1) * (
-            10 + 7 * len(spec.indicator_names) + 12 * spec.stochastic_seasonal
+            12 + 9 * len(spec.indicator_names) + 12 * spec.stochastic_seasonal
         )
         self._free, self._used, self.rows = 0, N_FREE, []
         self.signals, self.prior = {}, res._fit.request.prior or smt.Prior()
@@ -137,6 +139,17 @@ class Dense:
         scales = self._along(self.latent.get(name, []), first) - less
         return np.sqrt(variance * scales.clip(0))[:, None] * self._shocks()
 
+    def _transfers(self):
+        """Each period's variance, in ordinary ones: the largest that a judged run gets from then on."""
+        kept = 0.5 ** (4 / self.spec.per_year)
+        after_shocks = self._decaying(kept) @ (16 * (self._along(self.latent.get("shocks", [])) - 1).clip(0))
+        judged = {period - self.times[0] for period, _ in (*self.spec.level, *self.spec.cycle)}
+        variances = np.zeros(self.n)
+        for row in judged:
+            run = itertools.takewhile(judged.__contains__, itertools.count(row))
+            variances[row] = max(after_shocks[later] * kept ** (later - row) for later in run)
+        return (variances - 1).clip(0)
+
     def _decaying(self, factor):
         return np.tril(factor ** np.abs(np.subtract.outer(self.times, self.times)))
 
@@ -162,14 +175,15 @@ class Dense:
         usual = self.latent.get("weight", weights[weights > 0].mean())
         spread = np.where(weights > 0, weights, usual)[:, None] ** -0.5
         ordinary = params["sigma2.cycle"] / arma_acovf([1, *(-np.array(ar))], [1], 1)[0]
-        if spec.indicators:
+        is_sized = "sigma2.noise" in params
+        if is_sized:
             cycle = self._cycle[1:] + np.sqrt(params["sigma2.noise"] * usual) * spread * self._shocks()
             ordinary += params["sigma2.noise"]
         else:
             cycle, ordinary = spread * self._cycle[1:], ordinary / usual
 
         trend, order = (
-            self._steps(params["sigma2.trend"], HYSTERESIS * bool(spec.indicators)),
+            self._steps(params["sigma2.trend"], HYSTERESIS * is_sized),
             spec.shape.get("order", 2),
         )
         if kept := self.prior.growth_persistence:
@@ -187,6 +201,10 @@ class Dense:
         spike, passing = (self._large("shocks", ordinary) for _ in range(2))
         lasting, decay = self._large("shocks", ordinary / 8, less=1), 0.5 ** (1 / spec.per_year)
         trend, cycle = trend + lasting.cumsum(axis=0), cycle + spike + self._decaying(decay) @ passing
+        transfers = np.sqrt(ordinary * self._transfers())[:, None] * self._shocks()
+        trend, cycle = trend - transfers, cycle + transfers
+        if size := self.prior.level_size:
+            trend = trend + self._steps((size * self.latent["scale"]) ** 2 * 4 / spec.per_year, 0).cumsum(0)
         if self.prior.level_share:
             trend = trend + self._steps(
                 (ordinary - params["sigma2.noise"]) * self.prior.level_share**2, 1
@@ -212,6 +230,7 @@ class Dense:
             "cycle": cycle,
         }
         self.signals |= {"endog": fitted + cycle, "temporary": spike + passing, "permanent": lasting}
+        self.signals["transfers"] = transfers
         self.values = {"endog": self._along(sample.timeline.to_periods(sample.endog), fill=np.nan)}
         for row in np.flatnonzero(weights):
             self._observe(
@@ -224,7 +243,13 @@ class Dense:
         hysteresis = (
             HYSTERESIS if self.prior.indicator_hysteresis is None else self.prior.indicator_hysteresis
         )
-        level = self._steps(level_variance, hysteresis * self.latent[f"correlation.{name}"]).cumsum(axis=0)
+        shared = hysteresis * self.latent[f"correlation.{name}"]
+        if self.prior.indicator_trend_persistence:
+            level, own_cycle = self._smooth_and_quick(level_variance * (1 - shared**2), own_variance, ar)
+            level = level + shared * self._steps(level_variance, 1).cumsum(axis=0)
+        else:
+            level = self._steps(level_variance, shared).cumsum(axis=0)
+            own_cycle = self._stationary([ar], own_variance)[0][1:]
         level, drift = level + self._flat(np.ones((self.n, 1))), self.latent.get(f"drift.{name}", 0)
         line = np.arange(self.n)[:, None]
         level = level + (self._flat(line) if drift == np.inf else np.sqrt(drift) * line * self._shocks(1))
@@ -233,12 +258,7 @@ class Dense:
             self.times[~np.isnan(values)][0],
         )
         spike, own = (self._large(f"shocks.{name}", ordinary * share, first) for share in (1, 1 / 5))
-        series = (
-            level
-            + now * self._cycle[1:]
-            + lag * self._cycle[:-1]
-            + self._stationary([ar], own_variance)[0][1:]
-        )
+        series = level + now * self._cycle[1:] + lag * self._cycle[:-1] + own_cycle
         series = series + spike + self._decaying(ar) @ own + self._seasons(f".{name}")
         self.signals |= {f"level.{name}": level, name: series}
         parts = self.spec.indicators.parts_between(name, self.times[0], self.times[-1] + 1)
@@ -249,6 +269,18 @@ class Dense:
             misses = complete[:, ~np.isnan(parts[row])].mean(axis=1) - complete.mean(axis=1)
             variance = noise + np.pi / 2 * np.abs(misses).mean() ** 2
             self._observe(name, series[row], values[row], variance, self.times[row], True)
+
+    def _smooth_and_quick(self, level_variance, own_variance, ar):
+        """A curve whose slope is an AR(1), plus an AR(2); and the AR(1) that makes up the rest."""
+        kept = min(self.prior.indicator_trend_persistence ** (4 / self.spec.per_year), ar * (1 - 1e-6))
+        innovation = own_variance * (1 - ar**2)
+        slope = self._stationary([kept], level_variance * (1 - kept) / (1 + kept))[0][1:]
+        slow_terms = [ar + kept, -ar * kept]
+        slow_innovation = innovation * (ar - kept) * (1 - ar * kept) / ar
+        slow_variance = slow_innovation * arma_acovf([1, *(-np.array(slow_terms))], [1], 1)[0]
+        quick_variance = kept * (level_variance + innovation / ar) / (1 - kept**2)
+        curve = slope.cumsum(axis=0) + self._stationary(slow_terms, slow_variance)[0][1:]
+        return curve, self._stationary([kept], quick_variance)[0][1:]
 
     def _assumptions(self):
         spec, first = self.spec, self.times[0]

@@ -13,6 +13,9 @@ from ..engine.solvers import solve
 from ..engine.spectral.cutoff import frequency_step
 from ..engine.system import System, no_seasons
 from .fit import Fit
+from .parts.component import has_sized_cycle
+from .parts.cycle import UNSHARED_VARIANCE
+from .parts.seasonal import has_drifting_seasons
 
 # An endless future is stood in for by longer and longer ones, until the variance settles.
 SHORTEST_FUTURE = 256  # Periods of the first, which are enough for a conventional λ on quarters.
@@ -86,8 +89,8 @@ class Forecaster:
 
     def _cycle_variance(self, system: System) -> Array | float:
         """Return the variance of endog around its fit in each period, in units of σ²."""
-        if "sigma2.noise" in system.parameters:  # With indicators, the weights do not bear on the cycle.
-            beside_cycle = system.parameters["sigma2.noise"] + system.parameters.get("unshared variance", 0)
+        if has_sized_cycle(system.parameters):  # The weights then bear on the noise alone.
+            beside_cycle = system.parameters["sigma2.noise"] + system.parameters.get(UNSHARED_VARIANCE, 0)
             return 1 + beside_cycle / self.fit.sigma2
         return 1 / np.where(system.weights > 0, system.weights, system.spare_weight)
 
@@ -115,7 +118,7 @@ def revision_variance(fit: Fit) -> Array:
 def _with_seasons_revealed(fit: Fit) -> System:
     """Return the fit's system without a fixed pattern, which an endless future reveals. A drift stays."""
     system = fit.system
-    if "pace" in system.parameters:
+    if has_drifting_seasons(system):
         return system
     return replace(system, exog=system.exog[:, : fit.n_regressors], seasons=no_seasons)
 

@@ -25,20 +25,26 @@ PACF_SLOPES = (0.7, -0.3)
 SIZED_PACFS = (2.0, -0.6)
 SIZED_PACF_SPREAD = 0.3
 
-# The fields that only a model with indicators takes.
-FOR_INDICATORS = (
+# The fields that describe the cycle of output by its size, in any model that takes them.
+FOR_OUTPUT = (
     "cycle_size",
     "cycle_size_spread",
     "unshared_size",
     "level_share",
+    "level_size",
     "growth_persistence",
+)
+# The fields that only a model with indicators takes.
+FOR_INDICATORS = (
     "loading",
     "indicator_trend_size",
     "indicator_trend_size_spread",
     "indicator_own_size",
     "indicator_hysteresis",
+    "indicator_trend_persistence",
 )
-SHARES = ("level_share", "growth_persistence", "indicator_hysteresis")  # They lie between 0 and 1.
+SHARES = ("level_share", "growth_persistence")  # They lie between 0 and 1.
+SHARES_BELOW_ONE = ("indicator_hysteresis", "indicator_trend_persistence")
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -49,8 +55,10 @@ class Prior:
     describes a business cycle. Log λ and the artanh of each partial autocorrelation are independent and
     normal. The summary states the whole prior.
 
-    The fields from `cycle_size` on are for `MultivariateHP`, and `output_gap` sets them all. A size is a
-    standard deviation, as a multiple of that of the series' own HP cycle.
+    The fields from `cycle_size` on describe an output gap, and `output_gap` sets them. A size is a standard
+    deviation, as a multiple of that of the series' own HP cycle. `MultivariateHP` takes them all. `HPModel`
+    with ``ar_order=2`` takes those up to `growth_persistence`, and with any of them it is the same model
+    without indicators.
 
     Parameters
     ----------
@@ -74,6 +82,9 @@ class Prior:
     level_share : float, optional
         The fixed share of each innovation of the AR cycle that also moves the level of the trend, for good.
         That is no part of ``growth``. The default is 0.
+    level_size : float, optional
+        The fixed size of a quarter's shock to the level of the trend alone. That is no part of ``growth``
+        either. By default there is none.
     growth_persistence : float, optional
         The fixed share of its distance from its long-run mean that the trend's growth keeps from one quarter
         to the next. The default is 1, a random walk.
@@ -81,13 +92,17 @@ class Prior:
         The centre of each indicator's loading on the cycle, as a multiple of its correlation with output in
         the HP cycles. The default is 1.
     indicator_trend_size, indicator_trend_size_spread : float, optional
-        The centre of the size of a quarter's shock to an indicator's trend, and the standard deviation of its
-        log. Smaller ones give a smoother natural rate. The defaults are 0.22 and 0.5.
+        The centre of the size of a quarter's shock to an indicator's level, and the standard deviation of its
+        log. Smaller ones give a flatter natural rate. The defaults are 0.22 and 0.5.
     indicator_own_size : float, optional
         The centre of the size of an indicator's own cycle. The default is 0.47.
     indicator_hysteresis : float, optional
         The fixed correlation of the cycle's innovations with the shocks to the trend of an indicator that
         moves one for one with output. The default is 0.25.
+    indicator_trend_persistence : float, optional
+        Above 0, an indicator's trend is a smooth curve, which also takes the slow part of its own cycle. Its
+        slope keeps about this share from one quarter to the next. That changes neither the likelihood nor
+        the cycle. The default is 0, which leaves a random walk.
 
     See Also
     --------
@@ -109,12 +124,14 @@ class Prior:
     cycle_size_spread: float | None = None
     unshared_size: float | None = None
     level_share: float | None = None
+    level_size: float | None = None
     growth_persistence: float | None = None
     loading: float | None = None
     indicator_trend_size: float | None = None
     indicator_trend_size_spread: float | None = None
     indicator_own_size: float | None = None
     indicator_hysteresis: float | None = None
+    indicator_trend_persistence: float | None = None
 
     def __post_init__(self) -> None:
         if self.lamb is not None and self.cutoff is not None:
@@ -126,16 +143,22 @@ class Prior:
             "pacf": tuple(_correlation(each) for each in pacf),
             "pacf_spread": tuple(_positive(each, "pacf_spread") for each in spreads),
         }
-        for name in ("lamb", "lamb_spread", *FOR_INDICATORS):
+        for name in ("lamb", "lamb_spread", *FOR_OUTPUT, *FOR_INDICATORS):
             value = getattr(self, name)
-            is_switched_off = name == "unshared_size" and value == 0
+            is_switched_off = name in ("unshared_size", "level_size") and value == 0
             if value is not None and not is_switched_off:
-                checked[name] = _share(value, name) if name in SHARES else _positive(value, name)
+                read = _share if name in (*SHARES, *SHARES_BELOW_ONE) else _positive
+                checked[name] = read(value, name)
         vars(self).update(checked)
 
     def __repr__(self) -> str:
         given = ((field.name, getattr(self, field.name)) for field in fields(self))
         return f"Prior({', '.join(f'{name}={value!r}' for name, value in given if value not in (None, ()))})"
+
+
+def sizes_the_cycle(prior: Prior | None) -> bool:
+    """Whether a prior describes the cycle of output by its size, which calls for a model of components."""
+    return prior is not None and any(getattr(prior, name, None) is not None for name in FOR_OUTPUT)
 
 
 def complete_prior(
@@ -144,11 +167,12 @@ def complete_prior(
     """Fill in what `prior` leaves out. Without `with_lamb` it is a prior for the AR terms alone."""
     order = len(system.pacf)
     _check_suits(prior, order, with_lamb, has_indicators)
+    is_sized = has_indicators or sizes_the_cycle(prior)
     speed = per_year / 4  # The number of periods in a quarter.
     # Months tell no more about a business cycle than quarters do, but their likelihood has three times the
     # say. So their prior is narrower.
-    narrowing = 2 if speed >= 3 and not has_indicators else 1
-    if has_indicators:
+    narrowing = 2 if speed >= 3 and not is_sized else 1
+    if is_sized:
         centres = np.tanh(np.add(SIZED_PACFS, np.multiply(PACF_SLOPES, np.log(speed))))
         spreads = [SIZED_PACF_SPREAD] * 2
     else:
@@ -162,7 +186,7 @@ def complete_prior(
     )
     if not with_lamb:
         return prior
-    lamb = prior.lamb or _centre_of_lamb(prior, system, per_year, has_indicators)
+    lamb = prior.lamb or _centre_of_lamb(prior, system, per_year, is_sized)
     spread = prior.lamb_spread or LAMB_SPREAD * lamb_elasticity(system.basis) / 4 / narrowing
     return replace(prior, lamb=lamb, cutoff=None, lamb_spread=spread)
 
@@ -235,7 +259,7 @@ def _positive(value: float, name: str) -> float:
 
 
 def _share(value: float, name: str) -> float:
-    if number(value, f"The prior's {name}") > 1 or (value == 1 and name == "indicator_hysteresis"):
+    if number(value, f"The prior's {name}") > 1 or (value == 1 and name in SHARES_BELOW_ONE):
         raise ValueError(f"The prior's {name} must lie between 0 and 1, not {value}.")
     return float(value)
 

@@ -24,6 +24,9 @@ from .parts.shocks import Shocks
 from .request import ASSUMED_PER_YEAR
 
 BREAKS = ("level_breaks", "slope_breaks")  # The keywords, and the fields, that hold breaks.
+# A sized cycle is a business cycle, which sparser data cannot show and denser data hide in noise.
+FEWEST_PER_YEAR = 1
+MOST_PER_YEAR = 52
 DISCONTINUED_YEARS = 2  # An indicator that ends this long before endog is not expected to resume.
 
 
@@ -50,6 +53,7 @@ class Specification:
     seasonal: Seasonal = field(default_factory=Seasonal)
     stochastic_seasonal: bool = False
     robust: bool = False
+    is_sized: bool = False  # Whether a prior gives the cycle a size, as it always does with indicators.
     indicators: Indicators | None = None
     formula: Formula | None = None  # Its right side is any indicators, and else the regressors.
     first_row: int = 0  # The rows before it inform the results, which do not show them.
@@ -131,9 +135,10 @@ class Specification:
             if self.stochastic_seasonal:
                 n_terms = self.seasonal.design(0).shape[1]
                 others.append(SeasonalDrift(n_terms, name))
-        if not others:
+        is_sized = self.is_sized or bool(self.indicators)
+        if not others and not is_sized:
             return ()
-        return assemble(basis.degree + 1, self.ar_order, *others, has_indicators=bool(self.indicators))
+        return assemble(basis.degree + 1, self.ar_order, *others, is_sized=is_sized)
 
     def _indicator(self, name: str) -> Indicator:
         """Return an indicator's component, from its first value to its last.
@@ -190,6 +195,12 @@ class Specification:
     def per_year(self) -> float:
         """The number of periods in a year. Data without a frequency count as quarters."""
         return self.sample.timeline.calendar.per_year or ASSUMED_PER_YEAR
+
+    @property
+    def can_be_sized(self) -> bool:
+        """Whether this is the HP trend with an AR(2) cycle, at a frequency that shows a business cycle."""
+        is_hp_proper = self.is_hp and self.shape.get("order", 2) == 2
+        return is_hp_proper and self.ar_order == 2 and FEWEST_PER_YEAR <= self.per_year <= MOST_PER_YEAR
 
     @property
     def exog_formula(self) -> Formula | None:
@@ -263,10 +274,8 @@ class Specification:
         if not len(periods):
             raise ValueError("No knot of the fit lies in the new sample. Pass refit=True and knots=.")
         grid = (first + shift, spacing) if keeps_knots and first + shift <= nobs - 1 else None
-        return {
-            "shape": {**self.shape, "knots": periods + 1},
-            "knot_grid": grid,
-        }  # The keyword counts from 1.
+        knots = periods + 1  # The keyword counts from 1.
+        return {"shape": {**self.shape, "knots": knots}, "knot_grid": grid}
 
 
 @dataclass(frozen=True, eq=False)

@@ -36,7 +36,7 @@ from ..engine.system import Basis
 from ..estimation.checks.series import fit_warnings, other_units
 from ..estimation.fit import Fit, Search
 from ..estimation.kinds import kind_of
-from ..estimation.prior import Prior
+from ..estimation.prior import Prior, sizes_the_cycle
 from ..estimation.request import GCV, MAP, ML, REML, Estimate, Method, Request
 from ..estimation.specification import Specification, Update
 from ..results.results import Results, TrendResults
@@ -48,7 +48,7 @@ from .new_data import by_period, updated
 from .statsmodels_api import INHERITED, DataHolder, ParametricLikelihood
 
 # A model's own state, as against what a caller has set on it. Neither a pickle nor an update carries these.
-OWN_ATTRIBUTES = ("_spec", "_search", "_latest", *INHERITED)
+OWN_ATTRIBUTES = ("_spec", "_search", "_latent", *INHERITED)
 SHARED_BY_COPIES = ("_spec", "_search")  # They never change.
 
 
@@ -127,22 +127,42 @@ class TrendModel(ParametricLikelihood, DataHolder):
         prior: Prior | None = None,
     ) -> Results:
         """Do the work of every subclass's ``fit``, and return an instance of its `_results_class`."""
-        search = self._search  # Faults of the data come before those of the arguments.
-        request = read_request(self._spec, self._methods, lamb, method, cutoff, ramp, prior)
+        model = self._under(prior)
+        search = model._search  # Faults of the data come before those of the arguments.
+        request = read_request(model._spec, self._methods, lamb, method, cutoff, ramp, prior)
         estimate = search(request)
-        results = self._results(request, estimate)
-        return self._checked(results)
+        results = model._results(request, estimate)
+        return results.model._checked(results)
+
+    def _under(self, prior: Prior | None) -> Self:
+        """Return this model, or a copy with other components if the prior sizes a cycle that had no size."""
+        spec = self._spec
+        is_sized = sizes_the_cycle(prior) and not spec.indicators
+        if is_sized == spec.is_sized:
+            return self
+        if is_sized and not spec.can_be_sized:
+            raise ValueError(
+                "The prior's sizes and shares describe an output gap, so they need HPModel with ar_order=2 "
+                "and order=2, or MultivariateHP, on annual to weekly data. Use that, or drop them."
+            )
+        return self._with_spec(replace(spec, is_sized=is_sized))
 
     def _results(self, request: Request, estimate: Estimate) -> Results:
         """Solve the model at an estimate, and return the results."""
-        system = self._spec.system
-        fit_class = kind_of(system)
-        return self._results_of(fit_class(system, self._spec.assumptions, request, estimate))
+        model = self._under(request.prior)
+        spec = model._spec
+        fit_class = kind_of(spec.system)
+        return model._results_of(fit_class(spec.system, spec.assumptions, request, estimate))
 
     def _results_of(self, fit: Fit) -> Results:
-        """Return the results of a fit, which becomes the model's latest."""
-        self._latest = fit.estimate
-        return self._results_class(self, self._spec, fit, self._refit)
+        """Return the results of a fit, with a model whose `loglike` is that fit's.
+
+        That is this model, unless it already has other values for what `params` lacks.
+        """
+        latent = fit.estimate.parameters
+        model = self if self._latent in (None, latent) else self._with_spec(self._spec)
+        model._latent = latent
+        return self._results_class(model, self._spec, fit, model._refit)
 
     def _checked(self, results: Results, first_new: int | None = None) -> Results:
         """Give the warnings about results, and return them. The periods from `first_new` on are new."""
@@ -188,6 +208,12 @@ class TrendModel(ParametricLikelihood, DataHolder):
         model.__dict__.update(_of_the_caller(attributes))
         return model
 
+    def _with_spec(self, spec: Specification) -> Self:
+        """Return a copy of this model that has this specification, and has not been fitted."""
+        model = self._copy_without_init(vars(self))
+        model._spec = spec
+        return model
+
     def __deepcopy__(self, memo: dict[int, object]) -> Self:
         copy = object.__new__(type(self))
         memo[id(self)] = copy
@@ -200,6 +226,7 @@ class TrendModel(ParametricLikelihood, DataHolder):
         saved = describe_model(self._spec)
         formula = self._spec.formula
         saved["formula"] = tuple(formula._state().values()) if formula else None
+        saved["latent"] = self._latent
         return {"model": type(self), "saved": saved, "attributes": _of_the_caller(vars(self))}
 
     @staticmethod
@@ -210,6 +237,7 @@ class TrendModel(ParametricLikelihood, DataHolder):
             blank = model._blank(restore_sample(saved))
             spec = read_keywords(blank, saved["options"], model._read_shape)
         restored._spec = replace(spec, **restore_fields(saved))
+        restored._latent = saved.get("latent")
         if restored._spec.formula:
             restored.formula = restored._spec.formula.text
         return restored
@@ -220,7 +248,7 @@ class TrendModel(ParametricLikelihood, DataHolder):
         model = cls._from_state(cls, saved, {})
         request, estimate = restore_fit(saved["fit"], model._spec.per_year)
         results = model._results(request, estimate)
-        model._spec = replace(model._spec, long_call="")  # It describes this fit alone.
+        results.model._spec = replace(results.model._spec, long_call="")  # It describes this fit alone.
         return results
 
     # Formulas.

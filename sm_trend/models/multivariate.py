@@ -16,16 +16,13 @@ from ..data.sample import read_sample
 from ..estimation.components.posterior import LAMB_RANGE
 from ..estimation.prior import Prior
 from ..estimation.request import MAP, Method
-from ..estimation.specification import Specification
+from ..estimation.specification import FEWEST_PER_YEAR, MOST_PER_YEAR, Specification
 from ..results.with_indicators import MultivariateResults
 from .dated import ForecastsLike, JudgementLike
 from .fit_arguments import periods_a_year
 from .hp import HPBase
 from .seasons import SeasonalLike
 
-# The prior describes a business cycle, which sparser data cannot show and denser data hide in noise.
-FEWEST_PER_YEAR = 1
-MOST_PER_YEAR = 52
 # True while `revisions` asks for real-time estimates.
 IN_REAL_TIME: ContextVar[bool] = ContextVar("in real time", default=False)
 LOOKS_AHEAD = (

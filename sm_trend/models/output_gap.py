@@ -11,7 +11,7 @@ import numpy as np
 
 from .._typing import Data
 from .._warnings import EstimationWarning, warn
-from ..estimation.prior import Prior
+from ..estimation.prior import FOR_INDICATORS, Prior
 from ..estimation.specification import Specification
 from ..results.results import TrendResults
 from ..results.with_indicators import MultivariateResults
@@ -21,19 +21,29 @@ from .multivariate import MultivariateHP
 UNLOGGED = (
     "endog seems to be a level, so the gap is in its units, and not in percent. Pass 100 * np.log(endog)."
 )
-QUARTERLY_LAMB = 400.0
-PRIOR = Prior(
-    cycle_size=1.35,
+# The priors, with λ for quarters. docs/mathematics.md says what each figure is.
+WITH_INDICATORS = Prior(
+    lamb=400,
+    cycle_size=1.25,
     cycle_size_spread=0.15,
     unshared_size=1.2,
-    level_share=0.6,
+    level_share=0.5,
+    level_size=0.3,
     growth_persistence=0.95,
     loading=1.8,
-    indicator_trend_size=0.3,
+    indicator_trend_size=0.35,
     indicator_trend_size_spread=0.25,
     indicator_own_size=1.65,
     indicator_hysteresis=0.0,
+    indicator_trend_persistence=0.8,
 )
+# Output alone says less about the size of its cycle, and has less of it that is not the business cycle.
+ALONE = replace(
+    WITH_INDICATORS, cycle_size=1.5, cycle_size_spread=0.1, unshared_size=1.1, **dict.fromkeys(FOR_INDICATORS)
+)
+LONGEST_WRITTEN = 200  # Characters of an argument in the printed call.
+FASTEST_GROWTH = 30  # In percent. No economy grows faster in its typical year.
+SLOWEST_GROWTH = 0.007  # A level moves by a larger share of itself in a year, and a log by a smaller.
 
 
 @overload
@@ -49,9 +59,11 @@ def output_gap(
 ) -> TrendResults | MultivariateResults:
     """Estimate the output gap in the way that we recommend.
 
-    Without indicators this is ``HPModel(endog, ar_order=2, robust=True).fit(method="map")``. With them it is
-    `MultivariateHP` with ``robust=True``, under a `Prior` that gives the gap about the size of official
-    estimates and keeps the natural rate smooth.
+    It is one model, with or without indicators: a trend whose growth returns to its mean, an AR(2) cycle
+    that leaves lasting marks on it, and large shocks. A `Prior` gives the gap about the size of official
+    estimates, and makes the natural rate a smooth curve. The model is a `MultivariateHP`, or without
+    indicators an `HPModel`. Another `order` or `ar_order`, or data that are not annual to weekly, get
+    `HPModel`'s own prior.
 
     The choice may improve from release to release. The summary prints the long call that it stands for, and
     the numbers of that call do not change.
@@ -95,16 +107,18 @@ def output_gap(
             f"output_gap() chooses {chosen[0]} itself. To set it, change fit() in the long call that the "
             "summary prints."
         )
-    keywords = {**({"ar_order": 2} if indicators is None else {}), "robust": True, **kwargs}
-    written = "".join(f", {name}={_written(name, value)}" for name, value in keywords.items())
-    model: Any
+    model: HPModel | MultivariateHP
     if indicators is None:
-        model, prior = HPModel(endog, **keywords), None
-        call = f'HPModel(endog{written}).fit(method="map")'
+        keywords = {"ar_order": 2, "robust": True, **kwargs}
+        model = HPModel(endog, **keywords)
+        prior = _at_frequency(ALONE, model._spec) if model._spec.can_be_sized else None
+        arguments = f'method="map", prior={prior}' if prior else 'method="map"'
+        call = f"HPModel(endog, {_written(keywords)}).fit({arguments})"
     else:
+        keywords = {"robust": True, **kwargs}
         model = MultivariateHP(endog, indicators, **keywords)
-        prior = replace(PRIOR, lamb=QUARTERLY_LAMB * (model._spec.per_year / 4) ** 3)
-        call = f"MultivariateHP(endog, indicators{written}).fit(prior={prior})"
+        prior = _at_frequency(WITH_INDICATORS, model._spec)
+        call = f"MultivariateHP(endog, indicators, {_written(keywords)}).fit(prior={prior})"
     results = model.fit(method="map", prior=prior)
     results._spec = replace(results._spec, long_call=call)  # Not the model's, whose other fits differ.
     if _is_unlogged(results._spec):
@@ -112,16 +126,26 @@ def output_gap(
     return results
 
 
+def _at_frequency(prior: Prior, spec: Specification) -> Prior:
+    """The prior with its λ moved from quarters to the periods of the data."""
+    assert prior.lamb is not None
+    return replace(prior, lamb=prior.lamb * (spec.per_year / 4) ** 3)
+
+
 def _is_unlogged(spec: Specification) -> bool:
-    """No economy grows by 30% in its typical year, and 100 times its log does not grow by half."""
-    values, year = spec.sample.timeline.to_periods(spec.sample.endog), round(spec.per_year)
+    """Whether endog mostly moves as a level does: by many points a year, and by a share of itself."""
+    values = spec.sample.timeline.to_periods(spec.sample.endog)
+    year = max(round(spec.per_year), 1)
     changes = np.abs(values[year:] - values[:-year])
-    return bool(
-        np.nanmax(values) > 1.5 * np.nanmin(values) > 0 and (changes > 30).sum() > (changes < 30).sum()
-    )
+    least = np.maximum(FASTEST_GROWTH, SLOWEST_GROWTH * values[year:])
+    return bool(np.nanmin(values) > 0 and (changes > least).sum() > (changes < least).sum())
 
 
-def _written(name: str, value: object) -> str:
-    """The value as it appears in the printed call. Long data appear as the keyword's name."""
-    text = repr(value)
-    return text if len(text) <= 200 and "\n" not in text and not re.search(r"array|np\.", text) else name
+def _written(keywords: Mapping[str, object]) -> str:
+    """The keywords as they appear in the printed call. Long data appear as the keyword's name."""
+    parts = []
+    for name, value in keywords.items():
+        text = repr(value)
+        is_short = len(text) <= LONGEST_WRITTEN and "\n" not in text and not re.search(r"array|np\.", text)
+        parts.append(f"{name}={text if is_short else name}")
+    return ", ".join(parts)

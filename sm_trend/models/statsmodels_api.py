@@ -17,9 +17,10 @@ from statsmodels.tsa.base.tsa_model import TimeSeriesModel
 from .._typing import Array, Float64Array
 from .._warnings import collect_warnings
 from ..engine.autoregression import innovation_share, partial_autocorrelations
+from ..engine.layout import Values
 from ..engine.system import SMALLEST_PENALTY
 from ..estimation.kinds import kind_of
-from ..estimation.parts.component import components_of
+from ..estimation.parts.component import SCALE, components_of
 from ..estimation.request import REML, Estimate, Held, Request
 from ..estimation.specification import Specification
 from ..results.results import Results
@@ -110,15 +111,17 @@ class ParametricLikelihood:
     """
 
     _spec: Specification
-    _latest: Estimate | None = None  # That of the latest fit, for the parameters that `params` lacks.
+    # What `params` lacks, such as the scales of large shocks. It is set once, by the model's first fit.
+    _latent: Values | None = None
     fit: Callable[..., Results]
 
     def loglike(self, params: ArrayLike) -> float:
         """The restricted log-likelihood of all series, with one λ for all knots and without the prior.
 
         At the `params` of a fit it is that fit's ``llf``, unless the fit used ``"ml"``, a ramp or a λ for
-        each knot. Large shocks and the indicators' drifts are those of the model's latest fit, and a model
-        that needs them is fitted first if it has none.
+        each knot. A model never changes its answer. What `params` lacks, such as large shocks and the
+        constants of a prior, is that of its first fit, or of ``fit(method="map")`` if it is asked before
+        any. A later fit that differs in those has a copy of the model as its ``model``.
 
         Parameters
         ----------
@@ -208,18 +211,18 @@ class ParametricLikelihood:
         has_unit_root = any(abs(params[f"ar.L1.{name}"]) >= 1 for name in spec.indicator_names)
         if not sigma2_cycle or has_unit_root:
             return None
-        parameters = {**self._latest_estimate().parameters, **params}
+        parameters = {**self._latent_values(), **params}
         for component in components_of(spec.system):
             parameters.update(component.recover(params))
         return replace(estimate, parameters=parameters)
 
-    def _latest_estimate(self) -> Estimate:
-        """Return the estimate of the model's latest fit, after a silent fit if it has none."""
-        if self._latest is None:
+    def _latent_values(self) -> Values:
+        """Return what `params` lacks, after a silent fit if the model has had none."""
+        if self._latent is None:
             with collect_warnings():
                 self.fit(method="map")
-        assert self._latest is not None
-        return self._latest
+        assert self._latent is not None
+        return self._latent
 
     def _steps(self, values: Array, share: float) -> Array:
         """Return a step for each parameter, as a `share` of the range over which the likelihood bends."""
@@ -231,7 +234,7 @@ class ParametricLikelihood:
         for lag in range(1, spec.ar_order + 1):  # That of an AR term shrinks towards a unit root.
             ranges[f"ar.L{lag}"] = innovation_share(np.array(estimate.pacf))
         for name in spec.indicator_names:
-            usual_loading = estimate.parameters[f"scale.{name}"] / estimate.parameters["scale"]
+            usual_loading = estimate.parameters[f"{SCALE}.{name}"] / estimate.parameters[SCALE]
             ranges[f"loading.{name}"] = usual_loading
             ranges[f"loading.L1.{name}"] = usual_loading
             ranges[f"ar.L1.{name}"] = 1 - ranges[f"ar.L1.{name}"] ** 2

@@ -31,7 +31,7 @@ from ..estimation.basis.fit import BasisFit
 from ..estimation.basis.maxima import best_maxima, scan_grid
 from ..estimation.basis.search import estimate_parameters
 from ..estimation.checks.degeneracy import degeneracy_warnings
-from ..estimation.checks.series import lasting_jumps
+from ..estimation.checks.jumps import lasting_jumps
 from ..estimation.fit import Fit
 from ..estimation.request import REML, Estimate, Request
 from ..models.fit_arguments import read_request

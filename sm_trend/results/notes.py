@@ -14,6 +14,7 @@ from ..estimation.checks.degeneracy import LAST_OUTLIER, too_stiff
 from ..estimation.checks.series import fit_warnings, holds_seasons, seasons_in_cycle, surprise
 from ..estimation.diagnostics import Diagnostics
 from ..estimation.fit import Fit
+from ..estimation.parts.cycle import is_sized
 from ..estimation.parts.indicator import indicators_of
 from ..estimation.parts.shocks import large_periods
 from ..estimation.parts.trend import HYSTERESIS
@@ -41,6 +42,7 @@ def notes(spec: Specification, fit: Fit, tests: Diagnostics, is_flat: bool) -> l
         *_on_the_residuals(spec, fit, tests),
         *_on_the_ramp(fit),
         *_on_the_terms(spec, fit),
+        *_on_the_sizes(fit),
         *_on_the_indicators(spec, fit),
         *_on_the_method(fit),
     ]
@@ -92,7 +94,7 @@ def _on_the_residuals(spec: Specification, fit: Fit, tests: Diagnostics) -> Iter
     if holds_seasons(spec, fit):
         yield seasons_in_cycle(spec)
     elif is_autocorrelated and fit.estimate.pacf:
-        remedy = "" if spec.indicators else " Try a higher ar_order."
+        remedy = "" if is_sized(fit.system) else " Try a higher ar_order."
         yield f"The residuals are autocorrelated, so the bands may be too narrow.{remedy}"
     elif is_autocorrelated:
         where = " in HPModel" if spec.name == "FlexiblePenaltyHP" else ""
@@ -125,11 +127,15 @@ def _on_the_indicators(spec: Specification, fit: Fit) -> Iterator[str]:
         yield "Indicators go on after endog. They inform the trend and the forecasts, but not one_sided()."
     if not spec.sample.timeline.calendar.per_year:
         yield "The data have no known frequency, so the prior is that for quarterly data."
-    yield (
-        "The prior measures each series in the spread of its HP cycle. The shocks to the cycle and to trend "
-        f"growth have a correlation of {HYSTERESIS}. The likelihood is that of all series, so it cannot "
-        "compare different indicators or outliers."
-    )
+    yield "The likelihood is that of all series, so it cannot compare different indicators or outliers."
+
+
+def _on_the_sizes(fit: Fit) -> Iterator[str]:
+    if is_sized(fit.system):
+        yield (
+            "The prior measures each series in the spread of its HP cycle. The shocks to the cycle and to "
+            f"trend growth have a correlation of {HYSTERESIS}."
+        )
 
 
 def _on_the_ramp(fit: Fit) -> Iterator[str]:
@@ -168,7 +174,7 @@ def _on_the_terms(spec: Specification, fit: Fit) -> Iterator[str]:
             f"different regressors, breaks or seasons.{remedy}"
         )
     unit = typical_weight(system)
-    if unit != 1 and not spec.indicators:
+    if unit != 1 and not is_sized(system):
         yield (
             f"λ is in the units of the weights, whose median is {figure(unit, 4)}: it smooths as "
             f"{figure(fit.estimate.lamb / unit, 4)} does with weights of 1."

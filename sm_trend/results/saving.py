@@ -36,6 +36,7 @@ FIELDS = (
     "outliers",
     "stochastic_seasonal",
     "robust",
+    "is_sized",
     "long_call",
 )
 AR_ORDER_WITH_INDICATORS = 2  # Such a model always has an AR(2) cycle, so older files do not say so.

@@ -130,7 +130,8 @@ def test_shocks(case):
     close(res.shocks["temporary"], temporary[res.shocks.index])
     close(res.shocks["permanent"].reindex(res.trend.index, fill_value=0), permanent)
     if not dense.prior.level_share:
-        close((res.trend.diff() - res.growth)[1:], permanent[1:])
+        transfers = dense.moments("transfers")[0][dense.sample]
+        close((res.trend.diff() - res.growth)[1:], permanent[1:] - np.diff(transfers))
 
 
 def test_the_likelihood(case):

@@ -291,3 +291,63 @@ def test_saving_and_pickling_change_nothing(case, tmp_path):
     ):
         assert_allclose(case.numbers(twin), expected, rtol=0, atol=1e-9)
         assert_allclose([twin.llf, *twin.bse], [case.later.llf, *case.later.bse], rtol=1e-9)
+
+
+def economy(seed, crash=0.0):
+    """Output and unemployment of an economy with a size and a length of its own, and perhaps a crash."""
+    rng = np.random.default_rng([29, seed])
+    nobs = int(rng.integers(60, 130))
+    y, u, _ = simulate(nobs, seed)
+    dates = pd.period_range(end="2023Q4", periods=nobs, freq="Q")
+    y = pd.Series(rng.uniform(0.6, 2) * y, dates)
+    y["2020Q1":] -= crash * np.append([0.2, 1], 0.4 * 0.7 ** np.arange(14))
+    return y, pd.Series(u[:, 0], dates, name="u")
+
+
+def with_last_moved(series, by):
+    return series + by * (series.index == series.index[-1])
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("has_indicator", [False, True])
+@pytest.mark.parametrize("seed", range(4))
+def test_lower_output_lowers_the_latest_gap(seed, has_indicator):
+    y, u = economy(seed)
+    moves = (2, 0.5, 0, -0.5, -1.5, -4, -10)
+    gaps = [
+        smt.output_gap(with_last_moved(y, by), u if has_indicator else None).cycle.iloc[-1] for by in moves
+    ]
+    assert (np.diff(gaps) < 0).all()
+    assert gaps[0] - gaps[-1] < 1.05 * (moves[0] - moves[-1])
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_higher_unemployment_does_not_raise_the_latest_gap(seed):
+    """One quarter of it says little, and two years say more."""
+    y, u = economy(seed)
+    gap = smt.output_gap(y, u).cycle.iloc[-1]
+    assert smt.output_gap(y, with_last_moved(u, 0.2)).cycle.iloc[-1] < gap + 0.02
+    assert smt.output_gap(y, u + 0.1 * (np.arange(len(u)) - len(u) + 9).clip(0)).cycle.iloc[-1] < gap
+
+
+@pytest.mark.parametrize("has_indicator", [False, True])
+@pytest.mark.parametrize("seed", range(3))
+def test_judgement_on_a_crisis_has_a_bounded_reach(seed, has_indicator):
+    y, u = economy(seed, crash=18)
+    u = u if has_indicator else None
+    free = smt.output_gap(y, u)
+    flat = dict.fromkeys(y["2020"].index, free.cycle["2020"].mean() / 2)
+    told = smt.output_gap(y, u, cycle=flat)
+    moved = (told.cycle - free.cycle).abs()
+    assert_allclose(told.cycle["2020"], list(flat.values()), atol=1e-6)
+    assert moved["2020"].max() > 8
+    assert max(moved[:"2018"].max(), moved["2022":].max()) < 1
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_judgement_on_an_ordinary_date_moves_no_other_by_more(seed):
+    y, u = economy(seed)
+    free = smt.output_gap(y, u)
+    moved = smt.output_gap(y, u, cycle={"2015Q1": free.cycle["2015Q1"] + 1}).cycle - free.cycle
+    assert moved["2015Q1"] == pytest.approx(1)
+    assert 0.8 < moved["2015Q2"] <= moved.abs().max() < 1.1

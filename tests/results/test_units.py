@@ -32,7 +32,7 @@ def test_information_criteria_and_wald_tests(fit):
 
 
 def latest_gap(slope):
-    return smt.MultivariateHP(Y, U + slope * np.arange(60)).fit().cycle.iloc[-1]
+    return smt.MultivariateHP(Y, 1000 + U + slope * np.arange(60)).fit().cycle.iloc[-1]
 
 
 @pytest.mark.filterwarnings("ignore:The data leave open")
@@ -49,3 +49,8 @@ def test_a_doubtful_drift_that_matters_is_told():
     move = float(re.search(r"moves by (.*):", str(caught[0].message))[1])
     assert gap + move == pytest.approx(latest_gap(5), abs=0.1)
     assert latest_gap(-np.polyfit(np.arange(60), U, 1)[0]) == pytest.approx(gap + move, abs=0.5)
+
+
+def test_a_rate_is_not_told_to_lose_its_line(recwarn):
+    smt.MultivariateHP(Y, U + 0.112 * np.arange(60)).fit()
+    assert not recwarn

@@ -29,6 +29,12 @@ NEAR = 2  # Such a value counts as right if it comes this near.
 # Bands may be too narrow, so a level may miss by the cycle's spread too, and growth by a tenth of it.
 GROWTH_SHARE_OF_VARIANCE = 0.01
 
+# Judgement is expected to move the dates near it. It spills if it moves one by much more.
+HALF_LIFE = 5  # Years over which its effect is expected to halve.
+GROWTH_YEARS = 2  # A change in growth is expected to add up over about so many.
+OVERSHOOT = 1.4  # Times the expected effect.
+NOTICEABLE = 2  # Standard errors. A smaller move, or one below the cycle's typical size, does no harm.
+
 HINTS = {
     "level": "It is the level of the trend, in the units of the data. For a closed gap, pass "
     "cycle={date: 0} to HPModel or MultivariateHP.",
@@ -63,6 +69,8 @@ def far_assumptions(spec: Specification, fit: Fit) -> Iterator[str]:
     changes = np.diff(fit.trend)
     slack = max(fit.sigma2 / longer.spare_weight, np.median(np.square(changes - np.median(changes))))
     faults = [_far_judgement(spec, fit, keyword, data_alone, slack) for keyword in JUDGED]
+    if not any(faults):
+        faults.append(_spill(spec, fit))
     faults.append(_far_forecast(spec, fit, data_alone))
     yield from filter(None, faults)
 
@@ -92,6 +100,42 @@ def _far_judgement(spec: Specification, fit: Fit, keyword: str, data_alone: Solu
                 f"{HINTS[keyword]}"
             )
     return ""
+
+
+def _spill(spec: Specification, fit: Fit) -> str:
+    """Say if several judgements together move another date far more than any of them moves its own."""
+    if len(fit.restrictions) < 2:
+        return ""
+    judged = fit.solution
+    free = fit.assuming(replace(fit.assumptions, judgement=())).solution_up_to(judged.system.nobs)
+    signals = {"fitted", *(each.signal for each in fit.restrictions)}
+    moves = {signal: np.nan_to_num(judged.mean(signal) - free.mean(signal)) for signal in signals}
+
+    periods = np.arange(fit.nobs)
+    expected = np.zeros(fit.nobs)
+    for each in fit.restrictions:
+        own = abs(moves["fitted"][each.period])
+        if each.signal == "growth":
+            own += GROWTH_YEARS * spec.per_year * abs(moves["growth"][each.period])
+        elif each.signal == "cycle":
+            own += abs(moves["cycle"][each.period])
+        fading = 0.5 ** (np.abs(periods - each.period) / (HALF_LIFE * spec.per_year))
+        expected = np.maximum(expected, own * fading)
+    noticeable = np.maximum(
+        NOTICEABLE * np.sqrt(fit.sigma2 * free.variance("fitted")[: fit.nobs]),
+        np.median(np.abs(fit.system.values - free.mean("fitted")[: fit.nobs])[fit.system.weights > 0]),
+    )
+    sizes = np.abs(moves["fitted"][: fit.nobs])
+    is_far = sizes > np.maximum(OVERSHOOT * expected, noticeable)
+    if not is_far.any():
+        return ""
+    period = int(np.argmax(np.where(is_far, sizes, 0.0)))
+    return (
+        f"The judgement moves the cycle at {spec.sample.timeline.name(period)} by "
+        f"{-moves['fitted'][period]:+.3g}, which is far more than it asks for near that date. Together its "
+        "values set a slope or a bend that the trend must follow. Judge fewer dates, or the mean of a year, "
+        "or give each a standard error with Judgement(value, se)."
+    )
 
 
 def _far_forecast(spec: Specification, fit: Fit, data_alone: Solution) -> str:

@@ -16,15 +16,18 @@ from ...engine.solvers import solve
 from ...engine.spectral.harmonics import has_seasons
 from ..diagnostics import autocorrelations
 from ..fit import Fit
-from ..parts.shocks import shocks_of
+from ..parts.component import SCALE
+from ..parts.shocks import scales_name, shocks_of
 from ..specification import Specification
-from .degeneracy import MONTHLY, degeneracy_warnings
+from .degeneracy import degeneracy_warnings
 from .judgement import check_judgement, far_assumptions
+from .jumps import MAD_TO_DEVIATION, lasting_jumps, median, robust_spread
 
 COMPONENT_MODELS = "HPModel", "MultivariateHP"  # Those that take robust= and stochastic_seasonal=.
 EXTREME = 5  # Standard deviations of a prediction error. A normal one exceeds it once in two million.
 ABSURD = 100  # The spread of a large shock, in ordinary ones. Those of 2020 stayed below it.
 UNIT_FACTOR = 8  # Data that move this many times more, or less, than the fitted ones are in other units.
+SUDDEN = 8  # Ordinary changes. Outside a crisis or a new base, no cycle moves so far in a period.
 ROUNDING = 1e-9  # A movement below this share of the largest is none.
 
 # A fit with indicators has found no business cycle if its level is vague, or its cycle is noise.
@@ -33,16 +36,10 @@ NOISY_CORRELATION = 0.25  # A business cycle has a far higher autocorrelation at
 QUARTERLY = 4  # if there are at least so many periods a year,
 DENSE_SHARE = 0.8  # and more than this share of them is observed.
 
-# Lasting jumps. A fall needs more evidence than a rise, since recessions are falls.
-RISE_SIZE = 4  # In robust standard deviations of the series' changes.
-FALL_SIZE = 8
-RISE_ISOLATION = 3  # In times the largest other change nearby.
-FALL_ISOLATION = 4
-IN_CYCLE = 3  # Standard deviations that the cycle must take of it, or else it does no harm.
-NEARBY_YEARS = 2  # To each side. A recession has begun to turn by then.
-FEWEST_NEARBY = 4  # Periods to each side, for data so sparse that those years hold fewer.
-FEWEST_PERIODS = 12  # A shorter series says too little of its usual changes.
-MAD_TO_DEVIATION = 1.4826  # A normal's standard deviation over its median absolute deviation.
+# A robust trend is adrift if it misses a noisy series.
+NOISE_RATIO = 1.5  # Of a year's change over a period's. It is 1 for noise, and 2 for a quarterly random walk.
+ADRIFT_YEARS = 2  # The last ones, over which the miss is taken.
+ADRIFT = 0.7  # The miss, in changes over a period. This is one standard deviation of the noise.
 
 RUN_OF_OUTLIERS = (
     'The latest cycle rests on a run of outliers at the end of the sample. outliers="auto" decides '
@@ -72,7 +69,7 @@ def _of_the_estimate(spec: Specification, fit: Fit) -> Iterator[str]:
     seasons_matter = fit.request.method or fit.estimate.pacf or spec.seasonal or spec.robust
     if seasons_matter and holds_seasons(spec, fit):
         yield seasons_in_cycle(spec)
-    elif spec.indicators:
+    elif spec.indicators or spec.is_sized:
         yield _no_business_cycle(spec, fit)
     else:
         yield from map(str, degeneracy_warnings(fit, fit.nobs, spec.sample.timeline.calendar.per_year))
@@ -89,7 +86,8 @@ def _of_the_latest(spec: Specification, fit: Fit, first_new: int | None) -> Iter
         yield surprise(spec, fit, range(nobs, len(fit.surprises)), "the latest gap")
     elif first_new is not None:
         yield surprise(spec, fit, range(first_new, nobs))
-    yield _absurd_shock(spec, fit) or _lasting_jump(spec, fit)
+    yield _absurd_shock(spec, fit) or _lasting_jump(spec, fit) or _other_base(spec, fit, first_new)
+    yield _trend_adrift(spec, fit)
     if spec.ends_on_an_outlier and nobs - 2 in spec.outliers:
         yield RUN_OF_OUTLIERS
 
@@ -122,7 +120,7 @@ def _no_business_cycle(spec: Specification, fit: Fit) -> str:
     if spec.robust:  # After a large shock the level is rightly in doubt, and the cycle rightly jagged.
         return ""
     observed = spec.system.weights > 0
-    if observed[-1] and fit.variance("fitted")[-1] > (VAGUE_LEVEL * fit.estimate.parameters["scale"]) ** 2:
+    if observed[-1] and fit.variance("fitted")[-1] > (VAGUE_LEVEL * fit.estimate.parameters[SCALE]) ** 2:
         return (
             f"The level of the trend is poorly determined: its last standard error is over {VAGUE_LEVEL} "
             "times the spread of the HP cycle. Look for a break in the data, or use a longer sample or a "
@@ -172,7 +170,7 @@ def _remedy_for_surprise(spec: Specification, fit: Fit, period: int) -> str:
 
 
 def _absurd_shock(spec: Specification, fit: Fit) -> str:
-    """Say if a robust fit has a shock that is too large to be anything but a misprint."""
+    """Say if a robust fit has a shock that can only be a misprint, or has no ordinary shocks at all."""
     if not spec.robust:
         return ""
     for shocks in shocks_of(fit.system):
@@ -185,7 +183,59 @@ def _absurd_shock(spec: Specification, fit: Fit) -> str:
                 f"{ABSURD} times an ordinary one, which is more than a crisis. Check the value and its "
                 "units, and replace a misprint with NaN. If the series mostly stands still, use robust=False."
             )
+    if spec.is_sized and not median(np.abs(np.diff(fit.system.values[fit.system.weights > 0]))):
+        return "endog mostly stands still, so it has no business cycle. Use HPModel(endog).fit()."
     return ""
+
+
+def _other_base(spec: Specification, fit: Fit, first_new: int | None) -> str:
+    """Say if a robust fit takes a huge move of the last year, or of the new periods, for cycle.
+
+    No boom comes so fast. A crash may, so a fall is only questioned where it has just been appended.
+    """
+    if not spec.robust:
+        return ""
+    seen = np.flatnonzero(fit.system.weights > 0)
+    cycle = fit.cycle[seen]
+    ordinary = robust_spread(np.diff(fit.trend[seen] + cycle))
+    first_appended = fit.nobs if first_new is None else first_new
+    first_recent = min(fit.nobs - round(spec.per_year), first_appended)
+    for row in np.flatnonzero(seen[1:] >= first_recent) + 1:
+        move = cycle[row] - cycle[row - 1]
+        is_questioned = move > 0 or seen[row] >= first_appended
+        is_no_rebound = abs(cycle[row]) > abs(move) / 2
+        if is_questioned and is_no_rebound and abs(move) > SUDDEN * ordinary > 0:
+            return (
+                f"At {spec.sample.timeline.name(seen[row])} endog moves by {abs(move) / ordinary:.0f} times "
+                f"its ordinary change, which the fit takes for a {'boom' if move > 0 else 'crash'}: the "
+                f"cycle there is {cycle[row]:+.3g}. Check that the value is on the base of the earlier ones. "
+                "After a new base year, pass the whole new series, to a new fit or to apply()."
+            )
+    return ""
+
+
+def _trend_adrift(spec: Specification, fit: Fit) -> str:
+    """Say if a robust trend ends far from a series that is mostly noise about a level.
+
+    Output may stay below its potential for years. Such a series has no business cycle, so it is the large
+    shocks, or a prior made for output, that have led its trend away.
+    """
+    year = round(spec.per_year)
+    if not spec.robust or not spec.ar_order or year < QUARTERLY or fit.nobs < 2 * ADRIFT_YEARS * year:
+        return ""
+    cycle = np.where(fit.system.weights > 0, fit.cycle, np.nan)
+    series = fit.trend + cycle
+    yearly_changes = series[year:] - series[:-year]
+    ordinary = robust_spread(np.diff(series))
+    is_noise = median(np.abs(yearly_changes)) * MAD_TO_DEVIATION < NOISE_RATIO * ordinary
+    miss = median(cycle[-ADRIFT_YEARS * year :])
+    if not (is_noise and abs(miss) > ADRIFT * ordinary):
+        return ""
+    return (
+        f"In the last {ADRIFT_YEARS} years the trend lies {abs(miss):.3g} {'below' if miss > 0 else 'above'} "
+        "the data. The series is mostly noise, and has no business cycle that could explain this. Use "
+        "HPModel(endog).fit(), whose cycle is white noise, and name extreme dates in outliers=."
+    )
 
 
 def break_statistics(spec: Specification, fit: Fit) -> Array:
@@ -197,7 +247,7 @@ def break_statistics(spec: Specification, fit: Fit) -> Array:
     score, information = shifts.score, shifts.information
     has_found_outliers = spec.outliers_searched and len(spec.set_aside) > 0
     if spec.robust or has_found_outliers:
-        bare = fit.system.having({"shocks": []})
+        bare = fit.system.having({scales_name(): []})
         if has_found_outliers:
             whole = replace(spec, outliers=()).system
             bare = replace(bare, values=whole.values, weights=whole.weights, components=whole.components)
@@ -207,9 +257,6 @@ def break_statistics(spec: Specification, fit: Fit) -> Array:
         information[breaks] = unhidden.information[breaks]
     variance = fit.sigma2 * information
     return score / np.sqrt(np.where(variance > 0, variance, np.nan))
-
-
-# Lasting jumps in the level, which a smooth trend leaves in the cycle.
 
 
 def _lasting_jump(spec: Specification, fit: Fit) -> str:
@@ -229,60 +276,6 @@ def _lasting_jump(spec: Specification, fit: Fit) -> str:
         f"endog jumps at {date} and stays there, and the fit leaves that in the cycle. If it is a "
         f"change of definition or of level, and no boom or slump, pass level_breaks={as_argument}{where}."
     )
-
-
-def lasting_jumps(series: Array, cycles: Array, per_year: float | None) -> dict[int, int]:
-    """Map each row of `series` that has a lasting jump to the period of its largest.
-
-    The series are net of seasons and regressors, and `cycles` has a row for each.
-    """
-    if not per_year or per_year > MONTHLY or series.shape[1] < FEWEST_PERIODS:
-        return {}
-    reach = max(round(NEARBY_YEARS * per_year), FEWEST_NEARBY)
-    changes = np.diff(series)
-    growth = _medians(changes)
-    changes = changes - growth
-    spreads = MAD_TO_DEVIATION * _medians(np.abs(changes))
-    is_large = (changes > RISE_SIZE * spreads) | (changes < -FALL_SIZE * spreads)
-    rows, columns = np.nonzero(is_large & (spreads > 0))
-    sizes = changes[rows, columns]
-
-    found = {}
-    for each in np.argsort(np.abs(sizes)):  # From the smallest, so that a row's largest stays.
-        row = int(rows[each])
-        period = int(columns[each]) + 1
-        size = sizes[each]
-        nearby = np.arange(max(period - reach, 0), min(period + reach + 1, series.shape[1]))
-        level = series[row, nearby] - growth[row] * nearby
-        in_cycle = np.sign(size) * (cycles[row, period] - cycles[row, period - 1])
-        is_lasting = _is_lasting(size, level[nearby < period], level[nearby >= period], reach)
-        if is_lasting and in_cycle > IN_CYCLE * spreads[row, 0]:
-            found[row] = period
-    return found
-
-
-def _is_lasting(size: float, before: Array, after: Array, reach: int) -> bool:
-    """Tell whether a jump of this size stands alone, and parts the levels `before` it from those `after`.
-
-    A rise must have held for a period, and a fall for all of `reach`, so a crash is never one.
-    """
-    is_fall = size < 0
-    must_hold = reach if is_fall else 1
-    if len(before) <= 1 or len(after) <= must_hold:
-        return False
-    largest_other = np.nanmax(np.abs([0, *np.diff(before), *np.diff(after)]))
-    stands_alone = abs(size) > (FALL_ISOLATION if is_fall else RISE_ISOLATION) * largest_other
-    lower, upper = (after, before) if is_fall else (before, after)
-    return bool(stands_alone and np.nanmin(upper) - np.nanmax(lower) > abs(size) / 2)
-
-
-def _medians(rows: Array) -> Array:
-    """Return the median of each row as a column, ignoring NaN. numpy's own takes ten times as long."""
-    ordered = np.sort(rows)
-    counts = np.count_nonzero(~np.isnan(rows), axis=1)[:, None]
-    lower = np.take_along_axis(ordered, (counts - 1) // 2, 1)
-    upper = np.take_along_axis(ordered, counts // 2, 1)
-    return (lower + upper) / 2
 
 
 # New data in other units.

@@ -16,7 +16,7 @@ from ..assumptions import Assumptions
 from ..fit import Fit, Search, normal_quantiles
 from ..parts import param_names, reported
 from ..parts.observations import Forecasts
-from ..parts.shocks import shocks_of
+from ..parts.shocks import shocks_of, with_transfers
 from ..request import MAP, REML, Estimate, Held, Request
 from .pilot import run_pilot
 from .posterior import COMPLEX_STEP, Posterior, rises
@@ -110,6 +110,10 @@ class ComponentFit(Fit):
             system = cls(model, assumptions, request, calm).unheld.system
             estimate = replace(estimate, parameters=with_scales(system).parameters)
         return cls(model, assumptions, request, estimate)
+
+    def judged(self, system: System, nobs: int = 0, lamb: float | None = None) -> System:
+        system = super().judged(system, nobs, lamb)
+        return with_transfers(system) if self.restrictions else system
 
     def _with_forecasts(self, system: System, forecasts: Forecasts) -> System:
         return super()._with_forecasts(system, forecasts).having(self._later_scales)

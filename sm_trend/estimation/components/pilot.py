@@ -1,4 +1,4 @@
-"""A first look at output and its indicators through the plain HP filter.
+"""A first look at output and any indicators through the plain HP filter.
 
 It gives each series a scale and each indicator a sign, so that one prior serves all units. It also finds the
 series that the model cannot use.
@@ -20,6 +20,7 @@ from ...engine.spectral.cutoff import conventional_lamb
 from ...engine.spectral.harmonics import has_seasons
 from ...engine.system import NOTHING, Basis, System
 from ..parts.component import SCALE, TYPICAL_WEIGHT
+from ..parts.cycle import is_sized
 from ..parts.indicator import Indicator, indicators_of
 from ..parts.shocks import shocks_of
 from ..prior import typical_weight
@@ -27,7 +28,7 @@ from ..prior import typical_weight
 # What an indicator must share with output.
 FEWEST_VALUES = 8
 FEWEST_YEARS = 2
-LEAST_EVIDENCE = 2.5  # The z-statistic below which a correlation with output may be chance.
+LEAST_EVIDENCE = 2.0  # The z-statistic below which a correlation with output may be chance.
 CLIP = 2.5  # Standard deviations, beyond which a crisis does not add to the scale.
 CLIPPING_ROUNDS = 20  # The clipped spread has settled by then.
 MISPRINT = 50  # A value so many typical changes from its neighbours is no crisis.
@@ -49,7 +50,7 @@ def run_pilot(system: System, per_year: float) -> Pilot:
     """Measure each series by its HP cycle, and refuse or describe those that the model cannot use."""
     values = {TYPICAL_WEIGHT: typical_weight(system)}
     indicators = indicators_of(system)
-    if not indicators:
+    if not is_sized(system):
         return Pilot(values)
     fewest = max(FEWEST_VALUES, FEWEST_YEARS * per_year)
     cycles = _hp_cycles(system, per_year, fewest + system.seasons(0).shape[1])
@@ -63,8 +64,8 @@ def run_pilot(system: System, per_year: float) -> Pilot:
         if _evidence(output, cycle, per_year) < LEAST_EVIDENCE:
             weak.append(
                 f"{_title(indicator)} says little or nothing about the cycle: its HP cycle has a correlation "
-                f"of {correlation:.2f} with that of endog, which may be chance. Drop it, or use a longer "
-                "sample."
+                f"of {correlation:.2f} with that of endog, which may be chance. The gap then rests "
+                "mostly on endog. Check the series and its dates, and use a longer sample if you have one."
             )
         if has_seasons(cycle, per_year):
             seasonal.append(

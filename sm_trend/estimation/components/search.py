@@ -15,7 +15,7 @@ from ...engine.system import System
 from ..basis.criteria import detrended
 from ..basis.search import estimate_parameters
 from ..parts.component import SCALE, components_of, has_sized_cycle
-from ..parts.indicator import indicators_of
+from ..parts.indicator import Indicator, indicators_of
 from ..parts.shocks import shocks_of
 from ..prior import Prior
 from ..request import MAP, Estimate, Given, Request
@@ -28,6 +28,7 @@ DOUBTFUL_DRIFT = 2.0  # From here on it is tried.
 DRIFT_RANGE = (4.0, 5.0)  # Over this range it grows to its full size, so that nothing jumps.
 PLAIN_DRIFT = 15.0  # From here on it is plain before any search, which saves one.
 SHORT_YEARS = (15, 25)  # In a short series the range is higher by 1: unemployment can fall for a decade.
+RATE_RANGE = 1.25  # The highest value of a rate is this many times its lowest, or more. A log's is not.
 TELLING_DRIFT = 1.5  # A doubtful one is told if it moves the latest cycle by so many spreads of the HP cycle.
 
 # The tolerances of the searches, as the rise of the log posterior that a further step may still promise.
@@ -47,13 +48,16 @@ NO_MODE = (
 
 def estimate_components(system: System, pilot: Pilot, request: Request) -> Estimate:
     """Find the posterior mode. `system` has a unit penalty, and zeros for its AR terms."""
+    prior = request.prior or Prior()
     system = system.having(pilot.values)
     for component in components_of(system):
-        system = system.having(component.constants(request.prior or Prior(), pilot.values, request.per_year))
+        system = system.having(component.constants(prior, pilot.values, request.per_year))
     start = _start(system, request)
     with progress_bar("Posterior mode", None, "evaluations") as bar:
         mode, warnings = _with_drifts(start, request, bar)
     system = mode.system
+    for component in components_of(system):
+        system = system.having(component.late_constants(prior, request.per_year))
     lamb = request.rule.lamb if isinstance(request.rule, Given) else float(system.penalty[0])
     return Estimate(
         lamb,
@@ -67,7 +71,7 @@ def estimate_components(system: System, pilot: Pilot, request: Request) -> Estim
 def _start(system: System, request: Request) -> System:
     """The system at the centre of the prior, or without one at the estimates of the plain model."""
     rule, prior = request.rule, request.prior
-    if not detrended(system)[1]:
+    if not detrended(system).scale:
         raise ValueError(
             "endog lies exactly on the unpenalised part of the trend, so it has no cycle to model."
         )
@@ -132,8 +136,15 @@ def _with_drifts(start: System, request: Request, bar: Progress) -> tuple[Mode, 
     if shares.any() or plain.any():
         first = start if shocks_of(start) else trial.system  # Large shocks depend on where their turns begin.
         found = _climb(_drifting(first, chosen), request, bar, fine, trial.cov)
-    doubtful = [each.name for each, is_cut in zip(indicators, chosen < tried) if is_cut]
+    is_cut = chosen < tried
+    doubtful = [each.name for each, cut in zip(indicators, is_cut) if cut and not _is_a_rate(each)]
     return found, _drift_in_doubt(found.system, trial.system, doubtful) if doubtful else []
+
+
+def _is_a_rate(indicator: Indicator) -> bool:
+    """Whether it looks like a share in percent or as a fraction, which cannot keep growing or falling."""
+    values = indicator.values[indicator.variances < np.inf]
+    return bool(RATE_RANGE * values.min() < values.max() <= 100 and values.min() > 0)
 
 
 def _drifting(system: System, variances: Array) -> System:
@@ -148,7 +159,8 @@ def _drift_in_doubt(system: System, with_drifts: System, names: list[str]) -> li
         return []
     return [
         f"The data leave open whether {' or '.join(map(repr, names))} grows or falls steadily. If it does, "
-        f"the latest cycle moves by {latest - other:+.2g}: subtract its straight line first."
+        f"the latest cycle moves by {latest - other:+.2g}: subtract its straight line first. A rate that "
+        "has bounds, such as unemployment, is right as it is."
     ]
 
 

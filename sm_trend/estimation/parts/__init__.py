@@ -8,11 +8,12 @@ from .observations import Endog, Regression, Restrictions
 from .trend import HYSTERESIS, Trend
 
 
-def assemble(
-    order: int, ar_order: int, *others: Component, has_indicators: bool = False
-) -> tuple[Component, ...]:
-    """Put a trend, a cycle and regressors together with other components. Endog is observed after those."""
-    if has_indicators:
+def assemble(order: int, ar_order: int, *others: Component, is_sized: bool = False) -> tuple[Component, ...]:
+    """Put a trend, a cycle and regressors together with other components. Endog is observed after those.
+
+    A cycle that `is_sized` by the prior, as any with indicators is, has noise beside it and moves the trend.
+    """
+    if is_sized:
         core = Trend(order, HYSTERESIS), Cycle(ar_order, is_sized=True), Noise()
         return *core, Regression(), *others, Endog(), Restrictions()
     return Trend(order), Cycle(ar_order), Regression(), *others, Endog(), Restrictions()

@@ -85,6 +85,10 @@ class Component:
         """Return what the prior fixes, to be kept among the values."""
         return {}
 
+    def late_constants(self, prior: Prior, per_year: float) -> Values:
+        """Return the constants that change no likelihood. They join the values after the search."""
+        return {}
+
     def report(self, values: Values) -> Values:
         """Return those of its entries of `params` that differ from the values of the same name."""
         return {}

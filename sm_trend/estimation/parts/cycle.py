@@ -129,3 +129,8 @@ def _weights(layout: Layout, system: System) -> Array:
     """The weight of each period of the layout, with the usual one where there is no observation."""
     weights = layout.along(system.weights)
     return np.where(weights > 0, weights, system.spare_weight)
+
+
+def is_sized(system: System) -> bool:
+    """Whether the prior gives this model's cycle a size."""
+    return any(isinstance(each, Cycle) and each.is_sized for each in system.components)

@@ -4,6 +4,10 @@
 
 The level is a random walk, perhaps with a drift, and `own` is an AR(1). The pilot gives the prior its units
 and its sign. The figures are for quarters: other frequencies get the same series, sampled at their own pace.
+
+The indicator's trend is its level, unless the prior asks for a smooth one. Then ``level + own`` is written as
+a smooth curve plus a quick AR(1), which together have the same law, and the curve is the trend. So neither
+the likelihood nor the cycle changes.
 """
 
 from __future__ import annotations
@@ -29,7 +33,11 @@ OWN_VARIANCE = Normal(-1.5, 0.7)
 OWN_PERSISTENCE = Normal(1.5, 0.4)  # Of the artanh of its AR term, which is then about 0.9.
 NOISE_VARIANCE = Normal(-4.5, 1.0)
 
-INDICATOR_HYSTERESIS = "indicator hysteresis"  # The name of that constant among the values.
+HAIR = 1e-6  # It keeps a root of 0 away from the derivatives.
+
+# The names of its constants among the values.
+INDICATOR_HYSTERESIS = "indicator hysteresis"
+SLOPE_KEPT = "indicator trend persistence"
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,6 +89,9 @@ class Indicator(Component):
         layout.within[self.level] = self.signal
         layout.shocks |= {(kind, name): layout.after_start for kind in ("level shock", "own shock")}
         layout.shocks["own start", name] = layout.at_start
+        if system.parameters.get(SLOPE_KEPT):
+            layout.shocks["quick shock", name] = layout.after_start
+            layout.shocks |= {(kind, name): layout.at_start for kind in ("quick start", "departure start")}
         layout.starts.append(self.level)
         layout.regressors[self.level, self.level] = np.ones((len(times), 1))
         layout.regressors[self.signal, ("seasons", name)] = system.seasons(times[-1] + 1, times[0])
@@ -93,36 +104,84 @@ class Indicator(Component):
         layout.observations.append(Observation(self.signal, values, variances))
 
     def equations(self, values: Values) -> Equations:
-        states = self._level_equations(values) | self._own_equation(values)
+        now, before = self._loadings(values)
+        cyclical: Terms = {lagged(0): now, lagged(1): before}
+        states = {self.level: self._level_terms(values), self.own: self._own_terms(values)}
+        signals: dict[Name, Terms] = {self.level: {self.level: 1}, self.signal: {self.own: 1, **cyclical}}
+        if values.get(SLOPE_KEPT) and np.min(np.real(values[self.key("ar.L1")])) > 0:
+            states |= self._smooth_trend(values)
+            signals[self.level][self._departure] = 1
+            signals[self.signal][self._quick] = 1
         if 0 < self._drift_variance(values) < np.inf:
             states[self.level][self.drift] = 1
             states[self.drift] = {self.drift: 1, ("drift start", self.name): 1}
-        now, before = self._loadings(values)
-        signals: dict[Name, Terms] = {
-            self.level: {self.level: 1},
-            self.signal: {self.own: 1, lagged(0): now, lagged(1): before},
-        }
         return Equations(states, signals, {self.signal: values[self.key("sigma2.noise")]})
 
-    def _level_equations(self, values: Values) -> dict[Name, Terms]:
+    def _level_terms(self, values: Values) -> Terms:
         """The level is a random walk, whose shocks are correlated with those of the cycle."""
         spread = np.sqrt(values[self.key("sigma2.level")])
         shared = values.get(INDICATOR_HYSTERESIS, HYSTERESIS) * values[self.key("correlation")]
-        shocks: Terms = {
+        return {
+            self.level: 1,
             ("level shock", self.name): spread * np.sqrt(1 - shared**2),
             "cycle shock": spread * shared,
         }
-        return {self.level: {self.level: 1, **shocks}}
 
-    def _own_equation(self, values: Values) -> dict[Name, Terms]:
+    def _own_terms(self, values: Values) -> Terms:
         """Its own cycle is an AR(1) with a stationary start."""
         ar = values[self.key("ar.L1")]
         spread = np.sqrt(values[self.key("sigma2.own")])
-        shocks: Terms = {
+        return {
+            self.own: ar,
             ("own shock", self.name): spread * np.sqrt(1 - ar * ar),
             ("own start", self.name): spread,
         }
-        return {self.own: {self.own: ar, **shocks}}
+
+    def _smooth_trend(self, values: Values) -> dict[Name, Terms]:
+        """The states that take the place of the ordinary shocks to `own`, as in docs/mathematics.md.
+
+        The trend is the level plus a `departure`, which undoes most of each of the level's shocks at first,
+        and follows a `slow` twin of the own cycle. What is left is `quick`. `own` keeps only large shocks.
+        """
+        name = self.name
+        level_shock, own_shock, own_start = ("level shock", name), ("own shock", name), ("own start", name)
+        slow = ("slow", name)
+        own = self._own_terms(values)
+        ar = own[self.own]
+        # An own cycle that is quicker than the curve has no slow part to give it.
+        kept = values[SLOPE_KEPT] if np.min(np.real(ar)) > values[SLOPE_KEPT] else ar * (1 - HAIR)
+        pull = np.sqrt((ar - kept) * (1 - ar * kept) / ar)
+        step = self._level_terms(values)[level_shock]
+        quick_spread = np.sqrt(kept * (step**2 + own[own_shock] ** 2 / ar))
+
+        # At the start, the departure is its regression on the slow cycle plus an independent rest.
+        regression = pull / (1 - ar * kept)
+        rest = kept * np.sqrt((step**2 + (regression * own[own_shock]) ** 2) / (1 - kept**2))
+        return {
+            self.own: {self.own: ar},
+            slow: {slow: ar, own_shock: own[own_shock], own_start: own[own_start]},
+            self._departure: {
+                self._departure: kept,
+                slow: pull * ar,
+                own_shock: pull * own[own_shock],
+                level_shock: -kept * step,
+                own_start: regression * own[own_start],
+                ("departure start", name): rest,
+            },
+            self._quick: {
+                self._quick: kept,
+                ("quick shock", name): quick_spread,
+                ("quick start", name): quick_spread / np.sqrt(1 - kept**2),
+            },
+        }
+
+    @property
+    def _departure(self) -> Name:
+        return "departure", self.name
+
+    @property
+    def _quick(self) -> Name:
+        return "quick", self.name
 
     def _loadings(self, values: Values) -> tuple[Coefficient, Coefficient]:
         """Its loadings on the cycle and on the cycle's lag."""
@@ -161,6 +220,10 @@ class Indicator(Component):
         if prior.indicator_hysteresis is None:
             return {}
         return {INDICATOR_HYSTERESIS: prior.indicator_hysteresis}
+
+    def late_constants(self, prior: Prior, per_year: float) -> Values:
+        quarterly = prior.indicator_trend_persistence
+        return {SLOPE_KEPT: quarterly ** (4 / per_year)} if quarterly else {}
 
     def report(self, values: Values) -> Values:
         now, before = self._loadings(values)

@@ -1,15 +1,16 @@
-"""Large shocks, which may strike at any date."""
+"""Large shocks, which may strike at any date, and the room that they give to judgement."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ..._typing import Array
 from ...engine.layout import Equations, Layout, Name, Values
 from ...engine.system import System
-from .component import Component, Terms, cycle_weight
+from ..prior import Prior
+from .component import Coefficient, Component, Terms, cycle_weight
 from .cycle import YEARLY_DECAY, innovation_variance
 from .indicator import Indicator
 
@@ -20,6 +21,12 @@ OWN_SHARE = 1 / 5  # Of a shock to an indicator's own cycle.
 LARGE = 1.0  # The scale from which a shock is listed, and begins to have a lasting part.
 THRESHOLD = 3.0  # The squared t-statistic from which a date has a shock.
 INDICATOR_THRESHOLD = 16.0  # Far higher, since a shock takes the place of the news that an indicator is for.
+
+# The variance of a transfer. It is large, since a crash says next to nothing about potential output in that
+# period, and it fades fast, so that judgement on the years after a crisis moves the trend as usual.
+TRANSFER_SHARE = 16.0
+TRANSFER_KEPT = 1 / 2  # From one quarter to the next.
+TRANSFER = "transfer share"  # Its name among the values. Results of earlier releases have none.
 
 # The names of endog's shocks.
 TEMPORARY = ("spike", "passing shock")
@@ -73,14 +80,16 @@ class Shocks(Component):
     def equations(self, values: Values) -> Equations:
         if self.indicator:
             return self._indicator_equations(self.indicator, values)
-        ordinary = innovation_variance(values, self.ar_order) / cycle_weight(values)
-        spread = np.sqrt(ordinary + values.get("sigma2.noise", 0))
+        spread = _ordinary_spread(values, self.ar_order)
         states: dict[Name, Terms] = {
             "spiked": {"spike": spread},
             "passing": {"passing": YEARLY_DECAY ** (1 / self.per_year), "passing shock": spread},
             "level": {"lasting shock": spread * np.sqrt(LASTING_SHARE)},
         }
         return Equations(states, {"cycle": {"spiked": 1, "passing": 1}})
+
+    def constants(self, prior: Prior, values: Values, per_year: float) -> Values:
+        return {TRANSFER: TRANSFER_SHARE}
 
     def _indicator_equations(self, indicator: Indicator, values: Values) -> Equations:
         spread = np.sqrt(indicator.ordinary_variance(values))
@@ -91,6 +100,59 @@ class Shocks(Component):
             indicator.own: {own_shock: spread * np.sqrt(OWN_SHARE)},
         }
         return Equations(states, {indicator.signal: {spiked: 1}})
+
+
+@dataclass(frozen=True, eq=False)
+class Transfers(Component):
+    """White noise that lowers the trend and raises the cycle by as much, and so leaves the data as they are.
+
+    Potential output may dip in a crisis and recover, which the data cannot show. Without this, judgement that
+    says so would bend the trend for years on both sides. `variances` are for the periods from 0 on.
+    """
+
+    ar_order: int
+    variances: Array
+
+    def lay_out(self, layout: Layout, system: System) -> None:
+        layout.shocks["transfer"] = layout.along(self.variances)
+
+    def equations(self, values: Values) -> Equations:
+        states: dict[Name, Terms] = {"transferred": {"transfer": _ordinary_spread(values, self.ar_order)}}
+        return Equations(states, {"trend": {"transferred": -1}, "cycle": {"transferred": 1}})
+
+
+def with_transfers(system: System) -> System:
+    """Give a transfer to each period in or just after a large shock whose trend or cycle is judged.
+
+    Judgement that runs on into a crisis has them from its start, fading in the same way. Any other period
+    has none, since its estimate would be 0.
+    """
+    shocks = [each for each in shocks_of(system) if not each.indicator]
+    if not shocks or TRANSFER not in system.parameters:
+        return system
+    is_judged = np.zeros(system.nobs + 1, bool)
+    for each in system.restrictions:
+        is_judged[each.period] |= each.signal in ("trend", "fitted", "cycle") and each.weight > 0
+    kept = TRANSFER_KEPT ** (4 / shocks[0].per_year)
+
+    variances = np.zeros(system.nobs + 1)
+    scales = np.array(system.parameters[shocks[0].scales])
+    for period in np.flatnonzero(scales > LARGE):
+        since = np.arange(len(variances) - period)
+        variances[period:] += system.parameters[TRANSFER] * (scales[period] - LARGE) * kept**since
+    variances = np.where(is_judged, variances, 0.0)
+    for period in np.flatnonzero(is_judged)[::-1]:
+        variances[period] = max(variances[period], kept * variances[period + 1])
+    variances = (variances[:-1] - LARGE).clip(0)  # So that they end, and ordinary times have none at all.
+    if not variances.any():
+        return system
+    return replace(system, components=(*system.components, Transfers(shocks[0].ar_order, variances)))
+
+
+def _ordinary_spread(values: Values, ar_order: int) -> Coefficient:
+    """The standard deviation of an ordinary shock to endog."""
+    cyclical = innovation_variance(values, ar_order) / cycle_weight(values)
+    return np.sqrt(cyclical + values.get("sigma2.noise", 0))
 
 
 def scales_name(indicator: Indicator | None = None) -> str:

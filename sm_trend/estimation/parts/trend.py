@@ -10,10 +10,10 @@ from scipy import special
 from ...engine.layout import Equations, Layout, Name, Values
 from ...engine.system import System
 from ..prior import Prior
-from .component import POSITIVE, Component, Parameter, Terms
+from .component import POSITIVE, SCALE, Component, Parameter, Terms
 from .cycle import innovation_variance
 
-# With indicators, the correlation of the cycle's shocks with those to trend growth: a recession lowers
+# If the cycle is sized, the correlation of its shocks with those to trend growth: a recession lowers
 # potential growth too.
 HYSTERESIS = 0.25
 LEAST_PENALTY = 1e-8  # Below it, the cycle would be lost in the rounding of the trend's variance.
@@ -22,6 +22,7 @@ STATES = ("level", "growth", "second difference", "third difference")
 # The names of its constants among the values.
 GROWTH_KEPT = "growth persistence"
 LEVEL_SHARE = "level share"
+LEVEL_SPREAD = "level spread"
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,6 +49,8 @@ class Trend(Component):
             layout.shocks["trend shock"] = layout.after_start
         # The polynomial is free, so these change nothing. They keep exact judgement from dividing by zero.
         layout.shocks |= {("start", name): layout.at_start for name in self._states}
+        if system.parameters.get(LEVEL_SPREAD):
+            layout.shocks["own level shock"] = layout.after_start
         layout.starts.append("polynomial")
 
         # One period more at the start gives the first period its growth.
@@ -77,11 +80,16 @@ class Trend(Component):
         if share := values.get(LEVEL_SHARE):
             lasting = share * np.sqrt(innovation_variance(values, 2))
             states["level"]["cycle shock"] = shock["cycle shock"] + lasting
+        if own := values.get(LEVEL_SPREAD):
+            states["level"]["own level shock"] = own
         return Equations(states, {"trend": {"level": 1}, "growth": {"growth": 1}})
 
     def constants(self, prior: Prior, values: Values, per_year: float) -> Values:
         quarterly = 1 if prior.growth_persistence is None else prior.growth_persistence
-        return {GROWTH_KEPT: quarterly ** (4 / per_year), LEVEL_SHARE: prior.level_share or 0}
+        constants = {GROWTH_KEPT: quarterly ** (4 / per_year), LEVEL_SHARE: prior.level_share or 0}
+        if prior.level_size:
+            constants[LEVEL_SPREAD] = prior.level_size * values[SCALE] * np.sqrt(4 / per_year)
+        return constants
 
     def parameters(self, prior: Prior, values: Values, per_year: float) -> list[Parameter]:
         return [Parameter("lamb", "lambda", POSITIVE, np.log(prior.lamb or 1), prior.lamb_spread or np.inf)]
