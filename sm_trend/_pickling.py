@@ -18,7 +18,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any, TypeAlias, TypeVar
 
-VERSION = 3  # Of the saved format, which files and pickles share.
+VERSION = 4  # Of the saved format, which files and pickles share.
 State: TypeAlias = dict[str, Any]  # What is saved of an object, or the keywords of a call.
 Class = TypeVar("Class", bound=type)
 

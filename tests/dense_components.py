@@ -143,7 +143,7 @@ class Dense:
         """Each period's variance, in ordinary ones: the largest that a judged run gets from then on."""
         kept = 0.5 ** (4 / self.spec.per_year)
         after_shocks = self._decaying(kept) @ (16 * (self._along(self.latent.get("shocks", [])) - 1).clip(0))
-        judged = {period - self.times[0] for period, _ in (*self.spec.level, *self.spec.cycle)}
+        judged = {t - self.times[0] for each in (*self.spec.level, *self.spec.cycle) for t in each.periods}
         variances = np.zeros(self.n)
         for row in judged:
             run = itertools.takewhile(judged.__contains__, itertools.count(row))
@@ -284,19 +284,26 @@ class Dense:
 
     def _assumptions(self):
         spec, first = self.spec, self.times[0]
-        for signal, entries in (("trend", spec.level), ("growth", spec.growth), ("cycle", spec.cycle)):
-            for period, given in entries:
-                is_soft = isinstance(given, smt.Judgement)
-                value, variance = (
-                    (given.value, given.se**2)
-                    if is_soft
-                    else (given[0], self.params["sigma2.cycle"] / given[1])
-                )
-                form, endog = self.signals[signal][period - first], self.values["endog"][period - first]
-                if signal == "cycle" and not np.isnan(endog):
-                    form, value = self.signals["fitted"][period - first], endog - value
-                self._observe("judgement", form, value, variance, period, False)
-        for name, start, stop, mean in spec.forecasts:
+        topics = [("trend", spec.level), ("growth", spec.growth), ("cycle", spec.cycle)]
+        topics += [(f"level.{name}", entries) for name, entries in spec.indicator_trends.items()]
+        for signal, entries in topics:
+            for period, given, length in entries:
+                if isinstance(given, smt.Judgement):
+                    value, variance = given.value, given.se**2
+                else:
+                    value, variance = given[0], self.params["sigma2.cycle"] / given[1]
+                rows = period - first + np.arange(length)
+                forms = self.signals[signal][rows]
+                if signal == "cycle":  # Where endog has a value, the cycle is that less the fit.
+                    endog = self.values["endog"][rows]
+                    forms = np.where(np.isnan(endog)[:, None], forms, -self.signals["fitted"][rows])
+                    value -= np.nansum(endog) / length
+                self._observe("judgement", forms.mean(axis=0), value, variance, period + length - 1, False)
+        means = {}
+        for name, start, stop, mean, is_change in spec.forecasts:
+            if is_change and np.isnan(self.values[name or "endog"][stop - 1 - first :]).all():
+                before = self.values[name or "endog"][2 * start - stop - first : start - first]
+                mean = means[name, stop] = mean + means.get((name, start), before.mean())
             name, rows = name or "endog", np.arange(start, stop) - first
             values, noise = self.values[name][rows], self.params.get(f"sigma2.noise.{name}", 0.0)
             unknown = np.isnan(values)

@@ -30,13 +30,15 @@ _LONE_STAMP = (
 class Outlook(NamedTuple):
     """A forecast of a mean over the periods from `first` to before `stop`.
 
-    `name` is that of an indicator, or None for endog.
+    `name` is that of an indicator, or None for endog. If it `is_change`, then `mean` is the change from the
+    mean of as many periods before.
     """
 
     name: str | None
     first: int
     stop: int
     mean: float
+    is_change: bool = False
 
 
 class _Column(NamedTuple):

@@ -174,12 +174,20 @@ def finite_penalty(penalty: Array, keep_zero: bool, unit: float = 1.0) -> Array:
 
 
 class Restriction(NamedTuple):
-    """Judgement as an observation of a signal in one period, which counts like `weight` observations."""
+    """Judgement as an observation of a signal, which counts like `weight` observations.
+
+    It is of the signal's mean over `length` periods, from `period` on.
+    """
 
     period: int
     signal: Name
     value: float
     weight: float
+    length: int = 1
+
+    @property
+    def periods(self) -> range:
+        return range(self.period, self.period + self.length)
 
     @property
     def is_exact(self) -> bool:
@@ -188,8 +196,8 @@ class Restriction(NamedTuple):
 
     @property
     def is_on_the_trend(self) -> bool:
-        """Whether it bears on the trend or its growth, the two signals that every solver can restrict."""
-        return self.signal in ("trend", "growth")
+        """Whether it bears on the trend or its growth in one period, which every solver can restrict."""
+        return self.signal in ("trend", "growth") and self.length == 1
 
     def read_off(self, trend: Array) -> float:
         """Return the value that this path of the trend, (nobs,), gives to the restricted level or growth."""

@@ -23,9 +23,9 @@ from .parts.observations import Forecast, Forecasts
 class Judgement:
     """A value that is believed, but not known exactly.
 
-    Pass it under a date in ``level=``, ``growth=`` or ``cycle=``. The model weighs it against the data as an
-    independent measurement. It changes the estimates of trend and cycle, and not λ, the variances or the AR
-    terms.
+    Pass it under a date or a year in ``level=``, ``growth=``, ``cycle=`` or ``indicator_trends=``. The model
+    weighs it against the data as an independent measurement. It changes the estimates of trend and cycle, and
+    not λ, the variances or the AR terms.
 
     Parameters
     ----------
@@ -56,11 +56,31 @@ class Judgement:
         vars(self).update(value=value, se=se)
 
 
-# A value as the user gave it: with its weight, or with its standard error.
-Judged: TypeAlias = tuple[float, float] | Judgement
-JudgedValues: TypeAlias = tuple[tuple[int, Judged], ...]  # Each with its period.
+class JudgedValue(NamedTuple):
+    """One judgement as the user gave it: on the mean over `length` periods, from `period` on."""
+
+    period: int
+    given: tuple[float, float] | Judgement  # The value with its weight, or with its standard error.
+    length: int = 1
+
+    @property
+    def periods(self) -> range:
+        return range(self.period, self.period + self.length)
+
+
+JudgedValues: TypeAlias = tuple[JudgedValue, ...]
 JUDGED = {"level": "trend", "growth": "growth", "cycle": "cycle"}  # The signal of each keyword.
 SIGNAL_ORDER = ("trend", "growth", "fitted", "cycle")  # In which the judgement of one period is taken.
+# What a message calls each signal. Judgement on the cycle has become judgement on one of the first two.
+SUBJECTS: dict[Name, str] = {"trend": "level", "fitted": "fitted value", "growth": "growth", "cycle": "cycle"}
+
+
+class Topic(NamedTuple):
+    """All judgement on one signal."""
+
+    label: str  # Its keyword, as a message names it.
+    signal: Name
+    values: JudgedValues
 
 
 class Belief(NamedTuple):
@@ -71,7 +91,7 @@ class Belief(NamedTuple):
     se: float | None = None
 
     @classmethod
-    def of(cls, given: Judged) -> Belief:
+    def of(cls, given: tuple[float, float] | Judgement) -> Belief:
         if not isinstance(given, Judgement):
             return cls(*given)
         return cls(given.value, se=given.se) if given.se else cls(given.value, EXACT_WEIGHT)
@@ -95,9 +115,9 @@ class Belief(NamedTuple):
 
 
 class Statement(NamedTuple):
-    """A belief about one of the model's signals in one period."""
+    """A belief about the mean of one of the model's signals over some periods, or over just one."""
 
-    period: int
+    periods: range
     signal: Name
     belief: Belief
 
@@ -115,76 +135,161 @@ class Assumptions:
     def restrictions(self, sigma2: float) -> tuple[Restriction, ...]:
         """The judgement as the solvers take it, once the cycle's variance is known."""
         return tuple(
-            Restriction(period, signal, belief.value, belief.weight_at(sigma2))
-            for period, signal, belief in self.judgement
+            Restriction(periods.start, signal, belief.value, belief.weight_at(sigma2), len(periods))
+            for periods, signal, belief in self.judgement
         )
 
 
 def assumptions_of(
-    judged: Mapping[str, JudgedValues],
+    topics: Sequence[Topic],
     outlook: Sequence[Outlook],
     sample: Sample,
     system: System,
     indicators: Indicators | None,
 ) -> Assumptions:
-    """Combine the judgement under each keyword of `JUDGED`, and the forecasts, with the data."""
-    endog = sample.timeline.to_periods(sample.endog)
+    """Combine the judgement and the forecasts with the data."""
+    timeline = sample.timeline
+    endog = timeline.to_periods(sample.endog)
     statements = [
-        _statement(period, JUDGED[keyword], Belief.of(given), endog, system)
-        for keyword, entries in judged.items()
-        for period, given in entries
+        _statement(topic.signal, each, endog, system, timeline) for topic in topics for each in topic.values
     ]
-    statements.sort(key=lambda each: (each.period, SIGNAL_ORDER.index(each.signal), each.belief.value))
-    sums = tuple(_still_ahead(outlook, endog, indicators))
-    return Assumptions(_independent(statements, sample.timeline), Forecasts(sums) if sums else None)
+    statements.sort(key=_place_in_order)
+    statements = _without_implied_means(_without_implied(statements, timeline), timeline)
+    sums = tuple(_still_ahead(outlook, endog, indicators, timeline))
+    return Assumptions(tuple(statements), Forecasts(sums) if sums else None)
 
 
-def _statement(period: int, signal: Name, belief: Belief, endog: Array, system: System) -> Statement:
-    """Where endog has a value, even an outlier, judgement on the cycle is judgement on the rest of it."""
-    if signal != "cycle" or period >= len(endog) or np.isnan(endog[period]):
-        return Statement(period, signal, belief)
-    rest = "fitted" if system.exog.shape[1] else "trend"
-    return Statement(period, rest, belief._replace(value=endog[period] - belief.value))
+def name_of_span(timeline: Timeline, periods: range) -> str:
+    """The date of one period, or the dates of the first and the last of several."""
+    first = timeline.name(periods[0])
+    return first if len(periods) == 1 else f"{first} to {timeline.name(periods[-1])}"
 
 
-def _still_ahead(
-    outlook: Sequence[Outlook], endog: Array, indicators: Indicators | None
-) -> Iterator[Forecast]:
-    """Data take the place of forecasts. The periods that a year already has come off its total."""
-    for name, first, stop, mean in outlook:
-        periods, values = np.arange(len(endog)), endog
-        if indicators and name is not None:
-            periods = indicators.rows(name)[0]
-            values = np.where(
-                indicators.variances(name), np.nan, indicators.values[:, indicators.names.index(name)]
-            )
-        periods, values = periods[~np.isnan(values)], values[~np.isnan(values)]
-        if stop > periods.max(initial=-1) + 1:
-            is_known = (periods >= first) & (periods < stop)
-            unknown, total = np.setdiff1d(np.arange(first, stop), periods), (stop - first) * mean
-            yield Forecast(name, unknown, total - values[is_known].sum())
+def _statement(
+    signal: Name, judged: JudgedValue, endog: Array, system: System, timeline: Timeline
+) -> Statement:
+    """Where endog has values, even outliers, judgement on the cycle is judgement on the rest of them."""
+    periods = judged.periods
+    belief = Belief.of(judged.given)
+    if signal != "cycle":
+        return Statement(periods, signal, belief)
+    values = endog[periods.start : periods.stop]
+    if len(values) == len(periods) and not np.isnan(values).any():
+        rest = "fitted" if system.exog.shape[1] else "trend"
+        return Statement(periods, rest, belief._replace(value=values.mean() - belief.value))
+    if (~np.isnan(values) & (system.weights[periods.start : periods.stop] == 0)).any():
+        raise ValueError(
+            f"cycle: {name_of_span(timeline, periods)} has both an outlier and a period without data, so its "
+            "mean cannot be judged. Judge its periods one by one, or make the outlier NaN."
+        )
+    return Statement(periods, signal, belief)
 
 
-def _independent(statements: list[Statement], timeline: Timeline) -> tuple[Statement, ...]:
-    """Refuse exact judgement on the trend that contradicts itself, and drop what the rest already implies."""
-    exact = [
-        n for n, each in enumerate(statements) if each.belief.is_exact and each.signal in ("trend", "growth")
-    ]
+def _place_in_order(statement: Statement) -> tuple[int, int, float]:
+    """The key that sorts statements by time. The indicators' trends come after the signals of endog."""
+    signal = statement.signal
+    rank = SIGNAL_ORDER.index(signal) if signal in SIGNAL_ORDER else len(SIGNAL_ORDER)
+    return statement.periods.start, rank, statement.belief.value
+
+
+def _without_implied(statements: list[Statement], timeline: Timeline) -> list[Statement]:
+    """Refuse exact judgement on single periods that contradicts itself, and drop what the rest implies."""
+    exact = [n for n, each in enumerate(statements) if each.belief.is_exact and len(each.periods) == 1]
     # Within a period growth comes first, so that it can carry a known level forward.
-    exact.sort(key=lambda n: (statements[n].period, statements[n].signal != "growth"))
+    exact.sort(key=lambda n: (statements[n].periods.start, statements[n].signal != "growth"))
     known: dict[tuple[int, Name], float] = {}
     implied = set()
     for n in exact:
-        period, signal, belief = statements[n]
+        (period,), signal, belief = statements[n]
         if (period, signal) in known:
             implied.add(n)
-            if not np.isclose(belief.value, known[period, signal], rtol=1e-12, atol=1e-10):
-                raise ValueError(
-                    f"The judgement is contradictory: the {'growth' if signal == 'growth' else 'level'} at "
-                    f"{timeline.name(period)} is to be {belief.value:.10g}, but the other exact values imply "
-                    f"{known[period, signal]:.10g}. Drop one, or make it soft with Judgement(value, se)."
-                )
+            _check_agrees(statements[n], known[period, signal], timeline)
         known[period, signal] = belief.value
         if signal == "growth" and (period - 1, "trend") in known:
             known[period, "trend"] = known[period - 1, "trend"] + belief.value
-    return tuple(each for n, each in enumerate(statements) if n not in implied)
+    return [each for n, each in enumerate(statements) if n not in implied]
+
+
+def _without_implied_means(statements: list[Statement], timeline: Timeline) -> list[Statement]:
+    """Do the same for exact judgement on a year that repeats another, or whose periods are all judged."""
+    exact = [each for each in statements if each.belief.is_exact]
+    known = {(each.periods, each.signal): each.belief.value for each in exact if len(each.periods) == 1}
+    kept = []
+    for each in statements:
+        if each.belief.is_exact and len(each.periods) > 1:
+            parts = [known.get((range(period, period + 1), each.signal), np.nan) for period in each.periods]
+            implied = known.get((each.periods, each.signal), float(np.mean(parts)))
+            known[each.periods, each.signal] = each.belief.value
+            if not np.isnan(implied):
+                _check_agrees(each, implied, timeline)
+                continue
+        kept.append(each)
+    return kept
+
+
+def _check_agrees(statement: Statement, implied: float, timeline: Timeline) -> None:
+    """Refuse a statement that differs from the value that the others imply."""
+    value = statement.belief.value
+    if np.isclose(value, implied, rtol=1e-12, atol=1e-10):
+        return
+    when = name_of_span(timeline, statement.periods)
+    subject = f"{SUBJECTS.get(statement.signal, 'trend of an indicator')} at {when}"
+    raise ValueError(
+        f"The judgement is contradictory: the {subject} is to be {value:.10g}, but the other exact values "
+        f"imply {implied:.10g}. Drop one, or make it soft with Judgement(value, se)."
+    )
+
+
+def _still_ahead(
+    outlook: Sequence[Outlook], endog: Array, indicators: Indicators | None, timeline: Timeline
+) -> Iterator[Forecast]:
+    """The forecasts that data have not replaced, as sums over the periods that have no data."""
+    for name in dict.fromkeys(each.name for each in outlook):
+        data = _known_values(name, endog, indicators)
+        last = max(data, default=-1)
+        means: dict[range, float] = {}
+        for each in sorted((each for each in outlook if each.name == name), key=lambda each: each.first):
+            periods = range(each.first, each.stop)
+            if periods[-1] <= last:
+                continue
+            mean = each.mean
+            if each.is_change:
+                mean += _mean_before(periods, data, means, name, timeline)
+            means[periods] = mean
+            unknown = np.array([period for period in periods if period not in data])
+            yield Forecast(
+                name, unknown, len(periods) * mean - sum(data.get(period, 0.0) for period in periods)
+            )
+
+
+def _known_values(name: str | None, endog: Array, indicators: Indicators | None) -> dict[int, float]:
+    """The value of endog, or of an indicator, in each period that has a complete one."""
+    periods, values = np.arange(len(endog)), endog
+    if indicators and name is not None:
+        periods, _ = indicators.rows(name)
+        values = np.where(
+            indicators.variances(name), np.nan, indicators.values[:, indicators.names.index(name)]
+        )
+    is_known = ~np.isnan(values)
+    return dict(zip(periods[is_known].tolist(), values[is_known].tolist()))
+
+
+def _mean_before(
+    periods: range,
+    data: Mapping[int, float],
+    forecasts: Mapping[range, float],
+    name: str | None,
+    timeline: Timeline,
+) -> float:
+    """The mean of as many periods before these, from the earlier `forecasts` or else from the data."""
+    before = range(periods.start - len(periods), periods.start)
+    if before in forecasts:
+        return forecasts[before]
+    if lacking := [period for period in before if period not in data]:
+        raise ValueError(
+            f"forecasts: the growth of {name or 'endog'} in {name_of_span(timeline, periods)} is on its "
+            f"value in {name_of_span(timeline, before)}, and {timeline.name(lacking[0])} has neither data "
+            "nor a forecast. Give a rate for every year, or every period, from the end of the data on; or "
+            "give levels."
+        )
+    return float(np.mean([data[period] for period in before]))

@@ -125,7 +125,7 @@ class Fit(ABC):
         forecasts = self.assumptions.forecasts
         # No data would bear on future knots that had no penalty, so an unpenalised spline gets none.
         future_lamb = np.inf if lamb == 0 and not system.interpolates else lamb
-        stops = [nobs, *(each.period + 1 for each in self.restrictions)]
+        stops = [nobs, *(each.periods.stop for each in self.restrictions)]
         if forecasts:
             stops.append(forecasts.span(system).stop)
         system = replace(system.extended(max(stops), future_lamb), restrictions=self.restrictions)
@@ -149,7 +149,8 @@ class Fit(ABC):
         variance = self.sigma2 * self.solution.variance(signal)
         is_trend_too = signal == "fitted" and not self.system.exog.shape[1]
         for each in self.restrictions:
-            if each.is_exact and (each.signal == signal or (is_trend_too and each.signal == "trend")):
+            is_on_it = each.signal == signal or (is_trend_too and each.signal == "trend")
+            if is_on_it and each.is_exact and each.length == 1:
                 variance[each.period] = 0.0
         return variance[: self.nobs]
 
@@ -194,6 +195,11 @@ class Fit(ABC):
         ramp = self.estimate.ramp
         if not ramp.length:
             return solve(self.without_forecasts.judged(self.system)).filtered()
+        if not all(each.is_on_the_trend for each in self.restrictions):
+            raise ValueError(
+                "one_sided() cannot move a ramp under judgement on a whole year. Judge single periods, or "
+                "fit with ramp=None."
+            )
         system = replace(self.system, restrictions=self.restrictions)
         filtered = filter_with_moving_ramp(system.less_held(), self.estimate.lamb, ramp.length, ramp.slope)
         return BasisSolution(self.system).with_held(filtered)

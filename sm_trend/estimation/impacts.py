@@ -19,7 +19,16 @@ from .parts.indicator import Indicator, indicators_of
 from .specification import Specification
 
 # The fields of a specification that count as its assumptions.
-ASSUMED = ("level_breaks", "slope_breaks", "level", "growth", "cycle", "forecasts", "outliers")
+ASSUMED = (
+    "level_breaks",
+    "slope_breaks",
+    "level",
+    "growth",
+    "cycle",
+    "indicator_trends",
+    "forecasts",
+    "outliers",
+)
 
 
 class Change(NamedTuple):
@@ -101,9 +110,13 @@ def _within(spec: Specification, first: int, stop: int) -> Specification:
         spec,
         level_breaks=tuple(period for period in spec.level_breaks if first < period < stop),
         slope_breaks=tuple(period for period in spec.slope_breaks if first < period < stop - 1),
-        level=tuple((period, value) for period, value in spec.level if period >= first),
-        growth=tuple((period, value) for period, value in spec.growth if period > first),
-        cycle=tuple((period, value) for period, value in spec.cycle if period >= first),
+        level=tuple(each for each in spec.level if each.period >= first),
+        growth=tuple(each for each in spec.growth if each.period > first),
+        cycle=tuple(each for each in spec.cycle if each.period >= first),
+        indicator_trends={
+            name: tuple(each for each in values if each.period >= first)
+            for name, values in spec.indicator_trends.items()
+        },
     )
 
 

@@ -16,9 +16,9 @@ from ..data.outlook import Outlook
 from ..data.sample import Sample
 from ..engine.spectral.harmonics import Seasonal
 from ..engine.system import Basis, System
-from .assumptions import JUDGED, Assumptions, JudgedValues, assumptions_of
+from .assumptions import JUDGED, Assumptions, JudgedValues, Topic, assumptions_of
 from .parts import Component, assemble, param_names
-from .parts.indicator import Indicator
+from .parts.indicator import Indicator, trend_of
 from .parts.seasonal import SeasonalDrift
 from .parts.shocks import Shocks
 from .request import ASSUMED_PER_YEAR
@@ -47,6 +47,7 @@ class Specification:
     level: JudgedValues = ()
     growth: JudgedValues = ()
     cycle: JudgedValues = ()
+    indicator_trends: Mapping[str, JudgedValues] = field(default_factory=dict)
     forecasts: tuple[Outlook, ...] = ()
     outliers: tuple[int, ...] = ()  # Some may have no observation, as yet.
     outliers_searched: bool = False
@@ -98,10 +99,17 @@ class Specification:
     @cached_property
     def assumptions(self) -> Assumptions:
         """The judgement and the forecasts, checked against each other."""
-        judged = {keyword: getattr(self, keyword) for keyword in JUDGED}
-        if not any(judged.values()) and not self.forecasts:
+        if not self.topics and not self.forecasts:
             return Assumptions()
-        return assumptions_of(judged, self.forecasts, self.sample, self.system, self.indicators)
+        return assumptions_of(self.topics, self.forecasts, self.sample, self.system, self.indicators)
+
+    @property
+    def topics(self) -> list[Topic]:
+        """The judgement, for each signal that has any."""
+        topics = [Topic(keyword, signal, getattr(self, keyword)) for keyword, signal in JUDGED.items()]
+        for name, values in self.indicator_trends.items():
+            topics.append(Topic(f"indicator_trends[{name!r}]", trend_of(name), values))
+        return [each for each in topics if each.values]
 
     @cached_property
     def observed_weights(self) -> Array:
@@ -230,12 +238,17 @@ class Specification:
                 )
             return period + shift
 
+        def all_moved(values: JudgedValues, keyword: str) -> JudgedValues:
+            return tuple(each._replace(period=moved(each.period, keyword)) for each in values)
+
         changes = self._moved_knots(nobs, shift, keeps_knots)
         for keyword in BREAKS:
             changes[keyword] = tuple(moved(period, keyword) for period in getattr(self, keyword))
         for keyword in JUDGED:
-            judged = getattr(self, keyword)
-            changes[keyword] = tuple((moved(period, keyword), value) for period, value in judged)
+            changes[keyword] = all_moved(getattr(self, keyword), keyword)
+        changes["indicator_trends"] = {
+            name: all_moved(values, "indicator_trends") for name, values in self.indicator_trends.items()
+        }
         if indicators and self.indicators:
             own_outliers = {
                 name: [period + shift for period in periods]

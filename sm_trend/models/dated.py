@@ -14,7 +14,7 @@ from .._arguments import integer, is_number, number
 from .._typing import Array, Data, DatesLike
 from ..data.dates.timeline import AtPeriod, Timeline
 from ..engine.system import EXACT_WEIGHT, System
-from ..estimation.assumptions import JudgedValues, Judgement
+from ..estimation.assumptions import JudgedValue, JudgedValues, Judgement
 from ..estimation.basis.outliers import FEWEST_SPARE, find_outliers
 from ..estimation.components.pilot import alone
 from ..estimation.parts.indicator import Indicator, indicators_of
@@ -72,7 +72,7 @@ def read_breaks(dates: DatesLike, spec: Specification, keyword: str) -> tuple[in
 
 
 def read_judgement(given: JudgementLike, spec: Specification, keyword: str) -> JudgedValues:
-    """Return the period of each judgement, with its `Judgement` or else with its value and its weight."""
+    """Return the periods of each judgement, with its `Judgement` or else with its value and its weight."""
     if not isinstance(given, Mapping | pd.Series):
         raise ValueError(
             f"{keyword} must map dates to values or to Judgement(value, se), not be a {type(given).__name__}."
@@ -80,13 +80,39 @@ def read_judgement(given: JudgementLike, spec: Specification, keyword: str) -> J
     timeline = spec.sample.timeline
     entries = []
     for date, value in given.items():
-        period = timeline.period(date, keyword, future=True)
+        periods = timeline.find(date, keyword)
+        if len(periods) > 1 and periods.start < 0:
+            raise ValueError(
+                f"{keyword}: {date!r} begins before the sample, at {timeline.name(0)}, so its mean lacks "
+                "some of its periods. Judge a later year, or single periods."
+            )
+        period = periods.start if len(periods) > 1 else timeline.period(date, keyword, future=True)
         if keyword == "growth" and period == 0:
             raise ValueError(
                 f"growth at {date!r} would need a period before the first. Set it at {timeline.name(1)}."
             )
-        entries.append((int(period), _judged_value(value, f"{keyword} at {date!r}")))
+        entries.append(JudgedValue(int(period), _judged_value(value, f"{keyword} at {date!r}"), len(periods)))
     return tuple(entries)
+
+
+def read_indicator_trends(
+    given: Mapping[str, JudgementLike], spec: Specification, keyword: str
+) -> dict[str, JudgedValues]:
+    """Return the judgement on each named indicator's trend."""
+    names = spec.indicator_names
+    example = f"{{{names[0]!r}: {{date: value}}}}"
+    if isinstance(given, pd.DataFrame):
+        given = {name: column.dropna() for name, column in given.items()}
+    if not isinstance(given, Mapping):
+        raise ValueError(
+            f"{keyword} must map names to judgement, as in {example}, not be a {type(given).__name__}."
+        )
+    for name in given:
+        if str(name) not in names:
+            raise ValueError(
+                f"{keyword} has {name!r}, but the indicators are {names}. Write it as {example}."
+            )
+    return {str(name): read_judgement(each, spec, f"{keyword}[{name!r}]") for name, each in given.items()}
 
 
 def _judged_value(value: object, name: str) -> Judgement | tuple[float, float]:

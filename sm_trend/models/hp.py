@@ -68,7 +68,7 @@ class HPModel(HPBase, public=True):
     level, growth : dict, optional
         Judgement on the trend, or on its change in one period. ``{date: value}`` holds exactly,
         ``{date: Judgement(value, se)}`` has a standard error, and ``{date: (value, weight)}`` counts like
-        `weight` observations. Dates may lie in the future.
+        `weight` observations. Dates may lie in the future. A year stands for the mean of its periods.
     outliers : "auto", date or list of dates, optional
         Periods that get the weight 0, so that they bend neither the trend nor the estimates. Their cycle is
         still reported. ``"auto"`` finds those that an AR(2) cycle cannot explain, up to a tenth of the data.

@@ -19,7 +19,7 @@ from ..engine.spectral.cutoff import frequency_step
 from ..engine.spectral.harmonics import Seasonal
 from ..engine.system import Basis, System
 from ..estimation.specification import BREAKS, Specification
-from .dated import read_breaks, read_judgement, read_outliers
+from .dated import read_breaks, read_indicator_trends, read_judgement, read_outliers
 from .seasons import SeasonalLike, read_seasonal
 
 # A keyword's value, the specification so far and the keyword's name go in. The field of that name comes out.
@@ -120,6 +120,7 @@ READERS: dict[str, Reader] = {
     "level": read_judgement,
     "growth": read_judgement,
     "cycle": read_judgement,
+    "indicator_trends": read_indicator_trends,
     "seasonal": _read_seasonal,
     "outliers": read_outliers,
     "forecasts": _read_forecasts,
@@ -132,6 +133,7 @@ UNSET: State = {
     "level": (),
     "growth": (),
     "cycle": (),
+    "indicator_trends": {},
     "seasonal": Seasonal(),
     "outliers": (),
     "forecasts": (),

@@ -64,6 +64,9 @@ class MultivariateHP(HPBase, public=True):
         As in `HPModel`. A frame or a dict may forecast the indicators too, under the names of the series.
     robust, stochastic_seasonal : bool
         As in `HPModel`. Each series gets large shocks, or a drift in its pattern, of its own.
+    indicator_trends : dict, optional
+        Judgement on each named indicator's trend, such as the natural rate: ``{name: {date: value}}``, with
+        the dates and the values as in `level`. It moves the gap too.
 
     See Also
     --------
@@ -104,6 +107,7 @@ class MultivariateHP(HPBase, public=True):
         forecasts: ForecastsLike | None = None,
         robust: bool = False,
         stochastic_seasonal: bool = False,
+        indicator_trends: Mapping[str, JudgementLike] | None = None,
     ) -> None:
         sample = read_sample(endog, exog, weights, freq, missing)
         per_year = periods_a_year(sample, "the prior is for quarters", "dates")
@@ -121,6 +125,7 @@ class MultivariateHP(HPBase, public=True):
             level=level,
             growth=growth,
             cycle=cycle,
+            indicator_trends=indicator_trends,
             forecasts=forecasts,
             outliers=outliers,
             robust=robust,

@@ -57,6 +57,8 @@ def updated(spec: Specification, update: Update) -> tuple[Specification, State]:
 
     # Move the model onto them. Dates that keywords replace need not lie in the new sample.
     dropped: State = dict.fromkeys(keywords.keys() & DATED, ())
+    if "indicator_trends" in keywords:
+        dropped["indicator_trends"] = {}
     if "knots" in keywords:
         dropped["shape"] = {**spec.shape, "knots": None}
     spec = replace(spec, **dropped).with_data(

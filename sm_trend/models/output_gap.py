@@ -11,7 +11,7 @@ import numpy as np
 
 from .._typing import Data
 from .._warnings import EstimationWarning, warn
-from ..estimation.prior import FOR_INDICATORS, Prior
+from ..estimation.prior import Prior
 from ..estimation.specification import Specification
 from ..results.results import TrendResults
 from ..results.with_indicators import MultivariateResults
@@ -37,9 +37,14 @@ WITH_INDICATORS = Prior(
     indicator_hysteresis=0.0,
     indicator_trend_persistence=0.8,
 )
-# Output alone says less about the size of its cycle, and has less of it that is not the business cycle.
-ALONE = replace(
-    WITH_INDICATORS, cycle_size=1.5, cycle_size_spread=0.1, unshared_size=1.1, **dict.fromkeys(FOR_INDICATORS)
+# Output alone says less about the size of its cycle, and cannot show which of its own shocks will last.
+ALONE = Prior(
+    lamb=450,
+    cycle_size=1.5,
+    cycle_size_spread=0.1,
+    unshared_size=1.1,
+    level_share=0.5,
+    growth_persistence=0.95,
 )
 LONGEST_WRITTEN = 200  # Characters of an argument in the printed call.
 FASTEST_GROWTH = 30  # In percent. No economy grows faster in its typical year.
@@ -108,7 +113,10 @@ def output_gap(
             "summary prints."
         )
     model: HPModel | MultivariateHP
+    if indicators is None and kwargs.get("indicator_trends") is not None:
+        raise ValueError("indicator_trends needs indicators. Pass them too: output_gap(gdp, unemp, ...).")
     if indicators is None:
+        kwargs.pop("indicator_trends", None)
         keywords = {"ar_order": 2, "robust": True, **kwargs}
         model = HPModel(endog, **keywords)
         prior = _at_frequency(ALONE, model._spec) if model._spec.can_be_sized else None

@@ -8,7 +8,7 @@ import numpy as np
 
 from .._typing import Array
 from .._warnings import figure
-from ..estimation.assumptions import Belief
+from ..estimation.assumptions import Belief, JudgedValues
 from ..estimation.basis.criteria import Criterion
 from ..estimation.basis.uncertainty import Profile, criterion_of, posterior_profile
 from ..estimation.diagnostics import autocorrelations
@@ -88,9 +88,9 @@ def components(res: Decomposition, alpha: float, method: str) -> Components:
         shocks=large_periods(fit.system) - first,
         level_breaks=np.subtract(fit.system.basis.level_breaks, first),
         slope_breaks=np.subtract(fit.system.basis.slope_breaks, first),
-        judged_levels={period - first: Belief.of(given).value for period, given in spec.level},
-        judged_growth=list(dict.fromkeys(period - first for period, _ in spec.growth)),
-        judged_cycles={period - first: Belief.of(given).value for period, given in spec.cycle},
+        judged_levels=_judged_values(spec.level, first),
+        judged_growth=list(_judged_values(spec.growth, first)),
+        judged_cycles=_judged_values(spec.cycle, first),
         indicators=_indicator_panels(res, alpha, first),
         hides_wide_bands=bool(is_wide and (len(fit.system.pacf) or sample.exog_names)),
     )
@@ -208,3 +208,8 @@ def _moving_range(log_lambs: Array, values: Array, fitted: float) -> slice:
     is_near_the_fit = np.abs(log_lambs - fitted) < KEPT_ABOUT_THE_FIT
     kept = np.flatnonzero(moves | is_near_the_fit)
     return slice(max(kept[0] - FLAT_POINTS_KEPT, 0), kept[-1] + FLAT_POINTS_KEPT + 1)
+
+
+def _judged_values(values: JudgedValues, first: int) -> dict[int, float]:
+    """The judged value at each of its periods, which count from `first`."""
+    return {period - first: Belief.of(each.given).value for each in values for period in each.periods}

@@ -5,7 +5,7 @@ Every key here is part of the saved format. `storage` writes the dicts to a file
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import pandas as pd
@@ -17,6 +17,7 @@ from ..data.outlook import Outlook
 from ..data.sample import Sample, Timed, read_sample
 from ..data.tables import Table
 from ..engine.spectral.ramp import Ramp
+from ..estimation.assumptions import JUDGED, JudgedValue, JudgedValues
 from ..estimation.prior import Prior
 from ..estimation.request import METHODS, Cutoff, Estimate, Given, Held, Method, Origin, Request, Target
 from ..estimation.specification import Specification
@@ -30,9 +31,6 @@ FIELDS = (
     "ar_order",
     "level_breaks",
     "slope_breaks",
-    "level",
-    "growth",
-    "cycle",
     "outliers",
     "stochastic_seasonal",
     "robust",
@@ -78,7 +76,7 @@ def describe_model(spec: Specification) -> State:
     return {
         "model": spec.name,
         "options": {**spec.shape, "seasonal": spec.seasonal.keyword},
-        "fields": {name: getattr(spec, name) for name in FIELDS},
+        "fields": _describe_fields(spec),
         "indicators": spec.indicators and vars(spec.indicators),
         "outliers_searched": spec.outliers_searched,
         "first_row": spec.first_row,
@@ -86,6 +84,21 @@ def describe_model(spec: Specification) -> State:
         "forecasts": [tuple(each) for each in spec.forecasts],
         **describe_sample(spec.sample),
     }
+
+
+def _describe_fields(spec: Specification) -> State:
+    """The fields that are plain data, and the judgement, whose records become tuples."""
+    fields = {name: getattr(spec, name) for name in FIELDS}
+    fields |= {keyword: tuple(map(tuple, getattr(spec, keyword))) for keyword in JUDGED}
+    fields["indicator_trends"] = {
+        name: tuple(map(tuple, each)) for name, each in spec.indicator_trends.items()
+    }
+    return fields
+
+
+def _restore_judgement(saved: Sequence[tuple]) -> JudgedValues:
+    """Before version 4 a judgement had no length, and was on one period."""
+    return tuple(JudgedValue(*each) for each in saved)
 
 
 def _describe_formula(formula: Formula) -> tuple[object, ...]:
@@ -103,6 +116,9 @@ def restore_fields(saved: State) -> State:
         "formula": saved["formula"] and Formula(*saved["formula"]),
         "forecasts": tuple(Outlook(*each) for each in saved.get("forecasts", ())),
     }
+    fields |= {keyword: _restore_judgement(fields[keyword]) for keyword in JUDGED if keyword in fields}
+    judged_trends = fields.get("indicator_trends", {})
+    fields["indicator_trends"] = {name: _restore_judgement(each) for name, each in judged_trends.items()}
     if saved.get("indicators"):
         fields["indicators"] = Indicators(**saved["indicators"])
         fields["ar_order"] = AR_ORDER_WITH_INDICATORS

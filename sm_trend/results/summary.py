@@ -9,7 +9,7 @@ from statsmodels.iolib.summary import Summary
 
 from .._warnings import figure
 from ..engine.spectral.ramp import total_losses
-from ..estimation.assumptions import JUDGED, Belief
+from ..estimation.assumptions import Belief, name_of_span
 from ..estimation.components.posterior import Posterior
 from ..estimation.diagnostics import Diagnostics, diagnose
 from ..estimation.fit import Fit, in_components, normal_quantiles
@@ -238,15 +238,14 @@ def _shocks(spec: Specification, shocks: pd.DataFrame) -> Block:
 def _judgement(spec: Specification, fit: Fit) -> Block:
     """Each value that was imposed or believed, beside the estimate that came of it."""
     rows = []
-    for keyword, signal in JUDGED.items():
-        judged = getattr(spec, keyword)
-        if not judged:
-            continue
-        estimates = cycle_of(spec, fit) if keyword == "cycle" else fit.solution.mean(signal)
-        for period, given in sorted(judged, key=lambda dated: dated[0]):
-            belief = Belief.of(given)
-            estimate = estimates[period] if abs(estimates[period]) > ROUNDING * np.sqrt(fit.sigma2) else 0.0
-            label = f"{keyword} {spec.sample.timeline.name(period)}"
+    for topic in spec.topics:
+        estimates = cycle_of(spec, fit) if topic.signal == "cycle" else fit.solution.mean(topic.signal)
+        for judged in sorted(topic.values, key=lambda each: each.period):
+            belief = Belief.of(judged.given)
+            estimate = estimates[judged.periods].mean()
+            if abs(estimate) <= ROUNDING * np.sqrt(fit.sigma2):
+                estimate = 0.0
+            label = f"{topic.label} {name_of_span(spec.sample.timeline, judged.periods)}"
             rows.append([label, figure(belief.value), _firmness(belief), figure(estimate)])
     return Block(rows, ["Judgement", "value", "weight or se", "estimate"])
 

@@ -151,7 +151,7 @@ def test_forecasts(case):
     for name in res._spec.indicator_names:
         values, mean = dense.values[name], dense.moments(name)[0]
         path = np.where(np.isnan(values), mean, values)
-        for series, first, stop, given in res._spec.forecasts:  # The periods' noise takes equal shares.
+        for series, first, stop, given, _ in res._spec.forecasts:  # The periods' noise takes equal shares.
             rows = np.arange(first, stop) + dense.sample.start
             unknown = rows[np.isnan(values[rows])]
             path[unknown] += (series == name) * (given * len(rows) - path[rows].sum()) / max(len(unknown), 1)

@@ -73,7 +73,6 @@ def test_breaks_and_judgement_on_an_array_go_by_position(gdp):
         ({"level": {"2000-02-15": 1}}, "not on the calendar"),
         ({"level": {"soon": 1}}, "not on the calendar"),
         ({"level": {"1950Q1": 1}}, "outside the sample"),
-        ({"level": {"2000": 1}}, "covers 4 periods"),
         ({"level": {"2000Q1": (1, -1)}}, "weight"),
         ({"level": {"2000Q1": np.nan}}, "finite"),
         ({"level": [1, 2]}, "map dates"),

@@ -7,12 +7,14 @@ from dataclasses import replace
 
 import numpy as np
 
+from ..._typing import Array
 from ..._warnings import figure
 from ...engine.solution import Solution
 from ...engine.solvers import solve
-from ..assumptions import JUDGED, Assumptions, Belief
+from ..assumptions import JUDGED, Assumptions, Belief, Topic, name_of_span
 from ..fit import Fit
 from ..impacts import cycle_of
+from ..parts.shocks import Transfers
 from ..specification import Specification
 
 # Exact judgement is met if it misses by no more than the sum of these.
@@ -42,15 +44,22 @@ HINTS = {
     "year.",
     "cycle": "It is endog less its trend, in the units of the data.",
 }
+INDICATOR_HINT = "It is in the units of the indicator, so a rate in percent is no fraction."
 
 
-def check_judgement(fit: Fit) -> None:
+def check_judgement(spec: Specification, fit: Fit) -> None:
     """Raise an error if the fit misses any of its exact judgement."""
     exact = [each for each in fit.restrictions if each.is_exact]
     means = {signal: fit.solution.mean(signal) for signal in {each.signal for each in exact}}
     tolerance = LEVEL_TOLERANCE * np.abs(fit.trend).max() + CYCLE_TOLERANCE * np.sqrt(fit.sigma2)
     for each in exact:
-        is_met = abs(means[each.signal][each.period] - each.value) <= tolerance
+        is_met = abs(means[each.signal][each.periods].mean() - each.value) <= tolerance
+        if not is_met and any(other.length > 1 for other in exact):
+            raise ValueError(
+                f"The judgement is contradictory at {name_of_span(spec.sample.timeline, each.periods)}: no "
+                f"trend with λ = {fit.estimate.lamb:g} meets both that on a year and the rest. Drop some, or "
+                "make it soft with Judgement(value, se)."
+            )
         if not is_met:
             raise ValueError(
                 f"The judgement is contradictory at λ = {fit.estimate.lamb:g}: so stiff a trend cannot meet "
@@ -68,38 +77,52 @@ def far_assumptions(spec: Specification, fit: Fit) -> Iterator[str]:
     # At a tiny λ the cycle has no spread, and the trend has the data's.
     changes = np.diff(fit.trend)
     slack = max(fit.sigma2 / longer.spare_weight, np.median(np.square(changes - np.median(changes))))
-    faults = [_far_judgement(spec, fit, keyword, data_alone, slack) for keyword in JUDGED]
+    faults = [_far_judgement(spec, fit, topic, data_alone, slack) for topic in spec.topics]
     if not any(faults):
         faults.append(_spill(spec, fit))
     faults.append(_far_forecast(spec, fit, data_alone))
     yield from filter(None, faults)
 
 
-def _far_judgement(spec: Specification, fit: Fit, keyword: str, data_alone: Solution, slack: float) -> str:
-    """Describe the first far judgement under a keyword. `slack` is a variance to add to the bands'."""
-    judged = getattr(spec, keyword)
-    if not judged:
-        return ""
-    if keyword == "cycle":
+def _far_judgement(spec: Specification, fit: Fit, topic: Topic, data_alone: Solution, slack: float) -> str:
+    """Describe the first far judgement on a topic. `slack` is a variance to add to the bands of endog."""
+    if topic.signal == "cycle":
         means = cycle_of(spec, fit.assuming(Assumptions()), data_alone.system.nobs)
     else:
-        means = data_alone.mean(JUDGED[keyword])
-    is_growth = keyword == "growth"
+        means = data_alone.mean(topic.signal)
+    is_growth = topic.signal == "growth"
+    is_on_an_indicator = topic.label not in JUDGED
     if is_growth:
         variances = fit.sigma2 * data_alone.variance("growth") + GROWTH_SHARE_OF_VARIANCE * slack
+    elif is_on_an_indicator:
+        variances = fit.sigma2 * data_alone.variance(topic.signal)
     else:
-        variances = fit.sigma2 * data_alone.variance("trend") + slack
-    for period, given in judged:
-        belief = Belief.of(given)
-        se = np.sqrt(variances[period] + belief.variance_at(fit.sigma2))
-        if_annual = belief.value / spec.per_year if is_growth else None
-        if _is_far(belief.value, if_annual, means[period], se, FAR_GROWTH if is_growth else FAR):
+        variances = fit.sigma2 * (data_alone.variance("trend") + _transfer_variances(fit)) + slack
+    for judged in topic.values:
+        belief = Belief.of(judged.given)
+        expected = means[judged.periods].mean()
+        se = np.sqrt(variances[judged.periods].mean() + belief.variance_at(fit.sigma2))
+        in_other_units = None
+        if is_growth:
+            in_other_units = belief.value / spec.per_year
+        elif is_on_an_indicator:
+            in_other_units = 100 * belief.value
+        if _is_far(belief.value, in_other_units, expected, se, FAR_GROWTH if is_growth else FAR):
             return (
-                f"{keyword} at {spec.sample.timeline.name(period)} is to be {figure(belief.value)}, but the "
-                f"data suggest {figure(means[period])}, so this judgement bends the whole trend. "
-                f"{HINTS[keyword]}"
+                f"{topic.label} at {name_of_span(spec.sample.timeline, judged.periods)} is to be "
+                f"{figure(belief.value)}, but the data suggest {figure(expected)}, so this judgement bends "
+                f"the whole trend. {HINTS.get(topic.label, INDICATOR_HINT)}"
             )
     return ""
+
+
+def _transfer_variances(fit: Fit) -> Array | float:
+    """Return the room that a crisis gives to judgement in each period, in units of the cycle's variance."""
+    system = fit.solution.system
+    for each in system.components:
+        if isinstance(each, Transfers):
+            return each.variances * np.square(each.spread(system.all_parameters)) / fit.sigma2
+    return 0.0
 
 
 def _spill(spec: Specification, fit: Fit) -> str:
@@ -114,12 +137,13 @@ def _spill(spec: Specification, fit: Fit) -> str:
     periods = np.arange(fit.nobs)
     expected = np.zeros(fit.nobs)
     for each in fit.restrictions:
-        own = abs(moves["fitted"][each.period])
+        own = np.abs(moves["fitted"][each.periods]).max()
         if each.signal == "growth":
-            own += GROWTH_YEARS * spec.per_year * abs(moves["growth"][each.period])
+            own += GROWTH_YEARS * spec.per_year * np.abs(moves["growth"][each.periods]).max()
         elif each.signal == "cycle":
-            own += abs(moves["cycle"][each.period])
-        fading = 0.5 ** (np.abs(periods - each.period) / (HALF_LIFE * spec.per_year))
+            own += np.abs(moves["cycle"][each.periods]).max()
+        distance = np.abs(periods - periods.clip(each.period, each.periods[-1]))
+        fading = 0.5 ** (distance / (HALF_LIFE * spec.per_year))
         expected = np.maximum(expected, own * fading)
     noticeable = np.maximum(
         NOTICEABLE * np.sqrt(fit.sigma2 * free.variance("fitted")[: fit.nobs]),

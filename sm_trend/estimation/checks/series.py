@@ -55,7 +55,7 @@ def fit_warnings(spec: Specification, fit: Fit, first_new: int | None = None) ->
     """
     of_the_assumptions = []
     if fit.assumptions:
-        check_judgement(fit)
+        check_judgement(spec, fit)
         of_the_assumptions = list(far_assumptions(spec, fit))
     faults = [*_of_the_estimate(spec, fit), *_of_the_latest(spec, fit, first_new), *of_the_assumptions]
     return filter(None, faults)

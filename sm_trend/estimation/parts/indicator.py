@@ -67,7 +67,7 @@ class Indicator(Component):
     @property
     def level(self) -> Name:
         """The name of its trend, which is both a signal and a state."""
-        return "level", self.name
+        return trend_of(self.name)
 
     @property
     def own(self) -> Name:
@@ -108,7 +108,7 @@ class Indicator(Component):
         cyclical: Terms = {lagged(0): now, lagged(1): before}
         states = {self.level: self._level_terms(values), self.own: self._own_terms(values)}
         signals: dict[Name, Terms] = {self.level: {self.level: 1}, self.signal: {self.own: 1, **cyclical}}
-        if values.get(SLOPE_KEPT) and np.min(np.real(values[self.key("ar.L1")])) > 0:
+        if values.get(SLOPE_KEPT) and _undisturbed(values[self.key("ar.L1")]) > 0:
             states |= self._smooth_trend(values)
             signals[self.level][self._departure] = 1
             signals[self.signal][self._quick] = 1
@@ -149,7 +149,7 @@ class Indicator(Component):
         own = self._own_terms(values)
         ar = own[self.own]
         # An own cycle that is quicker than the curve has no slow part to give it.
-        kept = values[SLOPE_KEPT] if np.min(np.real(ar)) > values[SLOPE_KEPT] else ar * (1 - HAIR)
+        kept = values[SLOPE_KEPT] if _undisturbed(ar) > values[SLOPE_KEPT] else ar * (1 - HAIR)
         pull = np.sqrt((ar - kept) * (1 - ar * kept) / ar)
         step = self._level_terms(values)[level_shock]
         quick_spread = np.sqrt(kept * (step**2 + own[own_shock] ** 2 / ar))
@@ -250,6 +250,16 @@ class Indicator(Component):
 
     def _drift_variance(self, values: Values) -> float:
         return 0.0 if self.knows_drift else values.get(self.drift, 0.0)
+
+
+def _undisturbed(coefficient: Coefficient) -> float:
+    """The number itself, without any complex steps around it."""
+    return float(np.ravel(coefficient)[0].real)
+
+
+def trend_of(indicator: str) -> Name:
+    """The name of the signal that is an indicator's trend."""
+    return "level", indicator
 
 
 def indicators_of(system: System) -> list[Indicator]:

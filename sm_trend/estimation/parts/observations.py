@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple, Self
 
@@ -9,7 +10,7 @@ import numpy as np
 
 from ..._typing import Array
 from ...engine.layout import Layout, Name, Observation
-from ...engine.system import System
+from ...engine.system import Restriction, System
 from .component import Component, variances_of
 
 EXACT_VARIANCE = 1e-14  # Stands in for 0, where judgement may repeat what other judgement implies.
@@ -37,26 +38,32 @@ class Endog(Component):
 
 @dataclass(frozen=True, eq=False)
 class Restrictions(Component):
-    """Judgement is an observation of a signal. A date that has several gets as many rows."""
+    """Judgement is an observation of a signal, or of its sum. Periods that have several get as many rows."""
 
     def lay_out(self, layout: Layout, system: System) -> None:
         unit = system.all_parameters["sigma2.cycle"]
-        waiting = list(system.restrictions)
-        while waiting:
-            signal = waiting[0].signal
+        for row in _in_rows(system.restrictions):
             values = np.zeros(len(layout.times))
-            weights = np.zeros(len(layout.times))
-            taken, left = set(), []
-            for each in waiting:
-                if each.signal != signal or each.period in taken:
-                    left.append(each)
-                    continue
-                taken.add(each.period)
-                values[each.period - layout.times[0]] = each.value
-                weights[each.period - layout.times[0]] = each.weight
-            variances = unit * np.maximum(variances_of(weights), EXACT_VARIANCE)
-            layout.observations.append(Observation(signal, values, variances))
-            waiting = left
+            variances = np.full(len(layout.times), np.inf)
+            places = [np.array(each.periods) - layout.times[0] for each in row]
+            of_means = np.maximum(variances_of(np.array([each.weight for each in row])), EXACT_VARIANCE)
+            for each, place, variance in zip(row, places, of_means):
+                values[place[-1]] = each.length * each.value
+                variances[place[-1]] = each.length**2 * unit * variance
+            sums = places if any(each.length > 1 for each in row) else ()
+            layout.observations.append(Observation(row[0].signal, values, variances, sums))
+
+
+def _in_rows(restrictions: Sequence[Restriction]) -> list[list[Restriction]]:
+    """Split restrictions, which are in time order, into rows that each have one signal and no overlap."""
+    rows: list[list[Restriction]] = []
+    for each in restrictions:
+        free = (row for row in rows if row[-1].signal == each.signal and row[-1].periods.stop <= each.period)
+        if row := next(free, None):
+            row.append(each)
+        else:
+            rows.append([each])
+    return rows
 
 
 class Forecast(NamedTuple):

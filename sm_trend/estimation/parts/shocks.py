@@ -117,8 +117,12 @@ class Transfers(Component):
         layout.shocks["transfer"] = layout.along(self.variances)
 
     def equations(self, values: Values) -> Equations:
-        states: dict[Name, Terms] = {"transferred": {"transfer": _ordinary_spread(values, self.ar_order)}}
+        states: dict[Name, Terms] = {"transferred": {"transfer": self.spread(values)}}
         return Equations(states, {"trend": {"transferred": -1}, "cycle": {"transferred": 1}})
+
+    def spread(self, values: Values) -> Coefficient:
+        """The standard deviation of a transfer whose entry in `variances` is 1."""
+        return _ordinary_spread(values, self.ar_order)
 
 
 def with_transfers(system: System) -> System:
@@ -132,7 +136,7 @@ def with_transfers(system: System) -> System:
         return system
     is_judged = np.zeros(system.nobs + 1, bool)
     for each in system.restrictions:
-        is_judged[each.period] |= each.signal in ("trend", "fitted", "cycle") and each.weight > 0
+        is_judged[each.periods] |= each.signal in ("trend", "fitted", "cycle") and each.weight > 0
     kept = TRANSFER_KEPT ** (4 / shocks[0].per_year)
 
     variances = np.zeros(system.nobs + 1)
