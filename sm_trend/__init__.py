@@ -13,6 +13,7 @@ from .analysis.comovement import cross_correlations, plot_cross_correlations
 from .analysis.comparison import compare
 from .analysis.revisions import revisions
 from .analysis.simulation import simulate
+from .data.outlook import Growth
 from .estimation.assumptions import Judgement
 from .estimation.prior import Prior
 from .filters import bn_filter, boosted_hpfilter, hamilton_filter, hpfilter, l1_filter
@@ -27,6 +28,7 @@ __all__ = [
     "FlexiblePenaltyHP",
     "FourierSplineModel",
     "FrequencyWarning",
+    "Growth",
     "HPModel",
     "Judgement",
     "MultivariateHP",
@@ -60,4 +62,5 @@ for _name in __all__:
         globals()[_name].__module__ = __name__
 _pickling.portable("prior", with_subclasses=False)(Prior)
 _pickling.portable("judgement", with_subclasses=False)(Judgement)
+_pickling.portable("growth", with_subclasses=False)(Growth)
 _legacy.install()

@@ -1,30 +1,121 @@
-"""The caller's own forecasts, placed on the calendar of endog."""
+"""The caller's own forecasts, as levels or as growth rates, placed on the calendar of endog."""
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterator, Mapping, Sequence
-from typing import NamedTuple
+from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from .._typing import Array
-from .._warnings import CalendarWarning, warn
-from .dates.calendars import Dates
-from .dates.fiscal import is_fiscal
-from .dates.placement import place_rows
-from .dates.problems import DateError
+from .._typing import Array, Data
+from .._warnings import EstimationWarning, figure, warn
+from .dates.keys import Use, read_keys
+from .dates.problems import as_written
 from .dates.timeline import Timeline
 from .indicators import Indicators, place_series
 from .sample import Sample
 from .tables import Table, from_polars, read_one_column, read_table
 
+LONGEST_OUTLOOK = 10_000  # Periods after the sample. Each costs as much as a period of data.
 _FARTHEST_START = 100  # Periods after a short sample. Beyond it, years have been taken for rows.
-_YEAR = r"(1[6-9]|2[0-2])\d\d"
-_LONE_STAMP = (
-    "The one date of forecasts is read as one period of endog, but may mean a year. Write a year as 2026, "
-    'and a period as "2026Q4" or "2026-12".'
-)
+_CALENDAR_PERIODS = ("Y-DEC", "Q-DEC", "M")  # Text such as "2026Q1" names these in full.
+
+# Growth rates that are all far below the series' usual change are in other units than it is.
+_SHARE_OF_USUAL = 0.1  # Halfway, in logs, from a rate in percent to the same rate as a fraction.
+_LEAST_PERCENT = 0.1  # Forecasts are published to one decimal, so a smaller rate is a fraction.
+_FASTEST_GROWTH = 30  # In percent. A series whose usual change is larger is a level, and no log.
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Growth:
+    """Forecasts as percent changes, for a series that is 100 times a log.
+
+    It stands wherever forecasts of a series do: in ``forecasts=``, under a series' name there, and in
+    ``extend=``. A rate g is a change of 100·log(1 + g/100). Since it is a change, it follows the series when
+    that is revised or rebased.
+
+    Parameters
+    ----------
+    rates : dict, Series or array_like
+        Percent changes, so 1.5 and not 0.015. A year's rate is on the previous year's mean, and may be for
+        the current year. Any other period's is on the period before, and not at an annual rate. Rates without
+        dates are for the periods that follow the last value. A frame has a column for each series.
+
+    See Also
+    --------
+    HPModel : The keyword `forecasts`.
+    hpfilter : The keyword `extend`.
+
+    Examples
+    --------
+    >>> import numpy as np, sm_trend as smt
+    >>> gdp = 100 * np.log(smt.datasets.us_macro()["realgdp"])
+    >>> res = smt.output_gap(gdp, forecasts=smt.Growth({2009: -2.5, 2010: 2.0, 2011: 3.0}))
+    >>> path = res.forecast("2011Q4")
+    >>> print(round(100 * np.expm1((path["2011"].mean() - path["2010"].mean()) / 100), 6))
+    3.0
+    """
+
+    rates: Mapping[Any, float] | Data
+
+    def __post_init__(self) -> None:
+        given = from_polars(self.rates)
+        if isinstance(given, Mapping) and any(map(_is_series, given.values())):
+            raise ValueError(
+                'Growth takes the rates of one series. For several, write {"gdp": Growth(...), ...}.'
+            )
+        table = _as_table(given, "rates")
+        values = table.values
+        if (values <= -100).any():
+            raise ValueError(
+                f"Growth has the rate {figure(np.nanmin(values))}, but a series cannot fall by 100% or more. "
+                "Give percent changes, such as -2.5."
+            )
+        rates: object
+        if isinstance(given, Mapping):
+            rates = dict(zip(given, values[:, 0].tolist()))
+        elif isinstance(given, pd.DataFrame):
+            rates = pd.DataFrame(values, table.index, table.columns)
+        elif table.labels is not None:
+            rates = pd.Series(values[:, 0], table.labels, name=getattr(given, "name", None))
+        else:
+            rates = (values if np.ndim(given) == 2 else values[:, 0]).tolist()
+        vars(self).update(rates=rates)
+
+    def __repr__(self) -> str:
+        return f"Growth({_as_code(self.rates)})"
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Growth) and repr(self) == repr(other)
+
+    def __hash__(self) -> int:
+        return hash(repr(self))
+
+
+def _as_code(value: object) -> str:
+    """Return rates, or the key of one, as the Python that makes them. It uses pandas only where it must."""
+    if isinstance(value, pd.DataFrame):
+        return f"pd.DataFrame({_as_code({name: column.rename(None) for name, column in value.items()})})"
+    if isinstance(value, pd.Series):
+        rates = _as_code(value.to_dict())
+        index = value.index
+        if isinstance(index, pd.DatetimeIndex) and index.freq:  # It may show that the stamps are years.
+            dates = f"pd.date_range({_as_code(index[0])}, periods={len(index)}, freq={index.freqstr!r})"
+            return f"pd.Series({_as_code(value.tolist())}, {dates}, name={value.name!r})"
+        return rates if value.name is None else f"pd.Series({rates}, name={value.name!r})"
+    if isinstance(value, dict):
+        return "{" + ", ".join(f"{_as_code(key)}: {_as_code(each)}" for key, each in value.items()) + "}"
+    if isinstance(value, list):
+        return "[" + ", ".join(map(_as_code, value)) + "]"
+    if isinstance(value, pd.Period) and value.freqstr not in _CALENDAR_PERIODS:
+        return f"pd.{value!r}"
+    if isinstance(value, np.number):
+        value = value.item()
+    if isinstance(value, int | float | tuple):
+        return "None" if pd.isna(value) else repr(value)
+    return repr(as_written(value))
 
 
 class Outlook(NamedTuple):
@@ -41,11 +132,12 @@ class Outlook(NamedTuple):
     is_change: bool = False
 
 
-class _Column(NamedTuple):
-    """The forecasts of one series, and the key under which the caller gave them."""
+class Column(NamedTuple):
+    """The forecasts of one series, and the key under which the caller gave them, which may be None."""
 
     key: Hashable
     table: Table
+    is_growth: bool = False
 
 
 def read_outlook(data: object, sample: Sample, known: Indicators | None) -> tuple[Outlook, ...]:
@@ -55,45 +147,78 @@ def read_outlook(data: object, sample: Sample, known: Indicators | None) -> tupl
     """
     if data is None:
         return ()
+    timeline = sample.timeline
     indicators = known.names if known else []
-    columns = _read_columns(data, sample, indicators)
-    names = [_series_named(column.key, sample, indicators) for column in columns]
+    columns = split_by_series(data, "forecasts", ("endog", sample.name, *indicators))
+    keys = _keys_of_series(columns, is_one_series(data), indicators)
+    names = [_series_named(key, sample, indicators) for key in keys]
     if len(set(names)) < len(names):
-        keys = [column.key for column in columns]
         raise ValueError(f"forecasts has two columns for one series, among {keys}. Drop one.")
     outlooks: list[Outlook] = []
     for name, column in zip(names, columns):
-        outlooks.extend(_place_column(column.table, sample.timeline, known, name))
+        if known and name is not None:
+            values = known.values[:, indicators.index(name)]
+        else:
+            values = timeline.to_periods(sample.endog)
+        placed = place_forecasts(column, timeline, "forecasts", known, name)
+        check_rates(placed, values, "forecasts")
+        outlooks.extend(placed)
     return tuple(outlooks)
 
 
-def _read_columns(forecasts: object, sample: Sample, indicators: Sequence[str]) -> list[_Column]:
-    """Split the forecasts by series. Columns without names are endog's and then the indicators', in order."""
-    data = from_polars(forecasts)
-    if isinstance(data, Mapping):
-        series_keys = ("endog", sample.name, *indicators)
-        if any(
-            np.ndim(each) or isinstance(each, Mapping) or key in series_keys for key, each in data.items()
-        ):
-            series = {key: each if np.ndim(each) else pd.Series(each) for key, each in data.items()}
-            return [
-                _Column(key, read_one_column(each, f"forecasts[{key!r}]")) for key, each in series.items()
-            ]
-        data = pd.Series(data)  # It has a value for each date.
+# Which series the forecasts are for
 
-    table = read_table(np.atleast_1d(data) if np.ndim(data) == 0 else data, "forecasts")
-    n_columns = table.values.shape[1]
-    keys = table.names or ["endog", *indicators][:n_columns]
-    if np.ndim(data) < 2 and str(keys[0]) not in indicators:
-        keys = ["endog"]  # A lone Series may have any name.
-    if len(keys) != n_columns:
+
+def split_by_series(forecasts: object, argument: str, names: Sequence[Hashable]) -> list[Column]:
+    """Return the forecasts of each series. A dict is by series if it holds series, or has any of `names`."""
+    is_growth = isinstance(forecasts, Growth)
+    data = forecasts.rates if isinstance(forecasts, Growth) else from_polars(forecasts)
+    if isinstance(data, Mapping) and any(_is_series(each) or key in names for key, each in data.items()):
+        return [_one_series(key, each, f"{argument}[{key!r}]", is_growth) for key, each in data.items()]
+    table = _as_table(data, argument)
+    keys = table.names or [None] * table.values.shape[1]
+    return [
+        Column(key, Table(values[:, None], table.index, columns=None, time=table.time), is_growth)
+        for key, values in zip(keys, table.values.T)
+    ]
+
+
+def is_one_series(forecasts: object) -> bool:
+    """Return whether the forecasts are a lone series, whose name need not be that of the data."""
+    data: Any = forecasts.rates if isinstance(forecasts, Growth) else from_polars(forecasts)
+    return not isinstance(data, Mapping) and np.ndim(data) < 2
+
+
+def _is_series(value: Any) -> bool:
+    return isinstance(value, Mapping | Growth) or np.ndim(value) > 0
+
+
+def _one_series(key: Hashable, forecasts: object, argument: str, is_growth: bool) -> Column:
+    """Return the forecasts that a dict has under the name of a series."""
+    data = forecasts.rates if isinstance(forecasts, Growth) else forecasts
+    table = read_one_column(_as_table(data, argument), argument)
+    return Column(key, table, is_growth or isinstance(forecasts, Growth))
+
+
+def _as_table(data: Any, argument: str) -> Table:
+    """Return a number, a dict from dates to numbers, or any container as a table."""
+    if isinstance(data, Mapping):
+        data = pd.Series(data)
+    return read_table(np.atleast_1d(data) if np.ndim(data) == 0 else data, argument)
+
+
+def _keys_of_series(columns: list[Column], is_lone: bool, indicators: Sequence[str]) -> list[Hashable]:
+    """Return each column's key. Those without names are endog's and then the indicators', in order."""
+    keys = [column.key for column in columns]
+    if is_lone and str(keys[0]) not in indicators:
+        return ["endog"]
+    if any(key is not None for key in keys):
+        return keys
+    if len(keys) > 1 + len(indicators):
         raise ValueError(
             "forecasts has more columns than the model has series. Pass a frame with their names."
         )
-    return [
-        _Column(key, Table(values[:, None], table.index, columns=None, time=table.time))
-        for key, values in zip(keys, table.values.T)
-    ]
+    return ["endog", *indicators][: len(keys)]  # type: ignore[return-value]
 
 
 def _series_named(key: Hashable, sample: Sample, indicators: Sequence[str]) -> str | None:
@@ -108,23 +233,38 @@ def _series_named(key: Hashable, sample: Sample, indicators: Sequence[str]) -> s
     return None
 
 
-def _place_column(
-    table: Table, timeline: Timeline, known: Indicators | None, name: str | None
-) -> Iterator[Outlook]:
-    """Yield the forecasts of one series. Values without dates are for the periods after the sample."""
+# Which periods they are for
+
+
+def place_forecasts(
+    column: Column,
+    timeline: Timeline,
+    argument: str,
+    known: Indicators | None = None,
+    name: str | None = None,
+) -> list[Outlook]:
+    """Return the forecasts of endog, or of the indicator `name`. Those without dates follow the sample."""
+    table = column.table
     labels = table.labels
     means = table.values[:, 0]
     # Beside a sample whose index numbers its rows, even 0, 1, 2 are labels.
     is_numbered = timeline.index is not None and timeline.labels.dtype.kind in "iu" and not timeline.has_dates
     if labels is None or (labels.equals(pd.RangeIndex(len(labels))) and not is_numbered):
-        spans = _one_period_each(timeline.nobs + np.arange(len(means)))
+        start = _first_without_data(known, name) if known and name and column.is_growth else timeline.nobs
+        _check_reach(start + len(np.trim_zeros(~np.isnan(means), "b")), timeline, argument)
+        spans = _one_period_each(start + np.arange(len(means)))
     elif not labels.is_unique:
-        raise ValueError("forecasts has duplicate dates. Keep one row for each.")
-    elif (keys := _as_keys(labels, timeline)) is not None:
-        spans = [timeline.find(key, "forecasts") for key in keys]
+        raise ValueError(f"{argument} has duplicate dates. Keep one row for each.")
+    elif dated := read_keys(labels, timeline, argument, Use.FORECASTS):
+        spans = [each.periods for each in dated]
     else:
-        periods, parts = place_series(table, timeline, "forecasts")
-        if known and name in known.parts and known.parts[name].shape[1] == parts.shape[1]:
+        periods, parts = place_series(table, timeline, argument)
+        if column.is_growth and parts.shape[1] > 1:
+            raise ValueError(
+                f"{argument} has growth rates for shorter periods than those of endog. Give a rate for each "
+                "of endog's periods or for each year, or give levels."
+            )
+        if len(periods) and known and name in known.parts and known.parts[name].shape[1] == parts.shape[1]:
             observed = known.parts_between(name, periods[0], periods[-1] + 1)[periods - periods[0]]
             parts = np.where(np.isnan(observed), parts, observed)  # A quarter's first months may be data.
         spans = _one_period_each(periods)
@@ -133,67 +273,59 @@ def _place_column(
     first = min((span.start for span in spans), default=0)
     if first > timeline.nobs + max(timeline.nobs, _FARTHEST_START):
         raise ValueError(
-            f"forecasts begins far after endog, which ends at {timeline.name(timeline.nobs - 1)}. Give both "
-            "their dates, or pass an array for the periods that follow."
+            f"{argument} begins far after the data, which end at {timeline.name(timeline.nobs - 1)}. Give "
+            "both their dates."
         )
-    for span, mean in zip(spans, means.tolist()):
-        if not np.isnan(mean):
-            yield Outlook(name, span.start, span.stop, mean)
+    if column.is_growth:
+        means = 100 * np.log1p(means / 100)
+    placed = [
+        Outlook(name, span.start, span.stop, mean, column.is_growth)
+        for span, mean in zip(spans, means.tolist())
+        if not np.isnan(mean)
+    ]
+    _check_reach(max((each.stop for each in placed), default=0), timeline, argument)
+    return placed
+
+
+def _first_without_data(known: Indicators, name: str) -> int:
+    """Return the period that follows an indicator's last complete one."""
+    periods, _ = known.rows(name)
+    return int(periods[known.variances(name) == 0].max(initial=-1)) + 1
 
 
 def _one_period_each(periods: Array) -> list[range]:
     return [range(period, period + 1) for period in periods.tolist()]
 
 
-def _as_keys(labels: pd.Index, timeline: Timeline) -> pd.Index | None:
-    """Return the labels as keys for `Timeline.find`, or None if they are to be placed as a series.
-
-    Keys are for periods that are longer than endog's or a year apart, and for any labels but dates.
-    """
-    if not timeline.continues_in_dates or labels.nlevels == timeline.labels.nlevels > 1:
-        return labels
-    texts = pd.Index([str(label).strip().removesuffix(".0") for label in labels])
-    if texts.str.fullmatch(_YEAR).all():
-        return labels if isinstance(labels, pd.PeriodIndex) else texts
-    per_year = timeline.calendar.per_year
-    if per_year == 1:
-        return None
-    if isinstance(labels, pd.DatetimeIndex) and str(labels.freqstr).startswith("Y"):
-        return _as_years(labels)
-    try:
-        dates = place_rows(labels).dates
-    except DateError:
-        return None
-    if dates is None:
-        return None
-    if isinstance(dates, pd.PeriodIndex) and dates.freqstr.startswith("Q") and per_year == 12:
-        return labels
-    are_years_apart = dates.month.nunique() <= 1 and dates.year.is_unique
-    return _keys_years_apart(dates, labels, per_year) if are_years_apart else None
-
-
-def _as_years(stamps: pd.DatetimeIndex) -> pd.PeriodIndex:
-    """Return timestamps with a yearly frequency as the years, perhaps fiscal, that they open or close."""
-    last_month = stamps.freq.month
-    if isinstance(stamps.freq, pd.offsets.YearBegin):
-        last_month = last_month - 1 or 12
-    return stamps.tz_localize(None).to_period(pd.offsets.YearEnd(month=last_month))
-
-
-def _keys_years_apart(dates: Dates, labels: pd.Index, per_year: float | None) -> pd.Index | None:
-    """Return what `_as_keys` does for labels whose `dates` all lie in the same month of different years."""
-    are_periods = isinstance(dates, pd.PeriodIndex)
-    if are_periods and not dates.freqstr.startswith("Y"):
-        are_parts_of_periods = dates.freqstr.startswith("M") and per_year != 12
-        return None if are_parts_of_periods else labels
-    if not are_periods and len(dates) == 1:
-        if dates.is_year_start[0] or dates.is_year_end[0]:
-            warn(CalendarWarning(_LONE_STAMP))
-        return None
-    if is_fiscal(labels) or dates.month[0] not in (1, 12):
+def _check_reach(stop: int, timeline: Timeline, argument: str) -> None:
+    """Refuse forecasts that run on to the period before `stop`, if that is too far after the sample."""
+    reach = stop - timeline.nobs
+    if reach > LONGEST_OUTLOOK:
         raise ValueError(
-            "The dates of forecasts are a year apart, and do not show which months they cover. Index it by "
-            'years such as 2026, by periods such as "2026Q4", or for fiscal years that end in March by '
-            'pd.period_range("2026", periods=3, freq="Y-MAR").'
+            f"{argument} runs on for {reach:,} periods after the sample; the limit is {LONGEST_OUTLOOK:,}. "
+            "Drop the later ones, which hardly bear on the sample."
         )
-    return dates.year.astype(str)
+
+
+def check_rates(outlooks: Sequence[Outlook], values: Array, argument: str) -> None:
+    """Warn if one series' growth rates are far too small beside the changes in its `values`."""
+    changes = [each for each in outlooks if each.is_change]
+    if not changes:
+        return
+    largest = max(changes, key=lambda each: abs(each.mean))
+    length = largest.stop - largest.first
+    sizes = np.abs(values[length:] - values[:-length])
+    sizes = sizes[~np.isnan(sizes)]
+    usual = float(np.median(sizes)) if len(sizes) else 0.0
+    rate = round(100 * np.expm1(largest.mean / 100), 12)
+    if not 0 < abs(rate) < _SHARE_OF_USUAL * usual:
+        return
+    found = (
+        f"The largest growth rate in {argument} is {rate:.3g}, and the series usually moves by {usual:.3g}."
+    )
+    if usual > _FASTEST_GROWTH:
+        warn(EstimationWarning(f"{found} Growth is for a series in logs, so pass 100 * np.log of it."))
+    elif abs(rate) < _LEAST_PERCENT:
+        warn(
+            EstimationWarning(f"{found} Rates are in percent: if these are fractions, multiply them by 100.")
+        )

@@ -155,7 +155,7 @@ def assumptions_of(
     ]
     statements.sort(key=_place_in_order)
     statements = _without_implied_means(_without_implied(statements, timeline), timeline)
-    sums = tuple(_still_ahead(outlook, endog, indicators, timeline))
+    sums = tuple(still_ahead(outlook, endog, indicators, timeline))
     return Assumptions(tuple(statements), Forecasts(sums) if sums else None)
 
 
@@ -240,26 +240,40 @@ def _check_agrees(statement: Statement, implied: float, timeline: Timeline) -> N
     )
 
 
-def _still_ahead(
+def still_ahead(
     outlook: Sequence[Outlook], endog: Array, indicators: Indicators | None, timeline: Timeline
 ) -> Iterator[Forecast]:
-    """The forecasts that data have not replaced, as sums over the periods that have no data."""
+    """The forecasts that data have not replaced, as sums over the periods that have no other value."""
     for name in dict.fromkeys(each.name for each in outlook):
-        data = _known_values(name, endog, indicators)
-        last = max(data, default=-1)
-        means: dict[range, float] = {}
-        for each in sorted((each for each in outlook if each.name == name), key=lambda each: each.first):
-            periods = range(each.first, each.stop)
-            if periods[-1] <= last:
-                continue
-            mean = each.mean
-            if each.is_change:
-                mean += _mean_before(periods, data, means, name, timeline)
-            means[periods] = mean
-            unknown = np.array([period for period in periods if period not in data])
-            yield Forecast(
-                name, unknown, len(periods) * mean - sum(data.get(period, 0.0) for period in periods)
+        own = [each for each in outlook if each.name == name]
+        yield from _sums_of(own, _known_values(name, endog, indicators), timeline)
+
+
+def _sums_of(outlook: list[Outlook], data: Mapping[int, float], timeline: Timeline) -> Iterator[Forecast]:
+    """The sums of one series. A forecast of a single period counts as known in the mean of its year."""
+    last = max(data, default=-1)
+    known = dict(data)
+    means: dict[range, float] = {}
+    summed: set[int] = set()
+    for each in sorted(outlook, key=lambda each: (each.stop, -each.first)):
+        periods = range(each.first, each.stop)
+        if periods[-1] <= last:
+            continue
+        mean = each.mean
+        if each.is_change:
+            mean += _mean_before(periods, known, means, each.name, timeline)
+        unknown = [period for period in periods if period not in known]
+        if not unknown or not summed.isdisjoint(unknown):
+            raise ValueError(
+                f"The forecasts of {each.name or 'endog'} cover {name_of_span(timeline, periods)} twice, and "
+                "may contradict each other. Keep either its mean, or its parts."
             )
+        total = len(periods) * mean - sum(known.get(period, 0.0) for period in periods)
+        yield Forecast(each.name, np.array(unknown), total)
+        means[periods] = mean
+        summed.update(unknown)
+        if len(unknown) == 1:
+            known[unknown[0]] = total
 
 
 def _known_values(name: str | None, endog: Array, indicators: Indicators | None) -> dict[int, float]:
@@ -287,9 +301,9 @@ def _mean_before(
         return forecasts[before]
     if lacking := [period for period in before if period not in data]:
         raise ValueError(
-            f"forecasts: the growth of {name or 'endog'} in {name_of_span(timeline, periods)} is on its "
+            f"The forecast growth of {name or 'endog'} in {name_of_span(timeline, periods)} is on its "
             f"value in {name_of_span(timeline, before)}, and {timeline.name(lacking[0])} has neither data "
-            "nor a forecast. Give a rate for every year, or every period, from the end of the data on; or "
-            "give levels."
+            "nor a forecast of its own. Give a rate for every year, or every period, from the end of the "
+            "data on; or give levels."
         )
     return float(np.mean([data[period] for period in before]))

@@ -12,7 +12,9 @@ from numpy.typing import ArrayLike
 
 from .._arguments import integer, is_number, number
 from .._typing import Array, Data, DatesLike
+from ..data.dates.keys import Dated, Use, read_keys
 from ..data.dates.timeline import AtPeriod, Timeline
+from ..data.outlook import Growth
 from ..engine.system import EXACT_WEIGHT, System
 from ..estimation.assumptions import JudgedValue, JudgedValues, Judgement
 from ..estimation.basis.outliers import FEWEST_SPARE, find_outliers
@@ -25,9 +27,11 @@ from .fit_arguments import periods_a_year
 # From dates to values, which may come with a weight or a standard error.
 JudgementLike: TypeAlias = Mapping[Any, float | tuple[float, float] | Judgement] | pd.Series
 # The values of one series, or a mapping from dates to values, or one from names to either.
-ForecastsLike: TypeAlias = Data | Mapping[Any, Data | Mapping[Any, float]]
+ForecastsLike: TypeAlias = Data | Growth | Mapping[Any, Data | Growth | Mapping[Any, float]]
 # A count of knots, or their times or dates.
 KnotsLike: TypeAlias = int | DatesLike | ArrayLike
+
+LONGEST_RUN_OF_BREAKS = 2  # A mask that marks more periods in a row, up to the last, is a step dummy.
 
 
 def read_knots(knots: KnotsLike | None, timeline: Timeline) -> int | Array | None:
@@ -43,7 +47,7 @@ def read_knots(knots: KnotsLike | None, timeline: Timeline) -> int | Array | Non
                 "each."
             )
         return count
-    given = _as_list(knots)
+    given = [knots] if np.ndim(knots) == 0 else list(knots)  # type: ignore[arg-type]
     if not given:
         raise ValueError("knots is empty. Give at least one, or fit a polynomial with lamb=np.inf.")
     times = timeline.times(given, "knots")
@@ -61,13 +65,21 @@ def read_knots(knots: KnotsLike | None, timeline: Timeline) -> int | Array | Non
 
 
 def read_breaks(dates: DatesLike, spec: Specification, keyword: str) -> tuple[int, ...]:
-    """Return the periods of the breaks at these dates, in order."""
-    periods: list[int] = []
-    for date in _as_list(dates):
-        period = spec.sample.timeline.period(date, keyword)
+    """Return the periods of the breaks at these dates, or at those that a mask marks, in order."""
+    timeline = spec.sample.timeline
+    named = read_keys(dates, timeline, keyword, Use.EVENTS)
+    marked = {key.period for key, _ in named if isinstance(key, AtPeriod)}
+    if marked.issuperset(range(timeline.nobs - 1 - LONGEST_RUN_OF_BREAKS, timeline.nobs)):
+        raise ValueError(
+            f"{keyword} marks every period from some date on, and each would be a break of its own. Pass "
+            "just the first date."
+        )
+    periods: set[int] = set()
+    for key, found in named:
+        period = timeline.only(found, timeline.name(found[0]) if isinstance(key, AtPeriod) else key, keyword)
         if period in periods:
-            raise ValueError(f"{keyword}: {date!r} is repeated. Give each break once.")
-        periods.append(period)
+            raise ValueError(f"{keyword}: {key!r} is repeated. Give each break once.")
+        periods.add(period)
     return tuple(sorted(periods))
 
 
@@ -78,21 +90,30 @@ def read_judgement(given: JudgementLike, spec: Specification, keyword: str) -> J
             f"{keyword} must map dates to values or to Judgement(value, se), not be a {type(given).__name__}."
         )
     timeline = spec.sample.timeline
+    dates = given.index if isinstance(given, pd.Series) else list(given)
     entries = []
-    for date, value in given.items():
-        periods = timeline.find(date, keyword)
-        if len(periods) > 1 and periods.start < 0:
-            raise ValueError(
-                f"{keyword}: {date!r} begins before the sample, at {timeline.name(0)}, so its mean lacks "
-                "some of its periods. Judge a later year, or single periods."
-            )
-        period = periods.start if len(periods) > 1 else timeline.period(date, keyword, future=True)
-        if keyword == "growth" and period == 0:
-            raise ValueError(
-                f"growth at {date!r} would need a period before the first. Set it at {timeline.name(1)}."
-            )
-        entries.append(JudgedValue(int(period), _judged_value(value, f"{keyword} at {date!r}"), len(periods)))
+    for dated, (_, value) in zip(read_keys(dates, timeline, keyword, Use.JUDGEMENT), given.items()):
+        _check_judged_periods(dated, timeline, keyword)
+        key, periods = dated
+        judged = _judged_value(value, f"{keyword} at {key!r}")
+        entries.append(JudgedValue(int(periods.start), judged, len(periods)))
     return tuple(entries)
+
+
+def _check_judged_periods(dated: Dated, timeline: Timeline, keyword: str) -> None:
+    """Refuse judgement on periods before the sample, or too long after it."""
+    key, periods = dated
+    earliest = 1 if keyword == "growth" else 0  # Growth needs the period before it.
+    if len(periods) > 1 and periods.start < earliest < periods.stop:
+        raise ValueError(
+            f"{keyword}: {key!r} lacks some of its periods, since {keyword} begins at "
+            f"{timeline.name(earliest)}. Judge a later year, or single periods."
+        )
+    timeline.only(periods[-1:], key, keyword, future=True)
+    if periods.start < earliest:
+        raise ValueError(
+            f"growth at {key!r} would need a period before the first. Set it at {timeline.name(1)}."
+        )
 
 
 def read_indicator_trends(
@@ -130,23 +151,21 @@ def read_outliers(outliers: DatesLike, spec: Specification, keyword: str) -> tup
     """Return the periods of the named outliers, in order. ``"auto"`` is left to `with_outliers_found`."""
     if isinstance(outliers, str) and outliers == "auto":
         return ()
+    if isinstance(outliers, bool | np.bool_):
+        raise ValueError(f'outliers takes "auto", dates or a mask, and not {outliers}.')
     timeline = spec.sample.timeline
-    periods = {int(period) for date in _as_list(outliers) for period in _outlier_periods(date, timeline)}
-    return tuple(sorted(periods))
-
-
-def _outlier_periods(date: object, timeline: Timeline) -> list[int]:
-    """Return the sample's periods that a date names. One such as "2020" names every period in it."""
-    if isinstance(date, AtPeriod):
-        return [date.period]
-    if isinstance(date, bool | np.bool_):
-        raise ValueError(
-            'outliers takes "auto" or dates, and no True or False. For a mask, pass index[mask].'
-        )
     try:
-        named = timeline.find(date, "outliers")
+        named = read_keys(outliers, timeline, keyword, Use.EVENTS)
     except ValueError as error:
         raise ValueError(f'{error} To search for outliers, pass "auto".') from None
+    return tuple(sorted({int(period) for each in named for period in _outlier_periods(each, timeline)}))
+
+
+def _outlier_periods(dated: Dated, timeline: Timeline) -> list[int]:
+    """Return the sample's periods that a date names. One such as "2020" names every period in it."""
+    date, named = dated
+    if isinstance(date, AtPeriod):
+        return [date.period]
     first = max(named.start, -timeline.start)
     stop = min(named.stop, timeline.periods.max() + 1)
     if first >= stop:
@@ -181,8 +200,3 @@ def _outliers_of(indicator: Indicator, system: System, per_year: float) -> list[
     if own.n_observed - own.n_fixed < FEWEST_SPARE:
         return []
     return (find_outliers(own, per_year) + indicator.first).tolist()
-
-
-def _as_list(dates: Any) -> list[object]:
-    """Return one date, or any collection of dates, as a list."""
-    return [dates] if np.ndim(dates) == 0 else list(dates)

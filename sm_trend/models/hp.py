@@ -87,7 +87,8 @@ class HPModel(HPBase, public=True):
         Judgement on the cycle, in the forms that `level` takes. ``{date: 0}`` says that the gap was closed.
     forecasts : Series, dict or array_like, optional
         Your own forecasts of `endog`, as levels in its units: at its frequency, or as annual means, which may
-        include the current year. They inform the latest cycle and ``forecast``, but not the parameters.
+        include the current year. `Growth` gives them as percent changes. They inform the latest cycle and
+        ``forecast``, but not the parameters. Rows of `exog` after the last value are used with them.
 
     See Also
     --------

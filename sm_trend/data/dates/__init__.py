@@ -8,6 +8,7 @@ parsing     labels of any type to dates, in every *reading* that they allow
 frequency   one reading to a `Placement`: a calendar, and each row's period in it
 placement   any labels to a `Placement`, by a choice among the readings, or as counts or plain rows
 timeline    a `Placement` to a model's periods, and the keys that name them
+keys        the dates of any argument, or a mask, to the periods that they name
 future      the labels of later rows to the periods after the sample
 
 Three more serve them all:

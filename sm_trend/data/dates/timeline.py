@@ -281,7 +281,10 @@ class Timeline:
 
     def period(self, key: object, argument: str, *, row_first: bool = False, future: bool = False) -> int:
         """Return the one period that a key names. It must lie in the sample or, with `future`, after it."""
-        found = self.find(key, argument, row_first=row_first)
+        return self.only(self.find(key, argument, row_first=row_first), key, argument, future=future)
+
+    def only(self, found: range, key: object, argument: str, *, future: bool = False) -> int:
+        """Return the one period that was `found` for a key, with the checks of `period`."""
         period = found[0]
         if len(found) > 1:
             raise ValueError(

@@ -93,7 +93,8 @@ class Forecasts(Component):
             for each, place in zip(own, places):
                 values[place[-1]] = each.total
                 variances[place[-1]] = 0.0
-            layout.observations.append(Observation(signal, values, variances, places))
+            sums = [place for place in places if len(place) > 1]
+            layout.observations.append(Observation(signal, values, variances, sums))
 
     def span(self, system: System) -> range:
         periods = np.concatenate([[0], *(each.periods for each in self.sums)])
