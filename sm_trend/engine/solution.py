@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import ClassVar, NamedTuple
 
@@ -64,8 +65,8 @@ class Solution(ABC):
     """A system given its data. Arrays are over its periods, and variances in units of the cycle's.
 
     Every solution knows the signals "trend", "growth", "fitted", which is the trend with the seasons and the
-    regressors, and "endog" where that is missing. Its variance holds after the last observation. Components
-    may add others.
+    regressors, "cycle", and "endog" where that is missing. Its variance holds after the last observation.
+    Components may add others.
     """
 
     longest_horizon: ClassVar[int]  # The number of periods that a forecast may have.
@@ -92,6 +93,14 @@ class Solution(ABC):
     @abstractmethod
     def variance(self, signal: Name) -> Array:
         """Return the variance of the error of `mean`, of shape (nobs,)."""
+
+    @abstractmethod
+    def summed_cycle_variances(self, spans: Sequence[range], has_value: Array) -> Array:
+        """Return the error variance of the cycle's sum over each of `spans`, which do not overlap.
+
+        Where the mask `has_value`, (nobs,), is set, the cycle is a known value less the fit, even if that
+        value has no weight. It is set in every period that has a weight.
+        """
 
     @property
     @abstractmethod

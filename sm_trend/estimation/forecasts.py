@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -15,7 +16,9 @@ from ..engine.system import System, no_seasons
 from .fit import Fit
 from .parts.component import has_sized_cycle
 from .parts.cycle import UNSHARED_VARIANCE
+from .parts.indicator import Indicator
 from .parts.seasonal import has_drifting_seasons
+from .specification import Specification
 
 # An endless future is stood in for by longer and longer ones, until the variance settles.
 SHORTEST_FUTURE = 256  # Periods of the first, which are enough for a conventional λ on quarters.
@@ -62,6 +65,11 @@ class Forecaster:
             mean[self._lacks_regressors] = np.nan
         return np.array([mean, np.where(np.isnan(mean), np.nan, self.fit.sigma2 * variance)])
 
+    def cycle_moments(self, endog: Array) -> Array:
+        """Return the same rows for the cycle, which before the origin is `endog` less its fit, if known."""
+        projection = Projection(self.fit, self._solve(), endog[: self.origin], len(self.design))
+        return np.array([projection.cycle, projection.cycle_variance])
+
     def draws(self, count: int, rng: np.random.Generator) -> Array:
         """Return `count` paths of endog from the origin on, as columns.
 
@@ -93,6 +101,71 @@ class Forecaster:
             beside_cycle = system.parameters["sigma2.noise"] + system.parameters.get(UNSHARED_VARIANCE, 0)
             return 1 + beside_cycle / self.fit.sigma2
         return 1 / np.where(system.weights > 0, system.weights, system.spare_weight)
+
+
+@dataclass(frozen=True, eq=False)
+class Projection:
+    """The estimates of a fit in each period before `stop`, which may lie after its sample."""
+
+    fit: Fit
+    solution: Solution  # With the fit's assumptions, and at least `stop` periods.
+    values: Array  # Of endog in its first periods, even at outliers; NaN where it has none.
+    stop: int
+
+    @classmethod
+    def of(cls, spec: Specification, fit: Fit, stop: int | None = None) -> Projection:
+        """Carry a fit on to the period before `stop`, or by default to the end of its assumptions."""
+        solution = fit.solution_up_to(stop or 0)
+        values = spec.sample.timeline.to_periods(spec.sample.endog)
+        return cls(fit, solution, values, solution.system.nobs if stop is None else stop)
+
+    def mean(self, signal: Name) -> Array:
+        """Return the estimate of a signal."""
+        return self.solution.mean(signal)[: self.stop]
+
+    def variance(self, signal: Name) -> Array:
+        """Return the variance of the error of `mean`, in the units of the data."""
+        return self.fit.sigma2 * self.solution.variance(signal)[: self.stop]
+
+    @cached_property
+    def has_value(self) -> Array:
+        """Whether endog has a value, in each period of `solution`."""
+        return np.pad(~np.isnan(self.values), (0, self.solution.system.nobs - len(self.values)))
+
+    @cached_property
+    def endog(self) -> Array:
+        """The values of endog, and its estimate where it has none."""
+        endog = self.solution.mean("endog").copy()
+        endog[self.has_value] = self.values[~np.isnan(self.values)]
+        return endog[: self.stop]
+
+    @property
+    def cycle(self) -> Array:
+        return self.endog - self.mean("fitted")
+
+    @property
+    def cycle_variance(self) -> Array:
+        """The variance of the error of `cycle`. At an outlier too, that is the error of the fit."""
+        return np.where(self.has_value[: self.stop], self.variance("fitted"), self.variance("cycle"))
+
+    @property
+    def growth(self) -> Array:
+        """The growth of the trend, of which the first period has none."""
+        return np.append(np.nan, self.mean("growth")[1:])
+
+    def indicator(self, indicator: Indicator) -> Array:
+        """Return an indicator's own values where they are complete, and elsewhere its estimate."""
+        path = self.solution.mean(indicator.signal).copy()
+        periods = indicator.first + np.arange(len(indicator.values))
+        is_known = (indicator.variances == 0) & (periods >= 0) & (periods < len(path))
+        path[periods[is_known]] = indicator.values[is_known]
+        forecasts = self.fit.assumptions.forecasts
+        for given in forecasts.sums if forecasts else ():
+            if given.indicator == indicator.name:
+                # What the signal leaves of a given forecast is noise, which its periods share equally.
+                noise = given.total - path[given.periods].sum()
+                path[given.periods] += noise / len(given.periods)
+        return path[: self.stop]
 
 
 def revision_variance(fit: Fit) -> Array:

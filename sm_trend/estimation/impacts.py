@@ -1,4 +1,4 @@
-"""The steps from an earlier fit to a later one, and what each does to the cycle.
+"""The steps from an earlier fit to a later one, and what each does to the cycle or to the trend's growth.
 
 There are four: the revisions of old values, the new values, the new parameters, and the new assumptions.
 Throughout, `shift` is the period of the later sample at which the earlier one begins.
@@ -6,15 +6,21 @@ Throughout, `shift` is the period of the later sample at which the earlier one b
 
 from __future__ import annotations
 
-from dataclasses import replace
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from .._typing import Array
-from ..data.indicators import Indicators
-from ..engine.components.solution import ComponentSolution
+from ..data.indicators import Indicators, Rows
+from ..data.outlook import Outlook
+from ..data.sample import FEWEST_VALUES, Sample
+from .assumptions import Belief, JudgedValue, Judgement
 from .fit import Fit
+from .forecasts import Projection
 from .parts.indicator import Indicator, indicators_of
 from .specification import Specification
 
@@ -29,64 +35,102 @@ ASSUMED = (
     "forecasts",
     "outliers",
 )
+# A new base is measured over so many years about a date: more than a routine release revises, and too few for
+# revised growth rates to add up.
+BASE_YEARS = 3
+FEWEST_FOR_BASE = 3  # Values, so that their median passes over one revision.
+FEWEST_FOR_UNITS = 8  # Values. A line through fewer may fit their revisions by chance.
+UNITS_SHARE = 0.75  # An indicator has new units if a factor explains this share of its revisions' variance.
 
 
 class Change(NamedTuple):
-    """How the cycle changed, with a row for each period of the later sample."""
+    """How an estimate changed, with a row for each period from the start of the later sample on."""
 
-    previous: Array  # The earlier cycle.
+    previous: Array  # The earlier estimate.
     impacts: Array  # A column for each of the four steps.
     by_series: Array  # A column for the revisions of each series, and then one for the new values of each.
 
 
-class Stage(NamedTuple):
-    """A model with its data, and its fit."""
+class Question(NamedTuple):
+    """What is to be explained."""
+
+    which: str  # "cycle" or "growth".
+    stop: int  # The period of the later sample before which the answer ends.
+
+
+@dataclass(frozen=True, eq=False)
+class Stage:
+    """A fit on the way from the earlier to the later one. It begins at the later sample's period `start`."""
 
     spec: Specification
     fit: Fit
+    start: int
+    question: Question
+
+    @cached_property
+    def answer(self) -> Array:
+        """Its estimate in each period of the question, which is NaN before its start."""
+        which, stop = self.question
+        projection = Projection.of(self.spec, self.fit, stop - self.start)
+        return _moved(projection.cycle if which == "cycle" else projection.growth, self.start, stop)
+
+    def on(self, spec: Specification, start: int) -> Stage:
+        """Return the stage of another model and its data, at our parameters."""
+        held = self.fit.held_for(spec.system, spec.assumptions, start == self.start, with_errors=False)
+        return Stage(spec, held, start, self.question)
+
+    def with_same_shocks(self, spec: Specification) -> Stage:
+        """Do as `on` does for other values in the same periods, but keep the scales of large shocks too."""
+        fit = type(self.fit)(spec.system, spec.assumptions, self.fit.request, self.fit.estimate)
+        return Stage(spec, fit, self.start, self.question)
 
 
-def split_change(old_spec: Specification, old: Fit, spec: Specification, fit: Fit) -> Change:
-    """Split the change from an `old` fit's cycle to that of `fit` into the impacts of the four steps."""
-    nobs = fit.nobs
+def split_change(
+    old_spec: Specification, old_fit: Fit, spec: Specification, fit: Fit, question: Question
+) -> Change:
+    """Split the change from an old fit's estimate to that of `fit` into the impacts of the four steps."""
     shift = old_spec.sample.timeline.start_in(spec.sample.timeline)
     _check_comparable(old_spec, spec, shift)
+    old = Stage(old_spec, old_fit, shift, question)
+    new = Stage(spec, fit, 0, question)
 
-    def at_parameters_of(source: Fit, model: Specification) -> Stage:
-        held = source.held_for(model.system, model.assumptions, follows=not shift, with_errors=False)
-        return Stage(model, held)
+    # The old parameters need the data in the old units, and the old assumptions must follow a new base.
+    factors = _changes_of_units(old, new)
+    data = _rescaled(spec, {name: 1 / factor for name, factor in factors.items()})
+    model = _on_base_of(data, old_spec, shift)
 
-    old_model = _within(old_spec, -shift, nobs - shift)
-    on_new_data = old_model.with_data(spec.sample, shift, spec.indicators)
-    on_revised_data = _as_far_as(old_model, spec, shift)
-    old_assumptions = {name: getattr(on_new_data, name) for name in ASSUMED}
-    under_old_assumptions = replace(spec, indicators=on_new_data.indicators, **old_assumptions)
-    revised = at_parameters_of(old, on_revised_data)
-    updated = at_parameters_of(old, on_new_data)
-    refitted = at_parameters_of(fit, under_old_assumptions)
-    stages = revised, updated, refitted, Stage(spec, fit)
+    # The step of the revisions first drops the values that the new data lack.
+    start = max(shift, 0)
+    shortened = _unless_same(old, _on_shared_values(old_spec, data, shift, are_revised=False), start)
+    revised = _unless_same(shortened, _on_shared_values(model, data, shift, are_revised=True), start)
+    updated = old.on(_on_other_rows(model, data.sample, shift, data.indicators), 0)
+    refitted = new.on(_with_assumptions_of(_rescaled(updated.spec, factors), spec), 0)
 
-    later = [cycle_of(stage.spec, stage.fit, nobs)[:nobs] for stage in stages]
-    previous = _moved(cycle_of(old_spec, old, nobs - shift), shift, nobs)
-    previous = np.where(np.isnan(previous), later[0], previous)  # Before the old sample, nothing is revised.
-    cycles = np.array([previous, *later])
-    cycles[:, np.isnan(_endog(spec))] = np.nan
-    impacts = np.diff(cycles, axis=0)
+    # Before the old sample nothing is revised, and the earlier estimate is a backcast.
+    before_news = old.on(_with_earlier_periods(revised.spec, start), 0) if start else revised
+    is_covered = ~np.isnan(revised.answer)
+    previous, after_revisions = np.where(is_covered, [old.answer, revised.answer], before_news.answer)
+    answers = np.array([previous, after_revisions, updated.answer, refitted.answer, new.answer])
+    if question.which == "cycle":
+        answers[:, np.flatnonzero(np.isnan(_endog(spec)))] = np.nan
+    impacts = np.diff(answers, axis=0)
 
-    revisions = _by_series(impacts[0], Stage(old_spec, old), revised, shift)
-    news = _by_series(impacts[1], revised, updated, 0)
-    return Change(cycles[0], impacts.T, np.hstack([revisions, news]))
+    # To drop values is to undo the news that they would be.
+    of_dropped = -_by_series(old.answer - shortened.answer, shortened, old)
+    of_revised = _by_series(revised.answer - shortened.answer, shortened, revised)
+    of_revisions = np.where(is_covered[:, None], of_dropped + of_revised, 0.0)
+    by_series = np.hstack([of_revisions, _by_series(impacts[1], before_news, updated)])
+    by_series[np.isnan(impacts[0])] = np.nan
+    return Change(answers[0], impacts.T, by_series)
 
 
 def cycle_of(spec: Specification, fit: Fit, stop: int = 0) -> Array:
     """Return the cycle to the end of the assumptions or to `stop`, with its forecast where endog is NaN."""
-    solution = fit.solution_up_to(stop)
-    endog = _moved(_endog(spec), 0, solution.system.nobs)
-    return np.where(np.isnan(endog), solution.mean("endog"), endog) - solution.mean("fitted")
+    return Projection.of(spec, fit, max(stop, fit.solution.system.nobs)).cycle
 
 
 def _check_comparable(old: Specification, new: Specification, shift: int) -> None:
-    """Refuse two models that differ in their series or their frequency, or that share no date."""
+    """Refuse two models that differ in their series or their frequency, or that share too few dates."""
     for what, before, now in (
         ("indicators", old.indicator_names, new.indicator_names),
         ("regressors", old.sample.exog_names, new.sample.exog_names),
@@ -96,17 +140,30 @@ def _check_comparable(old: Specification, new: Specification, shift: int) -> Non
                 f"previous has the {what} {before}, and this fit has {now}. Fit the earlier data with the "
                 "same ones, or subtract the two cycles."
             )
-    overlap = -old.system.nobs < shift < new.system.nobs
-    if old.per_year != new.per_year or not overlap:
+    n_shared = len(_Pairs.of(old, new, shift, None).periods)
+    if old.per_year != new.per_year or n_shared < FEWEST_VALUES:
         raise ValueError(
-            "previous has another frequency, or no date in common with this fit. Pass a fit of the same "
-            "series."
+            "previous has another frequency, or next to no date in common with this fit. Pass a fit of the "
+            "same series."
         )
 
 
-def _within(spec: Specification, first: int, stop: int) -> Specification:
-    """Drop the breaks and the judgement that a sample from `first` to before `stop` has no place for."""
-    return replace(
+# The models between the two fits.
+
+
+def _unless_same(stage: Stage, spec: Specification, start: int) -> Stage:
+    """Return the stage of a model at the parameters of `stage`, or that itself if the data are the same."""
+    is_same = start == stage.start and not _changed_series(stage.spec, spec, 0).any()
+    return stage if is_same else stage.on(spec, start)
+
+
+def _on_other_rows(
+    spec: Specification, sample: Sample, shift: int, indicators: Indicators | None
+) -> Specification:
+    """Do as `with_data` does, but drop the breaks and the judgement that the sample has no place for."""
+    first = -shift
+    stop = sample.timeline.nobs - shift
+    within = replace(
         spec,
         level_breaks=tuple(period for period in spec.level_breaks if first < period < stop),
         slope_breaks=tuple(period for period in spec.slope_breaks if first < period < stop - 1),
@@ -118,82 +175,244 @@ def _within(spec: Specification, first: int, stop: int) -> Specification:
             for name, values in spec.indicator_trends.items()
         },
     )
+    return within.with_data(sample, shift, indicators)
 
 
-def _as_far_as(old: Specification, new: Specification, shift: int) -> Specification:
-    """Return the old model on those of the new values that it had too. It ends where the old sample did."""
-    timeline = new.sample.timeline
-    old_endog = timeline.to_rows(_moved(_endog(old), shift, timeline.nobs))
-    sample = replace(
-        new.sample,
-        endog=np.where(np.isnan(old_endog), np.nan, new.sample.endog),
-        timeline=replace(timeline, nobs=min(timeline.nobs, old.system.nobs + shift)),
+def _on_window(
+    spec: Specification, sample: Sample, indicators: Indicators | None, window: range
+) -> Specification:
+    """Return a model on data that are in its own periods, but with those of `window` as its sample."""
+    timeline = sample.timeline
+    first = window.start
+    timeline = replace(
+        timeline, periods=timeline.periods - first, start=timeline.start + first, nobs=len(window)
     )
-    indicators = new.indicators
-    if indicators and old.indicators:
-        indicators = _indicators_as_far_as(old.indicators, indicators, shift)
-    return old.with_data(sample, shift, indicators)
+    indicators = indicators and replace(indicators, first=indicators.first - first)
+    return _on_other_rows(spec, replace(sample, timeline=timeline), -first, indicators)
 
 
-def _indicators_as_far_as(old: Indicators, new: Indicators, shift: int) -> Indicators:
-    """Return the new indicators, with NaN wherever the old ones had no value."""
-    series = {}
-    for name in new.names:
-        periods, parts = new.rows(name)
-        old_parts = old.parts_between(name, periods[0] - shift, periods[-1] + 1 - shift)
-        if old_parts.shape != parts.shape:  # Its frequency has changed, so any value stands for the period.
-            old_parts = np.fmax.reduce(old_parts, axis=1, keepdims=True)
-        series[name] = [(periods, np.where(np.isnan(old_parts), np.nan, parts))]
-    return Indicators.of(series)
+def _with_earlier_periods(spec: Specification, count: int) -> Specification:
+    """Return the model with `count` periods without data before its sample."""
+    return _on_window(spec, spec.sample, spec.indicators, range(-count, spec.system.nobs))
 
 
-def _by_series(total: Array, before: Stage, after: Stage, shift: int) -> Array:
+def _on_shared_values(old: Specification, new: Specification, shift: int, are_revised: bool) -> Specification:
+    """Return the old model on the values that both samples have, the new ones if they `are_revised`."""
+    sample = old.sample
+    periods = sample.timeline.periods + shift
+    endog = _at(periods, new.sample, new.sample.endog)
+    is_shared = ~np.isnan(sample.endog + endog)
+    sample = replace(sample, endog=np.where(is_shared, endog if are_revised else sample.endog, np.nan))
+    if are_revised:
+        exog = _at(periods, new.sample, new.sample.exog)
+        weights = None if new.sample.weights is None else _at(periods, new.sample, new.sample.weights)
+        sample = replace(
+            sample, exog=np.where(np.isnan(exog + sample.exog), sample.exog, exog), weights=weights
+        )
+
+    indicators = None
+    if old.indicators and new.indicators:
+        later = replace(new.indicators, first=new.indicators.first - shift)
+        source, other = (later, old.indicators) if are_revised else (old.indicators, later)
+        indicators = Indicators.of({name: [_shared_rows(source, other, name)] for name in source.names})
+    window = range(max(-shift, 0), min(old.system.nobs, new.system.nobs - shift))
+    return _on_window(old, sample, indicators, window)
+
+
+def _shared_rows(source: Indicators, other: Indicators, name: str) -> Rows:
+    """Return one indicator of `source`, with NaN wherever the `other` has no value."""
+    periods, parts = source.rows(name)
+    other_parts = other.parts_between(name, source.first, source.first + len(periods))
+    if other_parts.shape != parts.shape:  # Its frequency has changed, so any value stands for the period.
+        other_parts = np.fmax.reduce(other_parts, axis=1, keepdims=True)
+    return Rows(periods, np.where(np.isnan(other_parts), np.nan, parts))
+
+
+def _with_assumptions_of(source: Specification, spec: Specification) -> Specification:
+    """Return a model with the assumptions of another, which has the same periods."""
+    indicators = spec.indicators
+    if indicators and source.indicators:
+        indicators = replace(indicators, outliers=source.indicators.outliers)
+    return replace(spec, indicators=indicators, **{name: getattr(source, name) for name in ASSUMED})
+
+
+# A new base, and new units.
+
+
+class _Pairs(NamedTuple):
+    """The old and the new values of one series, in those of the old model's periods that have both."""
+
+    periods: Array
+    old: Array
+    new: Array
+
+    @classmethod
+    def of(cls, old: Specification, new: Specification, shift: int, name: str | None) -> _Pairs:
+        """Pair the values of an indicator, or of endog if `name` is None."""
+        first, before = _series(old, name)
+        new_first, now = _series(new, name)
+        now = _moved(now, new_first - shift - first, len(before))
+        rows = np.flatnonzero(~np.isnan(before + now))
+        return cls(first + rows, before[rows], now[rows])
+
+    def change_of_base(self, period: int, per_year: float) -> float:
+        """Return the median revision near a period, or 0 if no revision at all is as typical of those."""
+        count = max(round(BASE_YEARS * per_year), FEWEST_FOR_BASE)
+        nearest = np.argsort(np.abs(self.periods - period), kind="stable")[:count]
+        if not len(nearest):
+            return 0.0
+        low, median, high = np.quantile((self.new - self.old)[nearest], [0.25, 0.5, 0.75])
+        return 0.0 if low <= 0 <= high else float(median)
+
+    def change_of_units(self) -> float:
+        """Return the slope of the new values on the old ones if that explains their revisions, and else 1."""
+        revisions = self.new - self.old
+        if len(revisions) < FEWEST_FOR_UNITS or not (revisions.std() and self.old.std() and self.new.std()):
+            return 1.0
+        is_explained = np.corrcoef(self.old, revisions)[0, 1] ** 2 > UNITS_SHARE
+        return float(np.polyfit(self.old - self.old.mean(), self.new, 1)[0]) if is_explained else 1.0
+
+
+def _on_base_of(new: Specification, old: Specification, shift: int) -> Specification:
+    """Return the old model with its assumptions on the levels of each series moved to its new base.
+
+    A series has the same base, whatever its revisions, if the new model repeats one of those assumptions.
+    """
+    for name in (None, *old.indicator_names):
+        if _stated_levels(old, name, shift) & _stated_levels(new, name, 0):
+            continue
+        pairs = _Pairs.of(old, new, shift, name)
+        old = _restated(old, name, 1.0, partial(pairs.change_of_base, per_year=old.per_year))
+    return old
+
+
+def _stated_levels(spec: Specification, name: str | None, shift: int) -> set[tuple[int, float]]:
+    """Return the period and the value of each forecast of a series' level, and each judgement on it."""
+    judgement = spec.level if name is None else spec.indicator_trends.get(name, ())
+    forecasts = [each for each in spec.forecasts if each.name == name and not each.is_change]
+    judged = {(each.period + shift, Belief.of(each.given).value) for each in judgement}
+    return judged | {(each.first + shift, each.mean) for each in forecasts}
+
+
+def _changes_of_units(old: Stage, new: Stage) -> dict[str, float]:
+    """Return the factor of each indicator that has new units. One that keeps its loading has none."""
+    factors = {}
+    for indicator in indicators_of(new.fit.system):
+        loading = indicator.key("total loading")
+        if old.fit.system.parameters[loading] != new.fit.system.parameters[loading]:
+            factors[indicator.name] = _Pairs.of(
+                old.spec, new.spec, old.start, indicator.name
+            ).change_of_units()
+    return {name: factor for name, factor in factors.items() if factor != 1}
+
+
+def _rescaled(spec: Specification, factors: Mapping[str, float]) -> Specification:
+    """Return the model with some indicators, and the assumptions on them, multiplied by their factors."""
+    indicators = spec.indicators
+    if not indicators or not factors:
+        return spec
+    values = indicators.values * [factors.get(name, 1.0) for name in indicators.names]
+    parts = {name: each * factors.get(name, 1.0) for name, each in indicators.parts.items()}
+    for name, factor in factors.items():
+        spec = _restated(spec, name, factor, lambda period: 0.0)
+    return replace(spec, indicators=replace(indicators, values=values, parts=parts))
+
+
+def _restated(
+    spec: Specification, name: str | None, factor: float, offset_at: Callable[[int], float]
+) -> Specification:
+    """Return the model with each assumption on a series' level times a `factor`, plus its period's offset."""
+
+    def forecast(each: Outlook) -> Outlook:
+        offset = 0.0 if each.is_change else offset_at(each.first)
+        return each._replace(mean=factor * each.mean + offset)
+
+    def judgement(each: JudgedValue) -> JudgedValue:
+        belief = Belief.of(each.given)
+        value = factor * belief.value + offset_at(each.period)
+        if belief.weight is None:
+            return each._replace(given=Judgement(value, abs(factor) * (belief.se or 0.0)))
+        return each._replace(given=(value, belief.weight if belief.is_exact else belief.weight / factor**2))
+
+    spec = replace(spec, forecasts=tuple(forecast(f) if f.name == name else f for f in spec.forecasts))
+    if name is None:
+        return replace(spec, level=tuple(map(judgement, spec.level)))
+    trend = tuple(map(judgement, spec.indicator_trends.get(name, ())))
+    return replace(spec, indicator_trends={**spec.indicator_trends, name: trend})
+
+
+# The impact of each series.
+
+
+def _by_series(total: Array, before: Stage, after: Stage) -> Array:
     """Split the `total` impact of a change in the data into a column for endog and one for each indicator.
 
-    An indicator's impact is the cycle's response to its news. Endog has the rest; or if it did not change,
-    the indicators that did share the rest.
+    An indicator's impact is the response to its news. Endog has the rest; or if it did not change, the
+    indicators share the rest by the size of their impacts.
     """
-    nobs = len(total)
-    solution = after.fit.solution_up_to(nobs)
-    endog = _moved(_endog(after.spec), 0, nobs)
-    impacts = np.zeros((nobs, len(after.spec.series_names)))
-    shares_the_rest = np.zeros(impacts.shape[1], bool)
+    has_changed = _changed_series(before.spec, after.spec, before.start - after.start)
+    impacts = np.zeros((len(total), len(has_changed)))
     for column, indicator in enumerate(indicators_of(after.fit.system), 1):
-        assert isinstance(solution, ComponentSolution)
-        news, has_lost_values = _news_in(indicator, before, after, shift)
-        of_the_fit = solution.respond(indicator.signal, news[:, None], "fitted", indicator.first)[:nobs, 0]
-        of_the_cycle = solution.respond(indicator.signal, news[:, None], "cycle", indicator.first)[:nobs, 0]
-        # Where endog is known, the cycle loses what the fit gains.
-        impacts[:, column] = np.where(np.isnan(endog), of_the_cycle, -of_the_fit)
-        shares_the_rest[column] = has_lost_values or impacts[:, column].any()
+        if has_changed[column]:
+            without = after.with_same_shocks(_without_news(indicator, before, after))
+            impacts[:, column] = after.answer - without.answer
 
-    old_endog = _moved(_endog(before.spec), shift, nobs)
-    endog_has_changed = not np.array_equal(endog, old_endog, equal_nan=True)
-    if endog_has_changed or not shares_the_rest.any():
-        shares_the_rest = np.arange(impacts.shape[1]) == 0
+    shares = np.nansum(np.abs(impacts), axis=0)
+    if has_changed[0] or not shares.any():
+        shares = np.eye(len(shares))[has_changed.argmax()]
     rest = total - impacts.sum(axis=1)
-    return impacts + np.outer(rest, shares_the_rest / shares_the_rest.sum())
+    return impacts + np.outer(rest, shares / shares.sum())
 
 
-def _news_in(indicator: Indicator, before: Stage, after: Stage, shift: int) -> tuple[Array, bool]:
-    """Return an indicator's news over its span, and whether it has fewer values than before.
+def _changed_series(before: Specification, after: Specification, shift: int) -> Array:
+    """Return whether endog with its regressors and weights differs, and then whether each indicator does."""
+    names = (None, *after.indicator_names)
+    return np.array([not _data_of(before, name, shift).equals(_data_of(after, name, 0)) for name in names])
 
-    The news is the revision of an old value, or a new value less its forecast.
+
+def _data_of(spec: Specification, name: str | None, shift: int) -> pd.DataFrame:
+    """Return a row for each period in which a series has a value, under that period plus `shift`."""
+    first, columns = _series(spec, name)
+    if name is None:
+        regressors = spec.system.exog[:, : len(spec.sample.exog_names)]
+        columns = np.column_stack([columns, spec.observed_weights, regressors])
+    return pd.DataFrame(columns, first + shift + np.arange(len(columns))).dropna()
+
+
+def _without_news(indicator: Indicator, before: Stage, after: Stage) -> Specification:
+    """Return the model of `after`, with one indicator as `before` knew it or expected it.
+
+    New values from before the sample of `before`, for which it has no estimate, are set aside.
     """
+    name = indicator.name
     old, new = before.spec.indicators, after.spec.indicators
     assert old and new
-    span = indicator.span(after.fit.system)
-    first, stop = span.start - shift, span.stop - shift  # The span in the earlier model's periods.
-    old_parts = old.parts_between(indicator.name, first, stop)
-    new_parts = new.parts_between(indicator.name, span.start, span.stop)
-    is_new = np.isnan(old_parts).mean(axis=1) > np.isnan(new_parts).mean(axis=1)
-    expected = old.between(first, stop)[:, old.names.index(indicator.name)]
+    periods, parts = new.rows(name)
+    column = new.names.index(name)
+    first = new.first + after.start - before.start  # In the periods of `before`.
+    stop = first + len(periods)
+
+    expected = old.between(first, stop)[:, column]
+    is_new = np.isnan(old.parts_between(name, first, stop)).mean(axis=1) > np.isnan(parts).mean(axis=1)
     if is_new.any():
-        forecast = before.fit.solution_up_to(stop).mean(indicator.signal)
-        expected = np.where(is_new, _moved(forecast, -first, len(span)), expected)
-    _, all_old_parts = old.rows(indicator.name)
-    has_lost_values = bool(np.isfinite(all_old_parts).sum() > np.isfinite(new_parts).sum())
-    return np.nan_to_num(indicator.values - expected), has_lost_values
+        own = indicators_of(before.fit.system)[column]
+        estimates = Projection.of(before.spec, before.fit, max(stop, 1)).indicator(own)
+        expected = np.where(is_new, _moved(estimates, -first, len(periods)), expected)
+    is_known = ~np.isnan(expected + new.values[:, column])
+    values = new.values.copy()
+    values[is_known, column] = expected[is_known]
+    set_aside = [*new.outliers.get(name, ()), *periods[~is_known].tolist()]
+    indicators = replace(new, values=values, outliers={**new.outliers, name: set_aside})
+
+    # Assumptions on its level go with its base.
+    source = before.spec if before.start == after.start else after.spec
+    others = [each for each in after.spec.forecasts if each.name != name]
+    forecasts = (*others, *(each for each in source.forecasts if each.name == name))
+    trends = {**after.spec.indicator_trends, name: source.indicator_trends.get(name, ())}
+    return replace(after.spec, indicators=indicators, forecasts=forecasts, indicator_trends=trends)
+
+
+# Values by period.
 
 
 def _endog(spec: Specification) -> Array:
@@ -201,8 +420,24 @@ def _endog(spec: Specification) -> Array:
     return spec.sample.timeline.to_periods(spec.sample.endog)
 
 
+def _series(spec: Specification, name: str | None) -> tuple[int, Array]:
+    """Return the first period and the values of an indicator, or of endog if `name` is None."""
+    if name is None or spec.indicators is None:
+        return 0, _endog(spec)
+    return spec.indicators.first, spec.indicators.values[:, spec.indicators.names.index(name)]
+
+
+def _at(periods: Array, sample: Sample, by_row: Array) -> Array:
+    """Return values that go with the rows of a sample in these of its periods, or NaN where it has no row."""
+    rows = sample.timeline.dated_rows
+    found = pd.DataFrame(by_row[rows], sample.timeline.periods[rows]).reindex(periods)
+    return found.to_numpy(float).reshape(len(periods), *by_row.shape[1:])
+
+
 def _moved(values: Array, shift: int, count: int) -> Array:
     """Return `count` periods in which `values` begin at the period `shift`, with NaN elsewhere."""
     places = np.arange(count) - shift
     is_inside = (places >= 0) & (places < len(values))
-    return np.where(is_inside, values[places.clip(0, len(values) - 1)], np.nan)
+    moved = np.full(count, np.nan)
+    moved[is_inside] = values[places[is_inside]]
+    return moved

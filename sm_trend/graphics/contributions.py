@@ -55,6 +55,7 @@ def draw_impacts(
     dates: Sequence[str],
     impacts: Array,
     names: Sequence[str],
+    subject: str,
     *,
     fig: Figure | None,
     ax: canvas.AxesLike | None,
@@ -74,7 +75,7 @@ def draw_impacts(
     ticks = _ticks(dates)
     panel.set_xticks(ticks, [canvas.literal(dates[tick]) for tick in ticks])
     panel.use_sticky_edges = False
-    panel.set_ylabel("Change in the cycle")
+    panel.set_ylabel(subject)
     canvas.zero_line(panel)
     if legend:
         canvas.legend(panel, columns=5)

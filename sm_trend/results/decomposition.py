@@ -21,6 +21,7 @@ from ..estimation.forecasts import revision_variance
 from ..estimation.parts.shocks import PERMANENT, TEMPORARY, large_periods
 from ..estimation.specification import Specification
 from .prediction import Predictor, Seed
+from .report import annual_report, report_by_period
 
 # The trend's covariance matrix is solved for in blocks of this many columns, to bound the solver's memory.
 COLUMNS_AT_A_TIME = 128
@@ -95,6 +96,45 @@ class Decomposition:
         names += ["trend_se", "growth", "growth_se"]
         columns = {name: np.asarray(getattr(self, name)) for name in names}
         return pd.DataFrame({"endog": self._sample.endog, **columns}, index=self._timeline.index)
+
+    def report(self, steps: DateLike = 0, *, annual: bool = False) -> pd.DataFrame:
+        """History and projection in one table, by period or by year.
+
+        The projection is that of `forecast`, so it follows any `forecasts` and judgement. Where it lacks the
+        regressors, ``endog`` is NaN; give the model `exog` with rows for those periods. A value that is
+        missing in the sample stays NaN, with its cycle.
+
+        Parameters
+        ----------
+        steps : int or date
+            The number of periods after the sample, or the last of them.
+        annual : bool
+            Whether to give the means of complete years, on a PeriodIndex. ``cycle_se`` is then the standard
+            error of the year's mean, and ``forecast`` marks a year with any period after the sample.
+            ``growth`` is a mean too, as in judgement on a year, and so measures growth through the year. The
+            growth on the previous year's mean is ``trend.diff()``.
+
+        Returns
+        -------
+        DataFrame
+            The columns are ``endog``, ``trend``, ``cycle``, ``cycle_se``, ``growth`` at an annual rate (per
+            period if the data have no frequency), ``NAME`` and ``trend.NAME`` for each indicator, and the
+            boolean ``forecast``. An indicator that bears one of those names is ``indicator.NAME``. The rows
+            are the caller's, or with `steps` all periods in time order.
+
+        Examples
+        --------
+        >>> import numpy as np, sm_trend as smt
+        >>> data = smt.datasets.us_macro()
+        >>> table = smt.output_gap(100 * np.log(data["realgdp"]), data["unemp"]).report("2011", annual=True)
+        >>> list(table)
+        ['endog', 'trend', 'cycle', 'cycle_se', 'growth', 'unemp', 'trend.unemp', 'forecast']
+        >>> table["forecast"].tail(4).tolist()
+        [False, True, True, True]
+        """
+        stop = Predictor(self._spec, self._fit).stop_after(steps)
+        tabulate = annual_report if annual else report_by_period
+        return tabulate(self._spec, self._fit, stop)
 
     def one_sided(self) -> pd.DataFrame:
         """Each date's trend and cycle from the data and the judgement up to that date.
@@ -252,8 +292,9 @@ class Decomposition:
         exog : array_like, optional
             The regressors for each period after the last observation, up to `end`. After `from_formula`, a
             frame with the columns that the formula uses.
-        which : {"endog", "trend"}
-            Predict the series, or its trend alone, which for GDP is potential output.
+        which : {"endog", "trend", "cycle"}
+            Predict the series, its trend or its cycle: for GDP, potential output or the gap. The last two
+            need no `exog`. In the sample the cycle is `cycle`, or its estimate where a value is missing.
         dynamic : bool, int or date
             From this date on, or this many periods after `start`, forecast from the earlier data alone. True
             means from `start`.

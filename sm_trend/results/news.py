@@ -1,4 +1,4 @@
-"""Why the cycle differs from that of an earlier fit."""
+"""Why the cycle, or the growth of the trend, differs from that of an earlier fit."""
 
 from __future__ import annotations
 
@@ -14,9 +14,10 @@ from .._pickling import portable
 from .._typing import Array
 from ..data.dates.timeline import Timeline
 from ..estimation.fit import Fit
-from ..estimation.impacts import split_change
+from ..estimation.impacts import Question, split_change
 from ..estimation.specification import Specification
 from ..graphics.contributions import draw_impacts
+from .prediction import rows_up_to
 from .text_tables import Block, TextSummary
 
 if TYPE_CHECKING:
@@ -29,35 +30,38 @@ CAUSES = [*DATA_CAUSES, "parameters", "assumptions"]
 FEWEST_DECIMALS = 2  # As a gap in percent is published.
 MOST_DECIMALS = 12  # More would show rounding error.
 NOTE = (
-    "At a date that the earlier fit had no value for, its cycle is a forecast. The causes are taken in the "
+    "At a date that the earlier fit had no value for, its {} is a forecast. The causes are taken in the "
     "order of the columns. Assumptions are forecasts, judgement, breaks and outliers."
 )
+GROWTH_NOTE = "Growth is that of the trend, per period and not at an annual rate."
+SUBJECTS = {"cycle": "the cycle", "growth": "trend growth"}  # What can be explained, and its name in a chart.
 
 
 @portable("news")
 @dataclass(frozen=True, eq=False)
 class News:
-    """The change in the cycle from an earlier fit, split by its causes.
+    """The change in the cycle, or in the trend's growth, from an earlier fit, split by its causes.
 
     Attributes
     ----------
     impacts : DataFrame
         A row for each date, and the columns ``revisions``, ``new data``, ``parameters`` and ``assumptions``.
-        They add up to the cycle less `previous`.
+        They add up to the new estimate less `previous`.
     by_series : DataFrame
         The first two of those, with a column under each for endog and for every indicator. The column of
         endog has the effect of regressors and weights, and of any large shock that the data brought to light.
     previous : Series
-        The earlier fit's cycle, or its forecast at a date that it had no value for.
+        The earlier fit's estimate, or its forecast at a date that it had no value for.
     """
 
     impacts: pd.DataFrame
     by_series: pd.DataFrame
     previous: pd.Series
     _timeline: Timeline
+    _which: str = "cycle"
 
     def summary(self, periods: int = 8) -> Summary:
-        """The earlier and the new cycle with the impacts between them, and the data's impacts by series.
+        """The earlier and the new estimate with the impacts between them, and the data's by series.
 
         Parameters
         ----------
@@ -75,13 +79,16 @@ class News:
         after = before + impacts.sum(axis=1)
         table = np.column_stack([before, impacts, after])
         decimals = _decimals(table)
-        blocks = [Block(_cells(dates, table, decimals), ["", "previous", *CAUSES, "cycle"])]
+        blocks = [Block(_cells(dates, table, decimals), ["", "previous", *CAUSES, self._which])]
 
         series = list(self.by_series["revisions"].columns)
         if len(series) > 1:
             latest = self.by_series.to_numpy()[rows[-1]].reshape(len(DATA_CAUSES), len(series)).T
             blocks.append(Block(_cells(series, latest, decimals), [f"{dates[-1]}, by series", *DATA_CAUSES]))
-        return TextSummary("Change in the Cycle", blocks, [NOTE])
+        note = NOTE.format(self._which)
+        if self._which == "growth":
+            return TextSummary("Change in Trend Growth", blocks, [note, GROWTH_NOTE])
+        return TextSummary("Change in the Cycle", blocks, [note])
 
     def plot(
         self, periods: int = 8, *, fig: Figure | None = None, ax: AxesLike | None = None, legend: bool = True
@@ -101,7 +108,10 @@ class News:
         """
         rows, dates = self._last(periods)
         names = [cause.capitalize() for cause in CAUSES]
-        return draw_impacts(dates, self.impacts.to_numpy()[rows], names, fig=fig, ax=ax, legend=legend)
+        subject = f"Change in {SUBJECTS[self._which]}"
+        return draw_impacts(
+            dates, self.impacts.to_numpy()[rows], names, subject, fig=fig, ax=ax, legend=legend
+        )
 
     def __repr__(self) -> str:
         return f"<News for {len(self.impacts)} rows; see summary()>"
@@ -115,16 +125,17 @@ class News:
         return rows, [self._timeline.name(period) for period in periods[rows]]
 
 
-def explain(old_spec: Specification, old_fit: Fit, spec: Specification, fit: Fit) -> News:
-    """Split the change in the cycle from an old fit to a new one, and put it in the rows of the new one."""
-    previous, impacts, by_series = split_change(old_spec, old_fit, spec, fit)
-    timeline = spec.shown.timeline
+def explain(old_spec: Specification, old_fit: Fit, spec: Specification, fit: Fit, question: Question) -> News:
+    """Split the change from an old fit to a new one, and put it in the rows of the new one."""
+    previous, impacts, by_series = split_change(old_spec, old_fit, spec, fit, question)
+    timeline = rows_up_to(spec.shown.timeline, question.stop)
     columns = pd.MultiIndex.from_product([DATA_CAUSES, old_spec.series_names], names=["cause", "series"])
     return News(
         impacts=pd.DataFrame(timeline.to_rows(impacts), index=timeline.index, columns=CAUSES),
         by_series=pd.DataFrame(timeline.to_rows(by_series), index=timeline.index, columns=columns),
         previous=pd.Series(timeline.to_rows(previous), index=timeline.index, name="previous"),
         _timeline=timeline,
+        _which=question.which,
     )
 
 

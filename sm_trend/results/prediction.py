@@ -7,6 +7,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from typing import TypeAlias, cast
 
 import numpy as np
@@ -16,6 +17,7 @@ from statsmodels.tsa.base.prediction import PredictionResults
 from .._arguments import choice, integer, is_integer, is_number
 from .._typing import Array, Data, DateLike, FrameLike, SeriesLike
 from .._warnings import EstimationWarning, warn
+from ..data.dates.timeline import Timeline
 from ..data.formulas.new_rows import read_future_exog
 from ..estimation.checks.degeneracy import LAST_OUTLIER
 from ..estimation.fit import Fit
@@ -95,6 +97,20 @@ class Predictor:
             return self.timeline.nobs + integer(steps, "steps", 1) - 1
         return self._find(steps, "steps")[-1]
 
+    def stop_after(self, steps: DateLike, fewest: int = 0) -> int:
+        """The period that follows a projection of at least the `fewest` `steps`, or of one up to a date."""
+        timeline = self.timeline
+        if is_number(steps) or isinstance(steps, bool):
+            stop = timeline.nobs + integer(steps, "steps", fewest)
+        else:
+            stop = self.last_period(steps) + 1
+        if stop < timeline.nobs + fewest:
+            raise ValueError(
+                f"steps must be a date after the sample, which ends at {timeline.name(timeline.nobs - 1)}."
+            )
+        self.check_horizon(stop)
+        return stop
+
     def check_horizon(self, stop: int) -> None:
         """Refuse to forecast up to the period `stop` if that is further than the solver can go."""
         limit = self.fit.solution.longest_horizon
@@ -170,19 +186,22 @@ class Predictor:
 
     def _moments(self, stop: int, which: str, origin: int) -> Array:
         """The mean and the variance of each period before `stop`, of shape (2, stop)."""
-        if which == "cycle":
-            raise ValueError(
-                'which is "endog" or "trend". For the cycle, subtract the second from the first, with any '
-                "seasons and regressors."
-            )
         fit = self.fit
-        signal = choice(which, "which", ("endog", "trend"))
-        design = fit.system.design(stop) if signal == "trend" else self._design(stop)
-        given_all_data = Forecaster(fit, design, fit.nobs).moments(signal)
+        signal = choice(which, "which", ("endog", "trend", "cycle"))
+        design = self._design(stop) if signal == "endog" else fit.system.design(stop)
+
+        def from_data_before(period: int) -> Array:
+            forecaster = Forecaster(fit, design, period)
+            if signal != "cycle":
+                return forecaster.moments(signal)
+            sample = self.spec.sample
+            return forecaster.cycle_moments(sample.timeline.to_periods(sample.endog))
+
+        given_all_data = from_data_before(fit.nobs)
         if origin >= fit.nobs:
             return given_all_data
         with self._needs_earlier_data("dynamic", origin):
-            given_earlier_data = Forecaster(fit, design, origin).moments(signal)
+            given_earlier_data = from_data_before(origin)
         return np.where(np.arange(stop) < origin, given_all_data, given_earlier_data)
 
     def _design(self, stop: int) -> Array:
@@ -206,6 +225,20 @@ class Predictor:
                 f"{argument}: the data before {self.timeline.name(max(origin, 0))} do not determine the "
                 "trend, its breaks and the regressors. Use a later date."
             ) from None
+
+
+def rows_up_to(timeline: Timeline, stop: int) -> Timeline:
+    """The rows of a table that ends before the period `stop`.
+
+    Without a projection they are the caller's. With one, they are all periods from the caller's first on.
+    """
+    if stop == timeline.nobs:
+        return timeline
+    first = int(timeline.periods[timeline.dated_rows].min())
+    labels = timeline.period_labels(first, stop)
+    index = None if timeline.index is None else labels
+    periods = np.arange(first, stop)
+    return replace(timeline, _index=index, labels=labels, periods=periods, nobs=stop, notes=None)
 
 
 def _generator(seed: Seed) -> np.random.Generator:

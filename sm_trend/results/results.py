@@ -22,6 +22,7 @@ from .._typing import Data, DateLike, DatesLike, File, Float64Array, SeriesLike
 from .._warnings import collect_warnings
 from ..engine.spectral.cutoff import ideal_lambs
 from ..estimation.fit import Fit
+from ..estimation.impacts import Question
 from ..estimation.specification import Specification, Update
 from ..graphics.trend_and_cycle import Components, draw_decomposition
 from ..storage import archive
@@ -29,7 +30,8 @@ from . import linear_filter, plots
 from .curve import Curve, basis_coefficients, interpolating_curve, spline_curve
 from .decomposition import Decomposition
 from .inference import Inference
-from .news import News, explain
+from .news import SUBJECTS, News, explain
+from .prediction import Predictor
 from .saving import LOADERS, describe_fit, describe_model
 from .summary import summarise
 
@@ -267,16 +269,23 @@ class Results(Decomposition, Inference, TimeSeriesModelResults):
         """
         return self._updated(Update(endog, exog, kwargs, follows=False), refit, fit_kwargs)
 
-    def news(self, previous: Results) -> News:
+    def news(self, previous: Results, *, which: str = "cycle", steps: DateLike = 0) -> News:
         """Explain why the cycle differs from that of an earlier fit, as the ``news`` of statsmodels does.
 
         The earlier fit is turned into this one in four steps, each of which keeps the changes before it: the
-        revised data, the new data, the new parameters, and the new assumptions.
+        revised data, the new data, the new parameters, and the new assumptions. Dropped values count as
+        revisions, and earlier ones as new data. A new base year or new units of an indicator are no cause:
+        the earlier forecasts and judgement are carried over to them.
 
         Parameters
         ----------
         previous : results
             A fit of the same series with the same indicators and regressors, such as that of the last round.
+        which : {"cycle", "growth"}
+            Explain `cycle`, or the trend's `growth`, which for GDP is potential growth per period.
+        steps : int or date
+            The number of periods to add after the sample, such as the quarter being nowcast; or the last one.
+            The rows are then all periods in time order.
 
         Returns
         -------
@@ -301,7 +310,9 @@ class Results(Decomposition, Inference, TimeSeriesModelResults):
             raise TypeError(
                 f"previous must be the results of an earlier fit, not a {type(previous).__name__}."
             )
-        return explain(previous._spec, previous._fit, self._spec, self._fit)
+        stop = Predictor(self._spec, self._fit).stop_after(steps)
+        question = Question(choice(which, "which", tuple(SUBJECTS)), stop)
+        return explain(previous._spec, previous._fit, self._spec, self._fit, question)
 
     def _updated(self, update: Update, refit: bool, fit_kwargs: Mapping[str, Any] | None) -> Self:
         """Have the model fit the new data, at the old parameters unless `refit` is set."""

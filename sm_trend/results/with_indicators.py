@@ -14,10 +14,8 @@ from .._arguments import statsmodels_keywords
 from .._typing import Array, Data, DateLike, FrameLike
 from ..engine.components.solution import ComponentSolution
 from ..engine.layout import Name
-from ..engine.solution import Solution
-from ..engine.solvers import solve
-from ..estimation.fit import Fit
-from ..estimation.parts.indicator import Indicator, indicators_of
+from ..estimation.forecasts import Projection
+from ..estimation.parts.indicator import indicators_of
 from ..estimation.specification import Update
 from ..graphics.contributions import draw_contributions
 from .prediction import Predictor
@@ -90,16 +88,10 @@ class MultivariateResults(Base):
         """
         fit = self._fit
         timeline = self._timeline
-        predictor = Predictor(self._spec, fit)
-        stop = predictor.last_period(steps) + 1
-        if stop <= fit.nobs:
-            raise ValueError(
-                f"steps must be a date after the sample, which ends at {timeline.name(fit.nobs - 1)}."
-            )
-        predictor.check_horizon(stop)
-        solution = solve(fit.judged(fit.system, stop))
-        paths = [_indicator_path(fit, solution, each, stop) for each in indicators_of(fit.system)]
-        forecasts = np.column_stack(paths)[fit.nobs : stop]
+        stop = Predictor(self._spec, fit).stop_after(steps, fewest=1)
+        projection = Projection.of(self._spec, fit, stop)
+        paths = [projection.indicator(each) for each in indicators_of(fit.system)]
+        forecasts = np.column_stack(paths)[fit.nobs :]
         if timeline.index is None:
             return cast(FrameLike, forecasts)
         dates = timeline.period_labels(fit.nobs, stop)
@@ -257,17 +249,3 @@ class MultivariateResults(Base):
 
 
 TrendResults.register(MultivariateResults)
-
-
-def _indicator_path(fit: Fit, solution: Solution, indicator: Indicator, stop: int) -> Array:
-    """An indicator in each period of `solution`: its own values before `stop`, and otherwise its estimate."""
-    path = solution.mean(indicator.signal).copy()
-    periods = indicator.first + np.arange(len(indicator.values))
-    is_known = (indicator.variances == 0) & (periods >= 0) & (periods < stop)
-    path[periods[is_known]] = indicator.values[is_known]
-    for given in fit.assumptions.forecasts.sums if fit.assumptions.forecasts else ():
-        if given.indicator == indicator.name:
-            # What the signal leaves of a given forecast is noise, which its periods share equally.
-            noise = given.total - path[given.periods].sum()
-            path[given.periods] += noise / len(given.periods)
-    return path

@@ -58,6 +58,7 @@ class Variances:
     periods: Array  # A row of nobs for each of the first few `SIGNALS`.
     exog_cov: Array  # (k_exog, k_exog)
     breaks: Array  # (n_breaks,)
+    missing_cycle: Array  # Of the AR cycle in the periods without data.
     edf: float
     residual_df: float  # The observations less `edf`, free of cancellation when the two are close.
 
@@ -135,6 +136,7 @@ class Smoother:
             periods=periods,
             exog_cov=first_cov[:k_exog, :k_exog],
             breaks=of_variables[model.breaks],
+            missing_cycle=model.unit**2 * of_variables[model.missing],
             edf=n_terms - given_up,
             residual_df=system.n_observed - n_terms + given_up,
         )
@@ -147,6 +149,11 @@ class Smoother:
         finished = _finished_filter(self._model, np.zeros(loads.shape))
         solve_transposed(finished, as_columns(loads))
         return _estimates(self._model, finished, loads.shape)
+
+    def responses(self, columns: Array) -> Smoothed:
+        """Return the linear part of every estimate, for each of `columns`, (nobs, n), as the data."""
+        model = _with_judgement_at_zero(self.system)
+        return _estimates(model, _finished_filter(model, columns), columns.shape)
 
     def filter_weights(self, period: int) -> Array:
         """Return the weight of each observation in the trend of `period`, of shape (nobs,).
@@ -177,11 +184,16 @@ class Smoother:
 
 def respond(system: System, blocks: Iterable[Array]) -> Iterator[Array]:
     """Yield the linear part of the trend, for the columns of each block, (nobs, n), as the data."""
-    at_zero = tuple(each._replace(value=0.0) for each in system.restrictions)
-    model = StateSpace.of(replace(system, restrictions=at_zero))
+    model = _with_judgement_at_zero(system)
     for block in blocks:
         trend, _ = _smoothed(model, _finished_filter(model, block), block.shape)
         yield trend
+
+
+def _with_judgement_at_zero(system: System) -> StateSpace:
+    """Return the state-space form with 0 for every judged value, whose estimates are linear in the data."""
+    at_zero = tuple(each._replace(value=0.0) for each in system.restrictions)
+    return StateSpace.of(replace(system, restrictions=at_zero))
 
 
 def log_weights(system: System) -> float:
@@ -209,7 +221,14 @@ def _hp_variances(hp: HPRows | SettledHP, rows: int) -> Variances:
     periods = errors.variances[:rows, 0]
     if rows == len(SIGNALS):  # Without regressors, the fit is the trend.
         periods = np.vstack([periods, periods[0]])
-    return Variances(periods, np.zeros((0, 0)), NOTHING, errors.edf.item(), errors.residual_df.item())
+    return Variances(
+        periods=periods,
+        exog_cov=np.zeros((0, 0)),
+        breaks=NOTHING,
+        missing_cycle=NOTHING,
+        edf=errors.edf.item(),
+        residual_df=errors.residual_df.item(),
+    )
 
 
 def _solved(system: System) -> Smoothed:

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
 from math import comb
 
 import numpy as np
+from scipy import linalg
 
 from ..._typing import Array
 from ..autoregression import stationary_cycle
@@ -14,6 +16,8 @@ from ..layout import Name
 from ..solution import Counts, Filtered, Shifts, Solution
 from ..system import SMALLEST_PENALTY, Basis, Restriction, System
 from .smoother import SIGNALS, Smoothed, Smoother, Variances, filter_forward, shifts
+
+SPANS_AT_A_TIME = 32  # Each takes a column as long as the sample, so this bounds the memory.
 
 
 class BasisSolution(Solution):
@@ -49,6 +53,9 @@ class BasisSolution(Solution):
             return np.diff(trend, prepend=np.nan)
         if signal == "endog":
             return self._forecast(self._in_spare_weights.estimates)
+        if signal == "cycle":
+            endog = np.where(self.system.weights > 0, self.system.values, self.mean("endog"))
+            return endog - self.mean("fitted")
         if signal == "fitted" and len(self.coef):
             return trend + self.system.exog @ self.coef
         return trend
@@ -60,9 +67,52 @@ class BasisSolution(Solution):
                 0.0 if len(self.system.pacf) else 1.0
             )  # The kernel adds only an AR cycle's variance.
             return (variances.of("fitted") + white_noise) / self.system.spare_weight
+        if signal == "cycle":
+            variance = self.variance("fitted").copy()
+            of_missing = self._in_spare_weights.variances(1).missing_cycle if len(self.system.pacf) else 1.0
+            variance[self.system.weights == 0] = of_missing / self.system.spare_weight
+            return variance
         if signal == "fitted" and self.smoother.system.exog.shape[1]:
             return self.smoother.variances(len(SIGNALS)).of("fitted")
         return self._variances.of("growth" if signal == "growth" else "trend")
+
+    def summed_cycle_variances(self, spans: Sequence[range], has_value: Array) -> Array:
+        variances = []
+        for first in range(0, len(spans), SPANS_AT_A_TIME):
+            block = spans[first : first + SPANS_AT_A_TIME]
+            loads = np.zeros((self.system.nobs, len(block)))
+            for column, span in enumerate(block):
+                loads[span.start : span.stop, column] = 1.0
+            on_fit = loads * has_value[:, None]
+            variances.append(self._variance_of_fit(on_fit) + self._added_by_cycle(loads - on_fit, on_fit))
+        return np.concatenate(variances).clip(0)
+
+    def _variance_of_fit(self, loads: Array) -> Array:
+        """Return the error variance of ``loads.T @ fitted``, for each column of `loads`, (nobs, n)."""
+        with_trend = self.smoother.covariances(loads)
+        on_coef = self.smoother.system.exog.T @ loads
+        of_trend = (loads * with_trend.trend).sum(axis=0)
+        return of_trend + (on_coef * (2 * with_trend.exog_coef + self.coef_cov @ on_coef)).sum(axis=0)
+
+    def _added_by_cycle(self, on_cycle: Array, on_fit: Array) -> Array | float:
+        """Return what its first term adds to the variance of ``on_cycle.T @ cycle - on_fit.T @ fitted``.
+
+        `on_cycle` is 0 in the periods with data. The data remove a part of that term's prior covariance with
+        anything, which is the estimate of that thing from data that equal their own covariance with the term.
+        """
+        smoother = self._in_spare_weights
+        system = smoother.system
+        if not on_cycle.any():
+            return 0.0
+        if not len(system.pacf):  # White noise without data is independent of all else.
+            return np.square(on_cycle).sum(axis=0) / self.system.spare_weight
+        is_missing = system.weights == 0
+        root_weights = np.sqrt(np.where(is_missing, 1.0, system.weights))
+        prior = _correlations_times(system.pacf, on_cycle) / root_weights[:, None]
+        removed = smoother.responses(prior * ~is_missing[:, None])
+        own = on_cycle[is_missing] * (prior[is_missing] - removed.missing_cycle)
+        with_fit = on_fit * (removed.trend + system.exog @ removed.exog_coef)
+        return (own.sum(axis=0) + 2 * with_fit.sum(axis=0)) / self.system.spare_weight
 
     @property
     def coef_cov(self) -> Array:
@@ -151,6 +201,13 @@ class BasisSolution(Solution):
         if len(system.pacf):
             mean[system.weights == 0] += estimates.missing_cycle
         return mean
+
+
+def _correlations_times(pacf: Array, columns: Array) -> Array:
+    """Return the AR cycle's correlation matrix times `columns`, of shape (nobs, n)."""
+    # A cycle that starts at 1 and has no later shocks traces out its autocorrelations.
+    autocorrelations = stationary_cycle(pacf, np.eye(len(columns), 1))[:, 0]
+    return linalg.matmul_toeplitz(autocorrelations, columns)
 
 
 def _less_a_draw(

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple
@@ -72,6 +73,23 @@ class ComponentSolution(Solution):
     def variance(self, signal: Name) -> Array:
         found, noise = self.structure.signal(signal, self._coefficients)
         return (self.kalman.variance(found)[self._periods] + noise) / self._unit
+
+    def summed_cycle_variances(self, spans: Sequence[range], has_value: Array) -> Array:
+        fitted = self._signal("fitted")
+        is_of_fit = self.structure.layout.along(has_value)[:, None] > 0
+        loadings = np.where(is_of_fit, -fitted.loadings, self._signal("cycle").loadings)
+        regressors = np.where(is_of_fit, -fitted.regressors, 0.0)
+
+        # In the last period of a span, its sum is that period's term plus the sum of those before.
+        is_carried = np.zeros(len(loadings), bool)
+        lasts = [self._first + span.stop - 1 for span in spans]
+        for span, last in zip(spans, lasts):
+            first = self._first + span.start
+            is_carried[first:last] = True
+            regressors[last] += regressors[first:last].sum(axis=0)
+        with_sum = np.column_stack([loadings, np.ones(len(loadings))])
+        kalman = KalmanSmoother(_with_sum_state(self.kalman.model, with_sum * is_carried[:, None]))
+        return kalman.variance(Signal(with_sum, regressors, fitted.known))[lasts] / self._unit
 
     @property
     def coef_cov(self) -> Array:
@@ -232,12 +250,25 @@ def _with_slope_state(model: Matrices, level: int) -> Matrices:
 
     It stays at zero, but a shock to it would be a slope break.
     """
-    transition = np.pad(model.transition, ((0, 0), (0, 1), (0, 1)))
-    transition[:, -1, -1] = 1.0
-    transition[:, level, -1] = 1.0
+    larger = _with_idle_state(model)
+    larger.transition[:, -1, -1] = 1.0
+    larger.transition[:, level, -1] = 1.0
+    return larger
+
+
+def _with_sum_state(model: Matrices, terms: Array) -> Matrices:
+    """Return the model with a last state, which is `terms`, (times, size + 1), times the previous states."""
+    larger = _with_idle_state(model)
+    transition = np.broadcast_to(larger.transition, (len(terms), *larger.transition.shape[1:])).copy()
+    transition[:, -1] = terms
+    return replace(larger, transition=transition)
+
+
+def _with_idle_state(model: Matrices) -> Matrices:
+    """Return a copy of the model with a last state that nothing moves and nothing depends on."""
     return replace(
         model,
-        transition=transition,
+        transition=np.pad(model.transition, ((0, 0), (0, 1), (0, 1))),
         impact=np.pad(model.impact, ((0, 1), (0, 0))),
         loadings=np.pad(model.loadings, ((0, 0), (0, 0), (0, 1))),
     )
