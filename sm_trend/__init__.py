@@ -11,6 +11,7 @@ from ._pickling import _restore as _restore
 from ._warnings import CalendarWarning, EstimationWarning, FrequencyWarning, PanelWarning, TrendWarning
 from .analysis.comovement import cross_correlations, plot_cross_correlations
 from .analysis.comparison import compare
+from .analysis.production import production_function
 from .analysis.revisions import revisions
 from .analysis.simulation import simulate
 from .data.outlook import Growth
@@ -51,6 +52,7 @@ __all__ = [
     "load",
     "output_gap",
     "plot_cross_correlations",
+    "production_function",
     "revisions",
     "show_versions",
     "simulate",
