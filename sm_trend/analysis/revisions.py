@@ -2,8 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from collections import deque
+from collections.abc import Callable, Generator, Mapping, Sequence
+from concurrent.futures import BrokenExecutor, CancelledError, Executor, Future, wait
+from contextlib import closing
+from functools import partial
+from pickle import PicklingError
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
 import numpy as np
@@ -13,7 +17,7 @@ from .._arguments import integer
 from .._pickling import State, portable
 from .._progress import progress_bar
 from .._typing import Array, Data, FrameLike, SeriesLike
-from .._warnings import EstimationWarning, collect_warnings, figure, warn_once_each
+from .._warnings import EstimationWarning, TrendWarning, collect_warnings, figure, warn_once_each
 from ..data.sample import Sample
 from ..graphics.studies import draw_revisions
 from ..models.multivariate import IN_REAL_TIME
@@ -28,6 +32,19 @@ if TYPE_CHECKING:
 
 # It is given a Series or an array, as the caller's data were, and may be written for just one of the two.
 TrendFilter: TypeAlias = Callable[[Any], object]
+
+SAMPLES_IN_FLIGHT = 256  # Enough to keep a cluster busy, without a copy of every sample in its queue.
+PATIENCE = 0.1  # Seconds between two looks at a future, so that Ctrl-C and a cancellation are noticed.
+GIVEN = "trend_filter was given"  # So begins the note that tells its own errors from an executor's.
+NOT_PICKLED = (
+    "trend_filter cannot be pickled, so the executor cannot send it to its workers. Define it with def at "
+    "the top level of a module, or use functools.partial in place of a lambda, as in "
+    'partial(smt.hpfilter, extend="ar"). A ThreadPoolExecutor takes any function.'
+)
+WORKER_LOST = (
+    "A worker has died, perhaps because it could not import trend_filter. Define that in a module and not "
+    'in a notebook, and in a script start the executor under if __name__ == "__main__".'
+)
 
 
 @portable("revisions")
@@ -139,7 +156,13 @@ class Revisions:
         return str(self.summary())
 
 
-def revisions(x: Data | Mapping[Any, Data], trend_filter: TrendFilter, *, min_obs: int = 40) -> Revisions:
+def revisions(
+    x: Data | Mapping[Any, Data],
+    trend_filter: TrendFilter,
+    *,
+    min_obs: int = 40,
+    executor: Executor | None = None,
+) -> Revisions:
     """Compare the last estimate that a filter gave at each date with the one that it gives today.
 
     Parameters
@@ -155,6 +178,10 @@ def revisions(x: Data | Mapping[Any, Data], trend_filter: TrendFilter, *, min_ob
         ``cycle`` too, the statistics use it. A vintage comes without its empty ends, under its column's name.
     min_obs : int
         The number of observations in the first sample. Shorter vintages give no estimate.
+    executor : concurrent.futures.Executor, optional
+        Runs the samples in parallel, with the same results. For a Dask cluster, pass
+        ``Client.get_executor()``. A pool of processes needs a `trend_filter` that can be pickled, which a
+        lambda cannot. An error or Ctrl-C cancels the samples that wait.
 
     Returns
     -------
@@ -182,9 +209,14 @@ def revisions(x: Data | Mapping[Any, Data], trend_filter: TrendFilter, *, min_ob
         raise TypeError(
             "trend_filter must be a function from a series to its trend, such as lambda y: hpfilter(y).trend."
         )
+    if executor is not None and not isinstance(executor, Executor):
+        raise TypeError(
+            "executor must be a concurrent.futures.Executor, such as ProcessPoolExecutor() or Dask's "
+            f"client.get_executor(), not {type(executor).__name__}."
+        )
     history = read_history(x, integer(min_obs, "min_obs", 3))
     final = _final_estimates(trend_filter, history)
-    realtime = _realtime_estimates(trend_filter, history, final)
+    realtime = _realtime_estimates(trend_filter, history, final, executor)
     cycles = np.column_stack([realtime.cycle, final.cycle])
     return Revisions(history.sample, realtime.trend, final.trend, cycles, history.is_published)
 
@@ -210,34 +242,86 @@ def _final_estimates(trend_filter: TrendFilter, history: History) -> Estimates:
     return final
 
 
-def _realtime_estimates(trend_filter: TrendFilter, history: History, final: Estimates) -> Estimates:
+class Outcome(NamedTuple):
+    """The estimates from one release, and the warnings that were held back while they were made."""
+
+    estimates: Estimates
+    warnings: list[TrendWarning]
+
+
+def _realtime_estimates(
+    trend_filter: TrendFilter, history: History, final: Estimates, executor: Executor | None
+) -> Estimates:
     """Return the last estimate from each release, in the caller's rows. `final` serves to check the units."""
     final_data = history.sample.endog
     realtime = Estimates.missing(len(final_data))
     scales = []
-    with _in_real_time(), progress_bar("Revisions", len(history.releases), "samples") as bar:
-        for release in history.releases:
-            found = _apply(trend_filter, release)
+    warnings = []
+    work = [partial(_in_real_time, trend_filter, release) for release in history.releases]
+    with (
+        progress_bar("Revisions", len(work), "samples") as bar,
+        closing(_in_order(work, executor)) as outcomes,
+    ):
+        for release, (found, caught) in zip(history.releases, outcomes):
             rows = release.rows
             realtime.trend[rows[-1]] = found.trend[-1]
             realtime.cycle[rows[-1]] = found.cycle[-1]
             if history.is_published:
                 scales.append(log_scales(release.values, found.cycle, final_data[rows], final.cycle[rows]))
+            warnings += [each for each in caught if isinstance(each, EstimationWarning)]
             bar.update()
+    warn_once_each(warnings, "sample(s)")
     check_units(scales)
     return realtime
 
 
-@contextmanager
-def _in_real_time() -> Iterator[None]:
-    """Make the fits within say so if they look ahead, and say only once what many of them warn of."""
+def _in_real_time(trend_filter: TrendFilter, release: Vintage) -> Outcome:
+    """Filter one release, in whichever thread or process. The fits within say so if they look ahead."""
     token = IN_REAL_TIME.set(True)
     try:
         with collect_warnings() as caught:
-            yield
+            return Outcome(_apply(trend_filter, release), caught)
     finally:
         IN_REAL_TIME.reset(token)
-    warn_once_each([each for each in caught if isinstance(each, EstimationWarning)], "sample(s)")
+
+
+def _in_order(
+    work: Sequence[Callable[[], Outcome]], executor: Executor | None
+) -> Generator[Outcome, None, None]:
+    """Yield the outcome of each piece of work in turn, so that the first error is the same on any executor.
+
+    When the generator ends or is closed, the work that still waits is cancelled.
+    """
+    if executor is None:
+        yield from (piece() for piece in work)
+        return
+    running: deque[Future[Outcome]] = deque()
+    try:
+        for piece in work:
+            running.append(executor.submit(piece))
+            if len(running) == SAMPLES_IN_FLIGHT:
+                yield _take_first(running)
+        while running:
+            yield _take_first(running)
+    except BrokenExecutor as error:
+        error.add_note(WORKER_LOST)
+        raise
+    except (PicklingError, AttributeError, TypeError) as error:  # Pickling fails with any of these.
+        if any(note.startswith(GIVEN) for note in getattr(error, "__notes__", [])):
+            raise
+        raise TypeError(NOT_PICKLED) from error
+    finally:
+        for future in running:
+            future.cancel()
+
+
+def _take_first(running: deque[Future[Outcome]]) -> Outcome:
+    """Wait for the first of the futures, remove it, and return its outcome or raise its error."""
+    while not running[0].done():
+        wait([running[0]], PATIENCE)
+    if running[0].cancelled():
+        raise CancelledError("The executor cancelled the work. Keep it open until revisions has returned.")
+    return running.popleft().result()
 
 
 def _apply(trend_filter: TrendFilter, vintage: Vintage, is_final: bool = False) -> Estimates:
@@ -245,13 +329,13 @@ def _apply(trend_filter: TrendFilter, vintage: Vintage, is_final: bool = False) 
     count = len(vintage.values)
     try:
         result = trend_filter(vintage.series())
+        trend = _one_for_each_row(getattr(result, "trend", result), count)
+        cycle = getattr(result, "cycle", None)
+        if cycle is not None:  # Such a filter may work in other units, with a trend far from the data.
+            return Estimates(trend, _one_for_each_row(cycle, count))
     except Exception as error:
-        error.add_note(f"trend_filter was given {count} rows of {vintage.name!r}. A higher min_obs may help.")
+        error.add_note(f"{GIVEN} {count} rows of {vintage.name!r}. A higher min_obs may help.")
         raise
-    trend = _one_for_each_row(getattr(result, "trend", result), count)
-    cycle = getattr(result, "cycle", None)
-    if cycle is not None:  # Such a filter may work in other units, so its trend need not be near the data.
-        return Estimates(trend, _one_for_each_row(cycle, count))
     if is_final:
         remedy = "Return the whole result, or its trend: hpfilter(y)[0] is the cycle."
         check_trend(trend, vintage.values, "The trend from trend_filter", remedy)

@@ -1,6 +1,20 @@
 """revisions, on a series cut short and on published vintages."""
 
+import _thread
+import os
 import pickle
+import signal
+import threading
+from concurrent.futures import (
+    BrokenExecutor,
+    CancelledError,
+    Executor,
+    Future,
+    ProcessPoolExecutor,
+    ThreadPoolExecutor,
+)
+from functools import partial
+from multiprocessing import get_context
 
 import numpy as np
 import pandas as pd
@@ -8,6 +22,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import sm_trend as smt
+from sm_trend.analysis import revisions as revisions_module
 
 
 def test_a_series_cut_short(gdp):
@@ -172,3 +187,117 @@ def test_a_trend_that_is_nowhere_near_the_series_warns(gdp, macro):
     assert (shifted.trend - gdp).min() > 500
     smt.compare(gdp, {"fit": shifted, "trend": shifted.trend})
     smt.revisions(np.exp(gdp / 100), lambda y: smt.hpfilter(np.log(y)), min_obs=200)
+
+
+# On an executor.
+
+
+def looks_ahead(y):
+    return smt.MultivariateHP(y, smt.datasets.us_macro()["unemp"]).fit()
+
+
+def fails_when_short(y):
+    if 42 < len(y) < 50:
+        raise TypeError(f"no trend in {len(y)} rows")
+    return smt.hpfilter(y)
+
+
+def dies_when_short(y):
+    return smt.hpfilter(y) if len(y) > 40 else os._exit(1)
+
+
+class Stalled(Executor):
+    """Does no work, and passes each new future to `then`."""
+
+    def __init__(self, then):
+        self.then = then
+        self.futures = []
+
+    def submit(self, work):
+        self.futures.append(Future())
+        self.then(self.futures[-1])
+        return self.futures[-1]
+
+
+def check_executor(gdp, vintages, executor):
+    extended = partial(smt.hpfilter, extend="robust")
+    for x in (gdp[:60][::-1], gdp[:60].to_numpy(), vintages):
+        serial, parallel = (smt.revisions(x, extended, executor=each) for each in (None, executor))
+        np.testing.assert_array_equal(parallel.realtime, serial.realtime)
+        np.testing.assert_array_equal(parallel.cycles, serial.cycles)
+
+    warned = []
+    for each in (None, executor):
+        with pytest.warns(smt.EstimationWarning, match="2 sample.*looks ahead") as caught:
+            smt.revisions(gdp[:61], looks_ahead, min_obs=60, executor=each)
+        warned.append([(str(warning.message), warning.filename) for warning in caught])
+    assert warned[0] == warned[1]
+    assert {filename for _, filename in warned[0]} == {__file__}
+
+    with pytest.raises(TypeError, match="no trend in 43 rows") as raised:
+        smt.revisions(gdp[:60], fails_when_short, executor=executor)
+    assert "given 43 rows of 'realgdp'" in raised.value.__notes__[0]
+
+
+@pytest.mark.slow
+def test_threads(gdp, vintages, monkeypatch):
+    monkeypatch.setattr(revisions_module, "SAMPLES_IN_FLIGHT", 3)
+    with ThreadPoolExecutor(2) as pool:
+        check_executor(gdp, vintages, pool)
+    with pytest.raises(RuntimeError, match="after shutdown"):
+        smt.revisions(gdp, smt.hpfilter, executor=pool)
+
+
+@pytest.mark.slow
+def test_processes_until_one_dies(gdp, vintages):
+    with ProcessPoolExecutor(1, get_context("spawn")) as pool:
+        with pytest.raises(TypeError, match=r"cannot be pickled.*functools\.partial"):
+            smt.revisions(gdp, lambda y: smt.hpfilter(y), executor=pool)
+        check_executor(gdp, vintages, pool)
+        with pytest.raises(BrokenExecutor, match="could not import trend_filter"):
+            smt.revisions(gdp, dies_when_short, executor=pool)
+
+
+@pytest.mark.slow
+def test_dask(gdp, vintages):
+    distributed = pytest.importorskip("distributed")
+    options = {"n_workers": 1, "host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
+    lock = threading.Lock()
+    with distributed.LocalCluster(**options) as cluster, distributed.Client(cluster) as client:
+        executor = client.get_executor()
+        check_executor(gdp, vintages, executor)
+        found = smt.revisions(gdp[:50], lambda y: smt.hpfilter(y), executor=executor)
+        assert found.rmse == smt.revisions(gdp[:50], smt.hpfilter).rmse
+        with pytest.raises(TypeError, match="cannot be pickled"):
+            smt.revisions(gdp, lambda y: lock and smt.hpfilter(y), executor=executor)
+        with pytest.raises(TypeError, match="get_executor"):
+            smt.revisions(gdp, smt.hpfilter, executor=client)
+
+
+def test_an_error_cancels_what_waits(gdp):
+    def fail_the_first(future):
+        if len(executor.futures) == 1:
+            future.set_exception(OSError("the worker is gone"))
+
+    executor = Stalled(fail_the_first)
+    with pytest.raises(OSError, match="the worker is gone"):
+        smt.revisions(gdp[:50], smt.hpfilter, executor=executor)
+    assert [future.cancelled() for future in executor.futures] == [False] + [True] * 10
+
+
+def test_cancelled_work_is_an_error(gdp):
+    with pytest.raises(CancelledError, match="Keep it open"):
+        smt.revisions(gdp, smt.hpfilter, executor=Stalled(Future.cancel))
+
+
+def test_ctrl_c_cancels_what_waits(gdp):
+    signal.signal(signal.SIGINT, signal.default_int_handler)  # A shell's background job ignores it.
+
+    def interrupt_at_the_last(future):
+        if len(executor.futures) == 11:
+            threading.Timer(0.05, _thread.interrupt_main).start()
+
+    executor = Stalled(interrupt_at_the_last)
+    with pytest.raises(KeyboardInterrupt):
+        smt.revisions(gdp[:50], smt.hpfilter, executor=executor)
+    assert [future.cancelled() for future in executor.futures] == [True] * 11
