@@ -97,11 +97,12 @@ def split_change(
     # The old parameters need the data in the old units, and the old assumptions must follow a new base.
     factors = _changes_of_units(old, new)
     data = _rescaled(spec, {name: 1 / factor for name, factor in factors.items()})
-    model = _on_base_of(data, old_spec, shift)
+    old_model = _with_rates_anchored(old, spec)
+    model = _on_base_of(data, old_model, shift)
 
     # The step of the revisions first drops the values that the new data lack.
     start = max(shift, 0)
-    shortened = _unless_same(old, _on_shared_values(old_spec, data, shift, are_revised=False), start)
+    shortened = _unless_same(old, _on_shared_values(old_model, data, shift, are_revised=False), start)
     revised = _unless_same(shortened, _on_shared_values(model, data, shift, are_revised=True), start)
     updated = old.on(_on_other_rows(model, data.sample, shift, data.indicators), 0)
     refitted = new.on(_with_assumptions_of(_rescaled(updated.spec, factors), spec), 0)
@@ -155,6 +156,32 @@ def _unless_same(stage: Stage, spec: Specification, start: int) -> Stage:
     """Return the stage of a model at the parameters of `stage`, or that itself if the data are the same."""
     is_same = start == stage.start and not _changed_series(stage.spec, spec, 0).any()
     return stage if is_same else stage.on(spec, start)
+
+
+def _with_rates_anchored(old: Stage, new: Specification) -> Specification:
+    """Return the old model, with levels in place of any growth rates whose base the new data lack."""
+    spec = old.spec
+    rates = [each for each in spec.forecasts if each.is_change]
+    unfounded = set()
+    for each in rates:
+        lost = _data_of(spec, each.name, 0).index.difference(_data_of(new, each.name, -old.start).index)
+        before = range(2 * each.first - each.stop, each.first)
+        if lost.isin(before).any():
+            unfounded.add(each.name)
+    if not unfounded:
+        return spec
+
+    projection = Projection.of(spec, old.fit)
+    paths = {None: projection.endog} | {
+        each.name: projection.indicator(each) for each in indicators_of(old.fit.system)
+    }
+
+    def anchored(each: Outlook) -> Outlook:
+        if each.name not in unfounded or not each.is_change or each.first < 0:
+            return each
+        return each._replace(mean=paths[each.name][each.first : each.stop].mean(), is_change=False)
+
+    return replace(spec, forecasts=tuple(map(anchored, spec.forecasts)))
 
 
 def _on_other_rows(

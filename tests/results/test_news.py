@@ -286,3 +286,10 @@ def test_a_revised_regressor_is_laid_on_endog():
     old = smt.MultivariateHP(Y + x, U, exog=x).fit()
     both, alone = (old.apply(Y + x, u, exog=x.round()).news(old) for u in (REVISED_U, U))
     close(both.by_series["revisions", "y"], alone.impacts["revisions"])
+
+
+def test_growth_rates_follow_a_new_base_and_outlast_the_loss_of_their_own():
+    old = mode(Y, forecasts=smt.Growth({2010: 1.0, 2011: 2.0}))
+    assert causes(old.apply(Y + 8), old) == set()
+    levels = old.forecast(8).resample("Y").mean()
+    assert causes(old.apply(Y[:-1], forecasts=levels), old) == {"revisions"}
