@@ -12,10 +12,13 @@ import math
 import re
 import textwrap
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any, Literal, TypeAlias, cast
+from itertools import compress
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple, TypeAlias, cast
+from weakref import WeakKeyDictionary
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from .._typing import Array
 from ..data.dates.calendars import starts_of
@@ -44,6 +47,21 @@ LEGEND_PADDING = 0.5
 # The first and the last day of matplotlib's calendar.
 CALENDAR_LIMITS = np.array(["0001-01-01", "9999-12-31"], "M8[D]")
 EPOCH_YEAR = 1970  # From which numpy and pandas count.
+
+TIME_MARGIN = 0.01  # On each side of the axis of time, as a share of its length.
+BULGE = 3  # At this many times its median width, as in a judged crisis, a band would flatten all else.
+EDGE_SLACK = 1e-9  # As a share of a window's length. A point on its edge may be off by rounding.
+
+# The limits of time that a window has given to axes. While they hold, a further fit is shown in them too.
+_WINDOWS: WeakKeyDictionary[Axes, tuple[float, float]] = WeakKeyDictionary()
+
+
+class Window(NamedTuple):
+    """The `times` of all the periods that a plot is to show. An end that was not asked for is open."""
+
+    times: Array
+    has_start: bool
+    has_end: bool
 
 
 # The figure and its axes
@@ -185,10 +203,15 @@ def legend(ax: Axes, columns: int = 4) -> None:
     """Put a legend above the axes, where it can cover no data, in as many of `columns` as fit their width."""
     from matplotlib.transforms import ScaledTranslation
 
-    _, labels = ax.get_legend_handles_labels()
+    handles, labels = ax.get_legend_handles_labels()
+    is_new = [label not in labels[:place] for place, label in enumerate(labels)]  # Several fits share some.
+    handles = list(compress(handles, is_new))
+    labels = list(compress(labels, is_new))
     width, _ = _size_in_points(ax)
     columns = _columns_that_fit(labels, columns, 1.1 * width)  # The layout has yet to take in the margins.
     ax.legend(
+        handles,
+        labels,
         loc="lower left",
         bbox_to_anchor=(0, 1),
         ncols=columns,
@@ -247,11 +270,60 @@ def time_axis(ax: Axes, times: Array, ticks: int = 9) -> None:
         left, right = ax.get_xlim()
         ax.set_xlim(min(left, x[0]), max(right, x[-1]))
         return
-    ax.margins(x=0.01)
+    ax.margins(x=TIME_MARGIN)
     if _are_dates(x):
         _mark_dates(ax, ticks)
     elif not _are_dates(times):
         ax.set_xlabel("Period")
+
+
+def time_axes(axes: Sequence[Axes], times: Array, window: Window | None) -> None:
+    """Do as `time_axis` does for several panels, and fit both their axes to a window or to an earlier one."""
+    earlier = [ax.get_xlim() if _WINDOWS.get(ax) == ax.get_xlim() else None for ax in axes]
+    for ax in axes:
+        time_axis(ax, times)
+    for ax, limits in zip(axes, earlier):
+        if window:
+            limits = _limits_of(ax, window)
+        if limits:
+            _WINDOWS[ax] = ax.set_xlim(limits)
+            _fit_height(ax)
+
+
+def _limits_of(ax: Axes, window: Window) -> tuple[float, float]:
+    """Return the limits of the x-axis for a window. An open end lies a margin beyond all that is drawn."""
+    x = np.asarray(ax.convert_xunits(positions(ax, window.times)), float)
+    left = x[0] if window.has_start else ax.dataLim.x0
+    right = x[-1] if window.has_end else ax.dataLim.x1
+    margin = TIME_MARGIN * (right - left)
+    return left - margin * (not window.has_start), right + margin * (not window.has_end)
+
+
+def _fit_height(ax: Axes) -> None:
+    """Fit the y-axis to what lies within the limits of the x-axis. A bulge of a band may run off it."""
+    lines = [line for line in ax.lines if line.get_transform() is ax.transData]
+    shown = [_in_view(ax, line.get_xydata()).to_numpy() for line in lines]
+    bands = [each for each in ax.collections if each.get_transform() is ax.transData]
+    for outline in (path.vertices for each in bands for path in each.get_paths()):
+        edges = _in_view(ax, outline).groupby(level=0).agg(["min", "max"])
+        widths = edges["max"] - edges["min"]
+        shown.append(edges[widths <= BULGE * widths.median()].to_numpy().ravel())
+    heights = np.concatenate(shown)
+    if not len(heights):
+        return
+    across = [line for line in ax.lines if line.get_transform() is ax.get_yaxis_transform()]  # Such as zero.
+    heights = np.append(heights, [np.asarray(line.get_ydata(), float) for line in across])
+    low, high = ax.yaxis.get_major_locator().nonsingular(heights.min(), heights.max())
+    margin = ax.get_ymargin() * (high - low)
+    ax.set_ylim(low - margin, high + margin)
+
+
+def _in_view(ax: Axes, points: ArrayLike) -> pd.Series:
+    """Return the heights of those points, (n, 2), that lie within the limits of the x-axis, by their x."""
+    x, y = np.asarray(points, float).T
+    left, right = ax.get_xlim()
+    slack = EDGE_SLACK * (right - left)
+    return pd.Series(y, x)[(x >= left - slack) & (x <= right + slack) & np.isfinite(y)]
 
 
 def _mark_dates(ax: Axes, ticks: int) -> None:

@@ -153,7 +153,7 @@ class PanelResults:
             return _filter_facet(name, bare(self._panel.series(name)), res, fit["order"])
         parts = res._components(FACET_ALPHA, "plug-in")
         rows = slice(len(parts.data))  # Judgement can carry the trend beyond the sample.
-        return Facet(name, parts.times[rows], parts.data, parts.trend[rows], parts.trend_band[rows])
+        return Facet(name, parts.times[rows], parts.data, parts.trend.estimate[rows], parts.trend.band[rows])
 
     @cached_property
     def _recipe(self) -> Recipe:

@@ -2,24 +2,29 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, TypedDict, Unpack
+from collections.abc import Iterable
+from dataclasses import replace
+from typing import TYPE_CHECKING, NamedTuple, TypedDict, Unpack
 
 import numpy as np
 
-from .._typing import Array
+from .._arguments import significance
+from .._typing import Array, DateLike
 from .._warnings import figure
+from ..engine.layout import Name
 from ..estimation.assumptions import Belief, JudgedValues
 from ..estimation.basis.criteria import Criterion
 from ..estimation.basis.uncertainty import Profile, criterion_of, posterior_profile
 from ..estimation.diagnostics import autocorrelations
-from ..estimation.fit import Fit
-from ..estimation.impacts import cycle_of
+from ..estimation.fit import Fit, normal_quantiles
+from ..estimation.forecasts import Projection
 from ..estimation.parts.indicator import indicators_of
 from ..estimation.parts.shocks import large_periods
 from ..estimation.request import GCV, MAP
-from ..graphics.canvas import too_wide
+from ..estimation.specification import Specification
+from ..graphics.canvas import Window, too_wide
 from ..graphics.checking import Beliefs, Mark, draw_criterion, draw_diagnostics, draw_posterior
-from ..graphics.trend_and_cycle import Components, IndicatorPanel, draw_growth
+from ..graphics.trend_and_cycle import Components, GrowthPanel, IndicatorPanel, Judged, Path
 from .decomposition import Decomposition
 from .inference import Inference
 
@@ -30,6 +35,7 @@ if TYPE_CHECKING:
 
 MOST_INDICATOR_PANELS = 3  # More would leave the trend and the cycle too little room.
 MOST_LAG_PANELS = 5  # With the panel for λ, they fill a figure.
+FEWEST_SHOWN = 2  # Periods in a window. A line needs a pair.
 FEWEST_RESIDUALS = 2  # A correlogram needs a pair.
 STEP = 0.2  # In log λ, between the points of a criterion's curve.
 STEP_WITH_AR_TERMS = 0.4  # Each point then takes a search of its own.
@@ -49,23 +55,88 @@ class Where(TypedDict):
 # The decomposition.
 
 
-def components(res: Decomposition, alpha: float, method: str) -> Components:
-    """All that `plot` draws. Its periods count from the first that is shown."""
+class View(NamedTuple):
+    """The periods that a plot of a fit draws, from `first` on, and those of them that it shows."""
+
+    projection: Projection
+    first: int
+    times: Array
+    shown: range
+    window: Window | None
+
+    @classmethod
+    def of(cls, res: Decomposition, start: DateLike | None = None, end: DateLike | None = None) -> View:
+        """Draw to the end of the fit's assumptions, and show the periods from `start` to `end`."""
+        timeline = res._timeline
+        projection = Projection.of(res._spec, res._fit)
+        drawn = range(_first_shown(res), projection.stop)
+        times = timeline.axis(drawn.stop)[drawn.start :]
+        if start is None and end is None:
+            return cls(projection, drawn.start, times, drawn, None)
+        asked = range(
+            drawn.start if start is None else timeline.find(start, "start").start,
+            drawn.stop if end is None else timeline.find(end, "end").stop,
+        )
+        shown = _overlap(asked, drawn)
+        if len(shown) < FEWEST_SHOWN:
+            raise ValueError(
+                f"start and end must leave at least {FEWEST_SHOWN} of the periods from "
+                f"{timeline.name(drawn[0])} to {timeline.name(drawn[-1])}. Choose a wider window."
+            )
+        # The window may reach beyond this fit, for the sake of another, as far as its periods have dates.
+        reach = _overlap(asked, range(drawn.start - drawn.stop, 2 * drawn.stop))
+        if not timeline.continues_in_dates:
+            reach = shown
+        window_times = replace(timeline, start=timeline.start + reach.start).axis(len(reach))
+        return cls(
+            projection, drawn.start, times, shown, Window(window_times, start is not None, end is not None)
+        )
+
+    def events(self, periods: Iterable[int]) -> Array:
+        """The positions in `times` of those of the periods that are shown."""
+        return np.array([period - self.first for period in periods if period in self.shown], int)
+
+    def judged(self, values: JudgedValues, unit: float = 1.0) -> list[Judged]:
+        """The judgement that is shown, in positions in `times`, with its values multiplied by `unit`."""
+        marks = []
+        for each in values:
+            if len(places := self.events(each.periods)):
+                marks.append(Judged(range(places[0], places[-1] + 1), unit * Belief.of(each.given).value))
+        return marks
+
+    def path(self, estimate: Array, variance: Array, alpha: float, judged: JudgedValues) -> Path:
+        """An estimate in each period of the projection as it is drawn, with its plug-in band."""
+        band = estimate[:, None] + np.outer(np.sqrt(variance), normal_quantiles(alpha))
+        return Path(estimate[self.first :].copy(), band[self.first :], self.judged(judged))
+
+    def signal(self, name: Name, alpha: float, judged: JudgedValues) -> Path:
+        """The `path` of one of the model's signals."""
+        return self.path(self.projection.mean(name), self.projection.variance(name), alpha, judged)
+
+
+def components(res: Decomposition, alpha: float, method: str, view: View) -> Components:
+    """All that `plot` draws. After the sample, the bands take the parameters as known."""
     fit = res._fit
     spec = res._spec
     sample = res._sample
-    first = _first_shown(res)
+    projection = view.projection
+    first = view.first
+    nobs = fit.nobs - first
 
     def by_period(rows: Array) -> Array:
         return res._timeline.to_periods(rows)[first:]
 
-    trend = fit.solution.mean("trend")  # Judgement and forecasts can carry it beyond the sample.
     trend_band = res._band(alpha, method)[first:]
+    trend = view.signal("trend", alpha, spec.level)
+    trend.band[:nobs] = trend_band
+
     adjusted = by_period(sample.endog - res._exog_effect_by_row - res._seasonal_by_row)
+    cycle = view.path(projection.cycle, projection.cycle_variance, alpha, spec.cycle)
+    cycle.estimate[:nobs] = by_period(res._cycle_by_row)
     if fit.system.exog.shape[1]:  # Unlike the trend's band, this does not depend on the regressors' zero.
-        cycle_band = _band_of_rest(by_period(sample.endog), res._band(alpha, method, "fitted")[first:])
+        cycle.band[:nobs] = _band_of_rest(by_period(sample.endog), res._band(alpha, method, "fitted")[first:])
     else:
-        cycle_band = _band_of_rest(adjusted, trend_band)
+        cycle.band[:nobs] = _band_of_rest(adjusted, trend_band)
 
     data_label = "Seasonally adjusted data" if spec.seasonal else "Data"
     if sample.exog_names:
@@ -74,40 +145,39 @@ def components(res: Decomposition, alpha: float, method: str) -> Components:
     is_wide = too_wide(trend_band, fit.cycle[fit.system.weights > 0])
     return Components(
         name=sample.title,
-        times=res._timeline.axis(len(trend))[first:],
+        times=view.times,
         data=adjusted,
-        trend=trend[first:],
-        cycle=by_period(res._cycle_by_row),
-        cycle_ahead=cycle_of(spec, fit)[fit.nobs :] if len(trend) > fit.nobs else (),
-        trend_band=trend_band,
-        cycle_band=cycle_band,
+        trend=trend,
+        cycle=cycle,
         band_label=f"{_band_label(alpha)} ({method})",
         data_label=data_label,
         seasonal=by_period(res._seasonal_by_row) if spec.seasonal else None,
-        outliers=spec.set_aside - first,
-        shocks=large_periods(fit.system) - first,
-        level_breaks=np.subtract(fit.system.basis.level_breaks, first),
-        slope_breaks=np.subtract(fit.system.basis.slope_breaks, first),
-        judged_levels=_judged_values(spec.level, first),
-        judged_growth=list(_judged_values(spec.growth, first)),
-        judged_cycles=_judged_values(spec.cycle, first),
-        indicators=_indicator_panels(res, alpha, first),
+        outliers=view.events(spec.set_aside.tolist()),
+        shocks=view.events(large_periods(fit.system).tolist()),
+        level_breaks=view.events(spec.level_breaks),
+        slope_breaks=view.events(spec.slope_breaks),
+        judged_growth=view.events(period for each in spec.growth for period in each.periods),
+        indicators=_indicator_panels(spec, alpha, view),
         hides_wide_bands=bool(is_wide and (len(fit.system.pacf) or sample.exog_names)),
     )
 
 
-def plot_growth(res: Decomposition, alpha: float, **where: Unpack[Where]) -> Figure:
-    """Draw the growth of the trend with its band, at an annual rate if the data have a frequency."""
-    first = _first_shown(res)
+def growth_panel(res: Decomposition, alpha: float, view: View) -> GrowthPanel:
+    """The growth of the trend with its band, at an annual rate if the data have a frequency."""
+    spec = res._spec
     per_year = res._timeline.calendar.per_year
-    level_breaks = res._spec.level_breaks
-    per_period = np.column_stack([res._fit.mean("growth"), res._band(alpha, "plug-in", "growth")])
-    paths = (per_year or 1) * per_period
-    paths[[0, *level_breaks]] = np.nan  # The first period has no growth, and a jump is not growth.
-    times = res._timeline.axis(res._fit.nobs)[first:]
-    unit = "Annual rate" if per_year else "Per period"
-    breaks = np.subtract(level_breaks, first)
-    return draw_growth(times, paths[first:], breaks, unit, _band_label(alpha), **where)
+    unit = per_year or 1
+    growth = unit * view.projection.growth
+    growth[list(spec.level_breaks)] = np.nan  # A jump is not growth.
+    path = view.path(growth, unit**2 * view.projection.variance("growth"), significance(alpha), ())
+    return GrowthPanel(
+        times=view.times,
+        nobs=res._fit.nobs - view.first,
+        growth=path._replace(judged=view.judged(spec.growth, unit)),
+        level_breaks=view.events(spec.level_breaks),
+        unit="Annual rate" if per_year else "Per period",
+        band_label=_band_label(alpha),
+    )
 
 
 def plot_diagnostics(res: Decomposition, lags: int, **where: Unpack[Where]) -> Figure:
@@ -139,18 +209,25 @@ def _band_of_rest(data: Array, band: Array) -> Array:
     return data[:, None] - band[:, ::-1]
 
 
-def _indicator_panels(res: Decomposition, alpha: float, first: int) -> list[IndicatorPanel]:
-    """The data, the trend and its band for each of the first few indicators, from the period `first` on."""
-    fit = res._fit
-    if res._spec.indicators is None:
+def _overlap(one: range, other: range) -> range:
+    return range(max(one.start, other.start), min(one.stop, other.stop))
+
+
+def _indicator_panels(spec: Specification, alpha: float, view: View) -> list[IndicatorPanel]:
+    """The data with their forecasts, and the trend, for each of the first few indicators."""
+    if spec.indicators is None:
         return []
-    data = res._spec.indicators.between(first, fit.nobs)
+    projection = view.projection
+    fit = projection.fit
+    data = spec.indicators.between(0, fit.nobs)
     panels = []
-    for column, indicator in enumerate(indicators_of(fit.system)[:MOST_INDICATOR_PANELS]):
-        has_begun = np.arange(fit.nobs) >= indicator.first
-        trend = np.where(has_begun, fit.mean(indicator.level), np.nan)
-        band = np.where(has_begun[:, None], res._band(alpha, "plug-in", indicator.level), np.nan)
-        panels.append(IndicatorPanel(indicator.name, data[:, column], trend[first:], band[first:]))
+    for own_data, indicator in zip(data.T, indicators_of(fit.system)[:MOST_INDICATOR_PANELS]):
+        trend = view.signal(indicator.level, alpha, spec.indicator_trends.get(indicator.name, ()))
+        before_it = slice(max(indicator.first - view.first, 0))
+        trend.estimate[before_it] = np.nan
+        trend.band[before_it] = np.nan
+        values = np.append(own_data, projection.indicator(indicator)[fit.nobs :])
+        panels.append(IndicatorPanel(indicator.name, values[view.first :], trend))
     return panels
 
 
@@ -208,8 +285,3 @@ def _moving_range(log_lambs: Array, values: Array, fitted: float) -> slice:
     is_near_the_fit = np.abs(log_lambs - fitted) < KEPT_ABOUT_THE_FIT
     kept = np.flatnonzero(moves | is_near_the_fit)
     return slice(max(kept[0] - FLAT_POINTS_KEPT, 0), kept[-1] + FLAT_POINTS_KEPT + 1)
-
-
-def _judged_values(values: JudgedValues, first: int) -> dict[int, float]:
-    """The judged value at each of its periods, which count from `first`."""
-    return {period - first: Belief.of(each.given).value for each in values for period in each.periods}

@@ -24,7 +24,7 @@ from ..engine.spectral.cutoff import ideal_lambs
 from ..estimation.fit import Fit
 from ..estimation.impacts import Question
 from ..estimation.specification import Specification, Update
-from ..graphics.trend_and_cycle import Components, draw_decomposition
+from ..graphics.trend_and_cycle import Components, draw_decomposition, draw_growth
 from ..storage import archive
 from . import linear_filter, plots
 from .curve import Curve, basis_coefficients, interpolating_curve, spline_curve
@@ -92,6 +92,9 @@ class Results(Decomposition, Inference, TimeSeriesModelResults):
         alpha: float = 0.05,
         method: str = "plug-in",
         *,
+        start: DateLike | None = None,
+        end: DateLike | None = None,
+        label: str | None = None,
         fig: Figure | None = None,
         ax: AxesLike | None = None,
         legend: bool = True,
@@ -99,13 +102,18 @@ class Results(Decomposition, Inference, TimeSeriesModelResults):
         """Plot the data and the trend, below them the cycle, and below that any seasons and indicators.
 
         Trends and the cycle have bands. Outliers, large shocks, breaks and judgement are marked, and dashed
-        lines follow any `forecasts`. Each of the first three indicators is drawn with its own trend, which
-        for unemployment is the natural rate.
+        lines follow any `forecasts`, in plug-in bands. Each of the first three indicators is drawn with its
+        own trend, which for unemployment is the natural rate.
 
         Parameters
         ----------
         alpha, method
             The band, as in `trend_conf_int`.
+        start, end : date or int, optional
+            The first and the last period to show. Both axes are fitted to that window, whose lines are all
+            shown. A band may run off it where it is over three times as wide as usual.
+        label : str, optional
+            The name of the trend in the legend. A further fit on the same axes takes the next colour.
         fig : Figure, optional
             An empty figure to draw in.
         ax : Axes or sequence of Axes, optional
@@ -123,7 +131,9 @@ class Results(Decomposition, Inference, TimeSeriesModelResults):
         >>> res = smt.HPModel(smt.datasets.us_macro()["unemp"], ar_order=2).fit(method="map")
         >>> trend_axes, cycle_axes = res.plot(alpha=0.1).axes
         """
-        return draw_decomposition(self._components(alpha, method), fig=fig, ax=ax, legend=legend)
+        view = plots.View.of(self, start, end)
+        parts = plots.components(self, alpha, method, view)
+        return draw_decomposition(parts, view.window, label, fig=fig, ax=ax, legend=legend)
 
     def plot_diagnostics(
         self, lags: int = 20, *, fig: Figure | None = None, ax: AxesLike | None = None, legend: bool = True
@@ -147,6 +157,9 @@ class Results(Decomposition, Inference, TimeSeriesModelResults):
         self,
         alpha: float = 0.05,
         *,
+        start: DateLike | None = None,
+        end: DateLike | None = None,
+        label: str | None = None,
         fig: Figure | None = None,
         ax: AxesLike | None = None,
         legend: bool = True,
@@ -154,22 +167,25 @@ class Results(Decomposition, Inference, TimeSeriesModelResults):
         """Plot the growth of the trend at an annual rate, with its band.
 
         For 100 times the log of output, that is potential growth in percent a year. The jump at a level break
-        is left out, and its date is marked. Data without a frequency show growth per period.
+        is left out, and its date is marked. So is judgement on growth, and a dashed line follows any
+        `forecasts`. Data without a frequency show growth per period.
 
         Parameters
         ----------
-        alpha, fig, ax, legend
+        alpha, start, end, label, fig, ax, legend
             As in `plot`.
 
         Returns
         -------
         Figure
         """
-        return plots.plot_growth(self, alpha, fig=fig, ax=ax, legend=legend)
+        view = plots.View.of(self, start, end)
+        parts = plots.growth_panel(self, alpha, view)
+        return draw_growth(parts, view.window, label, fig=fig, ax=ax, legend=legend)
 
     def _components(self, alpha: float, method: str) -> Components:
-        """The lines, bands and marks of `plot`, which the plot of a panel draws from too."""
-        return plots.components(self, alpha, method)
+        """The lines, bands and marks of `plot` without a window, which the plot of a panel draws from."""
+        return plots.components(self, alpha, method, plots.View.of(self))
 
     # New data, as in ``statsmodels.tsa``.
 

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+from economy import economy
 from matplotlib import dates
 from matplotlib.figure import Figure
 from numpy.testing import assert_allclose, assert_array_equal
@@ -223,3 +224,115 @@ def test_small_multiples():
     assert "not drawn" in figure.axes[4].texts[0].get_text()
     assert len(figure.legends) == 1
     assert not plot_panel(facets, fig=Figure(), legend=False).legends
+
+
+# Charts for a board.
+
+
+@pytest.fixture(scope="module")
+def round_():
+    """A fit with a crash, forecasts and each kind of judgement."""
+    y, u, _ = economy()
+    return smt.output_gap(
+        y - 20 * (y.index == "2003Q2"),
+        u,
+        forecasts={"y": smt.Growth({2010: 1.0, 2011: 2.0}), "u": {2010: 7.0}},
+        cycle={2003: -4.0},
+        growth={2011: smt.Judgement(0.5, se=0.1)},
+        indicator_trends={"u": {2008: 6.0}},
+    )
+
+
+def dashed(ax):
+    return [line.get_ydata()[1:] for line in ax.lines if line.get_linestyle() == "--"]
+
+
+def test_the_projection_is_that_of_the_report(round_):
+    ahead = round_.report(8)[-8:]
+    top, cycle, rate = round_.plot(fig=Figure()).axes
+    assert_allclose(dashed(top), ahead[["endog", "trend"]].T)
+    assert_allclose(dashed(cycle), ahead[["cycle"]].T)
+    assert_allclose(dashed(rate), ahead[["u", "trend.u"]].T)
+    assert_allclose(dashed(round_.plot_growth(fig=Figure()).axes[0]), ahead[["growth"]].T)
+    band = cycle.collections[-1].get_paths()[0].vertices
+    at_the_end = band[band[:, 0] == band[:, 0].max(), 1]
+    expected = round_.get_forecast(8, which="cycle").conf_int().iloc[-1]
+    assert_allclose([at_the_end.min(), at_the_end.max()], expected)
+
+
+def test_judgement_on_a_year_spans_it(round_):
+    def ends(year, value):
+        return [[dates.datestr2num(f"{year}-{month}-01"), value] for month in ("01", "10")]
+
+    top, cycle, rate = round_.plot(fig=Figure()).axes
+    assert_allclose(drawn(cycle)["Cycle judgement"].get_xydata(), ends(2003, -4))
+    assert_allclose(drawn(rate)["Trend judgement"].get_xydata(), ends(2008, 6))
+    assert "u judgement" in drawn(top)
+    growth = round_.plot_growth(fig=Figure()).axes[0]
+    assert_allclose(drawn(growth)["Growth judgement"].get_xydata(), ends(2011, 2))
+
+
+@pytest.mark.parametrize(("start", "end"), [("2006", "2008"), (2006, 2008), ("2006Q1", pd.Period("2008Q4"))])
+def test_a_window_sets_both_limits(round_, start, end):
+    top, cycle, rate = round_.plot(start=start, end=end, fig=Figure()).axes
+    growth = round_.plot_growth(start=start, end=end, fig=Figure()).axes[0]
+    for ax in (top, cycle, rate, growth):
+        assert_allclose(ax.get_xlim(), dates.datestr2num(["2006-01-01", "2008-10-01"]))
+    band = round_.get_prediction(which="cycle").conf_int()["2006":"2008"].to_numpy()
+    low, high = min(band.min(), 0), max(band.max(), 0)
+    assert_allclose(cycle.get_ylim(), [low - 0.05 * (high - low), high + 0.05 * (high - low)])
+    assert "Large shock" not in drawn(top)
+
+
+def test_a_window_with_a_crash_shows_its_lines_but_not_the_bulge_of_its_band(round_):
+    cycle = round_.plot(start="2000", fig=Figure()).axes[1]
+    low, _ = cycle.get_ylim()
+    assert limits(cycle)[0] + 10 < low < round_.cycle.min()
+    assert cycle.get_xlim()[1] > dates.datestr2num("2011-10-01")
+
+
+@pytest.mark.parametrize("kind", ["quarters", "years", "text", "month ends", "irregular in a zone"])
+@pytest.mark.parametrize("is_drawn_on", [False, True])
+@pytest.mark.filterwarnings("ignore::sm_trend.TrendWarning")
+def test_a_window_on_any_axis(kind, is_drawn_on):
+    y = walk(INDEXES[kind])
+    ax = Figure().subplots()
+    if is_drawn_on:
+        y.plot(ax=ax)
+    smt.HPModel(y).fit(100).plot(ax=ax, start=y.index[10], end=y.index[20])
+    points = drawn(ax)["Data"].get_xydata()
+    assert_allclose(ax.get_xlim(), points[np.isfinite(points[:, 1])][[10, 20], 0])
+
+
+def test_a_window_on_an_array_counts_rows(gdp):
+    ax = smt.HPModel(gdp.to_numpy()).fit(1600).plot(start=150, end=-3, fig=Figure()).axes[0]
+    assert ax.get_xlim() == (150, 200)
+
+
+@pytest.mark.parametrize("window", [{"start": "2030"}, {"start": "2005", "end": "2001"}, {"end": "later"}])
+def test_a_window_that_shows_nothing(round_, window):
+    with pytest.raises(ValueError, match="end"):
+        round_.plot(fig=Figure(), **window)
+
+
+@pytest.mark.parametrize("method", ["plot", "plot_growth"])
+def test_further_fits_take_the_next_colour_and_keep_the_window(gdp, method):
+    ax = Figure().subplots()
+    getattr(smt.HPModel(gdp).fit(), method)(ax=ax, start="2000", label="HP")
+    window = ax.get_xlim()
+    getattr(smt.HPModel(2 * gdp).fit(), method)(ax=ax, label="_Twice")
+    getattr(smt.HPModel(gdp).fit(10), method)(ax=ax)
+    third = "Trend 3" if method == "plot" else "Growth of the trend 3"
+    lines = [drawn(ax)[label] for label in ("HP", " _Twice", third)]
+    assert [line.get_color() for line in lines] == ["C0", "C1", "C2"]
+    texts = [text.get_text() for text in ax.get_legend().get_texts()]
+    assert len(set(texts)) == len(texts)
+    assert ax.get_xlim() == window and ax.get_ylim()[1] > lines[1].get_ydata()[-39:].max()
+
+
+@pytest.mark.parametrize(("label", "expected"), [(None, ["C1", "C2"]), ("First", ["C0", "C1"])])
+def test_the_cycles_of_two_fits_differ_in_colour(gdp, label, expected):
+    axes = smt.HPModel(gdp).fit().plot(fig=Figure(), label=label).axes
+    smt.HPModel(gdp).fit(10).plot(ax=axes, label="Second")
+    assert [line.get_color() for line in axes[1].lines if line.get_label() == "Cycle"] == expected
+    assert drawn(axes[0])["Second"].get_color() == expected[1]
