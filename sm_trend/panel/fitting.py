@@ -16,7 +16,7 @@ from .batch import batches
 from .layouts import Labels, read_panel
 from .panel_results import PanelResults, gather
 from .recipe import Outcome, Recipe
-from .shares import Model, read_model, read_series_kwargs
+from .shares import Model, named_columns, read_model, read_series_kwargs, with_columns
 from .workers import Chunk, chunks_of, run
 
 FEWEST_CHUNKS = 32  # If there are series enough, so that all workers have some and the progress bar moves.
@@ -59,6 +59,8 @@ def fit_panel(
         Keywords for each model's constructor and for its ``fit``; a function gets both. Each series gets its
         own column of ``indicators``, ``weights`` or ``forecasts`` whose columns are named after the series,
         and its own rows of those or of ``exog`` with labels from the index of `data`.
+        ``indicators`` may also name columns of `data`, as `endog` does. A frame of ``forecasts`` may have
+        the columns of `endog` and of the indicators, and those of `group` and of its dates.
     series_kwargs : dict, optional
         From the name of a series to keywords for it alone, which add to `model_kwargs` or replace them, such
         as ``{"IRL": {"level_breaks": "2015Q1"}}``.
@@ -81,8 +83,11 @@ def fit_panel(
     ((203, 2), 677)
     """
     model, model_kwargs, fit_kwargs = read_model(model, model_kwargs, fit_kwargs)
-    panel = read_panel(data, endog, group, time)
+    others = [name for names in named_columns(model_kwargs).values() for name in names]
+    panel, terms = read_panel(data, endog, group, time, others)
     own_kwargs = read_series_kwargs(panel, model, model_kwargs, series_kwargs)
+    model_kwargs = with_columns(model_kwargs, panel, terms)
+    own_kwargs = {name: with_columns(own, panel, terms, name) for name, own in own_kwargs.items()}
     recipe = Recipe(panel, model, model_kwargs, own_kwargs)
 
     chunks = _chunks(recipe, fit_kwargs, is_parallel=executor is not None)

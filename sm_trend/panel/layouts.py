@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable
+from collections.abc import Collection, Hashable
 from contextlib import suppress
 from dataclasses import dataclass
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -71,14 +71,30 @@ class Panel:
         return pd.DataFrame(values, index=self.index, columns=self.columns)
 
 
-def read_panel(data: object, endog: Labels, group: Labels, time: Labels) -> Panel:
-    """Find the series and their dates, from the arguments of `fit_panel` with these names."""
+class Terms(NamedTuple):
+    """The caller's frame and its names for things, which the keywords of a panel may refer to."""
+
+    frame: pd.DataFrame
+    endog: Hashable  # The one column of a long panel's series, or else None.
+    groups: list[Hashable]  # The columns or levels that tell the series apart.
+
+
+def read_panel(
+    data: object, endog: Labels, group: Labels, time: Labels, others: Collection[Hashable] = ()
+) -> tuple[Panel, Terms]:
+    """Find the series and their dates, from the arguments of `fit_panel` with these names.
+
+    The columns `others` hold other data, and so are no series unless `endog` says so.
+    """
     with remedies_for(library_of(data)):
-        return _read_panel(data, endog, group, time)
+        return _read_panel(data, endog, group, time, others)
 
 
-def _read_panel(data: object, endog: Labels, group: Labels, time: Labels) -> Panel:
-    frame = to_frame(data, "data")
+def _read_panel(
+    data: object, endog: Labels, group: Labels, time: Labels, others: Collection[Hashable]
+) -> tuple[Panel, Terms]:
+    whole = to_frame(data, "data")
+    frame = whole.drop(columns=list(others), errors="ignore") if others and endog is None else whole
     if isinstance(frame.index, pd.MultiIndex):
         group, time = _group_and_time_levels(frame.index, group, time)
     groups = [column_labels(frame, key, "group") for key in listed(group)]
@@ -106,7 +122,7 @@ def _read_panel(data: object, endog: Labels, group: Labels, time: Labels) -> Pan
             dates = _position_in_group(frame.index, groups)  # They only number the rows of the whole frame.
 
     chosen = frame.iloc[:, [frame.columns.get_loc(name) for name in names]]
-    return Panel(
+    panel = Panel(
         index=frame.index.view(),
         columns=None if is_one_column else chosen.columns,
         values=_copy_columns(chosen),
@@ -115,6 +131,7 @@ def _read_panel(data: object, endog: Labels, group: Labels, time: Labels) -> Pan
         places=places,
         library=library_of(data),
     )
+    return panel, Terms(whole, names[0] if is_long else None, [each.name for each in groups])
 
 
 def _endog_names(frame: pd.DataFrame, endog: Labels, group: Labels, time: Labels) -> list[Hashable]:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import inspect
 from collections.abc import Callable, Hashable, Mapping
 from functools import partial
-from typing import Any, TypeAlias, TypeGuard
+from typing import Any, TypeAlias, TypeGuard, cast
 
 import numpy as np
 import pandas as pd
@@ -13,9 +13,13 @@ import pandas as pd
 from .._arguments import own_keywords
 from .._pickling import State
 from .._warnings import PanelWarning, warn
+from ..data.dates.text import looks_like_years
+from ..data.frames import column_labels, default_time, listed, one_column
+from ..data.outlook import Growth
+from ..data.tables import from_polars
 from ..models.model import TrendModel
 from ..results.saving import LOADERS
-from .layouts import Panel
+from .layouts import Panel, Terms
 
 Model: TypeAlias = Callable[..., Any]  # A model class, or a function of one series.
 Keywords: TypeAlias = Mapping[str, Any] | None
@@ -25,6 +29,7 @@ Picker: TypeAlias = Callable[[Hashable], object]  # From the name of a series to
 DATA = ("exog", "weights", "indicators")  # These go with the rows of the sample.
 FORECASTS = ("forecasts", "extend")  # These come after it.
 SHARED_OUT = DATA + FORECASTS
+NAMING = ("indicators", "forecasts")  # These may name columns of the data instead.
 FEWEST_NAMES = 2  # Data are split by series if they have so many of their names. One in common may be chance.
 MOST_NAMES_SHOWN = 10  # In an error, enough to show what the names look like.
 
@@ -108,6 +113,86 @@ def _check_call(function: Callable[..., object], keywords: State) -> None:
     inspect.signature(function).bind(None, **keywords)
 
 
+# Keywords that name the columns of a long frame.
+
+
+def named_columns(keywords: Keywords) -> dict[str, list[Hashable]]:
+    """The columns of the data that each keyword names, in place of holding data."""
+    named = {key: listed(value) for key, value in (keywords or {}).items() if key in NAMING}
+    return {key: names for key, names in named.items() if {type(name) for name in names} == {str}}
+
+
+def with_columns(keywords: State, panel: Panel, terms: Terms, name: Hashable = None) -> State:
+    """Return the keywords with the data of the columns that they name, and with forecasts by series.
+
+    They are those of the series with this `name`, or by default of all.
+    """
+    frame = terms.frame
+    keywords = dict(keywords)
+    for key, names in named_columns(keywords).items():
+        if lacking := [column for column in names if column not in frame.columns]:
+            raise ValueError(
+                f"{key}: {lacking[0]!r} is not a column of data, which has "
+                f"{list(frame.columns)[:MOST_NAMES_SHOWN]}. Name one of those, or pass the values."
+            )
+        is_list = isinstance(keywords[key], list)
+        keywords[key] = (frame[names] if is_list else one_column(frame, names[0])).copy()
+    for key in keywords.keys() & FORECASTS:
+        forecasts = _by_name_of_group(keywords[key], panel, terms.groups, name)
+        is_long = terms.endog is not None and terms.endog not in panel.places
+        keywords[key] = _as_endog(forecasts, terms.endog) if is_long and key == "forecasts" else forecasts
+    return keywords
+
+
+def _as_endog(forecasts: Any, column: Hashable) -> Any:
+    """Call the forecasts of this column "endog", since a model knows its series by the name of the group."""
+    if isinstance(forecasts, Growth):
+        return Growth(_as_endog(forecasts.rates, column))
+    if isinstance(forecasts, pd.DataFrame):
+        return forecasts.rename(columns={column: "endog"})
+    if isinstance(forecasts, Mapping):
+        return {"endog" if key == column else key: _as_endog(each, column) for key, each in forecasts.items()}
+    return forecasts
+
+
+def _by_name_of_group(forecasts: object, panel: Panel, groups: list[Hashable], only: Hashable) -> object:
+    """Turn long forecasts, which have the `groups` as columns or levels, into an entry for each series.
+
+    A series without rows in them gets None. If they are for `only` one series, its entry is returned.
+    """
+    if isinstance(forecasts, Mapping):
+        return {key: _by_name_of_group(each, panel, groups, only) for key, each in forecasts.items()}
+    table = forecasts.rates if isinstance(forecasts, Growth) else from_polars(forecasts)
+    if not groups or not isinstance(table, pd.Series | pd.DataFrame) or table.index.equals(panel.index):
+        return forecasts
+    frame = pd.DataFrame(table)
+    if None in groups or not set(groups) <= {*frame.columns, *frame.index.names}:
+        return forecasts
+    frame = frame.reset_index(
+        [level for level in frame.index.names if level in groups and level not in frame]
+    )
+    if dates := _date_columns(frame, panel, groups):
+        frame = frame.set_axis(column_labels(frame, dates, "time")).drop(columns=dates)
+
+    rows_of_group = dict(iter(frame.groupby(groups if len(groups) > 1 else groups[0], observed=True)))
+    shares = dict.fromkeys(panel.places)
+    for name in panel.places:
+        label = name if panel.columns is None else cast(tuple[Hashable, Hashable], name)[0]
+        if label in rows_of_group:
+            own = rows_of_group[label].drop(columns=groups)
+            share = own.iloc[:, 0].rename(table.name) if isinstance(table, pd.Series) else own
+            shares[name] = Growth(share) if isinstance(forecasts, Growth) else share
+    return shares if only is None else shares[only]
+
+
+def _date_columns(forecasts: pd.DataFrame, panel: Panel, groups: list[Hashable]) -> list[Hashable] | None:
+    """The columns with the dates of long forecasts: that of the panel, or else of years, if there is one."""
+    if panel.time.name in forecasts.columns:
+        return [panel.time.name]
+    found = default_time(forecasts, [column_labels(forecasts, each, "group") for each in groups])
+    return found if found and set(found) <= set(forecasts.columns) else None
+
+
 # Each series' share of the data.
 
 
@@ -125,6 +210,8 @@ def pickers(panel: Panel, keywords: State) -> dict[str, Picker]:
 
 def _by_series(panel: Panel, data: object, key: str) -> Picker:
     """Give each series the column or the entry that bears its name, or else its rows of all of them."""
+    if isinstance(data, Growth) and isinstance(data.rates, pd.DataFrame):
+        return partial(_as_growth, _by_series(panel, data.rates, key))
     if not isinstance(data, pd.DataFrame | Mapping):
         return by_row(panel, data, key)
     named = [name for name in panel.places if name in data]
@@ -141,7 +228,18 @@ def _by_series(panel: Panel, data: object, key: str) -> Picker:
         return by_row(panel, data, key)
     # Each entry, such as one indicator, may in turn have a column for each series.
     of_entries = {label: _by_series(panel, entry, f"{key}[{label!r}]") for label, entry in data.items()}
-    return lambda name: {label: pick(name) for label, pick in of_entries.items()}
+    return partial(_entries_of, of_entries)
+
+
+def _entries_of(of_entries: Mapping[Hashable, Picker], name: Hashable) -> dict[Hashable, object] | None:
+    """The share of a series in each entry of a dict, without the entries that have nothing for it."""
+    shares = {label: pick(name) for label, pick in of_entries.items()}
+    return {label: share for label, share in shares.items() if share is not None} or None
+
+
+def _as_growth(pick: Picker, name: Hashable) -> Growth:
+    """The share of a series in some growth rates."""
+    return Growth(cast(pd.Series, pick(name)))
 
 
 def _named_share(panel: Panel, data: pd.DataFrame | Mapping[Any, object], key: str, name: Any) -> object:
@@ -155,6 +253,8 @@ def _named_share(panel: Panel, data: pd.DataFrame | Mapping[Any, object], key: s
 
 def by_row(panel: Panel, data: object, key: str) -> Picker:
     """Give each series its own rows of data that are labelled as the panel's rows, or else all the data."""
+    if isinstance(data, Growth) and isinstance(data.rates, pd.Series | pd.DataFrame):
+        return partial(_as_growth, by_row(panel, data.rates, key))
     if not isinstance(data, pd.Series | pd.DataFrame):
         return lambda name: data
     levels = panel.index.names
@@ -164,7 +264,9 @@ def by_row(panel: Panel, data: object, key: str) -> Picker:
     has_same_rows = labelled.index.equals(panel.index)
     is_stacked = len(levels) == 2 and levels.count(panel.time.name) == 1  # By a group and a date.
     is_stacked_future = key in FORECASTS and is_stacked and labelled.index.names == levels
-    if not (has_same_rows or is_stacked_future or _labels_rows(panel, labelled.index)):
+    # A long panel may well have a row with the number of a year.
+    are_years = key.startswith(FORECASTS) and looks_like_years(labelled.index)
+    if not (has_same_rows or is_stacked_future or (not are_years and _labels_rows(panel, labelled.index))):
         return lambda name: data
     if is_stacked and not has_same_rows and key.startswith(("indicators", *FORECASTS)):
         return _by_group(panel, labelled)
