@@ -32,7 +32,7 @@ def simulate(nobs, seed, loadings=(-0.5,)):
 class Dense:
     """A signal is a matrix with a row for each of `times`, on terms with a flat prior and on unit shocks.
 
-    `params` and `latent` replace those of the fit. The regressors stay at their last values.
+    `params` and `latent` replace those of the fit. Regressors that are not given stay at their last values.
     """
 
     def __init__(self, res, future=0, params=None, latent=None):
@@ -216,6 +216,9 @@ class Dense:
 
         exog = np.nan_to_num(sample.timeline.to_periods(sample.exog))
         later = np.tile(exog[spec.system.weights > 0][-1], (times[-1] + 1 - self.nobs, 1))
+        for period, row in sorted(spec.future_exog.items()) if spec.assumptions.forecasts else ():
+            if period >= self.nobs:
+                later[period - self.nobs :] = row
         exog = np.vstack([np.zeros((-times[0], exog.shape[1])), exog, later])
         coef = [params[name] for name in spec.param_names[: exog.shape[1]]]
         is_known = held or spec.assumptions.forecasts

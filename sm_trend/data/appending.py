@@ -12,7 +12,7 @@ import pandas as pd
 from .._typing import Array, Frequency
 from .._warnings import CalendarWarning, warn
 from .dates.calendars import LONGEST_CALENDAR, Calendar
-from .dates.future import labels_like, periods_after
+from .dates.future import InsideSample, LongerPeriods, labels_like, periods_after
 from .dates.placement import place_rows
 from .dates.spellings import names_years
 from .dates.text import year_and_period
@@ -126,7 +126,14 @@ def _place_new_rows(new: Table, labels: pd.Index | None, timeline: Timeline) -> 
     """Return the model's period for each new row, and the labels if they may stand beside the sample's."""
     count = len(new.values)
     after_last_row = int(timeline.periods[timeline.dated_rows].max()) + 1
-    periods = None if labels is None else periods_after(timeline, labels, "endog", "the sample")
+    try:
+        periods = None if labels is None else periods_after(timeline, labels, "endog", "the sample")
+    except InsideSample as error:
+        raise InsideSample(
+            f"{error} If it revises the earlier ones, pass the whole series to apply."
+        ) from None
+    except LongerPeriods as error:
+        raise LongerPeriods(f"{error} If they are forecasts, pass them as forecasts=.") from None
     if periods is None:
         # The labels cannot be compared with the sample's, but three or more may still show their own order.
         order = date_order(labels, new.values) if count > 2 else None

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Hashable
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, TypeGuard
 
 import numpy as np
@@ -10,14 +12,16 @@ import pandas as pd
 
 from .._typing import Array, Data
 from .._warnings import PanelWarning, collect_warnings, warn
+from .dates.frequency import Placement
 from .dates.future import InsideSample, periods_after
 from .dates.parsing import are_plain_dates
+from .dates.placement import place_as_given
 from .dates.problems import DateError, library_of, remedies_for, warn_of_dates
 from .dates.timeline import Timeline
 from .frames import check_shape
 from .sample import FEWEST_VALUES, require_values
-from .spacing import date_order, place_for_sorting
-from .tables import Table, read_table
+from .spacing import SHORTEST_SPREAD, check_spread, date_order, place_for_sorting
+from .tables import Table, column_by_column, read_table
 
 _NAMES_LISTED = 5  # A warning names so many of the columns that it is about.
 
@@ -52,6 +56,8 @@ class Columns:
         if table.columns is not None and n_series > 1:
             _check_for_unused_time(x, table)
         rows = slice(None) if order is None else order
+        if missing.any():
+            _check_spreads(~missing[rows], table)
         return cls(
             table.values[rows].T, table, order, is_1d=np.ndim(x) == 1, is_complete=not missing[rows].any()
         )
@@ -76,33 +82,62 @@ class Columns:
             return pd.Series(values[:, 0], index, name=name, copy=False)
         return pd.DataFrame(values, index, names, copy=False)
 
-    def followed_by(self, forecasts: object) -> Array:
-        """Return `series` with the caller's forecasts appended, matched by name where both have names."""
-        future = read_table(forecasts, "extend")
-        values = future.values
-        names = self.table.names
-        if future.names and names and not self.is_1d and future.names != names:
-            if set(future.names) != set(names):
-                raise ValueError(f"extend has the columns {future.names}. Give it those of x, {names}.")
-            values = values[:, [future.names.index(name) for name in names]]
-        if values.shape[1] != len(self.series):
-            raise ValueError(
-                f"extend has {values.shape[1]} column(s) and x has {len(self.series)}. Give forecasts for "
-                "each series."
-            )
-        order = self._order_of_forecasts(future.labels)
-        return np.hstack([self.series, values[order].T])
+    # The caller's own forecasts
 
-    def _order_of_forecasts(self, future: pd.Index | None) -> Array | slice:
-        """Return what sorts forecasts with these labels. If they carry time, it must follow the last row."""
-        as_given = slice(None)
+    def timeline(self, column: int | None = None) -> Timeline:
+        """Return the timeline of one series, or else that from the first value of any series to the last."""
+        values = self.table.values if column is None else self.table.values[:, [column]]
+        labels = self.table.labels
+        observed = np.count_nonzero(~np.isnan(values), axis=1) > 0
+        or_rows = pd.RangeIndex(len(values)) if labels is None else labels
+        return Timeline.around(observed, self._placement, index=labels, labels=or_rows)
+
+    @cached_property
+    def _placement(self) -> Placement:
+        labels = self.table.labels
+        if labels is None:
+            return place_as_given(pd.RangeIndex(len(self.table.values)))
+        with collect_warnings():  # They were given when the series was read.
+            return place_for_sorting(labels, self.table.values, forgive=True)
+
+    def matched(self, names: list[Hashable] | None, count: int) -> list[int]:
+        """Return which of `count` columns of forecasts is for each series: by name, if both have names."""
+        ours = self.table.names
+        if names and ours and not self.is_1d and names != ours:
+            if set(names) != set(ours):
+                raise ValueError(f"extend has the columns {names}. Give it those of x, {ours}.")
+            positions = [names.index(name) for name in ours]
+        else:
+            positions = list(range(count))
+        if len(positions) != len(self.series):
+            raise ValueError(
+                f"extend has {count} column(s) and x has {len(self.series)}. Give forecasts for each series."
+            )
+        return positions
+
+    def followed_by(self, future: Table) -> Array:
+        """Return `series` with these forecasts after it, or in empty rows with their dates."""
+        values = future.values[:, self.matched(future.names, future.values.shape[1])]
+        n_rows = self.series.shape[1]
+        places = self._places_of_forecasts(future.labels)
+        if places is None:
+            places = n_rows + np.arange(len(values))
+            if np.isnan(self.series[:, -1]).all():
+                warn_of_dates(
+                    "x ends in empty rows, and extend is put after them. If it follows the last value, drop "
+                    "those rows, or give both their dates."
+                )
+        n_added = max(places.max(initial=0) + 1 - n_rows, 0)
+        extended = np.pad(self.series, ((0, 0), (0, n_added)), constant_values=np.nan)
+        extended[:, places] = values.T
+        return extended
+
+    def _places_of_forecasts(self, future: pd.Index | None) -> Array | None:
+        """Return where forecasts with these labels go in `series`, or None if the labels carry no time."""
         labels = self.table.labels
         if labels is None or future is None or not len(future):
-            return as_given
-        with collect_warnings():  # They were given when the series was read.
-            placement = place_for_sorting(labels, self.table.values, forgive=True)
-        dated = np.ones(len(labels), bool) if placement.notes is None else ~placement.notes
-        timeline = Timeline.around(dated, placement, index=labels, labels=labels)
+            return None
+        timeline = self.timeline()
         try:
             periods = periods_after(timeline, future, "extend", "x")
         except DateError as error:
@@ -112,12 +147,14 @@ class Columns:
             if isinstance(error, InsideSample) and are_alike:
                 raise
             warn_of_dates(f"{error} Its rows are appended in the order given.")
-            return as_given
+            return None
         if periods is None:
-            return as_given
-        if periods.max() >= timeline.nobs + len(periods):
+            return None
+        together = np.union1d(timeline.periods[timeline.dated_rows], periods)
+        n_later = np.count_nonzero((together >= timeline.nobs) & (together <= periods.max()))
+        if periods.max() >= timeline.nobs + n_later:
             warn_of_dates("The dates of extend skip periods, but its rows are taken as consecutive.")
-        return periods.argsort()
+        return together.searchsorted(periods)
 
 
 def observed_span(values: Array) -> slice:
@@ -154,6 +191,17 @@ def _check_counts(counts: Array, table: Table) -> None:
             f"{len(empty)} column(s) of x have no values, so their results are NaN: {empty[:_NAMES_LISTED]}."
         )
     )
+
+
+def _check_spreads(observed: Array, table: Table) -> None:
+    """Warn of columns whose values come only every so many rows. `observed` has those rows in time order."""
+    is_sparse = SHORTEST_SPREAD * (np.count_nonzero(observed, axis=0) - 1) < len(observed)
+    names = table.names or range(len(is_sparse))
+    with column_by_column():
+        for column in np.flatnonzero(is_sparse):
+            name = "x" if len(names) == 1 else f"x (column {names[column]!r})"
+            alone = "" if len(names) == 1 else " Filter it by itself."
+            check_spread(observed[:, column], table.labels, name, alone)
 
 
 def _check_for_unused_time(x: object, table: Table) -> None:

@@ -237,7 +237,7 @@ def _find_slots(table: Table, timeline: Timeline, argument: str, usual_parts: in
         if len(table.values) != n_rows:
             raise ValueError(
                 f"{argument} has {len(table.values)} rows and endog has {n_rows}, and there are no dates to "
-                "match them by. Pad the shorter with NaN, or pass pandas objects with dates."
+                "match them by. Pass pandas objects with dates, or put NaN where either lacks a period."
             )
         return _Slots(timeline.periods)
     labels = _in_zone_of(timeline.labels, table.labels)
@@ -337,5 +337,5 @@ def _periods_by_label(labels: pd.Index, timeline: Timeline, argument: str) -> Ar
                 return counted[n_ours:] - timeline.start
     raise ValueError(
         f"{argument} has labels like {as_written(labels[-1])!r}, which cannot be matched with endog's, "
-        f"such as {timeline.name(0)!r}. Index both by date, or pass an array with a row for each of endog's."
+        f"such as {timeline.name(0)!r}. Index both by date."
     )

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Hashable
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from typing import TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -12,15 +13,20 @@ import pandas as pd
 from .._arguments import choice
 from .._pickling import portable
 from .._typing import Array, Frequency
+from .._warnings import collect_warnings
 from .dates.fiscal import in_quarters_of
+from .dates.future import later_rows
 from .dates.placement import place_rows_as_saved
 from .dates.problems import library_of, remedies_for
 from .dates.timeline import Timeline
 from .numbers import label_of
-from .spacing import place_on_calendar
+from .spacing import check_spread, place_on_calendar
 from .tables import Table, read_one_column, read_series, read_table
 
 FEWEST_VALUES = 3  # A second difference needs so many.
+
+# The regressors of periods after the last observation, under each period. One may be NaN if others are not.
+FutureExog: TypeAlias = dict[int, list[float]]
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,6 +54,7 @@ class Sample:
     exog_names: list[str]
     timeline: Timeline
     time: pd.Index | None  # The column that gave the time, if it was not the index.
+    future_exog: FutureExog = field(default_factory=dict)  # As it came with these data.
 
     @property
     def title(self) -> str:
@@ -96,7 +103,30 @@ def with_columns(sample: Sample, exog: object, weights: object) -> Sample:
         names = [default_name(n) if key is None else str(key) for n, key in enumerate(keys)]
         if len(set(names)) < len(names):
             raise ValueError(f"exog has columns of the same name: {names}. Rename or drop them.")
-    return replace(sample, exog=regressors, exog_names=names, weights=read_weights(weights, series))
+    sample = replace(sample, exog=regressors, exog_names=names, weights=read_weights(weights, series))
+    return replace(sample, future_exog=exog_ahead(exog, sample))
+
+
+def exog_ahead(exog: object, sample: Sample) -> FutureExog:
+    """Return the regressors after the last observation: in the sample's rows, and in later rows of `exog`."""
+    timeline = sample.timeline
+    if not sample.exog_names:
+        return {}
+    rows = timeline.dated_rows[timeline.periods[timeline.dated_rows] >= timeline.nobs]
+    ahead = known_rows(timeline.periods[rows], sample.exog[rows])
+    if isinstance(exog, pd.Series | pd.DataFrame) and timeline.index is not None:
+        # Only forecasts use these rows, so one that cannot be read counts as missing.
+        with suppress(ValueError), collect_warnings():
+            if later := later_rows(timeline, in_quarters_of(timeline.index, exog.index)):
+                values = read_table(exog.iloc[list(later.values())], "exog").values
+                ahead |= known_rows(np.array(list(later)), values)
+    return ahead
+
+
+def known_rows(periods: Array, regressors: Array) -> FutureExog:
+    """Return the rows of `regressors` that have any value, under their periods."""
+    has_value = ~np.isnan(regressors).all(axis=1)
+    return dict(zip(periods[has_value].tolist(), regressors[has_value].tolist()))
 
 
 def default_name(position: int) -> str:
@@ -160,14 +190,12 @@ def in_rows_of(index: pd.Index | None, data: object, name: str) -> object:
     with suppress(TypeError, ValueError):  # Labels of another type.
         lacking = ~index.isin(relabelled.index)
     if lacking.any():
-        problem = f"lacks the {label_of(index, int(lacking.argmax()))}"
-    elif not relabelled.index.is_unique:
-        problem = "has duplicate labels"
-    else:
-        return relabelled.reindex(index)
-    raise ValueError(
-        f"The index of {name} {problem}. Label it like endog, or pass an array in endog's order."
-    )
+        # As an array, a series that is for other dates would be shifted in silence.
+        mend = "Label it like endog" if lacking.all() else "Add that row, or drop it from endog"
+        raise ValueError(f"The index of {name} lacks the {label_of(index, int(lacking.argmax()))}. {mend}.")
+    if not relabelled.index.is_unique:
+        raise ValueError(f"The index of {name} has duplicate labels. Keep one row for each of endog's.")
+    return relabelled.reindex(index)
 
 
 def _read_timeline(series: Table, given: Timed, freq: Frequency | None, missing: str) -> Timeline:
@@ -193,5 +221,9 @@ def _read_timeline(series: Table, given: Timed, freq: Frequency | None, missing:
                 f'endog is missing at {label_of(series.index, int(lacking.argmax()))}. Pass missing="keep" '
                 "to estimate the trend there."
             )
+    if freq is None and given.periods is None and not observed.all():
+        check_spread(
+            observed[placement.periods.argsort()], labels, "endog", " If they are meant so, pass freq=."
+        )
     is_time = has_time_column or has_coordinate
     return Timeline.around(observed, placement, series.index, labels, freq, is_time)

@@ -27,6 +27,12 @@ _GUESSED_YEARS = (
     "values if they only number the rows."
 )
 
+# Values at a lower frequency than their rows, as quarters are in a frame of months.
+SHORTEST_SPREAD = 3  # Rows from one value to the next.
+_FEWEST_STEPS = 4  # Fewer steps may be equal by chance.
+_STEP_SLACK = 0.15  # Relative. Months have 19 to 23 working days.
+_SHARE_OF_USUAL_STEPS = 0.75  # The others are where a value is missing.
+
 
 def place_on_calendar(
     labels: pd.Index,
@@ -107,6 +113,24 @@ def place_for_sorting(labels: pd.Index, values: Array, *, forgive: bool = False)
     if not are_row_numbers(labels):  # Functions take rows as statsmodels does.
         _check_order(placement, labels)
     return placement
+
+
+def check_spread(observed: Array, labels: pd.Index | None, name: str, other_remedy: str = "") -> None:
+    """Warn if the values that a mask of rows in time order marks come only every so many rows."""
+    steps = np.diff(np.flatnonzero(observed))
+    if len(steps) < _FEWEST_STEPS or steps.min() < SHORTEST_SPREAD:
+        return
+    usual = np.median(steps)
+    # A PeriodIndex keeps its frequency, whichever rows are dropped.
+    mend = "dropna().to_timestamp()" if isinstance(labels, pd.PeriodIndex) else "dropna()"
+    if np.mean(np.abs(steps - usual) <= _STEP_SLACK * usual) >= _SHARE_OF_USUAL_STEPS:
+        warn(
+            FrequencyWarning(
+                f"{name} has a value only every {usual:.0f} rows, as after a join with data that come more "
+                "often. Each row counts as a period, so λ and the cycle are not those of its own frequency. "
+                f"Drop its empty rows first, with {mend}.{other_remedy}"
+            )
+        )
 
 
 def _is_plainly_regular(labels: pd.Index) -> bool:

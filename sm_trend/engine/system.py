@@ -244,6 +244,8 @@ class System:
     held: Array = field(default_factory=lambda: NOTHING)  # The known coefficients of the first regressors.
     seasons: Callable[..., Array] = no_seasons  # The last columns of `exog`, from `first` to `stop`.
     usual_weight: float | None = None  # That of a period without data, if it is not the mean.
+    # The regressors from period `nobs` on, if any are known. The last row holds ever after.
+    later_exog: Array = field(default_factory=lambda: NOTHING)
 
     @classmethod
     def complete(cls, basis: Basis, nobs: int, lamb: float = 1.0, pacf: Array = NOTHING) -> System:
@@ -361,11 +363,15 @@ class System:
         return {"sigma2.cycle": 1.0, **self.parameters, "lamb": self.common_penalty or 1.0, **pacf}
 
     def design(self, stop: int) -> Array:
-        """Return `exog` up to `stop`, with the seasons going on and the regressors at their last values."""
+        """Return `exog` up to `stop`, with the seasons going on and the regressors as last known."""
         seasons = self.seasons(stop, self.nobs)
         n_regressors = self.exog.shape[1] - seasons.shape[1]
         last_observed = np.flatnonzero(self.weights).max(initial=0)
         regressors = np.tile(self.exog[last_observed, :n_regressors], (len(seasons), 1))
+        if len(self.later_exog) and n_regressors:
+            rows = np.arange(len(seasons)).clip(max=len(self.later_exog) - 1)
+            later = self.later_exog[rows, -n_regressors:]  # Those taken off as held were the first.
+            regressors = np.where(np.isnan(later), regressors, later)
         return np.vstack([self.exog, np.hstack([regressors, seasons])])
 
     def log_lamb_range(self) -> tuple[float, float]:
@@ -419,6 +425,7 @@ class System:
             values=np.pad(self.values, (0, extra)),
             weights=np.pad(self.weights, (0, extra)),
             exog=self.design(nobs),
+            later_exog=self.later_exog[min(extra, len(self.later_exog) - 1) :],
             penalty=np.concatenate([self.penalty, np.full(len(later), lamb)]),
         )
 

@@ -7,15 +7,16 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
+import pandas as pd
 
 from .._pickling import State
 from .._typing import Array, Data
 from ..data.formulas.formula import Formula
 from ..data.indicators import Indicators
 from ..data.outlook import Outlook
-from ..data.sample import Sample
+from ..data.sample import FutureExog, Sample
 from ..engine.spectral.harmonics import Seasonal
-from ..engine.system import Basis, System
+from ..engine.system import NOTHING, Basis, System
 from .assumptions import JUDGED, Assumptions, JudgedValues, Topic, assumptions_of
 from .parts import Component, assemble, param_names
 from .parts.indicator import Indicator, trend_of
@@ -49,6 +50,7 @@ class Specification:
     cycle: JudgedValues = ()
     indicator_trends: Mapping[str, JudgedValues] = field(default_factory=dict)
     forecasts: tuple[Outlook, ...] = ()
+    future_exog: FutureExog = field(default_factory=dict)  # The regressors that go with the forecasts.
     outliers: tuple[int, ...] = ()  # Some may have no observation, as yet.
     outliers_searched: bool = False
     seasonal: Seasonal = field(default_factory=Seasonal)
@@ -94,7 +96,14 @@ class Specification:
             pacf=np.zeros(self.ar_order),
             components=self._components(basis),
             seasons=self.seasonal.design,
+            later_exog=self._later_exog() if self.forecasts and self.future_exog else NOTHING,
         )
+
+    def _later_exog(self) -> Array:
+        """Return the regressors to the end of the forecasts. One that is missing keeps its last value."""
+        periods = range(self.sample.timeline.nobs, max(each.stop for each in self.forecasts))
+        given = pd.DataFrame.from_dict(self.future_exog, orient="index")
+        return given.reindex(periods).ffill().to_numpy(float)
 
     @cached_property
     def assumptions(self) -> Assumptions:
@@ -264,6 +273,7 @@ class Specification:
             indicators=indicators,
             outliers=tuple(period + shift for period in self.outliers),
             forecasts=tuple(forecasts),
+            future_exog={period + shift: row for period, row in self.future_exog.items()},
             first_row=0,
             **changes,
         )

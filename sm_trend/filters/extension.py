@@ -2,11 +2,24 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
+from dataclasses import replace
+
 import numpy as np
 
 from .._typing import Array
-from .._warnings import EstimationWarning, warn
+from .._warnings import EstimationWarning, figure, warn
+from ..data.columns import Columns
+from ..data.dates.future import longer_than_a_period
+from ..data.outlook import Column, Growth, check_rates, is_one_series, place_forecasts, split_by_series
+from ..data.tables import column_by_column, read_table
 from ..engine.autoregression import partial_autocorrelations
+from ..engine.basis.arrays import decompose
+from ..engine.solvers import solve
+from ..engine.system import LARGEST_PENALTY, NOTHING, Basis, System
+from ..estimation.assumptions import still_ahead
+from ..estimation.fit import in_components
+from ..estimation.parts.observations import Forecast, Forecasts
 from .columnwise import interpolated
 from .lags import complete_rows, lagged, residual_variance, shrunk_coefficients
 
@@ -32,6 +45,10 @@ REBOUND_HALF_LIFE = 1  # Of that excess in the forecasts.
 SD_PER_MEAN_DEVIATION = np.sqrt(np.pi / 2)
 SD_PER_MEDIAN_DEVIATION = 1.4826
 ROUNDING = 1e-12  # A relative difference that may be rounding error alone.
+
+# The caller's own forecasts.
+FAR_JUMP = 10  # Times a series' largest change. Forecasts that begin further off are in other units.
+LEAST_LAMB_WITH_MEANS = 1e-8  # The Kalman filter loses its digits below it, where the trend is the data.
 
 
 def quarter_length(lamb: float, order: int) -> float:
@@ -191,3 +208,100 @@ def _continue(past: Array, constant: float, slopes: Array, horizon: int) -> Arra
 
 def _is_stationary(slopes: Array) -> bool:
     return partial_autocorrelations(slopes) is not None
+
+
+# The caller's own forecasts
+
+
+def trends_with_own_forecasts(columns: Columns, extend: object, lamb: float, order: int) -> Array:
+    """Return the trends, (series, period), of the series followed by the forecasts in `extend`."""
+    if not isinstance(extend, Growth | Mapping):
+        future = read_table(extend, "extend")
+        labels = future.labels
+        if labels is None or not longer_than_a_period(columns.timeline(), labels, "extend"):
+            extended = columns.followed_by(future)
+            _warn_if_in_other_units(columns.series, extended)
+            return decompose(extended, lamb, one_sided=False, is_complete=False, order=order)[0]
+
+    given = split_by_series(extend, "extend", columns.table.names or ())
+    keys = [each.key for each in given]
+    has_names = not is_one_series(extend) and any(key is not None for key in keys)
+    trends = np.full(columns.series.shape, np.nan)
+    with column_by_column():
+        for column, position in enumerate(columns.matched(keys if has_names else None, len(given))):
+            if not np.isnan(columns.series[column]).all():
+                trends[column] = _trend_with_outlook(columns, column, given[position], lamb, order)
+    return trends
+
+
+def _trend_with_outlook(columns: Columns, column: int, given: Column, lamb: float, order: int) -> Array:
+    """Return the trend of one series, whose forecasts are read as a model's are."""
+    timeline = columns.timeline(column)
+    values = timeline.to_periods(columns.table.values[:, column])
+    outlook = place_forecasts(given, timeline, "extend")
+    check_rates(outlook, values, "extend")
+    sums = list(still_ahead(outlook, values, None, timeline))
+    if not sums:
+        warn(EstimationWarning("extend has no value for a date after the data, so it has no effect."))
+
+    # The rows of x count as consecutive, but a forecast needs a place for each of its periods.
+    own_periods = np.sort(timeline.periods[timeline.dated_rows])
+    wanted = np.concatenate([own_periods[-1:], *(each.periods for each in sums)])
+    periods = np.union1d(own_periods, np.arange(min(wanted.min(), timeline.nobs), wanted.max() + 1))
+    own_places = periods.searchsorted(own_periods)
+    series = np.full(len(periods), np.nan)
+    series[own_places] = columns.series[column]
+    sums = [each._replace(periods=periods.searchsorted(each.periods)) for each in sums]
+
+    filled = series.copy()
+    for each in sums:
+        filled[each.periods] = each.total / len(each.periods)
+    _warn_if_in_other_units(series[None], filled[None])
+    if all(len(each.periods) == 1 for each in sums):
+        return decompose(filled[None], lamb, one_sided=False, is_complete=False, order=order)[0][
+            0, own_places
+        ]
+    return _trend_given_sums(series, sums, lamb, order)[own_places]
+
+
+def _trend_given_sums(series: Array, sums: list[Forecast], lamb: float, order: int) -> Array:
+    """Return the trend of a series whose later values are known only by their sums; NaN before its first."""
+    observed = ~np.isnan(series)
+    first = int(observed.argmax())
+    if np.count_nonzero(observed) <= order or sums[0].periods[0] < first:
+        raise ValueError("x is too short to be extended by annual means. Give a forecast for each period.")
+    nobs = len(series) - first
+    basis = Basis.differences(nobs, order)
+    system = System(
+        basis,
+        values=np.nan_to_num(series[first:]),
+        weights=observed[first:].astype(float),
+        exog=np.zeros((nobs, 0)),
+        penalty=np.full(basis.n_penalties, np.clip(lamb, LEAST_LAMB_WITH_MEANS, LARGEST_PENALTY)),
+        pacf=NOTHING,
+    )
+    system = in_components(system)
+    forecasts = Forecasts(tuple(each._replace(periods=each.periods - first) for each in sums))
+    trend = solve(replace(system, components=(*system.components, forecasts))).mean("trend")
+    return np.append(np.full(first, np.nan), trend)
+
+
+def _warn_if_in_other_units(series: Array, extended: Array) -> None:
+    """Warn if the forecasts in `extended` begin far from the last values of `series`; (series, period)."""
+    periods = np.arange(extended.shape[1])
+    last = np.where(np.isnan(series), -1, periods[: series.shape[1]]).max(axis=1)
+    is_forecast = ~np.isnan(extended) & (periods > last[:, None])
+    first = is_forecast.argmax(axis=1)
+    rows = np.arange(len(series))
+    largest = np.fmax.reduce(np.abs(np.diff(series)), axis=1)
+    jumps = np.abs(extended[rows, first] - series[rows, last])
+    is_far = is_forecast.any(axis=1) & (largest > 0) & (jumps > FAR_JUMP * largest * (first - last))
+    if is_far.any():
+        row = is_far.argmax()
+        warn(
+            EstimationWarning(
+                f"extend begins at {figure(extended[row, first[row]])}, far from the last value of x, "
+                f"{figure(series[row, last[row]])}. It takes levels in the units of x. For percent changes "
+                "of a series in 100 * log, pass Growth(rates)."
+            )
+        )

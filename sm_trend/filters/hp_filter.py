@@ -5,8 +5,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from functools import lru_cache
-from typing import Any, overload
+from typing import Any, TypeAlias, overload
 
 import numpy as np
 from scipy import optimize
@@ -14,10 +15,21 @@ from scipy import optimize
 from .._arguments import difference_order, smoothing_parameter
 from .._typing import Array, ArrayOrPandas, Data, Float64Array, Labelled
 from ..data.columns import Columns, observed_span
+from ..data.outlook import Growth
 from ..engine.basis.arrays import decompose
 from ..engine.spectral.response import scaled_grid
 from .columnwise import CycleTrend, each_column
-from .extension import QUARTERLY_LAMB, ar_forecasts, forecast_horizon, quarter_length, robust_forecasts
+from .extension import (
+    QUARTERLY_LAMB,
+    ar_forecasts,
+    forecast_horizon,
+    quarter_length,
+    robust_forecasts,
+    trends_with_own_forecasts,
+)
+
+# The name of a method, or the forecasts of one series or of each.
+ExtendLike: TypeAlias = str | Data | Growth | Mapping[Any, Any]
 
 # The adjustment of the one-sided filter.
 LEAST_ADJUSTED_LAMB = 1e-8  # Below it, the trend is as good as the data, and is left as it is.
@@ -41,7 +53,7 @@ def hpfilter(
     lamb: float = ...,
     *,
     one_sided: bool | str = ...,
-    extend: str | Data | None = ...,
+    extend: ExtendLike | None = ...,
     order: int = ...,
 ) -> CycleTrend[Labelled]: ...
 @overload
@@ -50,7 +62,7 @@ def hpfilter(
     lamb: float = ...,
     *,
     one_sided: bool | str = ...,
-    extend: str | Data | None = ...,
+    extend: ExtendLike | None = ...,
     order: int = ...,
 ) -> CycleTrend[Any]: ...
 @overload
@@ -59,7 +71,7 @@ def hpfilter(
     lamb: float = ...,
     *,
     one_sided: bool | str = ...,
-    extend: str | Data | None = ...,
+    extend: ExtendLike | None = ...,
     order: int = ...,
 ) -> CycleTrend[Float64Array]: ...
 def hpfilter(
@@ -67,7 +79,7 @@ def hpfilter(
     lamb: float = DEFAULT_LAMB,
     *,
     one_sided: bool | str = False,
-    extend: str | Data | None = None,
+    extend: ExtendLike | None = None,
     order: int = 2,
 ) -> CycleTrend:
     """The Hodrick-Prescott filter. A drop-in for statsmodels' that also takes NaN and many series at once.
@@ -86,12 +98,13 @@ def hpfilter(
         ``True`` gives each date the last point of the trend of the data up to it. ``"adjusted"`` rescales
         that filter so that its squared gain is nearest the two-sided one's (Wolf, Mokinski and Schüler 2020).
         It needs ``order=2``.
-    extend : {"robust", "ar"} or array_like, optional
+    extend : {"robust", "ar"}, array_like, dict or Growth, optional
         Append forecasts, filter, and trim them off, which makes the last estimates less prone to revision.
         ``"ar"`` forecasts from an AR(4) in differences, and warns if an extreme last value drives them.
         ``"robust"`` shrinks that model, follows a slowdown, and expects an extreme move to be undone. Both
-        look 28 periods ahead at λ = 1600, and in proportion to the cut-off. Your own forecasts start in the
-        period after the last row, with a column for each series.
+        look 28 periods ahead at λ = 1600, and in proportion to the cut-off. Your own forecasts are levels or
+        a `Growth`, with a column for each series. They go by their dates, and may be annual means, as in a
+        model's `forecasts`. Levels without dates start in the period after the last row.
     order : {1, 2, 3, 4}
         The order of the penalised differences. HP's is 2, and all are Whittaker-Henderson filters.
 
@@ -145,13 +158,13 @@ def _check_options(one_sided: object, extend: object, order: object) -> None:
         raise ValueError(f'extend must be "robust", "ar" or your own forecasts, not {extend!r}.')
 
 
-def _extended_trends(columns: Columns, extend: str | Data, lamb: float, order: int) -> Array:
+def _extended_trends(columns: Columns, extend: ExtendLike, lamb: float, order: int) -> Array:
     """Return the trends, (series, period), of the series followed by forecasts, cut back to the sample."""
     if isinstance(extend, str):
         extended = _with_forecasts(columns, extend, lamb, order)
+        trends, _ = decompose(extended, lamb, one_sided=False, is_complete=False, order=order)
     else:
-        extended = columns.followed_by(extend)
-    trends, _ = decompose(extended, lamb, one_sided=False, is_complete=False, order=order)
+        trends = trends_with_own_forecasts(columns, extend, lamb, order)
     trends = trends[:, : columns.series.shape[1]]
     for values, trend in zip(columns.series, trends):
         trend[observed_span(values).stop :] = np.nan

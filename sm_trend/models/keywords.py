@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping
 from dataclasses import replace
+from math import isqrt
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -12,8 +13,9 @@ from .._arguments import integer
 from .._pickling import State
 from .._warnings import EstimationWarning, warn
 from ..data.indicators import Indicators, read_indicators
-from ..data.outlook import Outlook, read_outlook
+from ..data.outlook import LONGEST_OUTLOOK, Outlook, read_outlook
 from ..data.sample import Sample
+from ..engine.basis.solution import BasisSolution
 from ..engine.blocks import row_blocks, triangular_factor
 from ..engine.spectral.cutoff import frequency_step
 from ..engine.spectral.harmonics import Seasonal
@@ -29,6 +31,14 @@ HIGHEST_AR_ORDER = 100  # The search's time grows with a high power of it.
 MOST_INDICATORS = 40  # Time and memory grow with the cube of their number.
 OBSERVATIONS_PER_AR_TERM = 3  # A model needs more than so many for each, beyond its unpenalised terms.
 FEWEST_BESIDE_A_BREAK = 2  # Observations on each side. A single one would be fitted exactly.
+
+# The Kalman filter keeps a covariance matrix of its states for each period, and several such arrays at once.
+MOST_COVARIANCES = 30_000_000  # Entries in one of them, which then takes 240 MB.
+MOST_MOVING_TERMS = 128  # Of all series together. The time grows with the cube of their number.
+FEW_STATES = 12  # Up to so many, the arrays are a small multiple of the data, and have no limit.
+STATES_OF_A_SERIES = 5  # Beside its seasons and its AR terms: about so many for its trend and large shocks.
+FEWER_HARMONICS = "Each harmonic adds two for each series, so use fewer, or stochastic_seasonal=False."
+FEWER_STATES = "Use fewer AR terms or indicators, a shorter sample, or fewer periods after it."
 
 # The share of a column's length that the columns before it do not explain.
 COLLINEAR = 1e-9  # Up to this it is rounding error.
@@ -148,6 +158,7 @@ def check(spec: Specification, holds_coefficients: bool = False) -> None:
 
     With `holds_coefficients` those of the regressors come from an earlier fit, so they need not vary.
     """
+    _check_size(spec)
     system = spec.system
     sample = spec.sample
     if spec.stochastic_seasonal and not spec.seasonal:
@@ -169,6 +180,43 @@ def check(spec: Specification, holds_coefficients: bool = False) -> None:
     if system.n_fixed > system.basis.degree + 1:  # There are terms beside the polynomial.
         _check_rank(system, sample)
     _ = spec.assumptions  # Reading them refuses contradictions.
+
+
+def _check_size(spec: Specification) -> None:
+    """Refuse judgement too far ahead, and a model whose Kalman filter would fill the memory."""
+    judged = [each for topic in spec.topics for each in topic.values]
+    if not (judged or spec.forecasts or spec.stochastic_seasonal):
+        return
+    nobs = spec.sample.timeline.nobs
+    judged_stop = max((each.periods.stop for each in judged), default=nobs)
+    needs_states = (
+        spec.forecasts
+        or spec.system.components
+        or any(each.length > 1 for each in judged)
+        or any(each.periods.stop > nobs for each in spec.cycle)
+    )
+    longest = LONGEST_OUTLOOK if needs_states else BasisSolution.longest_horizon
+    if judged_stop - nobs > longest:
+        raise ValueError(
+            f"The judgement reaches {judged_stop - nobs:,} periods beyond the sample; the limit for this "
+            f"model is {longest:,}. Check its dates, or drop the later ones."
+        )
+
+    n_periods = max(nobs, judged_stop, *(each.stop for each in spec.forecasts))
+    n_series = 1 + len(spec.indicator_names)
+    n_moving = n_series * spec.seasonal.design(0).shape[1] if spec.stochastic_seasonal else 0
+    if n_moving > MOST_MOVING_TERMS:
+        raise ValueError(
+            f"stochastic_seasonal=True would move {n_moving:,} terms; the limit is {MOST_MOVING_TERMS}. "
+            f"{FEWER_HARMONICS}"
+        )
+    n_states = spec.ar_order + n_series * STATES_OF_A_SERIES + n_moving
+    most_states = max(isqrt(MOST_COVARIANCES // n_periods), FEW_STATES)
+    if needs_states and n_states > most_states:
+        raise ValueError(
+            f"The model has about {n_states:,} states, and for {n_periods:,} periods the limit is "
+            f"{most_states:,}. {FEWER_HARMONICS if n_moving else FEWER_STATES}"
+        )
 
 
 def _check_breaks(spec: Specification) -> None:

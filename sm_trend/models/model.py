@@ -84,7 +84,8 @@ class TrendModel(ParametricLikelihood, DataHolder):
     @classmethod
     def _blank(cls, sample: Sample) -> Specification:
         """Return the specification of this class on a sample, before any keyword is read."""
-        return Specification(cls._public.__name__, cls._title, cls._is_hp, sample, cls._basis)
+        name = cls._public.__name__
+        return Specification(name, cls._title, cls._is_hp, sample, cls._basis, future_exog=sample.future_exog)
 
     def _adopt(self, spec: Specification, keywords: State, holds_parameters: bool = False) -> None:
         """Read keywords into a specification, check it, search for any outliers, and make it this model's.

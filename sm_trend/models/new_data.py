@@ -16,9 +16,9 @@ from .._warnings import FrequencyWarning, warn
 from ..data.appending import columns_by_name, join_rows, labels_of_new_rows, weights_at
 from ..data.dates.timeline import Timeline
 from ..data.formulas.formula import Formula
-from ..data.formulas.new_rows import formula_after, formula_for
+from ..data.formulas.new_rows import formula_after, formula_ahead, formula_for
 from ..data.indicators import Indicators, read_indicators
-from ..data.sample import Sample, Timed, read_sample, with_columns
+from ..data.sample import FutureExog, Sample, Timed, exog_ahead, read_sample, with_columns
 from ..data.tables import from_polars
 from ..estimation.assumptions import JUDGED
 from ..estimation.specification import BREAKS, Specification, Update
@@ -64,7 +64,12 @@ def updated(spec: Specification, update: Update) -> tuple[Specification, State]:
     spec = replace(spec, **dropped).with_data(
         new.sample, new.shift, indicators, keeps_knots=not update.searches
     )
-    spec = replace(spec, formula=formula, first_row=first_new_row if update.hides_earlier else 0)
+    spec = replace(
+        spec,
+        formula=formula,
+        first_row=first_new_row if update.hides_earlier else 0,
+        future_exog=spec.future_exog | _future_exog(spec, new, update.exog),
+    )
 
     # A search for outliers runs again, unless rows are only added at the old parameters.
     if spec.outliers_searched and (update.searches or not update.follows):
@@ -156,6 +161,18 @@ def _applied(
         weights = weights_at(old, timeline.periods - shift, spec.system.mean_weight)
     sample = with_columns(sample, _named_regressors(exog, old.exog_names, timeline), weights)
     return NewSample(sample, shift, n_new_rows=len(sample.endog), formula=formula)
+
+
+def _future_exog(spec: Specification, new: NewSample, exog: object) -> FutureExog:
+    """Return the regressors that an update gives for the periods after its last observation."""
+    sample = new.sample
+    if not (sample.exog_names and new.n_new_rows):
+        return {}
+    if spec.exog_formula and new.formula:
+        return sample.future_exog | formula_ahead(new.formula, exog, sample)
+    return exog_ahead(
+        columns_by_name(exog, sample.exog_names) if isinstance(exog, pd.DataFrame) else exog, sample
+    )
 
 
 def _endog_column(data: Data, old: Sample) -> Data | Timed:

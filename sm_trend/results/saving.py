@@ -82,6 +82,7 @@ def describe_model(spec: Specification) -> State:
         "first_row": spec.first_row,
         "formula": spec.formula and _describe_formula(spec.formula),
         "forecasts": [tuple(each) for each in spec.forecasts],
+        "future_exog": list(spec.future_exog.items()),
         **describe_sample(spec.sample),
     }
 
@@ -115,6 +116,7 @@ def restore_fields(saved: State) -> State:
         **saved.get("fields", {}),
         "formula": saved["formula"] and Formula(*saved["formula"]),
         "forecasts": tuple(Outlook(*each) for each in saved.get("forecasts", ())),
+        "future_exog": dict(saved.get("future_exog", ())),  # Before version 4, forecasts did not use any.
     }
     fields |= {keyword: _restore_judgement(fields[keyword]) for keyword in JUDGED if keyword in fields}
     judged_trends = fields.get("indicator_trends", {})

@@ -1,6 +1,7 @@
 """hpfilter's extensions in a crash and a slowdown."""
 
 import numpy as np
+import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 
@@ -72,3 +73,51 @@ def test_robust_puts_a_lone_fall_in_the_cycle():
     y = np.arange(80.0)
     y[-1] -= 10
     assert -10 < smt.hpfilter(y, extend="robust").cycle[-1] < -8
+
+
+def dense_trend(values, means, lamb, order):
+    """The trend given the mean of each of some ranges of later periods, whose errors average out."""
+    total = max(periods.stop for periods in means)
+    unit = np.eye(total)
+    seen = np.flatnonzero(~np.isnan(values))
+    rows = [*unit[seen], *(unit[periods].sum(axis=0) / np.sqrt(len(periods)) for periods in means)]
+    targets = [*values[seen], *(mean * np.sqrt(len(periods)) for periods, mean in means.items())]
+    stack = np.vstack([rows, np.sqrt(lamb) * np.diff(unit, order, axis=0)])
+    return np.linalg.lstsq(stack, np.pad(targets, (0, total - order)), rcond=None)[0][: len(values)]
+
+
+@pytest.mark.parametrize(("lamb", "order"), [(1600, 2), (40, 1), (1e5, 3), (0, 2), (np.inf, 2)])
+def test_annual_means_agree_with_least_squares(gdp, lamb, order):
+    y = gdp["2000":].mask(lambda each: each.index == "2003Q1")
+    first = y["2008"].mean() + 100 * np.log(0.975)
+    second = first + 100 * np.log(1.02)
+    means = {range(39, 40): 4 * first - y["2009"].sum(), range(40, 44): second}
+    expected = dense_trend(y.to_numpy(), means, np.clip(lamb, 1e-9, 1e14), order)
+    for extend in ({2009: first, 2010: second}, smt.Growth({2009: -2.5, 2010: 2})):
+        assert_allclose(smt.hpfilter(y, lamb, extend=extend, order=order).trend, expected, atol=1e-5)
+
+
+def test_each_series_of_a_table_has_its_own_growth(gdp):
+    table = pd.DataFrame({"a": gdp, "b": gdp["1980":"2009Q1"] / 2})[::-1]
+    rates = pd.DataFrame({"b": [-1, 1], "a": [-2.5, 2]}, [2009, 2010])
+    expected = {
+        name: smt.hpfilter(table[name].dropna(), extend=smt.Growth(rates[name])).trend for name in table
+    }
+    for extend in (smt.Growth(rates), {name: smt.Growth(each) for name, each in rates.items()}):
+        assert_allclose(smt.hpfilter(table, extend=extend).trend, pd.DataFrame(expected).loc[table.index])
+    with pytest.raises(ValueError, match="for each series"):
+        smt.hpfilter(table, extend=smt.Growth([0.5]))
+
+
+def test_forecasts_follow_the_last_value_and_not_the_empty_rows(gdp):
+    past, future = gdp[:"2007"], gdp["2008":]
+    expected = smt.hpfilter(gdp).trend[:"2007"]
+    rates = smt.Growth(100 * np.expm1(gdp.diff()["2008":].to_numpy() / 100))
+    for end in ("2008Q2", "2019Q4"):
+        padded = past.reindex(pd.period_range(past.index[0], end))
+        for extend in (future, future[::-1], rates):
+            trend = smt.hpfilter(padded, extend=extend).trend
+            assert_allclose(trend[:"2007"], expected)
+            assert trend["2008":].isna().all()
+        with pytest.warns(smt.CalendarWarning, match="ends in empty rows"):
+            smt.hpfilter(padded, extend=future.to_numpy())

@@ -161,6 +161,30 @@ def draw(name, seed):
     if chance():
         data.loc[[date(), date(), DATES[NOBS - 2]], "y"] = np.nan
     has_formula = "x" in data and not indicators and chance(0.5)
+
+    # A desk's own terms. Exact judgement goes on years in which no single period has any.
+    taken = {date.year for keyword in JUDGED for date in keywords.get(keyword, {})}
+    taken |= {keywords[key].year for key in ("level_breaks", "slope_breaks", "outliers") if key in keywords}
+    years = list(rng.permutation(sorted(set(range(1991, 2004)) - taken)).tolist())
+
+    def believed(value):
+        return [value, (value, 3.0), smt.Judgement(value, 0.2)][rng.integers(3)]
+
+    for keyword in JUDGED[: has_components * 3]:
+        if years and chance(0.4):
+            year = years.pop()
+            value = {"level": line[DATES.year == year].mean(), "growth": 0.6, "cycle": 0.3}[keyword]
+            keywords.setdefault(keyword, {})[year] = believed(value)
+    if indicators and chance(0.7):
+        natural = others[:, 0].mean()
+        beliefs = {1993: natural, date(24): smt.Judgement(natural + 0.1, 0.2)}
+        keywords["indicator_trends"] = {"u": beliefs if chance(0.5) else {2002: smt.Judgement(natural, 0.2)}}
+    if has_components and "forecasts" not in keywords and chance(0.6):
+        # Each rate needs the data before it, in the earlier sample too.
+        data["y"] = data["y"].where(data.index.year < 2000, data["y"].interpolate())
+        by_year = {2001: 2.5, 2002: 2.0, 2003: 3.0}
+        rates = smt.Growth(by_year if chance(0.6) else dict.fromkeys(DATES[NOBS - NEW : NOBS + 3], 0.6))
+        keywords["forecasts"] = {"y": rates, "u": {2002: others[-1, 0]}} if indicators else rates
     return Case(getattr(smt, name), data, indicators, keywords, arguments, has_formula)
 
 
@@ -232,10 +256,13 @@ def test_the_likelihood_at_the_estimates_is_llf(case):
 
 def test_units_and_the_order_of_the_rows_do_not_matter(case):
     unit = 1e5 if len(case.keywords) % 2 else 1e-4
+    has_rates = isinstance(case.keywords.get("forecasts"), smt.Growth | dict)
+    if has_rates:  # They fix the units of endog.
+        unit = 1
 
-    def scaled(given):
+    def scaled(given, unit=unit):
         if isinstance(given, smt.Judgement):
-            return smt.Judgement(unit * given.value, unit * given.se)
+            return smt.Judgement(unit * given.value, abs(unit) * given.se)
         return (unit * given[0], given[1]) if isinstance(given, tuple) else unit * given
 
     def converted(data):
@@ -246,8 +273,15 @@ def test_units_and_the_order_of_the_rows_do_not_matter(case):
     keywords = dict(case.keywords)
     for key in keywords.keys() & JUDGED:
         keywords[key] = {date: scaled(given) for date, given in keywords[key].items()}
-    if "forecasts" in keywords:
-        keywords["forecasts"] = converted(keywords["forecasts"])
+    if "indicator_trends" in keywords:
+        natural = {
+            date: scaled(given, -7 / unit) for date, given in keywords["indicator_trends"]["u"].items()
+        }
+        keywords["indicator_trends"] = {"u": natural}
+    if isinstance(forecasts := keywords.get("forecasts"), dict):
+        keywords["forecasts"] = {**forecasts, "u": converted({"u": pd.Series(forecasts["u"])})["u"]}
+    elif forecasts is not None and not has_rates:
+        keywords["forecasts"] = converted(forecasts)
     indicators = {name: converted({name: each})[name] for name, each in case.indicators.items()}
     other = replace(case, data=converted(case.data), indicators=indicators, keywords=keywords)
     assert other.res.trend.index.equals(other.data.index)
@@ -272,10 +306,19 @@ def test_new_rows_at_the_old_parameters_are_the_only_news(case):
 
 
 def test_judgement_never_widens_a_band(case):
-    """Nor do forecasts, unless they may bring a large shock to light."""
-    for keyword in case.keywords.keys() & {*JUDGED, *["forecasts"] * (not case.keywords.get("robust"))}:
+    """Nor do forecasts, unless they may bring a large shock to light.
+
+    In a crisis, judgement gets a transfer that may widen the band at the judged dates.
+    """
+    is_robust = bool(case.keywords.get("robust"))
+    for keyword in case.keywords.keys() & {*JUDGED, "indicator_trends", *["forecasts"] * (not is_robust)}:
         free = replace(case, keywords={**case.keywords, keyword: None}).res
-        assert (case.res.trend_se <= free.trend_se + 1e-7).all()
+        is_narrower = case.res.trend_se <= free.trend_se + 1e-7
+        for date in case.keywords[keyword] if is_robust and keyword in ("level", "cycle") else ():
+            is_narrower[(is_narrower.index.year if isinstance(date, int) else is_narrower.index) == date] = (
+                True
+            )
+        assert is_narrower.all()
         assert (case.res.growth_se <= free.growth_se + 1e-7)[1:].all()
         assert (case.res.lamb, case.res.sigma2_u) == (free.lamb, free.sigma2_u)
 

@@ -4,15 +4,17 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 
 import numpy as np
 import pandas as pd
 
 from ..._typing import Array
-from .calendars import Counts, Years
+from .calendars import LONGEST_CALENDAR, Counts, Dates, Years
 from .fiscal import check_same_years
+from .keys import Dated, Use, read_keys
 from .placement import doubt_about
-from .problems import DateError, as_written
+from .problems import DateError, NotOnCalendar, as_written
 from .spellings import names_time
 from .text import looks_like_years
 from .timeline import Timeline
@@ -25,6 +27,18 @@ class InsideSample(DateError):
     """The new rows do not come after the old."""
 
 
+class LongerPeriods(DateError):
+    """The new rows are years or quarters, and the old ones come more often."""
+
+
+def longer_than_a_period(timeline: Timeline, labels: pd.Index, argument: str) -> Dated | None:
+    """Return the first of the labels that stands for several of the model's periods, or None."""
+    with suppress(NotOnCalendar):  # `periods_after` has more to say of that.
+        named = read_keys(labels, timeline, argument, Use.NEW_ROWS)
+        return next((each for each in named if len(each.periods) > 1), None)
+    return None
+
+
 def periods_after(
     timeline: Timeline, labels: pd.Index, argument: str, sample: str, *, next_ones: bool = False
 ) -> Array | None:
@@ -33,6 +47,11 @@ def periods_after(
     Each row must have a period of its own after the last observation, or a `DateError` is raised. With
     `next_ones`, no period may be skipped. Messages call the new rows `argument`, and the old ones `sample`.
     """
+    if longer := longer_than_a_period(timeline, labels, argument):
+        raise LongerPeriods(
+            f"{argument} has dates such as {as_written(longer.key)}, which cover {len(longer.periods)} "
+            f"periods of {sample} each. Give a row for each period."
+        )
     readings = _locate_readings(timeline, labels)
     if not readings:
         return None
@@ -49,17 +68,43 @@ def periods_after(
 
     last = timeline.name(nobs - 1)
     wanted = f"cover the {count} period(s) after {last}" if next_ones else f"come after {last}"
-    mend = "Correct its dates, or pass its values as an array, oldest first."
     if periods is None:
         raise DateError(
             f"{argument} has labels such as {as_written(labels[0])!r}, which are not each a period of "
-            f"the calendar of {sample}; they must {wanted}. {mend}"
+            f"the calendar of {sample}; they must {wanted}. Give it one row a period, labelled like {last}."
         )
     earliest = as_written(labels[periods.argmin()])
     latest = as_written(labels[periods.argmax()])
     if periods.min() < nobs:
-        raise InsideSample(f"{argument} starts at {earliest}, inside {sample}, but must {wanted}. {mend}")
-    raise DateError(f"{argument} runs from {earliest} to {latest}, but must {wanted}. {mend}")
+        raise InsideSample(
+            f"{argument} starts at {earliest}, inside {sample}, but must {wanted}. Keep only the later rows."
+        )
+    raise DateError(
+        f"{argument} runs from {earliest} to {latest}, but must {wanted}. Give it a row for each of those."
+    )
+
+
+def later_rows(timeline: Timeline, labels: pd.Index) -> dict[int, int]:
+    """Return the position of each label that lies after the sample's rows, under its period of the model.
+
+    The labels are those of a table whose rows are matched with the sample's, and so are written like them.
+    """
+    ours = timeline.labels
+    if timeline.is_time or labels.equals(ours):
+        return {}
+    is_other = ~labels.isin(ours)
+    if isinstance(labels, Dates) and labels.dtype == ours.dtype:
+        is_other &= labels > ours.max()  # Not every calendar reaches back before its start.
+    rows = np.flatnonzero(is_other)
+    readings: list[Array | None] = []
+    with suppress(DateError):
+        readings = _locate_readings(timeline, labels[rows])
+    if not readings and len(rows) and labels.dtype.kind == ours.dtype.kind == "i" and not timeline.has_dates:
+        readings = [timeline.calendar.count_to(labels[rows])]
+    located = next((each - timeline.start for each in readings if each is not None), np.zeros(0, int))
+    first = timeline.periods[timeline.dated_rows].max() + 1
+    later = range(first, first + LONGEST_CALENDAR * len(labels))
+    return {period: row for period, row in zip(located.tolist(), rows.tolist()) if period in later}
 
 
 def labels_like(timeline: Timeline, periods: Array) -> Iterator[pd.Index]:

@@ -14,13 +14,12 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from ..._arguments import is_number
+from ..._arguments import is_integer, is_number
 from ..._typing import Array
-from .calendars import Dates
+from .calendars import Dates, Years
 from .fiscal import is_fiscal
 from .placement import place_rows
 from .problems import DateError, as_written, warn_of_dates
-from .spellings import meanings
 from .timeline import AtPeriod, Timeline
 
 _YEAR = r"(1[6-9]|2[0-2])\d\d"
@@ -65,7 +64,7 @@ def read_keys(dates: Any, timeline: Timeline, argument: str, use: Use) -> list[D
     if keys is None:
         return []
     if use is Use.JUDGEMENT:
-        keys = [given if _names_a_row(given, timeline) else key for given, key in zip(written, keys)]
+        keys = [given if _is_position(given, timeline) else key for given, key in zip(written, keys)]
     return [Dated(given, timeline.find(key, argument)) for given, key in zip(written, keys)]
 
 
@@ -74,13 +73,10 @@ def _as_list(dates: Any) -> list[object]:
     return list(dates) if isinstance(dates, list) or np.ndim(dates) else [dates]
 
 
-def _names_a_row(key: object, timeline: Timeline) -> bool:
-    """Return whether a number is the label or the position of a row, even if it looks like a year."""
-    if not is_number(key):
-        return False
-    if timeline.labels.dtype.kind in "iuf":
-        return timeline.period_labels(0, 1).dtype.kind in "iuf"  # Codes such as 202003 are no years.
-    return isinstance(key, int | np.integer) and key < len(timeline.periods)
+def _is_position(key: object, timeline: Timeline) -> bool:
+    """Return whether an integer is the position of a row, as 2020 is in a long sample of dates."""
+    are_labels = timeline.labels.dtype.kind in "iuf" and timeline.index is not None
+    return is_integer(key) and key < len(timeline.periods) and not are_labels
 
 
 # Years and quarters, on data that come more often
@@ -96,11 +92,10 @@ def _keys_of(labels: pd.Index, timeline: Timeline, argument: str, use: Use) -> l
     if not isinstance(labels, Dates):
         texts = pd.Index([str(label).strip().removesuffix(".0") for label in labels])
         is_year = texts.str.fullmatch(_YEAR)
-        if use is Use.NEW_ROWS and timeline.labels.dtype.kind in "iuf" and len(labels) == 1:
-            return None  # Among decimal years, 2020.0 is the first quarter.
         if is_year.all() and not (use is Use.NEW_ROWS and isinstance(labels, pd.RangeIndex)):
-            return list(texts)
-        if use is not Use.NEW_ROWS and per_year != 1 and _mix_years_and_periods(texts, is_year):
+            return _whole_years(texts, timeline, use)
+        are_numbers = pd.to_numeric(texts, errors="coerce").notna().all()  # Such as 2020 and 2020.25.
+        if is_year.any() and not are_numbers and per_year != 1 and use is not Use.NEW_ROWS:
             return [text if year else label for label, text, year in zip(labels, texts, is_year)]
     if per_year == 1:
         return list(labels) if isinstance(labels, pd.PeriodIndex) and labels.freqstr[0] == "Y" else None
@@ -122,10 +117,18 @@ def _keys_of(labels: pd.Index, timeline: Timeline, argument: str, use: Use) -> l
     return _stamps_years_apart(dates, labels, argument, use) if takes_stamps else None
 
 
-def _mix_years_and_periods(texts: pd.Index, is_year: Array) -> bool:
-    """Return whether some labels are years and the rest are other dates, as in {"2025Q4": 1, 2026: 2}."""
-    are_decimal = pd.to_numeric(texts, errors="coerce").notna().all()  # As 2020, 2020.25 are.
-    return bool(is_year.any() and not are_decimal and all(meanings(text) for text in texts))
+def _whole_years(texts: pd.Index, timeline: Timeline, use: Use) -> list[object] | None:
+    """Return the keys for years in digits. Among decimal years, one alone labels its first period."""
+    if not isinstance(timeline.calendar, Years) or timeline.calendar.per_year == 1:
+        return list(texts)
+    if len(texts) > 1 and (use is Use.FORECASTS or _run_year_by_year(texts.astype(int))):
+        return list(pd.PeriodIndex(texts, freq="Y"))
+    return list(texts) if use is Use.FORECASTS else None
+
+
+def _run_year_by_year(years: pd.Index) -> bool:
+    """Return whether two or more years mostly follow each other, as those of an annual series do."""
+    return bool(np.mean(np.diff(np.sort(years)) == 1) >= 1 / 2)
 
 
 def _spans_of(stamps: pd.DatetimeIndex, per_year: float | None) -> list[object]:
@@ -172,8 +175,7 @@ def _stamps_years_apart(
         if use is Use.FORECASTS:
             raise _unknown_months(argument)
         return None
-    run_year_by_year = np.mean(np.diff(np.sort(dates.year)) == 1) >= 1 / 2
-    if run_year_by_year or use is Use.FORECASTS:
+    if use is Use.FORECASTS or _run_year_by_year(dates.year):
         return list(dates.year.astype(str))
     if use is Use.JUDGEMENT:
         warn_of_dates(

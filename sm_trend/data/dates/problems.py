@@ -72,6 +72,10 @@ class UnreadableDates(DateError):
     """The labels are meant as dates, but fit no known spelling."""
 
 
+class NotOnCalendar(ValueError):
+    """A key names no period of the data's calendar."""
+
+
 class UnevenDates(DateError):
     """The dates lie on no regular calendar."""
 

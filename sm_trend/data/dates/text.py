@@ -39,6 +39,7 @@ _ISO_INSTANT = re.compile(r"\s*\d{4}-\d\d-\d\d[ tT]\d")
 _STATA_WEEK = re.compile(r"\d{4}w[1-9]\d?")
 _UNIT_NAMES = {"Y": "years", "H": "half-years", "Q": "quarters", "M": "months", "W": "weeks", "D": "days"}
 _YEAR_FORMS = {Form("year", "Y"), Form("year next", "Y")}  # Those that name no period within the year.
+_MONTHS_AFTER_YEAR = Form("year name other", "M")  # As in 2020 Jan-Mar.
 
 _PARTS_IN_EVERY_YEAR = PARTS | {"W": 52}  # Most years have no 53rd week.
 _FEWEST_TO_SHOW_START = 8  # Fewer labels than two years of quarters do not show when the year starts.
@@ -63,6 +64,7 @@ def read_text(texts: Sequence[str], unit: str | None = None) -> list[Dates]:
     if len(texts) and all(map(_ISO_DAY.fullmatch, texts)):  # The commonest long files, ten times as fast.
         with suppress(ValueError):
             return [as_timestamps(np.array(texts, "M8[D]"))]
+    _refuse_rolling_quarters(texts)
     readings: list[Dates] = []
     for column in _likely_columns(texts, unit):
         with suppress(ValueError):  # A 31st of April, or a 53rd week in a year of 52.
@@ -112,6 +114,24 @@ def refuse_if_meant_as_dates(texts: Sequence[str]) -> None:
     if all(";" in text or "\t" in text for text in texts):
         problem += f" If they were read from a file, check {remedy('separator')}."
     raise UnreadableDates(problem + stray_rows(unread, len(texts)))
+
+
+def _refuse_rolling_quarters(texts: Sequence[str]) -> None:
+    """Raise `UnreadableDates` for overlapping spans such as 2020 Dec-Feb, if their year is in doubt.
+
+    Such a label is read as its first month. Only the rows' order can show that the year is that month's.
+    """
+    if not len(texts) or not all(_MONTHS_AFTER_YEAR in meanings(text) for text in texts):
+        return
+    firsts = [meanings(text)[_MONTHS_AFTER_YEAR] for text in texts]
+    months = pd.Index([12 * each.year + each.part for each in firsts]).unique()
+    overlap = 1 in np.diff(months.sort_values())
+    if overlap and not (months.is_monotonic_increasing or months.is_monotonic_decreasing):
+        raise UnreadableDates(
+            f"The labels are rolling quarters, such as {texts[0]!r}, and those that span two years may "
+            "belong to either. Put the rows oldest first and give each a month, as in "
+            'y.set_axis(pd.period_range("2005-02", periods=len(y), freq="M")).'
+        )
 
 
 def _likely_columns(texts: Sequence[str], unit: str | None) -> list[_Column]:

@@ -24,7 +24,7 @@ from .fiscal import check_same_years, under_our_numbers
 from .frequency import Placement, days_of, label_unit, periods_to
 from .parsing import plain_labels, read_dates
 from .placement import place_rows_as_saved
-from .problems import DateError, as_written
+from .problems import DateError, NotOnCalendar, as_written
 from .spellings import FIRST_YEAR
 
 _FIRST_DRAWABLE = np.datetime64("0001-01-01")  # matplotlib draws no earlier date,
@@ -273,7 +273,7 @@ class Timeline:
             return found
         on_calendar = self._find_count(key) or self._find_date(key, argument)
         if not on_calendar:
-            raise ValueError(
+            raise NotOnCalendar(
                 f"{argument}: {key!r} is not on the calendar of the data, which run from {self.name(0)} to "
                 f"{self.name(self.nobs - 1)}. Write it like those labels."
             )

@@ -7,18 +7,20 @@ themselves as an array. Categories and transforms such as ``center`` keep what t
 from __future__ import annotations
 
 from collections.abc import Hashable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from ..._typing import Array
+from ..._warnings import collect_warnings
 from ..appending import columns_by_name, labels_of_new_rows
-from ..dates.future import periods_after
+from ..dates.future import LongerPeriods, later_rows, periods_after
 from ..dates.parsing import are_meant_as_dates, are_plain_dates
 from ..dates.problems import DateError, warn_of_dates
 from ..dates.timeline import Timeline
-from ..sample import Sample, in_rows_of
+from ..sample import FutureExog, Sample, in_rows_of, known_rows
 from ..tables import from_polars, read_table, to_frame
 from .formula import Formula
 
@@ -74,6 +76,22 @@ def formula_for(formula: Formula, exog: object, timeline: Timeline) -> tuple[obj
     return _continue_formula(formula, no_past, exog, frame, timeline.periods + timeline.start)
 
 
+def formula_ahead(formula: Formula, exog: object, sample: Sample) -> FutureExog:
+    """Return the regressors for the rows of a frame that come after the sample, as far as they can be built.
+
+    `formula` has the sample as its history.
+    """
+    timeline = sample.timeline
+    if not isinstance(exog, pd.DataFrame) or not (rows := later_rows(timeline, exog.index)):
+        return {}
+    first = int(timeline.periods.max()) + 1
+    later = exog.iloc[list(rows.values())].set_axis(list(rows)).reindex(range(first, max(rows) + 1))
+    with suppress(ValueError), collect_warnings():
+        regressors = formula.regressors(later, len(formula.columns))
+        return known_rows(later.index.to_numpy(), regressors.to_numpy(float))
+    return {}
+
+
 def _as_pandas(exog: object, columns: Sequence[Hashable], n_rows: int) -> pd.Series | pd.DataFrame | None:
     """Return `exog` as pandas data if it has names, and else None. It should have `n_rows` of `columns`."""
     data = from_polars(exog)
@@ -117,7 +135,8 @@ def _date_order(exog: pd.Series | pd.DataFrame, sample: Sample) -> Array | None:
     try:
         periods = periods_after(timeline, labels, "exog", "the sample", next_ones=True)
     except DateError as error:
-        if timeline.continues_in_dates and are_plain_dates(timeline.labels) and are_meant_as_dates(labels):
+        is_dated = timeline.continues_in_dates and are_plain_dates(timeline.labels)
+        if isinstance(error, LongerPeriods) or (is_dated and are_meant_as_dates(labels)):
             raise
         warn_of_dates(f"{error} Its rows are taken in the order given.")
         return None

@@ -14,6 +14,7 @@ from ...engine.solvers import solve
 from ..assumptions import JUDGED, Assumptions, Belief, Topic, name_of_span
 from ..fit import Fit
 from ..impacts import cycle_of
+from ..parts.observations import relative_size
 from ..parts.shocks import Transfers
 from ..specification import Specification
 
@@ -45,6 +46,11 @@ HINTS = {
     "cycle": "It is endog less its trend, in the units of the data.",
 }
 INDICATOR_HINT = "It is in the units of the indicator, so a rate in percent is no fraction."
+LEVELS_HINT = (
+    "They are levels in the units of the data, and not growth rates or fractions; an annual figure is the "
+    "mean of the year's periods. For percent changes, pass Growth(rates)."
+)
+GROWTH_HINT = "Growth takes percent changes, not at an annual rate, of a series that is 100 times a log."
 
 
 def check_judgement(spec: Specification, fit: Fit) -> None:
@@ -53,7 +59,8 @@ def check_judgement(spec: Specification, fit: Fit) -> None:
     means = {signal: fit.solution.mean(signal) for signal in {each.signal for each in exact}}
     tolerance = LEVEL_TOLERANCE * np.abs(fit.trend).max() + CYCLE_TOLERANCE * np.sqrt(fit.sigma2)
     for each in exact:
-        is_met = abs(means[each.signal][each.periods].mean() - each.value) <= tolerance
+        miss = abs(means[each.signal][each.periods].mean() - each.value)
+        is_met = miss <= tolerance * relative_size(each.signal, fit.system)
         if not is_met and any(other.length > 1 for other in exact):
             raise ValueError(
                 f"The judgement is contradictory at {name_of_span(spec.sample.timeline, each.periods)}: no "
@@ -166,18 +173,22 @@ def _far_forecast(spec: Specification, fit: Fit, data_alone: Solution) -> str:
     """Describe the first of the user's forecasts that is far from the model's."""
     if not fit.assumptions.forecasts:
         return ""
-    for each in fit.assumptions.forecasts.sums:
+    sums = fit.assumptions.forecasts.sums
+    signals = {each.signal for each in sums}
+    means = {signal: data_alone.mean(signal) for signal in signals}
+    variances = {signal: data_alone.variance(signal) for signal in signals}
+    for each in sums:
         last = each.periods[-1]
         mean = each.total / len(each.periods)
-        expected = data_alone.mean(each.signal)[each.periods.clip(0)].mean()
-        se = np.sqrt(fit.sigma2 * data_alone.variance(each.signal)[last])
+        expected = means[each.signal][each.periods.clip(0)].mean()
+        se = np.sqrt(fit.sigma2 * variances[each.signal][last])
         in_percent = 100 * mean if abs(mean) < se else None  # So small a value may be a fraction.
         if _is_far(mean, in_percent, expected, se, FAR_FORECAST):
+            is_growth = any(given.is_change for given in spec.forecasts if given.name == each.indicator)
             return (
                 f"forecasts imply that {each.indicator or 'endog'} is {figure(mean)} by "
-                f"{spec.sample.timeline.name(last)}, where the model expects {figure(expected)}. They are "
-                "levels in the units of the data, and not growth rates or fractions; an annual figure is the "
-                "mean of the year's periods."
+                f"{spec.sample.timeline.name(last)}, where the model expects {figure(expected)}. "
+                f"{GROWTH_HINT if is_growth else LEVELS_HINT}"
             )
     return ""
 

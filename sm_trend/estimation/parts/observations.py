@@ -11,7 +11,8 @@ import numpy as np
 from ..._typing import Array
 from ...engine.layout import Layout, Name, Observation
 from ...engine.system import Restriction, System
-from .component import Component, variances_of
+from .component import SCALE, Component, variances_of
+from .indicator import indicators_of, trend_of
 
 EXACT_VARIANCE = 1e-14  # Stands in for 0, where judgement may repeat what other judgement implies.
 
@@ -46,12 +47,21 @@ class Restrictions(Component):
             values = np.zeros(len(layout.times))
             variances = np.full(len(layout.times), np.inf)
             places = [np.array(each.periods) - layout.times[0] for each in row]
-            of_means = np.maximum(variances_of(np.array([each.weight for each in row])), EXACT_VARIANCE)
+            least = EXACT_VARIANCE * relative_size(row[0].signal, system) ** 2
+            of_means = np.maximum(variances_of(np.array([each.weight for each in row])), least)
             for each, place, variance in zip(row, places, of_means):
                 values[place[-1]] = each.length * each.value
                 variances[place[-1]] = each.length**2 * unit * variance
             sums = places if any(each.length > 1 for each in row) else ()
             layout.observations.append(Observation(row[0].signal, values, variances, sums))
+
+
+def relative_size(signal: Name, system: System) -> float:
+    """Return the size of an indicator beside that of endog if the signal is its trend, and otherwise 1."""
+    for each in indicators_of(system):
+        if signal == trend_of(each.name):
+            return float(system.parameters[each.key(SCALE)] / system.parameters[SCALE])
+    return 1.0
 
 
 def _in_rows(restrictions: Sequence[Restriction]) -> list[list[Restriction]]:
