@@ -10,7 +10,7 @@ def ar_coefficients(pacf: Array) -> Array:
 
     The lags run along the first axis, and the result has the same shape. The numbers may be complex.
     """
-    coef = np.array(pacf, np.result_type(pacf, float))
+    coef = 1.0 * np.asarray(pacf)
     for lag in range(1, len(coef)):
         coef[:lag] -= coef[lag] * coef[:lag][::-1]
     return coef

@@ -80,43 +80,59 @@ cdef inline int check_signals(long long step, long long work) except -1 nogil:
 cdef inline void add_product(
     double* out, double times, const double* a, const double* b, index rows, index inner, index columns
 ) noexcept nogil:
-    cdef index i, j, k
-    cdef double f0, f1, f2, f3
-    cdef const double* row
+    cdef index i, k
     for i in range(rows):
-        k = 0
-        while k < inner:
-            row = b + k * columns
-            f0 = times * a[k]
-            if a[k] == 0.0:
-                k += 1
-            elif k + 4 <= inner and a[k + 1] != 0.0 and a[k + 3] != 0.0:  # Four rows of B share one store.
-                f1, f2, f3 = times * a[k + 1], times * a[k + 2], times * a[k + 3]
-                for j in range(columns):
-                    out[j] += (f0 * row[j] + f1 * row[columns + j]) + (
-                        f2 * row[2 * columns + j] + f3 * row[3 * columns + j]
-                    )
-                k += 4
-            else:
-                for j in range(columns):
-                    out[j] += f0 * row[j]
-                k += 1
-        out += columns
-        a += inner
+        for k in range(inner):
+            if a[i * inner + k] != 0.0:
+                add_multiple(out + i * columns, times * a[i * inner + k], b + k * columns, columns)
+
+
+cdef inline void add_column(
+    double[:, ::1] out, index column, double times, const double[:, ::1] source, index source_column
+) noexcept nogil:
+    cdef index i
+    for i in range(out.shape[0]):
+        row_of(out, i)[column] += times * row_of(source, i)[source_column]
+
+
+cdef inline void add_outer(
+    double* out, double times, const double* a, const double* b, index rows, index columns
+) noexcept nogil:
+    cdef index i
+    for i in range(rows):
+        add_multiple(out + i * columns, times * a[i], b, columns)
+
+
+cdef inline void add_sparse_product(
+    double* out, const double* a, const index[:, ::1] entries, bint is_transposed, const double* b, index size,
+    index columns
+) noexcept nogil:
+    cdef index n, i, k
+    cdef const index* pair = <const index*> entries._data
+    for n in range(entries.shape[0]):
+        i = pair[is_transposed]
+        k = pair[not is_transposed]
+        add_multiple(out + i * columns, a[pair[0] * size + pair[1]], b + k * columns, columns)
+        pair += 2
 
 
 cdef inline void add_sandwich(
-    double* out, const double* a, const double* middle, double* work, index size
+    double* out, const double* a, const index[:, ::1] entries, bint is_transposed, const double* middle,
+    double* work, index size
 ) noexcept nogil:
-    cdef index i, j, k
-    for k in range(size * size):
-        work[k] = 0.0
-    add_product(work, 1.0, a, middle, size, size, size)
+    cdef index n, i, j, k
+    cdef double entry
+    cdef const index* pair = <const index*> entries._data
+    clear(work, size * size)
+    add_sparse_product(work, a, entries, is_transposed, middle, size, size)
+    for n in range(entries.shape[0]):
+        i = pair[is_transposed]
+        k = pair[not is_transposed]
+        entry = a[pair[0] * size + pair[1]]
+        for j in range(i + 1):
+            out[i * size + j] += entry * work[j * size + k]
+        pair += 2
     for i in range(size):
-        for k in range(size):
-            if a[i * size + k] != 0.0:
-                for j in range(i + 1):
-                    out[i * size + j] += a[i * size + k] * work[j * size + k]
         for j in range(i):
             out[j * size + i] = out[i * size + j]
 
@@ -125,10 +141,13 @@ cdef inline void subtract_outers(double* out, const double* a, const double* b, 
     cdef index i, j
     for i in range(size):
         if a[i] != 0.0:
-            for j in range(size):
-                out[i * size + j] -= a[i] * b[j]
+            add_multiple(out + i * size, -a[i], b, size)
             for j in range(size):
                 out[j * size + i] -= a[i] * b[j]
+
+
+cdef inline double* from_entry(double* row, index first) noexcept nogil:
+    return row + first
 
 
 cdef inline double* rows_from(const double[:, ::1] matrix, index first, index count) noexcept nogil:
@@ -155,6 +174,19 @@ cdef extern from *:
     #define EACH_LANE(f) f(0)
     #endif
 
+    /* The rows of a state are so short that a compiler's own vectorised loop spends its time on set-up. */
+    static CYTHON_INLINE void add_multiple(double* out, double times, const double* row, Py_ssize_t count) {
+        Py_ssize_t k = 0;
+        for (; k + 2 * LANES <= count; k += 2 * LANES) {
+            *(Lanes*) (out + k) += times * *(const Lanes*) (row + k);
+            *(Lanes*) (out + k + LANES) += times * *(const Lanes*) (row + k + LANES);
+        }
+        if (k + LANES <= count) {
+            *(Lanes*) (out + k) += times * *(const Lanes*) (row + k);
+            k += LANES;
+        }
+        if (k < count) out[k] += times * row[k];
+    }
     static CYTHON_INLINE Places lane_numbers(Py_ssize_t first, Py_ssize_t count) {
         #define NUMBER(k) (first + k < count ? first + k : count - 1)
         Places out = EACH_LANE(NUMBER);
@@ -194,6 +226,7 @@ cdef extern from *:
     enum: LANES
     ctypedef double Lanes
     ctypedef index Places
+    void add_multiple(double* out, double times, const double* row, index count) noexcept nogil
     Places lane_numbers(index first, index count) noexcept nogil
     Lanes take "TAKE"(const double[::1] values, Places places, index offset) noexcept nogil
     void put "PUT"(double[::1] values, Places places, Lanes lanes) noexcept nogil

@@ -95,12 +95,35 @@ def add_product(out: Array, times: float, a: Array, b: Array, rows: int, inner: 
     out[: rows * columns] += times * product.ravel()
 
 
-def add_sandwich(out: Array, a: Array, middle: Array, work: Array, size: int) -> None:
-    """Add AMA′ to the symmetric `out`, which stays exactly symmetric.
+def add_column(out: Array, column: int, times: float, source: Array, source_column: int) -> None:
+    """Add `times` a column of the matrix `source` to a column of the matrix `out`."""
+    out[:, column] += times * source[:, source_column]
 
-    All are of shape (size, size), and so is `work`, which the C form overwrites.
+
+def add_outer(out: Array, times: float, a: Array, b: Array, rows: int, columns: int) -> None:
+    """Add `times` ab′ to `out`, for vectors of length `rows` and `columns`."""
+    out[: rows * columns] += (times * a[:rows, None] * b[:columns]).ravel()
+
+
+def add_sparse_product(
+    out: Array, a: Array, entries: Array, is_transposed: bool, b: Array, size: int, columns: int
+) -> None:
+    """Add AB, or A′B, to `out`, for A of shape (size, size) and B of shape (size, columns).
+
+    `entries` has the row and the column of each entry of A that may not be 0. C visits only those.
     """
-    a = a.reshape(size, size)
+    a = a.reshape(size, size).T.ravel() if is_transposed else a
+    add_product(out, 1.0, a, b, size, size, columns)
+
+
+def add_sandwich(
+    out: Array, a: Array, entries: Array, is_transposed: bool, middle: Array, work: Array, size: int
+) -> None:
+    """Add AMA′, or A′MA, to the symmetric `out`, which stays exactly symmetric. `entries` are as above.
+
+    The others are of shape (size, size), and so is `work`, which the C form overwrites.
+    """
+    a = a.reshape(size, size).T if is_transposed else a.reshape(size, size)
     product = a @ middle.reshape(size, size) @ a.T
     out += (product + product.T).ravel() / 2
 
@@ -108,6 +131,11 @@ def add_sandwich(out: Array, a: Array, middle: Array, work: Array, size: int) ->
 def subtract_outers(out: Array, a: Array, b: Array, size: int) -> None:
     """Subtract ab′ + ba′ from `out`, for vectors of length `size`."""
     out -= (a[:, None] * b[:size] + b[:size, None] * a).ravel()
+
+
+def from_entry(row: Array, first: int) -> Array:
+    """Return a view of a row from this entry on."""
+    return row[first:]
 
 
 def rows_from(matrix: Array, first: int, count: int) -> Array:

@@ -8,6 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from .._typing import Array
+from ..engine.components.far_future import STEADY_PERIODS, variance_with_future
 from ..engine.layout import Name
 from ..engine.solution import Solution
 from ..engine.solvers import solve
@@ -178,10 +179,13 @@ def revision_variance(fit: Fit) -> Array:
     system = _with_seasons_revealed(fit)
     today = fit.variance("fitted")
     longest = _longest_future(fit)
+    remaining = _variance_at_once(fit, system, longest)
+    if remaining is not None:
+        return np.maximum(today - remaining, 0.0)
     future = min(SHORTEST_FUTURE, longest)
     previous = today
     while True:
-        remaining = _variance_after(fit, system, future)
+        remaining = fit.sigma2 * solve(_observed_on(fit, system, future)).variance("fitted")[: fit.nobs]
         if np.max(previous - remaining) <= SETTLED * today.max() or future == longest:
             return np.maximum(today - remaining, 0.0)
         future = min(FUTURE_GROWTH * future, longest)
@@ -208,10 +212,21 @@ def _longest_future(fit: Fit) -> int:
     return int(np.clip(halfway_to_the_repeat, least, most))
 
 
-def _variance_after(fit: Fit, system: System, future: int) -> Array:
-    """Return the variance of the fit over its sample, once `future` more periods have been observed."""
+def _variance_at_once(fit: Fit, system: System, future: int) -> Array | None:
+    """Return the variance of the fit over its sample after so long a future, or None without a short cut."""
+    if not fit.solution.system.components:
+        return None
+    system_stop = max(each.span(fit.solution.system).stop for each in fit.solution.system.components)
+    lead = system_stop - fit.nobs + STEADY_PERIODS + 1  # By then the data and the judgement have ended.
+    if lead >= future:
+        return None
+    variance = variance_with_future(_observed_on(fit, system, lead), "fitted", future - lead)
+    return None if variance is None else fit.sigma2 * variance[: fit.nobs]
+
+
+def _observed_on(fit: Fit, system: System, future: int) -> System:
+    """Return the system with the fit's judgement, and with data in `future` more periods."""
     longer = fit.judged(system, fit.nobs + future)
     weights = np.append(system.weights, np.full(longer.nobs - fit.nobs, system.spare_weight))
     components = tuple(each.continued(system, longer.nobs) for each in longer.components)
-    solution = solve(replace(longer, weights=weights, components=components))
-    return fit.sigma2 * solution.variance("fitted")[: fit.nobs]
+    return replace(longer, weights=weights, components=components)

@@ -91,8 +91,8 @@ def weighted_panel():
 def components():
     nobs, size = 500, 40
     identity = np.eye(size).reshape(1, -1)
-    cov = np.tile(identity, (nobs, 1))
-    kernel = kalman_filter.KalmanFilter(identity, np.ones((nobs, size)), np.ones(nobs), cov)
+    ones = np.ones((nobs, size))
+    kernel = kalman_filter.KalmanFilter(identity, np.eye(size), ones, ones, np.ones(nobs))
     variances = np.zeros(nobs)
     return partial(kernel.smooth_cov, variances, np.zeros((nobs + 1, size * size))), variances
 

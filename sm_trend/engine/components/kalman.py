@@ -18,7 +18,7 @@ from scipy.linalg import lapack
 
 from ..._typing import Array
 from ..solution import gaussian_loglike
-from .kalman_filter import KalmanFilter, Passes, recursive_residuals
+from .kalman_filter import KalmanFilter, Passes, recursive_residuals, upper_factor
 
 # An observation with this many times the variance of its prediction tells nothing.
 VAGUE = 1e60
@@ -100,32 +100,33 @@ class Matrices:
 
 
 class Forward:
-    """The filter for given coefficients, which runs on the regressors as on the values.
-
-    Attributes
-    ----------
-    cov : ndarray
-        The filtered covariance of the state, (nobs, size, size).
-    predicted_variances, variances : ndarray
-        Those of the prediction errors without and with the noise, for each observation in the order of time.
-    """
+    """The filter for given coefficients, which runs on the regressors as on the values."""
 
     def __init__(self, model: Matrices) -> None:
         self.model = model
         self.nobs, _, self.size = model.loadings.shape
-        shock_impacts = model.impact.T
-        outer_products = shock_impacts[:, :, None] * shock_impacts[:, None]
-        # This starts as the covariance of each period's shocks, and the kernel makes it the filtered one.
-        cov = model.shock_variances @ outer_products.reshape(-1, self.size**2)
         self.kernel = KalmanFilter(
             model.transition.reshape(-1, self.size**2),
+            model.impact,
+            np.ascontiguousarray(model.shock_variances),
             model.loadings.reshape(-1, self.size),
             model.noise.ravel(),
-            cov,
         )
-        self.cov = cov.reshape(-1, self.size, self.size)
-        self.predicted_variances = np.asarray(self.kernel.variances)
-        self.variances = self.predicted_variances + model.noise.ravel()
+
+    @property
+    def cov(self) -> Array:
+        """The filtered covariance of the state, (nobs, size, size)."""
+        return np.asarray(self.kernel.cov).reshape(-1, self.size, self.size)
+
+    @property
+    def predicted_variances(self) -> Array:
+        """The variance of each observation's prediction error without its noise, in the order of time."""
+        return np.asarray(self.kernel.variances)
+
+    @property
+    def variances(self) -> Array:
+        """The same with the noise."""
+        return self.predicted_variances + self.model.noise.ravel()
 
     def run(self, columns: Array) -> tuple[Array, Array]:
         """Return the prediction errors and the filtered states for data of shape (nobs, per_period, count).
@@ -171,10 +172,8 @@ class KalmanSmoother(Forward):
 
     Attributes
     ----------
-    rss, logdet_data : float
-        The generalised residual sum of squares, and log|V|.
-    log_pivots : ndarray
-        One for each regressor. They add up to log|X′V⁻¹X|, and are NaN if X is collinear.
+    rss : float
+        The generalised residual sum of squares.
     coef : ndarray
         A row for each regressor, with the columns of `means`.
     """
@@ -182,13 +181,9 @@ class KalmanSmoother(Forward):
     def __init__(self, model: Matrices) -> None:
         super().__init__(model)
         errors, self._states = self.run(model.columns)
-        self._root_precisions = self.variances[:, None] ** -0.5
-        self.n_observed = int(np.count_nonzero(self._root_precisions))
-        self.logdet_data = float(np.log(self.variances[self.variances < np.inf]).sum())
-
-        factor, pivots = _least_squares_factor(errors * self._root_precisions)
-        self.rss = float(pivots[-1])
-        self.log_pivots = np.log(pivots[:-1])
+        self.n_observed = self.kernel.n_observed
+        factor, self._pivots = _least_squares_factor(self._standardised(errors))
+        self.rss = float(self._pivots[-1])
 
         # (K6). This turns the regressors into independent errors of the estimates, and the values into
         # residuals.
@@ -198,9 +193,19 @@ class KalmanSmoother(Forward):
         self.coef = -self._rotation[:-1]
 
     @property
+    def logdet_data(self) -> float:
+        """log|V|."""
+        return float(np.log(self.variances[self.variances < np.inf]).sum())
+
+    @property
+    def log_pivots(self) -> Array:
+        """One for each regressor. They add up to log|X′V⁻¹X|, and are NaN if X is collinear."""
+        return np.log(self._pivots[:-1])
+
+    @property
     def loglike(self) -> float:
         """The restricted log-likelihood."""
-        dof = self.n_observed - len(self.log_pivots)
+        dof = self.n_observed - len(self.coef)
         logdet = self.logdet_data + self.log_pivots.sum()
         return float(gaussian_loglike(dof, 1.0, logdet, self.rss))
 
@@ -220,8 +225,8 @@ class KalmanSmoother(Forward):
         errors, states = self.run(np.where(is_observed, values, 0.0))
 
         # The rotated regressors are orthonormal, so the regression on them is a product.
-        regressors = self._errors[:, :-1]
-        rotated_coef = (regressors * self._root_precisions).T @ (errors * self._root_precisions)
+        regressors = self._errors[:, :-1].copy()
+        rotated_coef = self._standardised(regressors).T @ self._standardised(errors)
         coef = self._rotation[:, :-1] @ rotated_coef  # Its last row, for the model's own values, is zero.
         scores = self._smooth(errors - regressors @ rotated_coef)
         return self._means(states - self._states @ coef, scores, coef[:-1])
@@ -241,56 +246,45 @@ class KalmanSmoother(Forward):
 
         Those are the columns of a matrix of shape (size, n).
         """
-        scores = directions.T @ self.scores.states[:-1]
-        outer_products = (directions[:, None] * directions).reshape(self.size**2, -1)
-        information = self._information.states[:-1].reshape(self.nobs, -1) @ outer_products
-        return _net_of_coef(scores, information)
+        found = np.zeros((3, self.nobs, directions.shape[1]))
+        self.kernel.shift_evidence(directions, *self._backward_passes, found)
+        return _net_of_coef(*found)
 
     def outlier(self) -> Evidence:
         """Return the evidence for a shock to each observation, of shape (nobs, per_period)."""
-        return _net_of_coef(self.scores.errors, self._information.errors)
+        errors = self.scores.errors
+        return _net_of_coef(
+            errors[..., -1], self._information.errors, np.square(errors[..., :-1]).sum(axis=-1)
+        )
 
     def score(self, is_wanted: Array) -> Array:
         """(K9): return the derivatives of `loglike` by the wanted entries of a table of coefficients.
 
-        The table has the shape of `is_wanted`, and holds in every period. Its rows are the states and then
-        the observations. Its columns are the states, the shocks, and last the variance of the noise. Loadings
-        have a derivative only where there is noise.
+        `is_wanted` is 0 where an entry is not. The table has its shape, and holds in every period. Its rows
+        are the states and then the observations. Its columns are the states, the shocks, and last the
+        variance of the noise. Loadings have a derivative only where there is noise.
         """
-        size = self.size
         errors = self.scores.errors
-        count = errors.shape[-1]
         passes = Passes(
-            filtered=self._states @ self._rotation,
-            cov=self.cov.reshape(-1, size),
-            scores=self.scores.states.reshape(-1, count),
-            information=self._information.states.reshape(-1, size),
-            errors=errors.reshape(-1, count),
+            self._states @ self._rotation, *self._backward_passes, errors.reshape(len(self._errors), -1)
         )
         table = np.zeros(is_wanted.shape)
-
-        # The transition and the loadings.
-        for state in np.flatnonzero(is_wanted[:, :size].any(axis=0)).tolist():
-            rows = np.flatnonzero(is_wanted[:, state])
-            derivatives = np.zeros(len(rows))
-            self.kernel.state_scores(state, rows, passes, derivatives)
-            table[rows, state] = derivatives
-
-        # The impact of the shocks.
-        terms = np.ascontiguousarray(np.argwhere(is_wanted[:size, size:-1]))
-        derivatives = np.zeros(len(terms))
-        model = self.model
-        self.kernel.impact_scores(
-            terms, model.impact, model.shock_variances, passes.scores, passes.information, derivatives
-        )
-        states, shocks = terms.T
-        table[states, size + shocks] = derivatives
-
-        # The variances of the noise.
-        if is_wanted[size:, -1].any():
-            squares = np.einsum("toc,toc->o", errors, errors)
-            table[size:, -1] = (squares - self._information.errors.sum(axis=0)) / 2
+        self.kernel.score(is_wanted, passes, table)
+        squares = np.einsum("toc,toc->o", errors, errors)
+        table[self.size :, -1] = (squares - self._information.errors.sum(axis=0)) / 2  # Of the noise.
         return table
+
+    @property
+    def _backward_passes(self) -> tuple[Array, Array]:
+        """r and N as the kernel takes them, with a row for each state of each period."""
+        scores = self.scores.states
+        return scores.reshape(-1, scores.shape[-1]), self._information.states.reshape(-1, self.size)
+
+    def _standardised(self, errors: Array) -> Array:
+        """Return columns of prediction errors over their standard deviations, in the order of LAPACK."""
+        standardised = np.empty(errors.shape[::-1])
+        self.kernel.standardise(errors, standardised)
+        return standardised.T
 
     def _smooth(self, errors: Array) -> Scores:
         """Return r and u from prediction errors, (nobs * per_period, count), which are overwritten."""
@@ -316,24 +310,22 @@ def _least_squares_factor(columns: Array) -> tuple[Array, Array]:
     """Return the R of the QR factorisation of regressors and a last column of values, and its pivots.
 
     A pivot is the square of a diagonal entry. If the regressors are collinear, or the rows too few, R is the
-    identity and the pivots are NaN.
+    identity and the pivots are NaN. `columns` is overwritten.
     """
     n_columns = columns.shape[1]
-    packed, *_ = lapack.dgeqrf(columns)
-    factor = np.triu(packed[:n_columns])
-    if len(factor) == n_columns:
-        pivots = np.square(np.diag(factor))
-        is_collinear = pivots <= COLLINEAR_SHARE * np.square(factor).sum(axis=0)
-        if not is_collinear[:-1].any():
-            return factor, pivots
+    packed, *_ = lapack.dgeqrf(columns, overwrite_a=True)
+    factor = np.zeros((n_columns, n_columns), order="F")
+    pivots = np.zeros(n_columns)
+    if len(packed) >= n_columns and upper_factor(packed, factor, pivots, COLLINEAR_SHARE):
+        return factor, pivots
     return np.eye(n_columns), np.full(n_columns, np.nan)
 
 
-def _net_of_coef(scores: Array, information: Array) -> Evidence:
+def _net_of_coef(score: Array, information: Array, taken: Array) -> Evidence:
     """Return the evidence for shocks once the coefficients are estimated; 0 if the regressors imitate one.
 
-    `information` is for given coefficients. `scores` has one more axis, for the columns of `means`.
+    `information` is for given coefficients, and `taken` is the part of it that estimating them costs.
     """
-    net = information - np.square(scores[..., :-1]).sum(axis=-1)
+    net = information - taken
     is_distinct = net > IMITATED_SHARE * information
-    return Evidence(np.where(is_distinct, scores[..., -1], 0.0), np.where(is_distinct, net, 0.0))
+    return Evidence(np.where(is_distinct, score, 0.0), np.where(is_distinct, net, 0.0))

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from copy import copy
 from dataclasses import replace
 from enum import Enum, auto
 from typing import NamedTuple
@@ -11,7 +12,7 @@ import numpy as np
 
 from ..._typing import Array
 from ..layout import Coefficient, Layout, Name, Values
-from ..system import NOTHING, System
+from ..system import NOTHING, Part, System
 from .kalman import KalmanSmoother, Matrices, Signal
 
 
@@ -69,6 +70,23 @@ class Structure:
         self._parts = np.array([self._parts_of(name) for name in self.observed])
         self._fixed = self._without_equations()
 
+    def with_shocks_of(self, system: System, components: Sequence[Part]) -> Structure:
+        """Return the structure of a `system` that differs only in the variances of these components' shocks.
+
+        That saves a search from laying out all the rest again.
+        """
+        times = self.layout.times
+        layout = Layout(times[0], times[-1] + 1)
+        for component in components:
+            component.lay_out(layout, system)
+        variances = self._fixed.shock_variances.copy()
+        for name, own in layout.shocks.items():
+            variances[:, self.shocks[name]] = own
+        structure = copy(self)
+        structure.system = system
+        structure._fixed = replace(self._fixed, shock_variances=variances)
+        return structure
+
     def coefficients(self, values: Values, batch: tuple[int, ...] = ()) -> Array:
         """Return the coefficients of all terms at these parameters, of shape (n_terms, *batch).
 
@@ -80,9 +98,9 @@ class Structure:
             for right_side in (*equations.states.values(), *equations.signals.values()):
                 found.extend(right_side.values())
             found.extend(equations.noise.values())
-
-        rows, _ = self._places
-        out = np.empty((len(rows), *batch), complex if batch else float)
+        if not batch:
+            return np.array(found, float)
+        out = np.empty((len(found), *batch), complex)
         for n, coefficient in enumerate(found):
             out[n] = coefficient
         return out
@@ -111,8 +129,8 @@ class Structure:
         size = len(self.states)
         wanted = self._table(is_wanted)
         # The smoother's table has rows for the observations, where ours has rows for their parts.
-        by_observation = smoother.score(np.vstack([wanted[:size], self._parts @ wanted[size:]]) > 0)
-        table = np.vstack([by_observation[:size], self._parts.T @ by_observation[size:]])
+        by_observation = smoother.score(np.concatenate([wanted[:size], self._parts @ wanted[size:]]))
+        table = np.concatenate([by_observation[:size], self._parts.T @ by_observation[size:]])
         return table[self._places]
 
     def signal(self, name: Name, coefficients: Array) -> tuple[Signal, float]:

@@ -142,8 +142,8 @@ def _winsorised(cycle: Array) -> Array:
     """The cycle clipped at a multiple of its clipped spread (Huber 1964), lest a crisis set the scale."""
     clipped = cycle
     for _ in range(CLIPPING_ROUNDS):
-        limit = CLIP * np.sqrt(np.mean(clipped**2))
-        clipped = cycle.clip(-limit, limit)
+        limit = CLIP * np.sqrt(clipped @ clipped / len(cycle))
+        clipped = np.minimum(np.maximum(cycle, -limit), limit)
     return clipped
 
 

@@ -43,11 +43,13 @@ RESCALING = (0.1, 10)  # The limits of the factor.
 class Posterior:
     """The log posterior as a function of a point, which has a coordinate for each of `parameters`.
 
-    All else, such as the scales of large shocks, stays as it is in `system`.
+    All else, such as the scales of large shocks, stays as it is in `system`. A `structure` of that system
+    saves building one.
     """
 
-    def __init__(self, system: System, request: Request) -> None:
+    def __init__(self, system: System, request: Request, structure: Structure | None = None) -> None:
         self.system = system
+        self._structure = structure
         self._values = system.all_parameters
         prior = request.prior or Prior()
         self.parameters: list[Parameter] = [
@@ -56,12 +58,13 @@ class Posterior:
             for each in component.parameters(prior, self._values, request.per_year)
             if each.name != "lamb" or request.method
         ]
+        self._steps = 1j * COMPLEX_STEP * np.eye(len(self.parameters))
         self.centres = np.array([each.centre for each in self.parameters], float)
         self.spreads = np.array([each.spread for each in self.parameters], float)
 
     @cached_property
     def structure(self) -> Structure:
-        return Structure(self.system)
+        return self._structure or Structure(self.system)
 
     @property
     def point(self) -> Array:
@@ -109,8 +112,7 @@ class Posterior:
         A complex step gives the equations' derivatives exactly, and the smoother's score does the rest.
         """
         structure = self.structure
-        stepped = point[:, None] + 1j * COMPLEX_STEP * np.eye(len(point))
-        coefficients = structure.coefficients(self.values(stepped), (len(point),))
+        coefficients = structure.coefficients(self.values(point[:, None] + self._steps), (len(point),))
         smoother = KalmanSmoother(structure.matrices(coefficients[:, 0].real))
         moves = coefficients.imag
         score = structure.score(smoother, np.asarray(moves.any(axis=1))) @ moves / COMPLEX_STEP
@@ -170,7 +172,7 @@ def climb_posterior(posterior: Posterior, bar: Progress, tolerance: float, cov: 
             break
         length = min(1.0, 1 / np.abs(direction).max())  # A longer step may leap to another mode.
         while length > SHORTEST_STEP:
-            step = np.clip(point + length * direction, low, high) - point
+            step = np.minimum(np.maximum(point + length * direction, low), high) - point
             promise = slope @ step
             reached, new_slope = density(point + step)
             if reached > height + SUFFICIENT_RISE * promise:
@@ -206,10 +208,11 @@ def _learnt_cov(first: Array, steps: Array, falls: Array) -> Array:
     Mere variances are a guess, and are first rescaled to suit the latest steps. That saves a third of them.
     """
     products = steps @ falls.T
+    curvatures = products.diagonal()
     if first.ndim == 1:
-        weights = MEMORY ** np.arange(len(steps))[::-1] / np.diag(products)
+        weights = MEMORY ** np.arange(len(steps))[::-1] / curvatures
         ratios = (weights @ steps**2 / first + INERTIA) / (weights @ falls**2 * first + INERTIA)
-        first = np.diag(first * np.sqrt(ratios).clip(*RESCALING))
+        first = np.diag(first * np.minimum(np.maximum(np.sqrt(ratios), RESCALING[0]), RESCALING[1]))
     solved = lapack.dtrtrs(products, steps)[0]
     turn = np.eye(len(first)) - solved.T @ falls
-    return turn @ first @ turn.T + solved.T * np.diag(products) @ solved
+    return turn @ first @ turn.T + solved.T * curvatures @ solved

@@ -11,6 +11,7 @@ from ..._progress import Progress, progress_bar
 from ..._typing import Array
 from ..._warnings import collect_warnings
 from ...engine.components.solution import ComponentSolution
+from ...engine.components.structure import Structure
 from ...engine.system import System
 from ..basis.criteria import detrended
 from ..basis.search import estimate_parameters
@@ -100,12 +101,15 @@ def _climb(
     """Climb to the mode. The scales of large shocks and the parameters take two turns, the scales a third."""
     if not shocks_of(system):
         return climb_posterior(Posterior(system, request), bar, tolerance, cov)
+    structure = Structure(system)
+    scales_all = not has_sized_cycle(system.parameters)
     for each in (FIRST_TURN, max(tolerance, SECOND_TURN)):
-        scaled = with_scales(system, scales_all=not has_sized_cycle(system.parameters))
-        found = climb_posterior(Posterior(scaled, request), bar, each, cov)
+        scaled = with_scales(system, scales_all, structure=structure)
+        posterior = Posterior(scaled, request, structure.with_shocks_of(scaled, shocks_of(scaled)))
+        found = climb_posterior(posterior, bar, each, cov)
         system = found.system
         cov = found.cov
-    return found._replace(system=with_scales(system))
+    return found._replace(system=with_scales(system, structure=structure))
 
 
 def _with_drifts(start: System, request: Request, bar: Progress) -> tuple[Mode, list[str]]:

@@ -22,16 +22,19 @@ POWER = 0.7  # Below 1, it damps the steps, so that neighbouring dates do not ov
 OFFSET = 0.25  # It lets a scale leave 0, and return to it.
 
 
-def with_scales(system: System, scales_all: bool = False, keeps_known: bool = False) -> System:
+def with_scales(
+    system: System, scales_all: bool = False, keeps_known: bool = False, structure: Structure | None = None
+) -> System:
     """The system with the scales of its large shocks found anew.
 
     With `scales_all`, the cycle's variance is estimated too, as a factor on every variance. With
-    `keeps_known`, only the periods after those that have a scale get one.
+    `keeps_known`, only the periods after those that have a scale get one. A `structure` of the system at any
+    scales and parameters saves building one.
     """
     series = shocks_of(system)
     if not keeps_known:
         system = system.having({each.scales: [] for each in series})
-    structure = Structure(system)
+    structure = structure or Structure(system)
     model = structure.matrices(structure.coefficients(system.all_parameters))
 
     # The scales are a table, with a row for each period of the layout and a column for each series.
@@ -47,15 +50,18 @@ def with_scales(system: System, scales_all: bool = False, keeps_known: bool = Fa
     shocks = [structure.shocks[name] for each in series for name in each.names]
     by_series = np.repeat(np.eye(len(series)), [len(each.names) for each in series], axis=0)
     thresholds = np.array([each.threshold for each in series])
-    variances = model.shock_variances.copy()
+    directions = model.impact[:, shocks]
+    model = replace(model, shock_variances=model.shock_variances.copy())  # The steps write to these.
     scales = known
     factor = 1.0
     for _ in range(STEPS):
-        variances[:, shocks] = np.hstack([each.variances(own) for each, own in zip(series, scales.T)])
-        smoother = KalmanSmoother(replace(model, shock_variances=variances))
+        for each, own in zip(series, scales.T):
+            for name, of_shock in each.variances(own).items():
+                model.shock_variances[:, structure.shocks[name]] = of_shock
+        smoother = KalmanSmoother(model)
         if scales_all:
             factor = smoother.rss / (smoother.n_observed - structure.n_regressors)
-        score, information = smoother.shift(model.impact[:, shocks])
+        score, information = smoother.shift(directions)
         information = information @ by_series
         expected = factor * thresholds * np.where(information > 0, information, 1.0)
         ratio = np.square(score) @ by_series / expected

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -22,6 +23,10 @@ YEARLY_DECAY = 0.5  # What passes without showing in any indicator halves in a y
 UNSHARED_VARIANCE = "unshared variance"
 UNSHARED_DECAY = "unshared decay"
 
+# Two states of endog's cycle, which `Noise` shares with the large shocks. Fewer states make a faster filter.
+WHITE = "white"  # What is gone a period later.
+PASSING = "passing"  # What halves in a year.
+
 
 @dataclass(frozen=True, eq=False)
 class Cycle(Component):
@@ -40,26 +45,13 @@ class Cycle(Component):
         layout.loadings["cycle", lagged(0)] = weights**-0.5
 
     def equations(self, values: Values) -> Equations:
-        current: Terms = {lagged(n): each for n, each in enumerate(_coefficients(values, self.order))}
-        current["cycle shock"] = np.sqrt(innovation_variance(values, self.order))
+        regressions = _regressions(values, self.order)
+        current: Terms = {lagged(n): each for n, each in enumerate(regressions[-1].coefficients)}
+        current["cycle shock"] = regressions[-1].spread
         lags: list[Terms] = [{lagged(n): 1} for n in range(self.order - 1)]
         motions = [current, *lags]
-        starts = self._stationary_start(values)
+        starts = _stationary_start(regressions[: len(motions)])
         return Equations({lagged(n): motions[n] | starts[n] for n in range(len(motions))})
-
-    def _stationary_start(self, values: Values) -> list[Terms]:
-        """The states of the first period as sums of independent shocks, from the newest to the oldest lag.
-
-        Each lag, from the oldest on, is regressed on those before it.
-        """
-        starts: list[Terms] = []
-        for n in range(max(self.order, 1)):
-            start: Terms = {("cycle start", n): np.sqrt(innovation_variance(values, n))}
-            for coefficient, earlier in zip(_coefficients(values, n), starts):
-                for shock, size in earlier.items():
-                    start[shock] = start.get(shock, 0) + coefficient * size
-            starts.insert(0, start)
-        return starts
 
     def parameters(self, prior: Prior, values: Values, per_year: float) -> list[Parameter]:
         normal, unit = Normal(), 1.0
@@ -74,7 +66,10 @@ class Cycle(Component):
         return parameters
 
     def report(self, values: Values) -> Values:
-        return {f"ar.L{lag}": each for lag, each in enumerate(_coefficients(values, self.order), 1)}
+        return {
+            f"ar.L{lag}": each
+            for lag, each in enumerate(_regressions(values, self.order)[-1].coefficients, 1)
+        }
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,9 +85,9 @@ class Noise(Component):
             layout.shocks["unshared shock"] = variance * (layout.at_start + renewed * layout.after_start)
 
     def equations(self, values: Values) -> Equations:
-        states: dict[Name, Terms] = {"noise": {"noise shock": np.sqrt(values["sigma2.noise"])}}
+        states: dict[Name, Terms] = {WHITE: {"noise shock": np.sqrt(values["sigma2.noise"])}}
         if values.get(UNSHARED_VARIANCE):
-            states["unshared"] = {"unshared": values[UNSHARED_DECAY], "unshared shock": 1}
+            states[PASSING] = {PASSING: values[UNSHARED_DECAY], "unshared shock": 1}
         return Equations(states, {"cycle": dict.fromkeys(states, 1)})
 
     def constants(self, prior: Prior, values: Values, per_year: float) -> Values:
@@ -116,9 +111,37 @@ def innovation_variance(values: Values, order: int) -> Coefficient:
     return variance
 
 
-def _coefficients(values: Values, order: int) -> Array:
-    """The coefficients of a regression of the cycle on so many of its lags."""
-    return ar_coefficients(np.array(_pacf(values, order)))
+class _Regression(NamedTuple):
+    """The regression of the cycle on some of its lags."""
+
+    coefficients: Array
+    spread: Coefficient  # Of what it leaves.
+
+
+def _regressions(values: Values, order: int) -> list[_Regression]:
+    """The regressions on no lag, on one, and so on up to `order`."""
+    pacf = np.array(_pacf(values, order))
+    spread = np.sqrt(values["sigma2.cycle"])
+    regressions = [_Regression(pacf[:0], spread)]
+    for count, shrinkage in enumerate(np.sqrt(1 - pacf * pacf), 1):
+        spread = spread * shrinkage
+        regressions.append(_Regression(ar_coefficients(pacf[:count]), spread))
+    return regressions
+
+
+def _stationary_start(regressions: list[_Regression]) -> list[Terms]:
+    """The states of the first period as sums of independent shocks, from the newest to the oldest lag.
+
+    Each lag, from the oldest on, is regressed on those before it.
+    """
+    starts: list[Terms] = []
+    for n, regression in enumerate(regressions):
+        start: Terms = {("cycle start", n): regression.spread}
+        for coefficient, earlier in zip(regression.coefficients, starts):
+            for shock, size in earlier.items():
+                start[shock] = start.get(shock, 0) + coefficient * size
+        starts.insert(0, start)
+    return starts
 
 
 def _pacf(values: Values, order: int) -> list[Coefficient]:

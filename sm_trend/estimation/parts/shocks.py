@@ -11,7 +11,7 @@ from ...engine.layout import Equations, Layout, Name, Values
 from ...engine.system import System
 from ..prior import Prior
 from .component import Coefficient, Component, Terms, cycle_weight
-from .cycle import YEARLY_DECAY, innovation_variance
+from .cycle import PASSING, WHITE, YEARLY_DECAY, innovation_variance
 from .indicator import Indicator
 
 # Variances, as shares of that of a spike.
@@ -67,26 +67,27 @@ class Shocks(Component):
         own = self.indicator.span(system) if self.indicator else range(0)
         return range(own.start, max(own.stop, system.nobs))
 
-    def variances(self, scales: Array) -> Array:
-        """From the scale of each period to the variances of the shocks, with a column for each of `names`."""
-        if self.indicator:
-            return np.column_stack([scales, scales])
-        return np.column_stack([scales, scales, (scales - LARGE).clip(0)])
+    def variances(self, scales: Array) -> dict[Name, Array]:
+        """From the scale of each period to the variances of the shocks, under their `names`."""
+        variances = dict.fromkeys(self.names, scales)
+        if not self.indicator:
+            variances |= dict.fromkeys(PERMANENT, np.maximum(scales - LARGE, 0.0))
+        return variances
 
     def lay_out(self, layout: Layout, system: System) -> None:
         scales = layout.along(np.array(system.parameters.get(self.scales, [])), self.span(system).start)
-        layout.shocks |= dict(zip(self.names, self.variances(scales).T))
+        layout.shocks |= self.variances(scales)
 
     def equations(self, values: Values) -> Equations:
         if self.indicator:
             return self._indicator_equations(self.indicator, values)
         spread = _ordinary_spread(values, self.ar_order)
         states: dict[Name, Terms] = {
-            "spiked": {"spike": spread},
-            "passing": {"passing": YEARLY_DECAY ** (1 / self.per_year), "passing shock": spread},
+            WHITE: {"spike": spread},
+            PASSING: {PASSING: YEARLY_DECAY ** (1 / self.per_year), "passing shock": spread},
             "level": {"lasting shock": spread * np.sqrt(LASTING_SHARE)},
         }
-        return Equations(states, {"cycle": {"spiked": 1, "passing": 1}})
+        return Equations(states, {"cycle": {WHITE: 1, PASSING: 1}})
 
     def constants(self, prior: Prior, values: Values, per_year: float) -> Values:
         return {TRANSFER: TRANSFER_SHARE}
