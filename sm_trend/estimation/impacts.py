@@ -33,6 +33,7 @@ ASSUMED = (
     "cycle",
     "indicator_trends",
     "forecasts",
+    "future_exog",
     "outliers",
 )
 # A new base is measured over so many years about a date: more than a routine release revises, and too few for

@@ -100,9 +100,9 @@ class Decomposition:
     def report(self, steps: DateLike = 0, *, annual: bool = False) -> pd.DataFrame:
         """History and projection in one table, by period or by year.
 
-        The projection is that of `forecast`, so it follows any `forecasts` and judgement. Where it lacks the
-        regressors, ``endog`` is NaN; give the model `exog` with rows for those periods. A value that is
-        missing in the sample stays NaN, with its cycle.
+        The projection is that of `forecast`, so it follows any `forecasts` and judgement. A model with
+        regressors needs their rows for those periods in its `exog`, or else ``endog`` is NaN beyond its
+        `forecasts`. A value that is missing in the sample stays NaN, with its cycle.
 
         Parameters
         ----------
@@ -290,8 +290,8 @@ class Decomposition:
             The first and the last period, inclusive. An integer counts rows in time order from 0, and goes on
             into the future. With neither, the result is in the caller's rows.
         exog : array_like, optional
-            The regressors for each period after the last observation, up to `end`. After `from_formula`, a
-            frame with the columns that the formula uses.
+            The regressors for each period after the last observation, up to `end`, unless the model's own
+            `exog` has them. After `from_formula`, a frame with the columns that the formula uses.
         which : {"endog", "trend", "cycle"}
             Predict the series, its trend or its cycle: for GDP, potential output or the gap. The last two
             need no `exog`. In the sample the cycle is `cycle`, or its estimate where a value is missing.

@@ -212,6 +212,9 @@ class Predictor:
                 "MultivariateHP forecasts its indicators too, so it takes no exog. To condition on later "
                 "values of theirs, pass them in the model's indicators or forecasts."
             )
+        given = given_regressors(spec, stop)
+        if self.exog is None and not np.isnan(given).any():
+            return spec.design(given)
         future = read_future_exog(self.exog, stop - self.fit.nobs, spec.sample, spec.exog_formula)
         return spec.design(future)
 
@@ -225,6 +228,16 @@ class Predictor:
                 f"{argument}: the data before {self.timeline.name(max(origin, 0))} do not determine the "
                 "trend, its breaks and the regressors. Use a later date."
             ) from None
+
+
+def given_regressors(spec: Specification, stop: int) -> Array:
+    """The rows of the model's own `exog` after the sample and before `stop`, with NaN where it has none."""
+    first = spec.sample.timeline.nobs
+    regressors = np.full((stop - first, len(spec.sample.exog_names)), np.nan)
+    for period, row in spec.future_exog.items():
+        if first <= period < stop:
+            regressors[period - first] = row
+    return regressors
 
 
 def rows_up_to(timeline: Timeline, stop: int) -> Timeline:

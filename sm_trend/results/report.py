@@ -13,7 +13,7 @@ from ..estimation.fit import Fit
 from ..estimation.forecasts import Projection
 from ..estimation.parts.indicator import indicators_of
 from ..estimation.specification import Specification
-from .prediction import rows_up_to
+from .prediction import given_regressors, rows_up_to
 
 OWN_COLUMNS = ("endog", "trend", "cycle", "cycle_se", "growth", "forecast")  # No indicator may take these.
 
@@ -49,9 +49,8 @@ def _columns(spec: Specification, projection: Projection) -> dict[str, Array]:
     fit = projection.fit
     periods = np.arange(projection.stop)
     is_missing = (periods < fit.nobs) & ~projection.has_value[: projection.stop]
-    lacks_regressors = (periods >= fit.nobs) & bool(spec.sample.exog_names)
     columns = {
-        "endog": np.where(is_missing | lacks_regressors, np.nan, projection.endog),
+        "endog": np.where(is_missing, np.nan, _endog_at_given_regressors(spec, projection)),
         "trend": projection.mean("trend"),
         "cycle": np.where(is_missing, np.nan, projection.cycle),
         "cycle_se": np.where(is_missing, np.nan, np.sqrt(projection.cycle_variance)),
@@ -66,6 +65,19 @@ def _columns(spec: Specification, projection: Projection) -> dict[str, Array]:
         trend = projection.mean(indicator.level)
         columns[f"trend.{indicator.name}"] = np.where(periods < indicator.first, np.nan, trend)
     return columns
+
+
+def _endog_at_given_regressors(spec: Specification, projection: Projection) -> Array:
+    """Endog with its projection. That is NaN without regressors, except as far as its own forecasts go."""
+    fit = projection.fit
+    stop = projection.stop
+    first = max([fit.nobs, *(each.stop for each in spec.forecasts if each.name is None)])
+    solution = projection.solution
+    assumed = solution.system.exog[first:stop, : fit.n_regressors]
+    given = given_regressors(spec, stop)[first - fit.nobs :]
+    endog = projection.endog.copy()
+    endog[first:] += (given - assumed) @ solution.coef[: fit.n_regressors]
+    return endog
 
 
 def _complete_years(timeline: Timeline, stop: int) -> tuple[pd.PeriodIndex, list[range]]:

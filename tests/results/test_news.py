@@ -293,3 +293,9 @@ def test_growth_rates_follow_a_new_base_and_outlast_the_loss_of_their_own():
     assert causes(old.apply(Y + 8), old) == set()
     levels = old.forecast(8).resample("Y").mean()
     assert causes(old.apply(Y[:-1], forecasts=levels), old) == {"revisions"}
+
+
+def test_the_future_of_a_regressor_is_an_assumption():
+    x = pd.Series(np.cos(np.arange(68.0) ** 2), pd.period_range("1995Q1", periods=68, freq="Q"), name="x")
+    old = mode(Y + x[:60], x, forecasts=OUTLOOK)
+    assert causes(old.apply(Y + x[:60], x + (x.index.year == 2010)), old) == {"assumptions"}

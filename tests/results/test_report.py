@@ -235,6 +235,18 @@ def test_regressors_that_are_unknown_leave_the_gap_known():
     close(table["cycle"][-2:], endog - res.forecast(2, which="trend"))
 
 
+@pytest.mark.parametrize("forecasts", [None, smt.Growth({2005: 2.0})])
+def test_the_projection_uses_the_future_rows_of_the_regressors(forecasts):
+    later = pd.Series([3.0, -2.0, 1.0, 4.0], pd.period_range("2005Q3", periods=4, freq="Q"), name="x")
+    res = mode(Y + X, pd.concat([X, later]), forecasts=forecasts)
+    table = res.report(5)
+    close(table["endog"][-5:-1], res.forecast(4, exog=later))
+    close(table["endog"][-5:-1], res.forecast(4))
+    close((table["endog"] - table["trend"] - table["cycle"])[-5:-1], res.params["x"] * later)
+    assert np.isnan(table["endog"].iloc[-1])
+    check_cycle(res, STEPS, *dense_cycle(res, STEPS)[1:])
+
+
 @pytest.mark.slow
 def test_saved_and_updated_results(res):
     loaded = pickle.loads(pickle.dumps(res))
