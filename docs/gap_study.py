@@ -4,6 +4,8 @@ python docs/gap_study.py FOLDER [--tables countries crises ...] [--methods HP ou
 
 FOLDER holds these CSV files. Quarters are written like 1980Q1, and GDP is real and seasonally adjusted.
 
+commission.csv              country, year, gdp, capital, population, participation, unemployment, hours,
+                            capacity, trend_unemployment, potential    European Commission, spring 2021
 gaps/countries.csv          country, quarter, gdp, unrate     OECD (GDP) and World Bank (unemployment rate)
 gaps/imf_gaps.csv           country, year, gap                IMF, World Economic Outlook
 gaps/us_quarterly.csv       quarter, gdp, unrate, cbo_gap     BEA, BLS and Congressional Budget Office
@@ -42,6 +44,10 @@ IN_CRISES = {
     'outliers="auto"': lambda y: smt.HPModel(y, ar_order=2, outliers="auto").fit(method="map"),
     "output_gap(y)": smt.output_gap,
 }
+IMF_CODES = {  # Of the countries whose gap the Commission estimates too.
+    "be": "BEL", "de": "DEU", "el": "GRC", "es": "ESP", "fr": "FRA",
+    "it": "ITA", "se": "SWE", "si": "SVN", "us": "USA",
+}  # fmt: skip
 HELD_OUT = ["BEL", "CYP", "ISL", "JPN", "KOR", "POL", "SWE"]  # Of the main tuning of output_gap's prior.
 SETTLED = "2015Q4"  # Later estimates have had under four years to be revised by 2019Q4.
 
@@ -88,7 +94,7 @@ def revision_scores(first, final):
 
 def countries(folder, methods):
     """Countries with unemployment from 1995: each second and fourth quarter of 2003 to 2019."""
-    official = pd.read_csv(folder / "gaps/imf_gaps.csv").pivot(index="year", columns="country", values="gap")
+    official = read_imf(folder)
     samples = {code: data["1985":"2019"] for code, data in read_countries(folder).items()}
     samples = {code: data for code, data in samples.items() if data["u"][:"1995"].count()}
 
@@ -222,6 +228,68 @@ def rounds(folder, methods):
         )
 
 
+def read_commission(folder):
+    table = pd.read_csv(folder / "commission.csv", index_col="year")
+    table = table.assign(y=100 * np.log(table["gdp"]), gap=100 * np.log(table["gdp"] / table["potential"]))
+    return dict(iter(table.groupby("country")))
+
+
+def read_imf(folder):
+    return pd.read_csv(folder / "gaps/imf_gaps.csv").pivot(index="year", columns="country", values="gap")
+
+
+def officials(folder, methods):
+    """The root mean square distance between official gaps in 1996 to 2019, over the countries."""
+    imf, theirs = read_imf(folder).loc[1996:2019], read_commission(folder)
+    distances = pd.Series([rms(imf[IMF_CODES[code]] - theirs[code]["gap"]) for code in IMF_CODES])
+    yield "IMF and Commission", distances.agg(["count", "median", "min", "max"])
+    cbo = read_quarters(folder / "gaps/us_quarterly.csv")["cbo_gap"]
+    yield (
+        "IMF and CBO",
+        pd.Series({"count": 1, "median": rms(imf["USA"] - cbo.groupby(cbo.index.year).mean())}),
+    )
+
+
+def commission(folder, methods):
+    """The distance from the Commission's gap and natural rate, on its annual data up to 2019."""
+
+    def by_hp(data):
+        return smt.hpfilter(data["y"], 100).cycle, smt.hpfilter(data["unemployment"], 100).trend
+
+    def by_output_gap(data):
+        res = smt.output_gap(data["y"], data["unemployment"])
+        return res.cycle, res.indicator_trends["unemployment"]
+
+    def by_inputs(data, with_capacity=True):
+        labor = data[["population", "participation", "unemployment", "hours"]]
+        capacity = data["capacity"] if with_capacity and data["capacity"].count() >= 8 else None
+        res = smt.production_function(data["gdp"], data["capital"], **labor, capacity=capacity)
+        return res.cycle, res.trends["unemployment"]
+
+    def scores(estimator, data):
+        gap, rate = (each.loc[1995:] for each in estimator(data))
+        row = {
+            "final: RMSE": rms(gap - data["gap"]),
+            "natural rate: RMSE": rms(rate - data["trend_unemployment"]),
+        }
+        if data.index[0] == 1980:
+            first = pd.Series({year: estimator(data.loc[:year])[0][year] for year in range(2004, 2017)})
+            row["first: RMSE"] = rms(first - data["gap"])
+        return row
+
+    estimators = {
+        "HP, λ = 100": by_hp,
+        "output_gap(y, u)": by_output_gap,
+        "production_function": by_inputs,
+        "The same, without capacity": lambda data: by_inputs(data, with_capacity=False),
+    }
+    for name, estimator in estimators.items():
+        yield (
+            name,
+            pd.DataFrame(scores(estimator, data) for data in read_commission(folder).values()).median(),
+        )
+
+
 def natural_rate(folder, methods):
     """Beside the CBO's up to 2019; and on annual data, its spread over that of unemployment."""
     us = read_quarters(folder / "gaps/us_quarterly.csv")["1949":"2019"]
@@ -263,10 +331,18 @@ def simulations(folder, methods):
         )
 
 
-TABLES = {
-    table.__name__.replace("_", "-"): table
-    for table in (countries, united_states, extension, crises, rounds, natural_rate, simulations)
-}
+STUDIES = (
+    officials,
+    countries,
+    united_states,
+    commission,
+    rounds,
+    natural_rate,
+    crises,
+    simulations,
+    extension,
+)
+TABLES = {study.__name__.replace("_", "-"): study for study in STUDIES}
 
 
 def show(title, rows):
