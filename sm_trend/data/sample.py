@@ -170,7 +170,10 @@ def read_beside(data: object, name: str, endog: Table) -> Table:
             table = replace(table, values=table.values[matches])
     observed = ~np.isnan(endog.values[:, 0])
     if len(table.values) != len(observed):
-        raise ValueError(f"{name} has {len(table.values)} rows and endog has {len(observed)}. Give as many.")
+        future = ", with NaN in endog for any future periods" if len(table.values) > len(observed) else ""
+        raise ValueError(
+            f"{name} has {len(table.values)} rows and endog has {len(observed)}. Give as many{future}."
+        )
     rows, columns = np.nonzero(np.isnan(table.values) & observed[:, None])
     if len(rows):
         column = f" (column {table.names[columns[0]]!r})" if table.names and name == "exog" else ""

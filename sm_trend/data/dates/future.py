@@ -35,6 +35,8 @@ def longer_than_a_period(timeline: Timeline, labels: pd.Index, argument: str) ->
     """Return the first of the labels that stands for several of the model's periods, or None."""
     with suppress(NotOnCalendar):  # `periods_after` has more to say of that.
         named = read_keys(labels, timeline, argument, Use.NEW_ROWS)
+        if labels.dtype.kind in "iu" and all(each.periods.stop <= timeline.nobs for each in named):
+            return None  # Years that are over would not follow the sample, so these number the rows.
         return next((each for each in named if len(each.periods) > 1), None)
     return None
 

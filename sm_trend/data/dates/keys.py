@@ -20,6 +20,7 @@ from .calendars import Dates, Years
 from .fiscal import is_fiscal
 from .placement import place_rows
 from .problems import DateError, as_written, warn_of_dates
+from .spellings import meanings
 from .timeline import AtPeriod, Timeline
 
 _YEAR = r"(1[6-9]|2[0-2])\d\d"
@@ -114,7 +115,14 @@ def _keys_of(labels: pd.Index, timeline: Timeline, argument: str, use: Use) -> l
         return None
     if isinstance(dates, pd.PeriodIndex):
         return _periods_years_apart(dates, labels, per_year, argument, use)
+    if _name_months(labels) and (per_year == 12 or use is not Use.FORECASTS):
+        return list(labels) if use is Use.FORECASTS else None
     return _stamps_years_apart(dates, labels, argument, use) if takes_stamps else None
+
+
+def _name_months(labels: pd.Index) -> bool:
+    """Return whether labels are written as months, such as 2026-12, and not as days."""
+    return all(any(form.unit == "M" for form in meanings(str(label))) for label in labels)
 
 
 def _whole_years(texts: pd.Index, timeline: Timeline, use: Use) -> list[object] | None:

@@ -98,6 +98,19 @@ def test_keys_that_name_one_period_still_do():
     assert_allclose(apart, trend(cycle={"1998Q1": 0, "2003Q1": 0.5}))
 
 
+def test_months_a_year_apart_are_months():
+    months = in_months(Y)
+    cycle = months - trend(months, cycle={"2003-12": 0.5, "2004-12": 0})
+    assert_allclose(cycle[["2003-12", "2004-12"]], [0.5, 0], atol=1e-6)
+    plan = {"2009-12": Y.iloc[-1], "2010-12": Y.iloc[-1] + 2}
+    assert_allclose(smt.HPModel(months, forecasts=plan).fit().forecast(15)[list(plan)], list(plan.values()))
+
+
+def test_new_rows_whose_numbers_look_like_past_years_just_follow():
+    res = smt.HPModel(Y[:-2]).fit().append(Y[-2:].set_axis([2000, 2001]))
+    assert_allclose(res.trend, trend())
+
+
 def test_years_and_periods_may_stand_side_by_side():
     cycle = Y - trend(cycle={2003.0: 0.5, "2006Q1": 0, 0: 0.1})
     assert_allclose([cycle["2003"].mean(), cycle["2006Q1"], cycle.iloc[0]], [0.5, 0, 0.1], atol=1e-6)
