@@ -17,6 +17,7 @@ from ..data.outlook import LONGEST_OUTLOOK, Outlook, read_outlook
 from ..data.sample import Sample
 from ..engine.basis.solution import BasisSolution
 from ..engine.blocks import row_blocks, triangular_factor
+from ..engine.components.solution import ComponentSolution
 from ..engine.spectral.cutoff import frequency_step
 from ..engine.spectral.harmonics import Seasonal
 from ..engine.system import Basis, System
@@ -34,7 +35,6 @@ FEWEST_BESIDE_A_BREAK = 2  # Observations on each side. A single one would be fi
 
 # The Kalman filter keeps a covariance matrix of its states for each period, and several such arrays at once.
 MOST_COVARIANCES = 30_000_000  # Entries in one of them, which then takes 240 MB.
-MOST_MOVING_TERMS = 128  # Of all series together. The time grows with the cube of their number.
 FEW_STATES = 12  # Up to so many, the arrays are a small multiple of the data, and have no limit.
 STATES_OF_A_SERIES = 5  # Beside its seasons and its AR terms: about so many for its trend and large shocks.
 FEWER_HARMONICS = "Each harmonic adds two for each series, so use fewer, or stochastic_seasonal=False."
@@ -205,10 +205,12 @@ def _check_size(spec: Specification) -> None:
     n_periods = max(nobs, judged_stop, *(each.stop for each in spec.forecasts))
     n_series = 1 + len(spec.indicator_names)
     n_moving = n_series * spec.seasonal.design(0).shape[1] if spec.stochastic_seasonal else 0
-    if n_moving > MOST_MOVING_TERMS:
+    # Even in a short sample they leave room for the longest forecast, which also bounds the time of a fit.
+    most_moving = max(isqrt(MOST_COVARIANCES // (n_periods + ComponentSolution.longest_horizon)), FEW_STATES)
+    if n_moving > most_moving:
         raise ValueError(
-            f"stochastic_seasonal=True would move {n_moving:,} terms; the limit is {MOST_MOVING_TERMS}. "
-            f"{FEWER_HARMONICS}"
+            f"stochastic_seasonal=True would move {n_moving:,} terms, and for {n_periods:,} periods the "
+            f"limit is {most_moving}. {FEWER_HARMONICS}"
         )
     n_states = spec.ar_order + n_series * STATES_OF_A_SERIES + n_moving
     most_states = max(isqrt(MOST_COVARIANCES // n_periods), FEW_STATES)

@@ -198,8 +198,7 @@ def test_regressors_that_are_missing_stay_at_their_last_values(free):
         (200, {"cycle": {10_200: 0}}, "10,001 periods beyond"),
         (200, {"level": {10_200: 0}, "robust": True}, "10,001 periods beyond"),
         (20_000, {"level": {1_020_000: 0}}, "limit for this model is 1,000,000"),
-        (3650, {"seasonal": {365: 182}, "stochastic_seasonal": True}, "364 terms; the limit is 128"),
-        (9000, {"seasonal": {365: 40}, "stochastic_seasonal": True}, "85 states.*use fewer"),
+        (3650, {"seasonal": {365: 182}, "stochastic_seasonal": True}, "364 terms.*limit is 72.*use fewer"),
         (400, {"ar_order": 90, "forecasts": np.zeros(9000)}, "fewer AR terms"),
     ],
 )

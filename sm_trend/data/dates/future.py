@@ -33,9 +33,14 @@ class LongerPeriods(DateError):
 
 def longer_than_a_period(timeline: Timeline, labels: pd.Index, argument: str) -> Dated | None:
     """Return the first of the labels that stands for several of the model's periods, or None."""
+    are_numbers = labels.dtype.kind in "iu"
+    if are_numbers and timeline.is_time and timeline.index is not None and timeline.index.dtype.kind in "iu":
+        last_row = timeline.index.max()
+        if (labels == last_row + 1).any():  # They go on from the numbers of the sample's rows.
+            return None
     with suppress(NotOnCalendar):  # `periods_after` has more to say of that.
         named = read_keys(labels, timeline, argument, Use.NEW_ROWS)
-        if labels.dtype.kind in "iu" and all(each.periods.stop <= timeline.nobs for each in named):
+        if are_numbers and all(each.periods.stop <= timeline.nobs for each in named):
             return None  # Years that are over would not follow the sample, so these number the rows.
         return next((each for each in named if len(each.periods) > 1), None)
     return None

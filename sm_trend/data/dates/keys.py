@@ -93,7 +93,7 @@ def _keys_of(labels: pd.Index, timeline: Timeline, argument: str, use: Use) -> l
     if not isinstance(labels, Dates):
         texts = pd.Index([str(label).strip().removesuffix(".0") for label in labels])
         is_year = texts.str.fullmatch(_YEAR)
-        if is_year.all() and not (use is Use.NEW_ROWS and isinstance(labels, pd.RangeIndex)):
+        if is_year.all():
             return _whole_years(texts, timeline, use)
         are_numbers = pd.to_numeric(texts, errors="coerce").notna().all()  # Such as 2020 and 2020.25.
         if is_year.any() and not are_numbers and per_year != 1 and use is not Use.NEW_ROWS:

@@ -18,6 +18,7 @@ def spellings(first):
     years = [first, first + 1, first + 2]
     return [
         years,
+        pd.RangeIndex(first, first + 3),
         [float(year) for year in years],
         [str(year) for year in years],
         [f"{year}f" for year in years],
@@ -106,8 +107,11 @@ def test_months_a_year_apart_are_months():
     assert_allclose(smt.HPModel(months, forecasts=plan).fit().forecast(15)[list(plan)], list(plan.values()))
 
 
-def test_new_rows_whose_numbers_look_like_past_years_just_follow():
+def test_new_rows_whose_numbers_look_like_years_just_follow():
     res = smt.HPModel(Y[:-2]).fit().append(Y[-2:].set_axis([2000, 2001]))
+    assert_allclose(res.trend, trend())
+    frame = Y.reset_index(name="y").set_axis(range(1953, 2012))
+    res = smt.HPModel.from_formula("y", frame[:-2], time="index").fit().append(frame["y"][-2:])
     assert_allclose(res.trend, trend())
 
 
