@@ -15,7 +15,7 @@ import numpy as np
 import pandas as pd
 
 from .._typing import Array
-from .dates.calendars import EPOCH_YEAR, LONGEST_CALENDAR, as_stamps, as_timestamps, starts_of
+from .dates.calendars import EPOCH_YEAR, LONGEST_CALENDAR, Years, as_stamps, as_timestamps, starts_of
 from .dates.fiscal import check_same_years
 from .dates.frequency import Placement
 from .dates.placement import place_rows
@@ -277,9 +277,11 @@ def _slots_by_date(own: Placement, timeline: Timeline, argument: str, usual_part
 
     lower = {1: "Y", 12: "M"}.get(int(min(theirs or ours, ours)), "Q")
     their_name, our_name = (_FREQUENCY_NAMES.get(each, "otherwise spaced") for each in (theirs, ours))
+    has_whole_years = any(isinstance(each.calendar, Years) for each in (own, timeline))
+    index = "x.index.astype(str)" if has_whole_years else "x.index"  # pandas takes no numbers as periods.
     raise ValueError(
         f"{argument} has another frequency than endog: it is {their_name}, and endog is {our_name}. Bring "
-        f'both to the lower one, with x.groupby(pd.PeriodIndex(x.index, freq="{lower}")).mean().'
+        f'both to the lower one, with x.groupby(pd.PeriodIndex({index}, freq="{lower}")).mean().'
     )
 
 

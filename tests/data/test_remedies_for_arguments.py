@@ -278,8 +278,9 @@ def test_an_annual_indicator_brings_both_to_years():
         annual(U).to_timestamp(),
         annual(U).rename(lambda year: year.year).rename_axis("year"),
     ):
-        assert 'x.groupby(pd.PeriodIndex(x.index, freq="Y")).mean()' in message_of(lambda x=x: gap(x))
-        assert annual(x).index.equals(annual(Y).index)
+        code = message_of(lambda x=x: gap(x)).split(", with ")[1].removesuffix(".")
+        assert eval(code, {"x": x, "pd": pd}).equals(annual(U))
+        assert eval(code, {"x": Y, "pd": pd}).equals(annual(Y))
 
 
 def test_no_array_is_offered_where_it_would_shift_the_values():
