@@ -36,19 +36,22 @@ class Diagnostics:
     variance_ratio: Test = Test()
 
 
-def diagnose(innovations: Array, ar_order: int) -> Diagnostics:
-    """Test the errors of a fit with `ar_order` AR terms for correlation, normality and a steady variance."""
-    observed = _observed(innovations)
+def diagnose(errors: Array, ar_order: int, estimated: int) -> Diagnostics:
+    """Test the errors of a fit with `ar_order` AR terms for correlation, normality and a steady variance.
+
+    `estimated` is as in `portmanteau`.
+    """
+    observed = _observed(errors)
     lags = ar_order + int(np.clip(len(observed) // ERRORS_PER_LAG, 1, MOST_LAGS))
     if len(observed) < lags + FEWEST_SPARE or not np.ptp(observed):
         return Diagnostics(lags)
-    (ljung_box,), (ljung_box_pvalue,) = portmanteau(innovations, np.array([lags]), ar_order)
-    jarque_bera, jarque_bera_pvalue, _, _ = normality(observed)
+    (ljung_box,), (ljung_box_pvalue,) = portmanteau(errors, np.array([lags]), estimated)
+    jarque_bera, jarque_bera_pvalue, _, _ = normality(errors)
     return Diagnostics(
         lags,
         ljung_box=Test(ljung_box, ljung_box_pvalue),
         jarque_bera=Test(jarque_bera, jarque_bera_pvalue),
-        variance_ratio=Test(*variance_ratio(observed)),
+        variance_ratio=Test(*variance_ratio(errors)),
     )
 
 
@@ -69,19 +72,19 @@ def autocorrelations(series: Array, lags: int) -> Array:
 def portmanteau(errors: Array, lags: Array, estimated: int, is_ljung_box: bool = True) -> Array:
     """Return a row of statistics and a row of p-values, with a column for each of `lags`.
 
-    The test is Ljung and Box's, or else Box and Pierce's. Each of the `estimated` AR terms costs it a degree
-    of freedom.
+    The test is Ljung and Box's, or else Box and Pierce's. Each of the `estimated` terms costs it a degree of
+    freedom. Where values are missing, each lag is weighted by the pairs that it has (Stoffer and Toloi 1992),
+    and a lag without any is no degree of freedom.
     """
-    from statsmodels.tsa.stattools import q_stat
-
-    count = len(_observed(errors))
-    correlations = autocorrelations(errors, int(lags.max()))[1:]
-    if is_ljung_box:
-        up_to_each_lag, _ = q_stat(correlations, count)
-    else:
-        up_to_each_lag = count * np.cumsum(correlations**2)
-    statistics = up_to_each_lag[lags - 1]
-    return np.array([statistics, stats.chi2.sf(statistics, lags - estimated)])
+    is_observed = ~np.isnan(errors)
+    count = np.count_nonzero(is_observed)
+    each_lag = np.arange(1, lags.max() + 1)
+    pairs = np.array([np.count_nonzero(is_observed[lag:] & is_observed[:-lag]) for lag in each_lag])
+    correlations = autocorrelations(errors, len(each_lag))[1:]
+    weights = count * (count + 2 if is_ljung_box else count - each_lag) / np.maximum(pairs, 1)
+    statistics = np.cumsum(weights * correlations**2)[lags - 1]
+    degrees = np.cumsum(pairs > 0)[lags - 1] - estimated
+    return np.array([statistics, stats.chi2.sf(statistics, degrees)])
 
 
 def normality(errors: Array) -> tuple[float, float, float, float]:

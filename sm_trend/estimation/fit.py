@@ -6,7 +6,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import replace
 from functools import cached_property
-from typing import ClassVar, Self, TypeAlias
+from typing import ClassVar, NamedTuple, Self, TypeAlias
 
 import numpy as np
 from scipy import linalg, special
@@ -28,6 +28,14 @@ from .request import ML, SCHLICHT_ML, Estimate, Held, Method, Request
 # A search that is ready to run on one model: what is asked goes in, and what was found comes out.
 Search: TypeAlias = Callable[[Request], Estimate]
 FIRST_FEW = 16  # Periods, which usually settle whether there is a cycle at all.
+LARGEST_EXPONENT = 200  # It keeps the limits of a log-normal interval finite.
+
+
+class Withheld(NamedTuple):
+    """Entries of `params` that get no standard error, since the criterion's curvature would mislead."""
+
+    names: tuple[str, ...]
+    reason: str  # The summary's note.
 
 
 class Fit(ABC):
@@ -77,6 +85,14 @@ class Fit(ABC):
         """The covariance of the entries of `params` that follow the regressors' coefficients."""
 
     @abstractmethod
+    def withheld_errors(self) -> list[Withheld]:
+        """The parameters whose entries in `params_cov` do not measure their error, and why."""
+
+    @abstractmethod
+    def variance_interval(self, variance: float, margins: Array) -> Array:
+        """The interval for a positive `variance`, whose normal interval would be it plus `margins`."""
+
+    @abstractmethod
     def lamb_interval(self, alpha: float) -> tuple[float, float]:
         """The interval for an estimated λ at this significance level."""
 
@@ -91,6 +107,16 @@ class Fit(ABC):
     def search_warnings(self) -> tuple[str, ...]:
         """What the search found wrong, and has left to the checks to tell."""
         return ()
+
+    @property
+    def with_large_shocks_alone(self) -> Self:
+        """The fit that the information criteria and the tests of the residuals judge."""
+        return self
+
+    @property
+    def shock_parameters(self) -> float:
+        """The number of parameters that the information criteria count for the large shocks."""
+        return 0.0
 
     # The assumptions.
 
@@ -356,6 +382,11 @@ def in_components(system: System) -> System:
 def normal_quantiles(alpha: float) -> Array:
     """The lower and the upper limit of a standard normal interval at this significance level."""
     return special.ndtri(alpha / 2) * np.array([1, -1])
+
+
+def log_normal_interval(value: float, margins: Array) -> Array:
+    """The interval that is normal in the log of `value`, by the delta method from its normal `margins`."""
+    return value * np.exp(np.minimum(margins / value, LARGEST_EXPONENT))
 
 
 def leaves_a_cycle(solution: Solution) -> bool:

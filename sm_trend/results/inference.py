@@ -20,9 +20,10 @@ from .._typing import Array, Float64Array, FrameLike, SeriesLike
 from ..data.dates.timeline import Timeline
 from ..engine.autoregression import ar_coefficients
 from ..estimation.basis.uncertainty import at_unit_root
-from ..estimation.diagnostics import normality, portmanteau, variance_ratio
+from ..estimation.diagnostics import Diagnostics, diagnose, normality, portmanteau, variance_ratio
 from ..estimation.fit import Fit, normal_quantiles
 from ..estimation.parts import param_names, reported
+from ..estimation.parts.cycle import is_sized
 from ..estimation.parts.shocks import large_periods
 from ..estimation.specification import Specification
 
@@ -32,7 +33,6 @@ if TYPE_CHECKING:
 # Linear restrictions as statsmodels takes them: text, the matrix R of Rβ = 0, or the pair (R, q) of Rβ = q.
 Hypotheses: TypeAlias = str | Sequence[str] | ArrayLike | tuple[ArrayLike, ArrayLike]
 
-LARGEST_EXPONENT = 200  # It keeps the limits of a log-normal interval finite.
 FEWEST_RESIDUALS = 3  # A test of fewer says nothing.
 DEFAULT_LAGS = 10  # Of a test for serial correlation, as in statsmodels.
 RESIDUALS_PER_LAG = 5  # A short sample gets fewer lags, as in statsmodels.
@@ -108,11 +108,16 @@ class Inference:
     @property
     def df_model(self) -> int:
         """The number of unpenalised terms, of parameters that were estimated, and of large shocks."""
+        return self._df_without_shocks + len(large_periods(self._fit.system))
+
+    @property
+    def _df_without_shocks(self) -> int:
+        """The number of unpenalised terms and of parameters that were estimated."""
         fit = self._fit
         n_estimated = len(param_names(fit.system))
         if fit.request.method is None:  # A given λ ties one variance to the other.
             n_estimated -= 1
-        return fit.unheld.counts.unpenalised + n_estimated + len(large_periods(fit.system))
+        return fit.unheld.counts.unpenalised + n_estimated
 
     @property
     def df_resid(self) -> float:
@@ -136,38 +141,57 @@ class Inference:
         """``-2 llf + 2 df_model``, but with any regressors, seasons and breaks maximised over.
 
         A restricted `llf` integrates those out, and depends on their units. The information criteria do not,
-        so they compare fits to one series whose polynomials have the same degree.
+        so they compare fits to one series whose polynomials have the same degree. They cannot compare
+        ``"ml"`` with another method.
+
+        With `robust`, their likelihood has the large shocks alone, and each of those counts as two
+        parameters. A shock on the verge of being large counts in part.
         """
-        return self._deviance + 2 * self.df_model
+        return self._deviance + 2 * self._df_of_criteria
 
     @property
     def aicc(self) -> float:
         """`aic` with Hurvich and Tsai's correction for small samples."""
-        spare = self.nobs - self.df_model - 1
+        spare = self.nobs - self._df_of_criteria - 1
         if spare <= 0:
             return np.inf
-        return self._deviance + 2 * self.df_model * self.nobs / spare
+        return self._deviance + 2 * self._df_of_criteria * self.nobs / spare
 
     @property
     def bic(self) -> float:
         """As `aic`, with the penalty ``log(nobs) df_model``."""
-        return self._deviance + float(np.log(self.nobs)) * self.df_model
+        return self._deviance + float(np.log(self.nobs)) * self._df_of_criteria
 
     @property
     def hqic(self) -> float:
         """As `aic`, with Hannan and Quinn's penalty ``2 log(log(nobs)) df_model``."""
-        return self._deviance + 2 * float(np.log(np.log(max(self.nobs, 2)))) * self.df_model
+        return self._deviance + 2 * float(np.log(np.log(max(self.nobs, 2)))) * self._df_of_criteria
 
     @property
     def _deviance(self) -> float:
         """Minus twice the log-likelihood that the information criteria use."""
-        return -2 * (self.llf if self._spec.first_row else self._fit.comparable_llf)
+        fit = self._fit.with_large_shocks_alone
+        if self._spec.first_row:
+            return -2 * fit.llf_from(self._timeline.periods.min())
+        return -2 * fit.comparable_llf
+
+    @property
+    def _df_of_criteria(self) -> float:
+        """The number of parameters that the information criteria count."""
+        return self._df_without_shocks + self._fit.shock_parameters
 
     # Standard errors and intervals.
 
     @cached_property
     def normalized_cov_params(self) -> Float64Array:
-        """The covariance of `params`, as an array."""
+        """The covariance of `params`, as an array. It is NaN for a parameter without a standard error."""
+        withheld = [name for each in self._fit.withheld_errors() for name in each.names]
+        is_withheld = np.isin(self._spec.param_names, withheld)
+        return np.where(is_withheld[:, None] | is_withheld, np.nan, self._cov_from_curvature)
+
+    @cached_property
+    def _cov_from_curvature(self) -> Array:
+        """The covariance of `params`, before any of it is withheld."""
         return self._fit.params_cov()
 
     def cov_params(self, *args: Any, **kwargs: Any) -> FrameLike:
@@ -183,13 +207,17 @@ class Inference:
 
     @cached_property
     def bse(self) -> SeriesLike:
-        """The standard errors of `params`. One on a boundary is taken as known, and has 0."""
+        """The standard errors of `params`. One on a boundary is taken as known, and has 0.
+
+        They are NaN where they would mislead, as for a loading, whose size the prior sets. The summary says
+        why.
+        """
         return self._by_parameter(np.sqrt(np.diag(self.normalized_cov_params)))
 
     @cached_property
     def tvalues(self) -> SeriesLike:
-        """`params` over `bse`; NaN on a boundary, where that ratio is not normal."""
-        return self.params / self._bse_for_tests
+        """`params` over `bse`; NaN for a variance and on a boundary, where that ratio is not normal."""
+        return self.params / np.where(self._has_no_test, np.nan, self.bse)
 
     @cached_property
     def pvalues(self) -> SeriesLike:
@@ -199,7 +227,8 @@ class Inference:
     def conf_int(self, alpha: float = 0.05) -> FrameLike:
         """Normal confidence intervals for `params`, cut to the values that each can take.
 
-        With indicators, `robust` or `stochastic_seasonal`, those for the variances are log-normal.
+        A variance's upper limit is log-normal if λ or AR terms were estimated. With indicators, `robust` or
+        `stochastic_seasonal`, both of its limits are.
 
         Parameters
         ----------
@@ -212,17 +241,15 @@ class Inference:
             The lower and the upper limits.
         """
         values = np.asarray(self.params)
-        margins = np.outer(self._bse_for_tests, normal_quantiles(significance(alpha)))
+        errors = np.where(self._has_no_interval, np.nan, self.bse)
+        margins = np.outer(errors, normal_quantiles(significance(alpha)))
         limits = values[:, None] + margins
         bounds = self._ar_bounds()
         # The regressors come first. They have no bounds, whatever their names are.
         for row in range(self._fit.n_regressors, len(values)):
             name = self._spec.param_names[row]
-            if name.startswith("sigma2"):
-                if self._fit.has_normal_posterior and values[row]:
-                    log_margins = np.minimum(margins[row] / values[row], LARGEST_EXPONENT)
-                    limits[row] = values[row] * np.exp(log_margins)
-                limits[row] = np.clip(limits[row], 0, np.inf)
+            if self._is_variance[row] and not self._has_no_interval[row]:
+                limits[row] = self._fit.variance_interval(values[row], margins[row])
             elif name in bounds:
                 limits[row] = np.clip(limits[row], -bounds[name], bounds[name])
         return self._table_by_parameter(limits)
@@ -231,7 +258,7 @@ class Inference:
         """The profile-likelihood interval for an estimated λ.
 
         It uses the fit's own criterion, with the prior after ``"map"``; or the restricted likelihood after
-        ``"gcv"``, ``"ddr"`` or a search that found no maximum. With indicators, `robust` or
+        ``"gcv"``, ``"ddr"``, ``"moments"`` and the HP classes' ``"ml"``. With indicators, `robust` or
         `stochastic_seasonal` it is the log-normal interval of Laplace's method.
 
         Parameters
@@ -260,25 +287,34 @@ class Inference:
         return of_the_cycle | of_indicators
 
     @cached_property
-    def _has_no_test(self) -> Array:
-        """Whether each parameter is on a boundary or has no variance. At a unit root no AR term is normal."""
-        has_no_test = ~(np.diag(self.normalized_cov_params) > 0)
+    def _is_variance(self) -> Array:
+        """Whether each parameter is a variance. A regressor is none, whatever its name is."""
+        is_variance = np.array([name.startswith("sigma2") for name in self._spec.param_names])
+        is_variance[: self._fit.n_regressors] = False
+        return is_variance
+
+    @cached_property
+    def _has_no_interval(self) -> Array:
+        """Whether each parameter is on a boundary or has no error. At a unit root no AR term is normal."""
+        has_no_interval = ~(np.diag(self.normalized_cov_params) > 0)
         if at_unit_root(self._fit.estimate):
             cycle_variance = len(self._spec.shown.exog_names)
             first_ar_term = cycle_variance + 2  # The trend's variance stands between them.
-            has_no_test[cycle_variance] = True
-            has_no_test[first_ar_term : first_ar_term + len(self.ar_params)] = True
-        return has_no_test
+            has_no_interval[cycle_variance] = True
+            has_no_interval[first_ar_term : first_ar_term + len(self.ar_params)] = True
+        return has_no_interval
 
     @property
-    def _bse_for_tests(self) -> Array:
-        """The standard errors, with NaN for each parameter that has no test."""
-        return np.where(self._has_no_test, np.nan, self.bse)
+    def _has_no_test(self) -> Array:
+        """Whether each parameter has no z-test. A variance has none: it is skewed, and 0 is its boundary."""
+        return self._has_no_interval | self._is_variance
 
     # Tests of the parameters.
 
     def t_test(self, r_matrix: Hypotheses, *args: Any, **kwargs: Any) -> ContrastResults:
-        """Test linear restrictions on `params` one by one, as in statsmodels. On a boundary they give NaN.
+        """Test linear restrictions on `params` one by one, as in statsmodels.
+
+        A restriction gives NaN if it involves a parameter whose entry in `tvalues` is NaN.
 
         Parameters
         ----------
@@ -290,7 +326,7 @@ class Inference:
         ContrastResults
         """
         test = self._for_statsmodels.t_test(r_matrix, *args, **kwargs)
-        is_untested = self._touches_a_boundary(r_matrix)
+        is_untested = self._is_untested(r_matrix)
         if is_untested.any():
             for name in ("sd", "tvalue", "statistic", "pvalue"):
                 values = getattr(test, name)
@@ -299,7 +335,9 @@ class Inference:
         return test
 
     def wald_test(self, r_matrix: Hypotheses, *args: Any, **kwargs: Any) -> ContrastResults:
-        """Test linear restrictions on `params` jointly, as in statsmodels. On a boundary they give NaN.
+        """Test linear restrictions on `params` jointly, as in statsmodels.
+
+        They give NaN if they involve a parameter whose entry in `tvalues` is NaN.
 
         Parameters
         ----------
@@ -310,7 +348,7 @@ class Inference:
         -------
         ContrastResults
         """
-        is_untested = self._touches_a_boundary(r_matrix)
+        is_untested = self._is_untested(r_matrix)
         if is_untested.any():
             count = len(is_untested)
             return ContrastResults(statistic=np.nan, df_denom=count, distribution="chi2", dist_args=(count,))
@@ -389,7 +427,7 @@ class Inference:
             return {term: identity[columns] for term, columns in formula.term_slices.items()}
         return {name: identity[[column]] for column, name in enumerate(names)}
 
-    def _touches_a_boundary(self, r_matrix: Hypotheses) -> Array:
+    def _is_untested(self, r_matrix: Hypotheses) -> Array:
         """For each restriction, whether it involves a parameter that has no test."""
         return (self._constraint(r_matrix).coefs[:, self._has_no_test] != 0).any(axis=1)
 
@@ -467,20 +505,38 @@ class Inference:
         """
         method = choice((method or "ljungbox").lower(), "method", ("ljungbox", "boxpierce"))
         errors = self._prediction_errors()
-        n_estimated = 0
-        if df_adjust:
-            n_estimated = len(self.ar_params) + (1 if self._fit.request.method else 0)
+        n_estimated = self._n_dynamic_terms if df_adjust else 0
         return np.array([portmanteau(errors, _read_lags(lags, errors), n_estimated, method == "ljungbox")])
 
+    def _diagnostics(self) -> Diagnostics:
+        """The summary's tests, which are the three above.
+
+        Ljung and Box's has `df_adjust` if AR terms were fitted to these very errors. They were not if the
+        prior of a sized cycle holds them, or if they go with the small shocks of a robust fit.
+        """
+        ar_order = len(self.ar_params)
+        is_adjusted = ar_order > 0 and not (is_sized(self._fit.system) or self._spec.robust)
+        return diagnose(self._tested_errors, ar_order, self._n_dynamic_terms if is_adjusted else 0)
+
+    @property
+    def _n_dynamic_terms(self) -> int:
+        """The number of estimated AR terms and variance ratios."""
+        return len(self.ar_params) + (1 if self._fit.request.method else 0)
+
     def _prediction_errors(self) -> Array:
-        """The standardised one-step prediction errors from the first on, with NaN at missing values."""
-        errors = self._fit.innovations
-        defined = np.flatnonzero(~np.isnan(errors))
-        if len(defined) < FEWEST_RESIDUALS:
+        """`_tested_errors`, or an error if they are too few for any test."""
+        if np.count_nonzero(~np.isnan(self._tested_errors)) < FEWEST_RESIDUALS:
             raise ValueError(
                 "The fit leaves no residuals to test. Use a longer series that is not an exact line."
             )
-        return errors[defined[0] :]
+        return self._tested_errors
+
+    @property
+    def _tested_errors(self) -> Array:
+        """The standardised one-step prediction errors from the first on, with NaN at missing values."""
+        errors = self._fit.with_large_shocks_alone.innovations
+        has_begun = np.logical_or.accumulate(~np.isnan(errors))
+        return errors[has_begun]
 
     # Labels. They are left off if the data were an array.
 

@@ -10,7 +10,7 @@ from .._typing import Array
 from .._warnings import figure
 from ..engine.spectral.ramp import LOG_RISE_BOUND
 from ..estimation.basis.uncertainty import at_unit_root
-from ..estimation.checks.degeneracy import LAST_OUTLIER, too_stiff
+from ..estimation.checks.degeneracy import LAST_OUTLIER, too_stiff, trend_is_the_data
 from ..estimation.checks.series import fit_warnings, holds_seasons, seasons_in_cycle, surprise
 from ..estimation.diagnostics import Diagnostics
 from ..estimation.fit import Fit
@@ -45,6 +45,7 @@ def notes(spec: Specification, fit: Fit, tests: Diagnostics, is_flat: bool) -> l
         *_on_the_sizes(fit),
         *_on_the_indicators(spec, fit),
         *_on_the_method(fit),
+        *_on_the_criteria(spec, fit),
     ]
     spelt_out = [note.replace("λ", "lambda") for note in found if note]
     return list(dict.fromkeys(spelt_out))
@@ -64,6 +65,7 @@ def _on_the_estimate(spec: Specification, fit: Fit, is_flat: bool) -> Iterator[s
     yield estimate.problem
     yield from fit_warnings(spec, fit)
     yield too_stiff(fit.request, fit.nobs, spec.sample.timeline.calendar.per_year)
+    yield trend_is_the_data(spec, fit)
     if fit.request.method and estimate.lamb in (0, np.inf) and not estimate.problem:
         meaning = "the trend is not penalised" if estimate.lamb == 0 else "the trend is a polynomial"
         yield f"The estimate of λ lies on the boundary: {meaning}. Standard errors take it as known."
@@ -182,8 +184,18 @@ def _on_the_terms(spec: Specification, fit: Fit) -> Iterator[str]:
     if len(fit.restrictions):
         yield "The variances and the likelihood are estimated without the judgement."
     if fit.assumptions.forecasts:
-        regressors = " The regressors stay at their last values." if n_regressors else ""
+        regressors = _future_regressors(spec) if n_regressors else ""
         yield f"The forecasts inform the estimates and bands, not the parameters or revision_se.{regressors}"
+
+
+def _future_regressors(spec: Specification) -> str:
+    """A further sentence for the note on forecasts, unless the regressors were given to their end."""
+    ahead = range(spec.sample.timeline.nobs, max(each.stop for each in spec.forecasts))
+    known = [period for period in ahead if not np.isnan(spec.future_exog.get(period, [np.nan])).any()]
+    if len(known) == len(ahead):
+        return ""
+    where = " where exog has none" if spec.future_exog else ""
+    return f" The regressors stay at their last values{where}."
 
 
 def _on_the_method(fit: Fit) -> Iterator[str]:
@@ -191,6 +203,8 @@ def _on_the_method(fit: Fit) -> Iterator[str]:
     rule = request.rule
     if request.prior:
         yield "Standard errors and intervals are the posterior's; the log-likelihood leaves the prior out."
+    for withheld in fit.withheld_errors():
+        yield withheld.reason
     if fit.estimate.pacf:
         yield 'Plug-in bands take the parameters as known; trend_conf_int(method="integrated") does not.'
     if rule is SCHLICHT_ML:
@@ -205,5 +219,27 @@ def _on_the_method(fit: Fit) -> Iterator[str]:
         )
     if request.method and not request.method.is_likelihood:
         yield "Standard errors take λ as known. Its interval is that of the restricted likelihood."
+    if rule is SCHLICHT_ML:
+        yield "This estimate of λ tends to be too high. Its interval is that of the restricted likelihood."
     if isinstance(rule, Given) and rule.origin is Origin.DEFAULT:
         yield "The data have no known frequency, so λ is the value for quarterly data."
+
+
+def _on_the_criteria(spec: Specification, fit: Fit) -> Iterator[str]:
+    """Of two fits that AIC cannot compare, at least one differs from the usual HP model, and says so."""
+    degree = fit.system.basis.degree
+    if fit.is_full_likelihood:
+        yield (
+            'AIC and BIC cannot compare this fit with one to other data, one by "reml" or any method but '
+            '"ml", or one of another class.'
+        )
+    elif degree != 1 or not spec.is_hp:
+        yield (
+            'AIC and BIC cannot compare this fit with one to other data, one by method="ml", or one whose '
+            f"trend has another order than {degree + 1} (spline degree {degree})."
+        )
+    if spec.robust:
+        yield (
+            "AIC, BIC and the residual tests allow for the large shocks alone. The log-likelihood also gains "
+            "from many small ones, so it cannot compare this fit with one that is not robust."
+        )

@@ -11,8 +11,8 @@ from .._warnings import figure
 from ..engine.spectral.ramp import total_losses
 from ..estimation.assumptions import Belief, name_of_span
 from ..estimation.components.posterior import Posterior
-from ..estimation.diagnostics import Diagnostics, diagnose
-from ..estimation.fit import Fit, in_components, normal_quantiles
+from ..estimation.diagnostics import Diagnostics
+from ..estimation.fit import LARGEST_EXPONENT, Fit, in_components, normal_quantiles
 from ..estimation.impacts import cycle_of
 from ..estimation.parts.component import CORRELATION
 from ..estimation.parts.indicator import indicators_of
@@ -20,7 +20,7 @@ from ..estimation.parts.shocks import large_periods
 from ..estimation.request import Cutoff, Given, Request, Target
 from ..estimation.specification import Specification
 from .curve import break_names
-from .inference import LARGEST_EXPONENT, Inference
+from .inference import Inference
 from .linear_filter import cutoff_of
 from .notes import notes
 from .text_tables import Block, Pair, TextSummary
@@ -34,7 +34,7 @@ def summarise(res: Inference, shocks: pd.DataFrame, alpha: float) -> Summary:
     """The summary of a fit at the significance level `alpha`. Its large `shocks` are indexed by period."""
     spec = res._spec
     fit = res._fit
-    tests = diagnose(fit.innovations, len(res.ar_params))
+    tests = res._diagnostics()
     blocks = [
         Block.of_pairs(_model_facts(res, alpha), _fit_facts(res)),
         _indicators(spec, fit),
@@ -48,7 +48,7 @@ def summarise(res: Inference, shocks: pd.DataFrame, alpha: float) -> Summary:
         _tests(tests),
     ]
     cycle_variance = fit.n_regressors  # Its place among the parameters.
-    is_flat = bool(np.isnan(res.normalized_cov_params[cycle_variance, cycle_variance]))
+    is_flat = bool(np.isnan(res._cov_from_curvature[cycle_variance, cycle_variance]))
     return TextSummary(
         spec.title, [block for block in blocks if block.rows], notes(spec, fit, tests, is_flat)
     )
@@ -148,12 +148,11 @@ def _coefficients(res: Inference, alpha: float) -> Block:
 def _coefficient_row(
     name: str, value: float, error: float, z: float, lower: float, upper: float
 ) -> list[str]:
-    """The cells of one coefficient. Those of a standard error or a test that it lacks are blank."""
+    """The cells of one coefficient. Those of a standard error, test or interval that it lacks are blank."""
     estimate = [name, figure(value), figure(error, 4) if error > 0 else ""]
-    if np.isnan(z):
-        return [*estimate, "", "", "", ""]
-    pvalue = 2 * stats.norm.sf(abs(z))
-    return [*estimate, f"{z:.3f}", f"{pvalue:.3f}", figure(lower, 4), figure(upper, 4)]
+    test = ["", ""] if np.isnan(z) else [f"{z:.3f}", f"{2 * stats.norm.sf(abs(z)):.3f}"]
+    interval = ["", ""] if np.isnan(lower) else [figure(lower, 4), figure(upper, 4)]
+    return [*estimate, *test, *interval]
 
 
 def _interval_header(alpha: float) -> list[str]:

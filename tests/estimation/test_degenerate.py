@@ -21,8 +21,8 @@ def unit_root(gdp):
 
 def test_no_test_on_a_boundary(unit_root):
     assert np.isnan([unit_root.t_test("ar.L1 = 0").pvalue, unit_root.wald_test("ar.L1 = 0").pvalue]).all()
-    assert unit_root.pvalues.isna().tolist() == [True, False, True]
-    assert np.isnan(unit_root.t_test(np.eye(3)).pvalue).tolist() == [True, False, True]
+    assert unit_root.pvalues.isna().all() and np.isnan(unit_root.t_test(np.eye(3)).pvalue).all()
+    assert unit_root.conf_int()[0].isna().tolist() == [True, False, True]
     assert "nan" in str(unit_root.wald_test("ar.L1 = 0"))
     line = smt.HPModel(np.arange(30.0) + (-1.0) ** np.arange(30)).fit(method="reml")
     assert np.isnan(line.t_test("sigma2.trend = 1").pvalue)
@@ -129,3 +129,18 @@ def test_a_panel_of_days_reports_its_straight_trends(rng):
     frame = pd.DataFrame(rng.standard_normal((400, 5)), pd.date_range("2020-01-01", periods=400))
     with pytest.warns(smt.EstimationWarning, match="straight line"):
         assert len(smt.fit_panel(frame).warnings) == 5
+
+
+@pytest.mark.parametrize("keywords", [{}, {"degree": 3}])
+def test_a_spline_that_is_the_data_names_a_remedy_that_works(gdp, keywords):
+    res = smt.TPSplineModel(gdp, **keywords).fit()
+    assert res.cycle.std() < 0.5 and "absorbed the business cycle" in told(res)
+    assert 'Use ar_order=2 with fit(method="map")' in told(res)
+    mended = smt.TPSplineModel(gdp, ar_order=2, **keywords).fit(method="map")
+    assert mended.cycle.std() > 1.5 and "absorbed" not in told(mended)
+
+
+def test_a_chosen_estimator_that_returns_the_data_gets_a_note_and_no_warning(gdp):
+    for method in ("moments", "reml", "ml", "gcv"):
+        assert "absorbed the business cycle" in told(smt.HPModel(gdp).fit(method=method))
+    assert "absorbed" not in told(smt.HPModel(gdp).fit(0.5))

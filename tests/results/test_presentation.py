@@ -33,6 +33,16 @@ def test_summary_reports_a_unit_root(macro):
     assert "boundary of the stationary region" in " ".join(str(res.summary()).split())
 
 
+def test_summary_says_where_regressors_stay_at_their_last_values(gdp, macro):
+    def told(n_rows):
+        model = smt.HPModel(gdp[:60], macro["unemp"][:n_rows], forecasts=gdp[60:64])
+        return " ".join(str(model.fit().summary()).split())
+
+    assert "stay at their last values." in told(60)
+    assert "stay at their last values where exog has none." in told(62)
+    assert "last values" not in told(64)
+
+
 def formats(summary):
     return [summary.as_text(), summary.as_html(), summary.as_latex(), summary.as_csv()]
 

@@ -11,7 +11,7 @@ from ...engine.basis.solution import BasisSolution
 from ...engine.layout import Name
 from ...engine.solution import Solution
 from ...engine.system import SMALLEST_PENALTY, System
-from ..fit import Fit, Search, leaves_a_cycle
+from ..fit import Fit, Search, Withheld, leaves_a_cycle, log_normal_interval
 from ..request import MAP, ML, REML, SCHLICHT_ML
 from .criteria import detrended
 from .integration import integrated_band
@@ -28,6 +28,27 @@ class BasisFit(Fit):
     @classmethod
     def prepare_search(cls, model: System, per_year: float) -> Search:
         return partial(estimate_parameters, model)
+
+    def withheld_errors(self) -> list[Withheld]:
+        method = self.request.method
+        if method is SCHLICHT_ML:
+            reason = 'sigma2.trend tends to be too low, so it has no standard error. method="reml" gives one.'
+            return [Withheld(("sigma2.trend",), reason)]
+        if method and not method.is_likelihood:
+            reason = f'{method.label} gives the variances no standard errors. method="reml" does.'
+            return [Withheld(("sigma2.cycle", "sigma2.trend"), reason)]
+        return []
+
+    def variance_interval(self, variance: float, margins: Array) -> Array:
+        """The lower limit is normal, since the data may well allow 0.
+
+        Beside an estimated λ or AR terms, a low estimate has too small an error. The upper limit is then
+        log-normal.
+        """
+        lower, upper = variance + margins
+        if self.request.method or self.estimate.pacf:
+            _, upper = log_normal_interval(variance, margins)
+        return np.array([max(lower, 0.0), upper])
 
     def lamb_interval(self, alpha: float) -> tuple[float, float]:
         return lamb_interval(self, alpha)

@@ -163,8 +163,12 @@ def _profile_grid(criterion: Criterion, estimate: float, step: float) -> Array:
 
 
 def lamb_interval(fit: Fit, alpha: float) -> tuple[float, float]:
-    """Return the range of the λ that a likelihood-ratio test at the level `alpha` does not reject."""
-    criterion = criterion_of(fit, fit.likelihood)
+    """Return the range of the λ that a likelihood-ratio test at the level `alpha` does not reject.
+
+    Schlicht's criteria lean towards a large λ, and their ratios are not χ². The restricted likelihood stands
+    in for them. Each λ is compared with the estimate, which therefore always lies in the range.
+    """
+    criterion = criterion_of(fit, REML if fit.likelihood.schlicht else fit.likelihood)
     if not criterion.scale:
         return 0.0, np.inf
     floor = -stats.chi2.isf(alpha, 1) / 2

@@ -12,6 +12,7 @@ from ...engine.spectral.cutoff import conventional_cutoff, half_gain_period
 from ..basis.uncertainty import at_unit_root
 from ..fit import Fit
 from ..request import MAP, Given, Origin, Request
+from ..specification import Specification
 
 MANY_PERIODS = 250  # A straight trend through fewer is no surprise, so only the summary remarks on it.
 UNSEEN_VARIANCE = 20  # A cycle whose variance is so many times what the sample shows is near a unit root.
@@ -50,6 +51,22 @@ def degeneracy(fit: Fit, per_year: float | None) -> str:
     fault = _no_level(fit) or _no_cycle(fit, per_year)
     remedy = BEYOND_MAP if fit.request.prior and has_ar else USE_MAP
     return f"{fault} {remedy}" if fault else ""
+
+
+def trend_is_the_data(spec: Specification, fit: Fit) -> str:
+    """Say if an estimate of λ, for want of an AR cycle, has left the business cycle to the trend."""
+    per_year = spec.sample.timeline.calendar.per_year
+    is_estimated = fit.request.method and not fit.estimate.held and not fit.estimate.problem
+    if not is_estimated or _seeks_a_business_cycle(fit) or not fit.sigma2_u:
+        return ""
+    fault = _absorbed_cycle(fit, per_year)
+    if not fault:
+        return ""
+    where = " in HPModel" if spec.name == "FlexiblePenaltyHP" else ""
+    return (
+        f"{fault} An estimate of λ takes all that persists for trend, unless the cycle may persist too. Use "
+        f'ar_order=2{where} with fit(method="map").'
+    )
 
 
 def too_stiff(request: Request, nobs: int, per_year: float | None) -> str:
@@ -118,8 +135,16 @@ def _no_cycle(fit: Fit, per_year: float | None) -> str:
         return ""
     if fit.estimate.lamb == 0 and fit.system.interpolates:
         return "The estimate of λ lies on its boundary, 0: the trend is the data, and the cycle is zero."
-    seeks_a_business_cycle = fit.estimate.pacf or fit.request.prior
-    if not seeks_a_business_cycle or not per_year or per_year > MONTHLY:
+    return _absorbed_cycle(fit, per_year) if _seeks_a_business_cycle(fit) else ""
+
+
+def _seeks_a_business_cycle(fit: Fit) -> bool:
+    return bool(fit.estimate.pacf or fit.request.prior)
+
+
+def _absorbed_cycle(fit: Fit, per_year: float | None) -> str:
+    """Say if the trend follows waves that are as short as a business cycle."""
+    if not per_year or per_year > MONTHLY:
         return ""
     shortest = conventional_cutoff(per_year) / ABSORBING
     # A trend has two degrees of freedom for each wave that it passes.

@@ -13,10 +13,12 @@ from ...engine.layout import Name, Values
 from ...engine.solvers import solve
 from ...engine.system import System
 from ..assumptions import Assumptions
-from ..fit import Fit, Search, normal_quantiles
+from ..fit import Fit, Search, Withheld, log_normal_interval, normal_quantiles
 from ..parts import param_names, reported
+from ..parts.cycle import is_sized
+from ..parts.indicator import indicators_of
 from ..parts.observations import Forecasts
-from ..parts.shocks import shocks_of, with_transfers
+from ..parts.shocks import LARGE, shocks_of, with_transfers
 from ..request import MAP, REML, Estimate, Held, Request
 from .pilot import run_pilot
 from .posterior import COMPLEX_STEP, Posterior, rises
@@ -24,6 +26,17 @@ from .search import estimate_components
 from .shock_scales import with_scales
 
 FLAT = 100  # An interval for log λ that reaches this far says that the likelihood is flat.
+FULL_SHOCK = 3.0  # The scale from which a shock counts in full. It fades in from LARGE, so nothing jumps.
+PARAMETERS_PER_SHOCK = 2  # Its date and its scale.
+
+SIZE_FROM_PRIOR = (
+    "The prior sets the size of {names}, and takes it from this sample's own HP cycles. So no standard "
+    "error, test or interval is given."
+)
+VARIANCE_WITHOUT_SHOCKS = (
+    "sigma2.cycle leaves out the share that small fitted shocks take even of normal data. So it has no "
+    "standard error."
+)
 
 
 class ComponentFit(Fit):
@@ -75,6 +88,21 @@ class ComponentFit(Fit):
         slopes = np.array([params[name].imag for name in param_names(self.system)]) / COMPLEX_STEP
         return slopes @ slopes.T
 
+    def withheld_errors(self) -> list[Withheld]:
+        names = ["sigma2.cycle"]
+        if not self.request.method:  # A given λ ties one variance to the other.
+            names.append("sigma2.trend")
+        if is_sized(self.system):
+            for indicator in indicators_of(self.system):
+                names += [indicator.key("loading"), indicator.key("loading.L1")]
+            return [Withheld(tuple(names), SIZE_FROM_PRIOR.format(names=", ".join(names)))]
+        if shocks_of(self.system):
+            return [Withheld(tuple(names), VARIANCE_WITHOUT_SHOCKS)]
+        return []
+
+    def variance_interval(self, variance: float, margins: Array) -> Array:
+        return log_normal_interval(variance, margins)
+
     def lamb_interval(self, alpha: float) -> tuple[float, float]:
         column = [each.name for each in self.posterior.parameters].index("lamb")
         reach = normal_quantiles(alpha)[1] * np.linalg.norm(self.posterior_cov_root[:, column])
@@ -100,6 +128,34 @@ class ComponentFit(Fit):
         return replace(held, posterior_cov_root=self.posterior_cov_root) if with_errors else held
 
     # Large shocks, which move with the data and the forecasts.
+
+    @cached_property
+    def with_large_shocks_alone(self) -> Self:
+        """The same parameters without the small scales.
+
+        Even normal data get one at about every twelfth date. Those raise the likelihood and trim the
+        residuals, at no cost in parameters.
+        """
+        if not self._shock_shares:
+            return self
+        parameters = dict(self.estimate.parameters)
+        for name, shares in self._shock_shares.items():
+            parameters[name] = (shares * parameters[name]).tolist()
+        estimate = replace(self.estimate, parameters=parameters)
+        return type(self)(self.model, self.assumptions, self.request, estimate)
+
+    @property
+    def shock_parameters(self) -> float:
+        return PARAMETERS_PER_SHOCK * float(sum(shares.sum() for shares in self._shock_shares.values()))
+
+    @cached_property
+    def _shock_shares(self) -> dict[str, Array]:
+        """How far each scale counts as a large shock, from 0 to 1, under the name of each series' scales."""
+        scales = self.estimate.parameters
+        return {
+            each.scales: np.interp(np.array(scales[each.scales]), [LARGE, FULL_SHOCK], [0, 1])
+            for each in shocks_of(self.system)
+        }
 
     @classmethod
     def _at_held(cls, model: System, assumptions: Assumptions, request: Request, estimate: Estimate) -> Self:
