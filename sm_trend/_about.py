@@ -6,7 +6,7 @@ import platform
 
 from .engine import COMPILED
 
-__version__ = "0.3.0"
+__version__ = "0.4.0"
 
 DEPENDENCIES = ("statsmodels", "numpy", "scipy", "pandas", "patsy", "matplotlib", "tqdm")
 

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
+import contextlib
 import inspect
 import os
 import warnings
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
 from contextvars import ContextVar
 
 _PACKAGE_FOLDER = os.path.dirname(__file__) + os.sep
@@ -44,7 +44,7 @@ def warn(warning: TrendWarning) -> None:
         return
     frame = inspect.currentframe()
     level = 1
-    while frame and frame.f_code.co_filename.startswith(_PACKAGE_FOLDER):
+    while frame and frame.f_code.co_filename.startswith((_PACKAGE_FOLDER, contextlib.__file__)):
         frame = frame.f_back
         level += 1
     warnings.warn(warning, stacklevel=level)
@@ -57,7 +57,7 @@ def warn_once_each(collected: Sequence[TrendWarning], unit: str) -> None:
         warn(kind(f"{len(alike)} {unit} gave this warning; the first: {alike[0]}"))
 
 
-@contextmanager
+@contextlib.contextmanager
 def collect_warnings() -> Iterator[list[TrendWarning]]:
     """Gather the package's warnings in a list. Unlike `warnings.catch_warnings`, this is safe in threads."""
     collected: list[TrendWarning] = []

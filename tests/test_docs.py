@@ -10,6 +10,8 @@ from pathlib import Path
 
 import pytest
 
+import sm_trend as smt
+
 ROOT = Path(__file__).parents[1]
 BLOCK = re.compile(r"^```(python|pycon)\n(.*?)^```", re.MULTILINE | re.DOTALL)
 PAGES = [
@@ -30,6 +32,27 @@ def test_examples(page, tmp_path, monkeypatch):
             test = doctest.DocTestParser().get_doctest(code, names, page.name, None, 0)
             assert not runner.run(test, clear_globs=False).failed
             names = test.globs
+
+
+CYCLES = {
+    "hpfilter": smt.hpfilter,
+    "boosted_hpfilter": smt.boosted_hpfilter,
+    "hamilton_filter": smt.hamilton_filter,
+    "bn_filter": smt.bn_filter,
+    "l1_filter": lambda series: smt.l1_filter(series, 50),
+    "fit_panel": smt.fit_panel,
+}
+
+
+@pytest.mark.parametrize("name", [*(name for name in smt.__all__ if name.endswith("filter")), "fit_panel"])
+def test_every_filter_goes_into_the_business_cycle_table(name):
+    cells = re.findall(
+        r"```\{code-cell\}\n(.*?)```", (ROOT / "docs/recipes.md").read_text("utf-8"), re.DOTALL
+    )
+    names = {}
+    exec("\n".join(cells[:2]), names)
+    table = names["facts"](CYCLES[name](names["series"]).cycle)
+    assert list(table.index) == list(names["series"]) and table.notna().all(axis=None)
 
 
 def test_quickstart(tmp_path, monkeypatch, capsys):

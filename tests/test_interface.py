@@ -45,7 +45,7 @@ def interface():
             is_model = hasattr(value, "from_formula")
             yield name + (
                 signature(value)
-                if is_model or value in (smt.Prior, smt.Judgement) or inspect.isfunction(value)
+                if is_model or value in (smt.Prior, smt.Judgement, smt.Growth) or inspect.isfunction(value)
                 else ""
             )
             if is_model:
@@ -55,6 +55,7 @@ def interface():
     yield from members("MultivariateHP.fit()", multivariate.fit())
     yield from members("Prior", smt.Prior())
     yield from members("Judgement", smt.Judgement(0, 1))
+    yield from members("Growth", smt.Growth([1.0]))
     yield from members("news()", res.news(res))
     yield from members("hamilton_filter()", smt.hamilton_filter(y))
     yield from members("bn_filter()", smt.bn_filter(y))

@@ -172,8 +172,8 @@ class Projection:
 def revision_variance(fit: Fit) -> Array:
     """Return the cycle's variance given the sample, less that given an endless future, in each period.
 
-    The parameters stay. That future has the usual weight and the regressors' last values. Data will replace
-    the user's forecasts, so those remove none of it.
+    The parameters stay. That future has the usual weight and the regressors' last known values. Data will
+    replace the user's forecasts, so those remove none of it.
     """
     fit = fit.without_forecasts
     system = _with_seasons_revealed(fit)

@@ -182,5 +182,19 @@ class HPModel(HPBase, public=True):
         Returns
         -------
         TrendResults
+
+        Examples
+        --------
+        >>> import numpy as np, sm_trend as smt
+        >>> gdp = 100 * np.log(smt.datasets.us_macro()["realgdp"])
+        >>> model = smt.HPModel(gdp)
+        >>> round(model.fit().lamb), round(model.fit(cutoff=32).lamb)
+        (1600, 677)
+
+        With an AR(2) cycle, the posterior mode estimates λ and keeps a business cycle.
+
+        >>> res = smt.HPModel(gdp, ar_order=2).fit(method="map")
+        >>> print(res.cycle.round()["1982Q4"], res.trend_se.round()["1982Q4"])
+        -6.0 2.0
         """
         return cast(TrendResults, self._fit(lamb, method, cutoff, prior=prior))

@@ -73,6 +73,14 @@ class MultivariateHP(HPBase, public=True):
     output_gap : This model with the settings that we recommend.
     HPModel : The model of output alone.
 
+    References
+    ----------
+    Clark (1989), "Trend reversion in real output and unemployment".
+
+    Laxton and Tetlow (1992), "A simple multivariate filter for the measurement of potential output".
+
+    Kuttner (1994), "Estimating potential output as a latent variable".
+
     Examples
     --------
     >>> import numpy as np, sm_trend as smt

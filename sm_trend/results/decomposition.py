@@ -74,8 +74,8 @@ class Decomposition:
     def growth(self) -> SeriesLike:
         """The trend less its value one period earlier, without the permanent part of large `shocks`.
 
-        It also leaves out the shifts of the level that a prior's `level_share` allows, as in `output_gap`
-        with indicators. It is then the underlying rate of growth.
+        It also leaves out the shifts of the level that a prior's `level_share` and `level_size` allow, as in
+        `output_gap`. It is then the underlying rate of growth.
         """
         return self._series(np.append(np.nan, self._fit.mean("growth")[1:]), "growth")
 
@@ -170,7 +170,7 @@ class Decomposition:
     def revision_se(self) -> SeriesLike:
         """The standard deviation of the change that future data will make to each date's cycle.
 
-        It takes the parameters as known and the regressors as staying at their last values, and leaves out
+        It takes the parameters as known and the regressors as staying where they end, and leaves out
         revisions of the data themselves. Data will replace any `forecasts`, so those do not lower it. An
         indicator that ends two years or more before endog is not expected to resume.
         """

@@ -163,9 +163,14 @@ def gaps():
             lambda: smt.HPModel(gdp, ar_order=2, robust=True).fit(method="map"),
             3,
         ),
-        ("`output_gap(gdp, unemp)`", lambda: smt.output_gap(gdp, unemp), None),
     ):
         calls = lambda fit=fit: fit().trend_se, partial(_state_space_with_ar, gdp.to_numpy())
+        yield from _compare(work, "state space", *calls, target, rounds=9)
+    for work, fit, target in (
+        ("`output_gap(gdp, unemp).revision_se`", lambda: smt.output_gap(gdp, unemp), 2.5),
+        ("`output_gap(gdp).revision_se`", lambda: smt.output_gap(gdp), 4),
+    ):
+        calls = lambda fit=fit: fit().revision_se, partial(_state_space_with_ar, gdp.to_numpy())
         yield from _compare(work, "state space", *calls, target, rounds=9)
 
 

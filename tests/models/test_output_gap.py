@@ -180,6 +180,14 @@ def test_a_value_on_another_base_is_told(indicators):
     assert not told(old.append, Y[-1:], *new)
 
 
+def test_a_sample_that_opens_with_a_collapse_is_told_and_the_remedy_works():
+    y = Y + np.pad([40, 28, 14, 5], (0, 76))
+    message = told(smt.output_gap, y)
+    assert "opens with a collapse" in message
+    start = message.partition("Start the sample at ")[2][:6]
+    assert start <= "1991Q4" and smt.output_gap(y[start:]).cycle.abs().max() < 5
+
+
 def test_a_crash_and_its_rebound_are_no_other_base():
     assert not told(smt.output_gap, Y - 12 * (Y.index == Y.index[-1]))
     assert not told(smt.output_gap, Y - 12 * (Y.index == Y.index[-2]))

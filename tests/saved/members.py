@@ -1,6 +1,6 @@
 """Freeze fits with every keyword, and the objects that `pickles.py` leaves out, beside their named members.
 
-    cd tests && python -c "from saved import members; members.freeze('v3')"
+    cd tests && python -c "from saved import members; members.freeze('v4')"
 
 Results are saved files, which any pandas opens. The other objects are pickles, with a folder for each major
 version of pandas. The folders never change: test_members.py opens them all.
@@ -91,7 +91,7 @@ def results():
         "spline-appended": smt.TPSplineModel(y, knots=6, seasonal=True).fit(method="reml").append(new["y"]),
         "fourier-extended": smt.FourierSplineModel(y, n_freq=4).fit(10).extend(new["y"]),
     }
-    return {f"gap-{name}": res for name, res in fits.items()} | single | rounds()
+    return {f"gap-{name}": res for name, res in fits.items()} | single | rounds() | desk()
 
 
 def rounds():
@@ -118,6 +118,22 @@ def rounds():
     }
 
 
+def desk():
+    """What came with 0.4.0."""
+    data = frame()
+    y, unemp = data["y"][:47] - 12 * (data.index[:47] == "1968Q2"), data["unemp"][:47]
+    rates = smt.Growth({1970: 0.5, 1971: 3.0})
+    years = {"cycle": {1968: -2, 1964: smt.Judgement(0, 0.5)}, "growth": {1971: smt.Judgement(0.8, 0.1)}}
+    natural = {"unemp": {1966: 4.5, "1970Q1": smt.Judgement(5, 0.3)}}
+    whole = smt.output_gap(y, unemp, forecasts={"y": rates}, indicator_trends=natural, **years)
+    return {
+        "gap-desk": whole,
+        "gap-desk-appended": whole.append(data["y"][47:48], data["unemp"][47:48]),
+        "hp-desk": smt.output_gap(y, forecasts=rates, **years),
+        "hp-future-exog": smt.HPModel(y, data["infl"], ar_order=2, forecasts=smt.Growth([1, 1])).fit(800),
+    }
+
+
 def others():
     """Each name starts with its key in `MEMBERS`."""
     data, models = frame()[:40], gap_models()
@@ -141,6 +157,11 @@ def others():
         "result-gap": gap,
         "model-robust": smt.HPModel(y, ar_order=2, robust=True, cycle={"1964Q1": smt.Judgement(0, 1)}),
         "news-gap": smt.output_gap(y, data["unemp"]).news(smt.output_gap(y[:38] + 0.1, data["unemp"][:38])),
+        "news-growth": smt.output_gap(y).news(smt.output_gap(y[:38]), which="growth", steps=2),
+        "production-us": smt.production_function(
+            np.exp(y / 100), np.exp(data["cons"] / 100).cumsum() + 1e5, unemployment=data["unemp"]
+        ),
+        "growth-years": smt.Growth({1969: 2.5, 1970: 3.0}),
         "panel-output-gap": smt.fit_panel(
             wide, smt.output_gap, series_kwargs={"y": {"level_breaks": "1965Q1"}}
         ),
@@ -243,6 +264,8 @@ MEMBERS = {
     "panel": _panel,
     "prior": _prior,
     "news": lambda it: _attributes(it, "previous impacts by_series"),
+    "production": lambda it: _attributes(it, "trend cycle trends contributions growth_contributions"),
+    "growth": lambda it: {"~forecast": smt.output_gap(frame()["y"][:40], forecasts=it).forecast(8)},
     "prediction": lambda it: {"frame": it.summary_frame()},
     "text": lambda it: {"digits": [int(each) for each in str(it) + it.as_csv() if each in "0123456789"]},
     "comparison": lambda it: _attributes(it, "trends cycles table"),

@@ -1,6 +1,6 @@
 """Pickle one of everything that the public functions return, beside the numbers it must reproduce.
 
-    python tests/saved/pickles.py v3/pandas2
+    python tests/saved/pickles.py v4/pandas2
 
 A pickle may hold pandas objects, which open in the same or a later major version of pandas; hence the name
 of the folder. The folders never change: test_pickles.py opens them all.

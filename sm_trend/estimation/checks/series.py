@@ -88,6 +88,7 @@ def _of_the_latest(spec: Specification, fit: Fit, first_new: int | None) -> Iter
         yield surprise(spec, fit, range(first_new, nobs))
     yield _absurd_shock(spec, fit) or _lasting_jump(spec, fit) or _other_base(spec, fit, first_new)
     yield _trend_adrift(spec, fit)
+    yield _opening_collapse(spec, fit)
     if spec.ends_on_an_outlier and nobs - 2 in spec.outliers:
         yield RUN_OF_OUTLIERS
 
@@ -235,6 +236,25 @@ def _trend_adrift(spec: Specification, fit: Fit) -> str:
         f"In the last {ADRIFT_YEARS} years the trend lies {abs(miss):.3g} {'below' if miss > 0 else 'above'} "
         "the data. The series is mostly noise, and has no business cycle that could explain this. Use "
         "HPModel(endog).fit(), whose cycle is white noise, and name extreme dates in outliers=."
+    )
+
+
+def _opening_collapse(spec: Specification, fit: Fit) -> str:
+    """Say if a robust fit takes a fall at the start of the sample for the end of an enormous boom.
+
+    Large shocks mostly pass, and no earlier data show that the first values were the usual ones.
+    """
+    if not spec.robust:
+        return ""
+    seen = np.flatnonzero(fit.system.weights > 0)
+    cycle = fit.cycle[seen]
+    usual = robust_spread(cycle)
+    if not cycle[0] > SUDDEN * usual > 0:
+        return ""
+    over = seen[np.argmax(cycle < median(cycle) + usual)]
+    return (
+        "The sample opens with a collapse, which the fit takes for the end of a boom: the first cycle is "
+        f"{cycle[0]:+.3g}. Start the sample at {spec.sample.timeline.name(over)}."
     )
 
 
