@@ -75,11 +75,11 @@ class MultivariateHP(HPBase, public=True):
 
     References
     ----------
-    Clark (1989), "Trend reversion in real output and unemployment".
-
-    Laxton and Tetlow (1992), "A simple multivariate filter for the measurement of potential output".
+    Hodrick and Prescott (1997), "Postwar U.S. business cycles: an empirical investigation".
 
     Kuttner (1994), "Estimating potential output as a latent variable".
+
+    Durbin and Koopman (2012), *Time Series Analysis by State Space Methods*.
 
     Examples
     --------
