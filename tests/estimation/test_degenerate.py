@@ -133,7 +133,8 @@ def test_a_panel_of_days_reports_its_straight_trends(rng):
 
 @pytest.mark.parametrize("keywords", [{}, {"degree": 3}])
 def test_a_spline_that_is_the_data_names_a_remedy_that_works(gdp, keywords):
-    res = smt.TPSplineModel(gdp, **keywords).fit()
+    with pytest.warns(smt.EstimationWarning, match="absorbed the business cycle.*ar_order=2"):
+        res = smt.TPSplineModel(gdp, **keywords).fit()
     assert res.cycle.std() < 0.5 and "absorbed the business cycle" in told(res)
     assert 'Use ar_order=2 with fit(method="map")' in told(res)
     mended = smt.TPSplineModel(gdp, ar_order=2, **keywords).fit(method="map")

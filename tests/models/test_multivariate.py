@@ -198,8 +198,8 @@ def test_prior_and_lamb(res):
 
 
 def test_intervals(res):
-    limits = res.conf_int()
-    assert (limits[0] < res.params).all() and (res.params < limits[1]).all()
+    limits = res.conf_int().drop(["sigma2.cycle", "loading.unemp", "loading.L1.unemp"])  # The prior's.
+    assert (limits[0] < res.params[limits.index]).all() and (res.params[limits.index] < limits[1]).all()
     assert (limits.filter(like="sigma2", axis=0) > 0).all(axis=None)
     plain, wide = (
         res.trend_conf_int(method=each).diff(axis=1)["upper"] for each in ("plug-in", "integrated")
@@ -392,7 +392,7 @@ def test_likelihood(res):
     assert model.loglike(res.params[::-1]) == pytest.approx(res.llf, abs=1e-7)
     assert model.loglike(-params) == -np.inf
     assert np.isfinite(model.loglike(res.params.mask(res.params.index.str.startswith("loading"), 0)))
-    step = 1e-3 * res.bse.to_numpy()
+    step = 1e-3 * np.sqrt(np.diag(res._fit.params_cov()))
     up, down = (model.loglike(params + each) - res.llf for each in (step, -step))
     assert model.score(params) @ step == pytest.approx((up - down) / 2, rel=1e-3)
     assert step @ model.hessian(params) @ step == pytest.approx(up + down, rel=1e-2)

@@ -43,7 +43,9 @@ def test_the_fit_is_the_mode_of_the_documented_posterior():
         (2 * density(mode) - up - down) / step**2, np.diag(np.linalg.inv(shocks.T @ shocks)), rtol=0.01
     )
     slopes = np.array([np.subtract(params(mode + 1e-6 * each), params(mode)) / 1e-6 for each in shocks])
-    assert_allclose(res.bse, np.linalg.norm(slopes, axis=0), rtol=1e-4)
+    errors = np.linalg.norm(slopes, axis=0)
+    errors[[0, 5, 6]] = np.nan  # The prior sets the cycle's variance and the loadings.
+    assert_allclose(res.bse, errors, rtol=1e-4)
 
 
 @pytest.mark.parametrize("lamb", [0.01, 1e10])

@@ -154,7 +154,9 @@ def test_one_sided_with_an_ar_cycle_and_regressors():
 
 
 def test_degree_one_with_every_knot_is_hp(gdp):
-    spline, hp = smt.TPSplineModel(gdp).fit(), smt.HPModel(gdp).fit(method="reml")
+    with pytest.warns(smt.EstimationWarning, match="ar_order"):
+        spline = smt.TPSplineModel(gdp).fit()
+    hp = smt.HPModel(gdp).fit(method="reml")
     assert_allclose(spline.to_frame(), hp.to_frame(), rtol=1e-10)
     assert_allclose([spline.llf, *spline.forecast(4)], [hp.llf, *hp.forecast(4)], rtol=1e-10)
 

@@ -15,6 +15,9 @@ from pandas.testing import assert_frame_equal
 import sm_trend as smt
 from sm_trend.panel import recipe as panel_recipe
 
+# The trends of `frame` are rough, and a spline's default fit says so.
+pytestmark = pytest.mark.filterwarnings("ignore:.*absorbed the business cycle:sm_trend.EstimationWarning")
+
 
 @pytest.fixture
 def frame():

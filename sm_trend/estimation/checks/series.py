@@ -18,8 +18,9 @@ from ..diagnostics import autocorrelations
 from ..fit import Fit
 from ..parts.component import SCALE
 from ..parts.shocks import scales_name, shocks_of
+from ..request import REML
 from ..specification import Specification
-from .degeneracy import degeneracy_warnings
+from .degeneracy import degeneracy_warnings, trend_is_the_data
 from .judgement import check_judgement, far_assumptions
 from .jumps import MAD_TO_DEVIATION, lasting_jumps, median, robust_spread
 
@@ -73,6 +74,8 @@ def _of_the_estimate(spec: Specification, fit: Fit) -> Iterator[str]:
         yield _no_business_cycle(spec, fit)
     else:
         yield from map(str, degeneracy_warnings(fit, fit.nobs, spec.sample.timeline.calendar.per_year))
+        if not spec.is_hp and fit.request.rule is REML:  # The splines' default. Any other was chosen.
+            yield trend_is_the_data(spec, fit)
 
 
 def _of_the_latest(spec: Specification, fit: Fit, first_new: int | None) -> Iterator[str]:
