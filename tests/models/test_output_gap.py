@@ -195,3 +195,10 @@ def test_a_crash_and_its_rebound_are_no_other_base():
 
 def test_a_short_series_of_levels_is_told():
     assert "100 * np.log" in told(smt.output_gap, MACRO["realgdp"][-40:], U[-40:])
+
+
+def test_a_jump_is_seldom_told_by_chance_in_annual_data():
+    walks = np.random.default_rng(0).normal(2, 2, size=(40, 1000)).cumsum(axis=0)
+    panel = pd.DataFrame(walks, pd.period_range("1980", periods=40, freq="Y"))
+    with warnings.catch_warnings(action="ignore"):
+        assert len(smt.fit_panel(panel).warnings) < 25

@@ -20,7 +20,7 @@ FEWEST_PERIODS = 12  # A shorter series says too little of its usual changes.
 MAD_TO_DEVIATION = 1.4826  # A normal's standard deviation over its median absolute deviation.
 
 # A jump that stands alone.
-RISE_SIZE = 4  # Standard deviations.
+RISE_SIZE = 4  # Standard deviations. At 3, one annual series in twenty would have a jump by chance.
 FALL_SIZE = 8
 RISE_ISOLATION = 3  # In times the largest other change nearby.
 FALL_ISOLATION = 4
@@ -62,7 +62,7 @@ class _Jump(NamedTuple):
         """Tell whether it is a huge rise that is no rebound, and of which most has stayed."""
         near = reach // 2 + 1  # So many levels hold half of `reach` in changes.
         return bool(
-            self.size > YEARLY_SIZE * np.sqrt(per_year)
+            self.size > max(RISE_SIZE, YEARLY_SIZE * np.sqrt(per_year))
             and self.in_cycle > SHARE_IN_CYCLE * self.size
             and self.size > VOLATILE_ISOLATION * _largest_change(self.before[-near:], self.after[:near])
             and self.after[0] - np.nanmax(self.before) > self.size / 3
@@ -83,8 +83,7 @@ def lasting_jumps(series: Array, cycles: Array, per_year: float | None) -> dict[
     growth = _medians(changes)
     changes = changes - growth
     spreads = MAD_TO_DEVIATION * _medians(np.abs(changes))
-    least_rise = min(RISE_SIZE, YEARLY_SIZE * np.sqrt(max(per_year, 1)))
-    is_large = (changes > least_rise * spreads) | (changes < -FALL_SIZE * spreads)
+    is_large = (changes > RISE_SIZE * spreads) | (changes < -FALL_SIZE * spreads)
     rows, columns = np.nonzero(is_large & (spreads > 0))
     sizes = changes[rows, columns]
 
@@ -98,7 +97,7 @@ def lasting_jumps(series: Array, cycles: Array, per_year: float | None) -> dict[
         in_cycle = np.sign(sizes[each]) * (cycles[row, period] - cycles[row, period - 1]) / spread
         jump = _Jump(sizes[each] / spread, levels[nearby < period], levels[nearby >= period], in_cycle)
         has_neighbours = min(len(jump.before), len(jump.after)) > 1
-        if has_neighbours and (jump.stands_alone(reach) or jump.outgrows_a_year(reach, max(per_year, 1))):
+        if has_neighbours and (jump.stands_alone(reach) or jump.outgrows_a_year(reach, per_year)):
             found[row] = period
     return found
 
