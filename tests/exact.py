@@ -63,7 +63,7 @@ def exact_fit(system):
         unit = Decimal(system.weight_unit)
         for j, lamb in enumerate(system.penalty.tolist()):
             normal[j, j] += {0: unit / 10**24, np.inf: unit * 10**160}.get(lamb, Decimal(lamb))
-        for period, signal, value, weight in system.restrictions:
+        for period, signal, value, weight, *_ in system.restrictions:
             row = np.append((growth if signal == "growth" else trend)[period], Decimal(value))
             normal += np.outer(row, row) * (unit * 10**80 if weight == EXACT_WEIGHT else Decimal(weight))
         both = np.vstack([trend, growth])

@@ -67,7 +67,7 @@ def interface():
     yield from members("revisions()", smt.revisions(y, smt.hpfilter))
     yield from members("compare()", smt.compare(y, {"HP": res}))
     yield from members("fit_panel()", smt.fit_panel(y.to_frame()))
-    capital = data["realinv"].cumsum()
+    capital = 1e5 + data["realinv"].cumsum()
     by_inputs = smt.production_function(data["realgdp"], capital, population=data["pop"], unemployment=y)
     yield from members("production_function()", by_inputs)
 

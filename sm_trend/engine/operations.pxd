@@ -80,11 +80,9 @@ cdef inline int check_signals(long long step, long long work) except -1 nogil:
 cdef inline void add_product(
     double* out, double times, const double* a, const double* b, index rows, index inner, index columns
 ) noexcept nogil:
-    cdef index i, k
+    cdef index i
     for i in range(rows):
-        for k in range(inner):
-            if a[i * inner + k] != 0.0:
-                add_multiple(out + i * columns, times * a[i * inner + k], b + k * columns, columns)
+        add_rows(out + i * columns, times, a + i * inner, b, inner, columns)
 
 
 cdef inline void add_column(
@@ -187,6 +185,29 @@ cdef extern from *:
         }
         if (k < count) out[k] += times * row[k];
     }
+    /* Add a weighted sum of rows. The totals stay in registers, so that no term waits for a store. */
+    static CYTHON_INLINE void add_rows(
+        double* out, double times, const double* weights, const double* rows, Py_ssize_t n, Py_ssize_t count
+    ) {
+        Py_ssize_t j = 0;
+        for (; j + 2 * LANES <= count; j += 2 * LANES) {
+            Lanes first = *(Lanes*) (out + j), second = *(Lanes*) (out + j + LANES);
+            for (Py_ssize_t k = 0; k < n; k++) {
+                if (weights[k] == 0.0) continue;
+                first += times * weights[k] * *(const Lanes*) (rows + k * count + j);
+                second += times * weights[k] * *(const Lanes*) (rows + k * count + j + LANES);
+            }
+            *(Lanes*) (out + j) = first;
+            *(Lanes*) (out + j + LANES) = second;
+        }
+        for (; j < count; j++) {
+            double total = out[j];
+            for (Py_ssize_t k = 0; k < n; k++) {
+                if (weights[k] != 0.0) total += times * weights[k] * rows[k * count + j];
+            }
+            out[j] = total;
+        }
+    }
     static CYTHON_INLINE Places lane_numbers(Py_ssize_t first, Py_ssize_t count) {
         #define NUMBER(k) (first + k < count ? first + k : count - 1)
         Places out = EACH_LANE(NUMBER);
@@ -227,6 +248,9 @@ cdef extern from *:
     ctypedef double Lanes
     ctypedef index Places
     void add_multiple(double* out, double times, const double* row, index count) noexcept nogil
+    void add_rows(
+        double* out, double times, const double* weights, const double* rows, index n, index count
+    ) noexcept nogil
     Places lane_numbers(index first, index count) noexcept nogil
     Lanes take "TAKE"(const double[::1] values, Places places, index offset) noexcept nogil
     void put "PUT"(double[::1] values, Places places, Lanes lanes) noexcept nogil

@@ -90,7 +90,9 @@ def hp_filter() -> Table:
     figures = []
     for name, (freq, lamb) in BY_FREQUENCY.items():
         series = pd.Series(gdp, pd.period_range("1959", periods=len(gdp), freq=freq))
-        figures.append(beside_dense(f"default for {name} data", lamb, HPModel(series).fit()))
+        with warnings.catch_warnings(action="ignore", category=EstimationWarning):  # The dates are made up.
+            fit = HPModel(series).fit()
+        figures.append(beside_dense(f"default for {name} data", lamb, fit))
     figures.append(beside_dense("spline with every knot", 1600, TPSplineModel(gdp).fit(1600)))
     return Table(
         "Section 2.2: the HP filter, and the spline that equals it",

@@ -16,7 +16,7 @@ import numpy as np
 from ..._typing import Array
 from ..autoregression import precision_times
 from ..solution import Filtered, Shifts
-from ..system import NOTHING, System, finite_penalty
+from ..system import NOTHING, SMALLEST_PENALTY, System, finite_penalty
 from .square_root_filter import (
     DisturbanceSmoother,
     InformationFilter,
@@ -25,7 +25,7 @@ from .square_root_filter import (
     solve_transposed,
 )
 from .state_space import StateSpace, as_columns
-from .trend_alone import HPRows, SettledHP
+from .trend_alone import FEWEST_SETTLED_PERIODS, HPRows, SettledHP, decompose_complete, grid_sums
 
 # The rows of `Variances.periods`.
 SIGNALS = ("trend", "growth", "fitted")
@@ -70,7 +70,7 @@ class Variances:
 class Smoother:
     """A system, factorised and solved for its own values. For `compact`, see `StateSpace.of`.
 
-    The HP trend alone runs on its own loops, and on the general kernel only for what those do not give.
+    A trend alone runs on its own loops where they pay, and on the general kernel for what those do not give.
 
     Attributes
     ----------
@@ -88,8 +88,13 @@ class Smoother:
             logdet = self._hp.logdet[0]
             basis_coef = partial(_basis_coef, system)
             self.estimates = Smoothed(self._hp.trend[0], NOTHING, NOTHING, NOTHING, basis_coef)
+        elif lamb := _penalty_of_long_plain(system):
+            order = system.basis.degree + 1
+            (trend,), _ = decompose_complete(system.values[None], lamb, order=order)
+            (rss,), (logdet,) = grid_sums(system.values, np.array([lamb]), order)
+            logdet += system.basis.log_jacobian  # That loop has allowed for it.
+            self.estimates = Smoothed(trend, NOTHING, NOTHING, NOTHING, partial(_basis_coef, system))
         else:
-            self._filter = _finished_filter(self._model, system.values)
             rss = self._filter.rss
             logdet = self._filter.logdet
             self.estimates = _estimates(self._model, self._filter, system.values.shape)
@@ -101,6 +106,10 @@ class Smoother:
     @cached_property
     def _model(self) -> StateSpace:
         return StateSpace.of(self.system, self._compact)
+
+    @cached_property
+    def _filter(self) -> InformationFilter:
+        return _finished_filter(self._model, self.system.values)
 
     @property
     def identified(self) -> bool:
@@ -202,6 +211,13 @@ def log_weights(system: System) -> float:
         return 0.0
     weights = system.weights
     return float(np.log(weights[(weights > 0) & (weights != 1)]).sum())
+
+
+def _penalty_of_long_plain(system: System) -> float | None:
+    """Return λ if this is `hpfilter` of a series so long that its own loops pay, and else None."""
+    lamb = system.common_penalty
+    is_covered = system.nobs > FEWEST_SETTLED_PERIODS and lamb and SMALLEST_PENALTY < lamb < np.inf
+    return lamb if is_covered and system.is_plain else None
 
 
 def _hp_alone(system: System) -> HPRows | SettledHP | None:

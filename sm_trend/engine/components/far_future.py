@@ -66,8 +66,7 @@ def variance_with_future(system: System, signal: Name, count: int) -> Array | No
     It is in units of the cycle's variance. It is None if the model keeps changing, as drifting seasons do.
     """
     structure = Structure(system)
-    values = system.all_parameters
-    coefficients = structure.coefficients(values)
+    coefficients = structure.own_coefficients
     model = structure.matrices(coefficients)
     if not _is_steady(model):
         return None
@@ -76,7 +75,8 @@ def variance_with_future(system: System, signal: Name, count: int) -> Array | No
     own, _ = structure.signal(signal, coefficients)
     padded = Signal(*(np.concatenate([each, np.zeros((added, *each.shape[1:]))]) for each in own))
     first = -int(structure.layout.times[0])
-    return KalmanSmoother(longer).variance(padded)[first : first + system.nobs] / values["sigma2.cycle"]
+    variance = KalmanSmoother(longer).variance(padded)[first : first + system.nobs]
+    return variance / system.all_parameters["sigma2.cycle"]
 
 
 def _is_steady(model: Matrices) -> bool:

@@ -195,7 +195,8 @@ class KalmanSmoother(Forward):
     @property
     def logdet_data(self) -> float:
         """log|V|."""
-        return float(np.log(self.variances[self.variances < np.inf]).sum())
+        variances = self.variances
+        return float(np.log(variances[variances < np.inf]).sum())
 
     @property
     def log_pivots(self) -> Array:
@@ -270,8 +271,10 @@ class KalmanSmoother(Forward):
         )
         table = np.zeros(is_wanted.shape)
         self.kernel.score(is_wanted, passes, table)
-        squares = np.einsum("toc,toc->o", errors, errors)
-        table[self.size :, -1] = (squares - self._information.errors.sum(axis=0)) / 2  # Of the noise.
+        # Of the noise. A product with ones is a sum over time, and far faster for so few columns.
+        ones = np.ones(self.nobs)
+        squares = (ones @ np.square(errors).reshape(self.nobs, -1)).reshape(errors.shape[1:]).sum(axis=1)
+        table[self.size :, -1] = (squares - ones @ self._information.errors) / 2
         return table
 
     @property

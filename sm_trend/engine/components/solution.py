@@ -37,9 +37,8 @@ class ComponentSolution(Solution):
     def __init__(self, system: System) -> None:
         self.system = system
         self.structure = Structure(system)
-        parameters = system.all_parameters
-        self._coefficients = self.structure.coefficients(parameters)
-        self._unit = parameters["sigma2.cycle"]
+        self._coefficients = self.structure.own_coefficients
+        self._unit = system.all_parameters["sigma2.cycle"]
         self.kalman = KalmanSmoother(self.structure.matrices(self._coefficients))
 
         # Where the system's periods lie among the filter's.

@@ -25,11 +25,12 @@ class _Kind(Enum):
 
 
 class _Term(NamedTuple):
-    """The place of a coefficient in the equations."""
+    """A coefficient, with its place in the equations."""
 
     kind: _Kind
     left: Name  # The state or the signal that it adds to.
     right: Name  # The state or the shock that it multiplies, or None for the variance of noise.
+    coefficient: Coefficient
 
 
 class Structure:
@@ -46,6 +47,8 @@ class Structure:
         The slice of the `n_regressors` columns that each group takes. The `n_starts` free starts come first.
     observed : list
         The signal of each of a period's observations.
+    own_coefficients : ndarray
+        The `coefficients` at the parameters of the system that it was built for.
     """
 
     def __init__(self, system: System) -> None:
@@ -54,6 +57,7 @@ class Structure:
 
         # The names in the equations, and the place of each term in the table.
         terms = list(_terms_of(system))
+        self.own_coefficients = np.array([term.coefficient for term in terms], float)
         sums = [("sum", row) for row, each in enumerate(layout.observations) if each.sums]
         self.states = _numbered([*(term.left for term in terms if term.kind is _Kind.STATE), *sums])
         self.shocks = _numbered(list(layout.shocks))
@@ -233,15 +237,15 @@ def _layout_of(system: System) -> Layout:
 
 
 def _terms_of(system: System) -> Iterator[_Term]:
-    """Yield the terms of each component's equations, which are the same at all values of the parameters."""
+    """Yield the terms of each component's equations. Their places are the same at all parameters."""
     values = system.all_parameters
     for component in system.components:
         equations = component.equations(values)
         for state, right_side in equations.states.items():
-            yield from (_Term(_Kind.STATE, state, name) for name in right_side)
+            yield from (_Term(_Kind.STATE, state, *each) for each in right_side.items())
         for signal, right_side in equations.signals.items():
-            yield from (_Term(_Kind.SIGNAL, signal, name) for name in right_side)
-        yield from (_Term(_Kind.NOISE, signal, None) for signal in equations.noise)
+            yield from (_Term(_Kind.SIGNAL, signal, *each) for each in right_side.items())
+        yield from (_Term(_Kind.NOISE, signal, None, each) for signal, each in equations.noise.items())
 
 
 def _groups_of(layout: Layout) -> dict[Name, slice]:

@@ -1,8 +1,8 @@
 """The search for lasting jumps in the level of a series, which a smooth trend leaves in the cycle.
 
 A jump is measured in the robust standard deviation of the series' changes, and is net of its usual growth.
-It counts in two ways. It may stand alone in a calm series. Or, in a volatile one, it may be a rise too large
-even for a whole year. A fall needs more evidence than a rise, since recessions are falls.
+It counts in two ways. It may stand alone in a calm series. Or, in a volatile one that grows, it may be a rise
+too large even for a whole year. A fall needs more evidence than a rise, since recessions are falls.
 """
 
 from __future__ import annotations
@@ -97,7 +97,8 @@ def lasting_jumps(series: Array, cycles: Array, per_year: float | None) -> dict[
         in_cycle = np.sign(sizes[each]) * (cycles[row, period] - cycles[row, period - 1]) / spread
         jump = _Jump(sizes[each] / spread, levels[nearby < period], levels[nearby >= period], in_cycle)
         has_neighbours = min(len(jump.before), len(jump.after)) > 1
-        if has_neighbours and (jump.stands_alone(reach) or jump.outgrows_a_year(reach, per_year)):
+        grows = growth[row, 0] > 0  # Unemployment mostly falls, and its recessions are rises.
+        if has_neighbours and (jump.stands_alone(reach) or (grows and jump.outgrows_a_year(reach, per_year))):
             found[row] = period
     return found
 

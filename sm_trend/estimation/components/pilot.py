@@ -149,7 +149,10 @@ def _winsorised(cycle: Array) -> Array:
 
 def _correlation(first: Array, second: Array) -> float:
     both = ~np.isnan(first + second)
-    return float(np.corrcoef(first[both], second[both])[0, 1]) if both.sum() > 2 else 0.0
+    if both.sum() <= 2:
+        return 0.0
+    first, second = (each[both] - each[both].mean() for each in (first, second))
+    return float(first @ second / np.sqrt(first @ first) / np.sqrt(second @ second))
 
 
 def _evidence(output: Array, indicator: Array, per_year: float) -> float:

@@ -50,15 +50,16 @@ NO_MODE = (
 def estimate_components(system: System, pilot: Pilot, request: Request) -> Estimate:
     """Find the posterior mode. `system` has a unit penalty, and zeros for its AR terms."""
     prior = request.prior or Prior()
-    system = system.having(pilot.values)
+    constants = dict(pilot.values)
     for component in components_of(system):
-        system = system.having(component.constants(prior, pilot.values, request.per_year))
-    start = _start(system, request)
+        constants |= component.constants(prior, pilot.values, request.per_year)
+    start = _start(system.having(constants), request)
     with progress_bar("Posterior mode", None, "evaluations") as bar:
         mode, warnings = _with_drifts(start, request, bar)
-    system = mode.system
+    constants = {}
     for component in components_of(system):
-        system = system.having(component.late_constants(prior, request.per_year))
+        constants |= component.late_constants(prior, request.per_year)
+    system = mode.system.having(constants)
     lamb = request.rule.lamb if isinstance(request.rule, Given) else float(system.penalty[0])
     return Estimate(
         lamb,
@@ -72,7 +73,8 @@ def estimate_components(system: System, pilot: Pilot, request: Request) -> Estim
 def _start(system: System, request: Request) -> System:
     """The system at the centre of the prior, or without one at the estimates of the plain model."""
     rule, prior = request.rule, request.prior
-    if not detrended(system).scale:
+    # The pilot of a sized cycle has already refused this.
+    if not has_sized_cycle(system.parameters) and not detrended(system).scale:
         raise ValueError(
             "endog lies exactly on the unpenalised part of the trend, so it has no cycle to model."
         )
@@ -124,7 +126,7 @@ def _with_drifts(start: System, request: Request, bar: Progress) -> tuple[Mode, 
     fine = FINE * COARSER ** min(len(indicators) - 1, MOST_COARSENINGS)
 
     # Each of `plain`, `tried` and `chosen` has the prior variance of every drift: 0 for none, inf if free.
-    plain = np.where(_drifts(start).statistics > PLAIN_DRIFT, np.inf, 0.0)
+    plain = _plain_drifts(start)
     found = _climb(_drifting(start, plain), request, bar, SCOUTING if plain.any() else fine)
     tried = np.where(_drifts(found.system).statistics > DOUBTFUL_DRIFT, np.inf, plain)
     if not tried.any():
@@ -143,6 +145,17 @@ def _with_drifts(start: System, request: Request, bar: Progress) -> tuple[Mode, 
     is_cut = chosen < tried
     doubtful = [each.name for each, cut in zip(indicators, is_cut) if cut and not _is_a_rate(each)]
     return found, _drift_in_doubt(found.system, trial.system, doubtful) if doubtful else []
+
+
+def _plain_drifts(start: System) -> Array:
+    """Return ``inf`` for each indicator whose drift is plain before any search, and 0 for the others."""
+    indicators = indicators_of(start)
+    for each in indicators:
+        # This is about the most that its z-statistic can be, and takes no pass of the filter.
+        of_a_walk = np.sqrt(start.parameters[each.key("sigma2.level")] * len(each.values))
+        if np.ptp(each.values[each.variances < np.inf]) / of_a_walk > PLAIN_DRIFT / 2:
+            return np.where(_drifts(start).statistics > PLAIN_DRIFT, np.inf, 0.0)
+    return np.zeros(len(indicators))
 
 
 def _is_a_rate(indicator: Indicator) -> bool:

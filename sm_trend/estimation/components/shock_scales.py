@@ -62,8 +62,8 @@ def with_scales(
         if scales_all:
             factor = smoother.rss / (smoother.n_observed - structure.n_regressors)
         score, information = smoother.shift(directions)
-        information = information @ by_series
-        expected = factor * thresholds * np.where(information > 0, information, 1.0)
+        information = information @ (by_series * thresholds)
+        expected = factor * np.where(information > 0, information, 1.0)
         ratio = np.square(score) @ by_series / expected
         scales = np.where(is_free, np.maximum((scales + OFFSET) * ratio**POWER - OFFSET, 0.0), known)
 
