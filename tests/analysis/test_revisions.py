@@ -111,6 +111,7 @@ def shuffled(frame):
         lambda frame: {name: column.dropna() for name, column in frame.items()},
     ],
 )
+@pytest.mark.slow
 def test_the_layout_of_vintages_does_not_matter(vintages, layout):
     assert_allclose(
         smt.revisions(layout(vintages), smt.hpfilter).rmse, smt.revisions(vintages, smt.hpfilter).rmse

@@ -38,6 +38,7 @@ def joined(sample, endog, exog=None, weights=None):
 
 
 @each_index
+@pytest.mark.slow
 def test_new_rows_continue_the_callers_index(index):
     y = pd.Series(Y, index, name="y")
     sample = read_sample(y.iloc[:27])

@@ -61,6 +61,7 @@ def test_restrictions_are_ignored_and_the_band_may_be_wider_than_the_sample():
 
 
 @pytest.mark.parametrize("lamb", [1600, 1e11, np.inf])
+@pytest.mark.slow
 def test_a_long_series_agrees_with_refitting(lamb):
     nobs, periods = 100_000, [3, 70_000, 99_990]
     basis = replace(Basis.every_period(nobs), level_breaks=(20_000,), slope_breaks=(50_000,))

@@ -10,6 +10,7 @@ import sm_trend as smt
 
 
 @pytest.mark.parametrize("order", [0, 1])
+@pytest.mark.slow
 def test_agrees_with_brute_force_quadrature(order):
     y = smt.simulate(40, 100, 1, ar_params=[0.3] * order, rng=2).endog
     basis, parts = dense.spline_basis(np.arange(1, 41), 1, np.arange(2, 40)), []

@@ -22,12 +22,14 @@ def test_simulate_has_the_stated_moments_from_the_first_period():
 
 
 @pytest.mark.parametrize("arguments", [{"lamb": 10}, {"method": "reml"}, {"method": "moments"}])
+@pytest.mark.slow
 def test_bands_cover_95_percent(arguments):
     endog, trend = smt.simulate(200, 10, 1, size=400, rng=0)
     bands = np.array([smt.HPModel(y).fit(**arguments).trend_conf_int() for y in endog.T])
     assert 0.94 < np.mean((bands[..., 0] < trend.T) & (bands[..., 1] > trend.T)) < 0.96
 
 
+@pytest.mark.slow
 def test_an_ar_fit_recovers_a_smooth_trend_best_even_with_the_wrong_order():
     endog, trend = smt.simulate(200, 1, 1e-5, ar_params=(1.2, -0.4), size=25, rng=0)
 

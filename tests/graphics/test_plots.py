@@ -125,6 +125,7 @@ INDEXES = {
 @pytest.mark.filterwarnings(
     "ignore::sm_trend.TrendWarning", "ignore:.*Period.*:FutureWarning", "error:This axis"
 )
+@pytest.mark.slow
 def test_data_land_on_the_line_that_pandas_drew(kind):
     y = walk(INDEXES[kind])
     ax = y.plot(ax=Figure().subplots())

@@ -103,6 +103,7 @@ def later_exog(res, steps):
     return np.tile(res.model.exog[-1], (steps, 1)) if res.model.exog_names else None
 
 
+@pytest.mark.slow
 def test_the_parts_and_their_errors(case):
     res, dense = case
     for name in ("trend", "growth"):
@@ -191,6 +192,7 @@ def test_break_scan(case):
     assert_allclose(scan[known], np.transpose(expected)[known], atol=1e-5)
 
 
+@pytest.mark.slow
 def test_revision_se(case, monkeypatch):
     """For a future of four times the sample, in which every series is observed."""
     res, _ = case
@@ -213,6 +215,7 @@ def test_revision_se(case, monkeypatch):
     close(res.revision_se**2, today - later)
 
 
+@pytest.mark.slow
 def test_simulations_have_the_distribution_of_the_forecast(case):
     res, dense = case
     future = slice(dense.sample.stop, dense.sample.stop + 6)

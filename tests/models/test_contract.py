@@ -170,6 +170,7 @@ def test_shuffled_dates_of_any_kind(fit, index, rng):
         assert_allclose(res.filter_weights("1991Q2"), plain.filter_weights(5)[order])
 
 
+@pytest.mark.slow
 def test_every_container_and_number_type(fit):
     whole = np.round(VALUES * 100)
     series, expected = pd.Series(whole), fit(whole).trend
@@ -263,6 +264,7 @@ def test_limits_are_stated(fit, y):
 
 
 @pytest.mark.parametrize("name", [None, ("GDP", 2), "=<b>R&D_$1, $2 50%^"])
+@pytest.mark.slow
 def test_any_name_stays_text(fit, y, rng, name):
     res = fit(y.rename(name), pd.DataFrame({"=a<b,_$x^$": rng.standard_normal(NOBS)}, QUARTERS))
     summary = res.summary()

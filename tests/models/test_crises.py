@@ -15,6 +15,7 @@ pytestmark = pytest.mark.filterwarnings("ignore::sm_trend.EstimationWarning")
 
 
 @pytest.mark.parametrize("indicator", [None, U])
+@pytest.mark.slow
 def test_first_estimates_of_a_lasting_fall_have_no_cliff(indicator):
     y = Y - 12 * (np.arange(80) >= 70)
     fits = [smt.output_gap(y[:end], indicator if indicator is None else U[:end]) for end in range(71, 81)]

@@ -13,7 +13,7 @@ from numpy.testing import assert_allclose
 
 import sm_trend as smt
 
-pytestmark = pytest.mark.filterwarnings("ignore::sm_trend.EstimationWarning")
+pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("ignore::sm_trend.EstimationWarning")]
 NOBS, NEW, FUTURE = 48, 3, 12
 DATES = pd.period_range("1990Q1", periods=NOBS + FUTURE, freq="Q")
 SEEDS = {
@@ -351,7 +351,6 @@ def with_last_moved(series, by):
     return series + by * (series.index == series.index[-1])
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("has_indicator", [False, True])
 @pytest.mark.parametrize("seed", range(4))
 def test_lower_output_lowers_the_latest_gap(seed, has_indicator):

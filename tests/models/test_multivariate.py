@@ -325,6 +325,7 @@ def test_new_indicators_as_exog_or_in_the_frame():
 
 @pytest.mark.parametrize("time", [None, "when"])
 @pytest.mark.parametrize("term", ["unemp", "np.log(unemp)", "center(unemp.rolling(2).mean())"])
+@pytest.mark.slow
 def test_new_rows_after_a_formula(term, time):
     table = DATA.rename_axis("when").reset_index() if time else DATA
     values = {"unemp": U, "np.log(unemp)": np.log(U)}.get(term, U.rolling(2).mean())

@@ -57,6 +57,7 @@ def draw(messy):
 @pytest.mark.parametrize("order", range(5))
 @pytest.mark.parametrize("case", CASES)
 @pytest.mark.filterwarnings("ignore::sm_trend.EstimationWarning")  # Degenerate fits must agree too.
+@pytest.mark.slow
 def test_agrees_with_the_dense_mixed_model(case, order, messy):
     (model, options, basis), (y, exog, weights) = CASES[case], draw(messy)
     res = model(y, exog, weights=weights, ar_order=order, **options).fit(method="reml")
@@ -260,6 +261,7 @@ def test_methods_that_do_not_apply(gdp):
 
 
 @pytest.mark.parametrize("scale", [0.01, 100])
+@pytest.mark.slow
 def test_only_the_ratios_of_weights_matter(gdp, rng, scale):
     weights, gdp = rng.uniform(0.5, 2, 203), gdp.mask(gdp.index == "1980Q1")
     for fit in (
@@ -280,6 +282,7 @@ def test_a_flat_ridge_to_a_unit_root_is_reported(macro, name, order):
     assert np.isfinite(res.bse).all()
 
 
+@pytest.mark.slow
 def test_ideal_penalty_ignores_regressors(gdp, macro):
     fits = (smt.HPModel(gdp[:60], exog).fit() for exog in (None, macro["unemp"][:60]))
     assert_allclose(*(res.ideal_penalty(32) for res in fits))

@@ -159,7 +159,10 @@ def others():
         "news-gap": smt.output_gap(y, data["unemp"]).news(smt.output_gap(y[:38] + 0.1, data["unemp"][:38])),
         "news-growth": smt.output_gap(y).news(smt.output_gap(y[:38]), which="growth", steps=2),
         "production-us": smt.production_function(
-            np.exp(y / 100), np.exp(data["cons"] / 100).cumsum() + 1e5, unemployment=data["unemp"]
+            np.exp(y / 100),
+            np.exp(data["cons"] / 100).cumsum() + 1e5,
+            population=np.exp(data["cons"] / 400),
+            unemployment=data["unemp"],
         ),
         "growth-years": smt.Growth({1969: 2.5, 1970: 3.0}),
         "panel-output-gap": smt.fit_panel(

@@ -191,6 +191,7 @@ SPELLINGS = [("", "."), (",", "."), (".", ","), ("", ","), (" ", ","), ("\u202f"
     digits=st.integers(1, 4),
     marker=st.sampled_from([".", "..", ":", "N/A", "", " ", None]),
 )
+@pytest.mark.slow
 def test_numbers_in_text_are_read_right_or_refused(thousands, point, numbers, digits, marker):
     values = [number / 10**digits for number in numbers]
     texts = [f"{value:,.{digits}f}".translate({ord(","): thousands, ord("."): point}) for value in values]

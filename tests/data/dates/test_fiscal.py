@@ -35,6 +35,7 @@ def fiscal_months(first, layout):
 
 @pytest.mark.parametrize("layout", ["names", "numbers", "text", "two years"])
 @pytest.mark.parametrize("first", [2, 7, 12])
+@pytest.mark.slow
 def test_months_keep_their_order(first, layout):
     y = pd.Series(Y, fiscal_months(first, layout), name="y")
     clean = smt.HPModel(Y[3:], freq="M").fit()

@@ -41,6 +41,7 @@ def trend(y=Y, **keywords):
 @pytest.mark.parametrize(
     ("past", "ahead"), list(zip(spellings(2003), spellings(2010))), ids=lambda y: str(y[0])
 )
+@pytest.mark.slow
 def test_a_year_is_a_year_everywhere(past, ahead):
     for y in (Y, Y.to_timestamp(), in_months(Y)):
         for gaps in (pd.Series(GAPS, past), dict(zip(past, GAPS))):

@@ -22,6 +22,7 @@ def data(macro, gdp):
 @pytest.mark.parametrize(
     "model", [smt.HPModel, smt.FlexiblePenaltyHP, smt.TPSplineModel, smt.FourierSplineModel]
 )
+@pytest.mark.slow
 def test_transforms_categories_quoting_and_local_names(model, data):
     def double(x):
         return 2 * x
