@@ -25,7 +25,7 @@ class CalendarWarning(TrendWarning):
 
 
 class FrequencyWarning(TrendWarning):
-    """λ was to follow from the frequency, but the data have none or are too short for it."""
+    """The frequency is unknown, guessed or at odds with the values, or the sample is too short for its λ."""
 
 
 class EstimationWarning(TrendWarning):

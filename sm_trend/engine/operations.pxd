@@ -98,7 +98,8 @@ cdef inline void add_outer(
 ) noexcept nogil:
     cdef index i
     for i in range(rows):
-        add_multiple(out + i * columns, times * a[i], b, columns)
+        if a[i] != 0.0:
+            add_multiple(out + i * columns, times * a[i], b, columns)
 
 
 cdef inline void add_sparse_product(

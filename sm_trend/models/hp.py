@@ -63,13 +63,13 @@ class HPModel(HPBase, public=True):
         Whether a missing value keeps its place in time, or is an error.
     ar_order : int
         The order of a stationary AR cycle. 0 is white noise.
-    level_breaks, slope_breaks : date or list of dates, optional
+    level_breaks, slope_breaks : date, list of dates or mask, optional
         The trend jumps freely into the date of a level break, and bends freely at that of a slope break.
     level, growth : dict, optional
         Judgement on the trend, or on its change in one period. ``{date: value}`` holds exactly,
         ``{date: Judgement(value, se)}`` has a standard error, and ``{date: (value, weight)}`` counts like
         `weight` observations. Dates may lie in the future. A year stands for the mean of its periods.
-    outliers : "auto", date or list of dates, optional
+    outliers : "auto", date, list of dates or mask, optional
         Periods that get the weight 0, so that they bend neither the trend nor the estimates. Their cycle is
         still reported. ``"auto"`` finds those that an AR(2) cycle cannot explain, up to a tenth of the data.
     seasonal : bool, float or dict, optional
@@ -92,7 +92,7 @@ class HPModel(HPBase, public=True):
 
     See Also
     --------
-    output_gap : The fit that we recommend for a business cycle.
+    output_gap : The fit that we recommend for an output gap.
     MultivariateHP : The same trend, with a cycle that other series inform.
     hpfilter : The trend and the cycle alone, without standard errors.
 

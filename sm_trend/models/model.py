@@ -2,15 +2,15 @@
 
 A constructor reads the data into a `Sample`, and then:
 
-1. `read_keywords` makes a `Specification` of it, whose ``system`` is what the solvers take;
-2. `check` refuses a model that the data cannot determine.
+- `read_keywords` makes a `Specification` of it, whose ``system`` is what the solvers take;
+- `check` refuses a model that the data cannot determine.
 
 A call of ``fit`` goes on from there:
 
-3. `read_request` makes a `Request` of its arguments;
-4. the model's search turns that into an `Estimate`, at once if λ is given and the cycle is white noise;
-5. a `Fit` solves the system at that estimate, and the results show it on the caller's index;
-6. `fit_warnings` tells what is wrong with it.
+- `read_request` makes a `Request` of its arguments;
+- the model's search turns that into an `Estimate`, at once if λ is given and the cycle is white noise;
+- a `Fit` solves the system at that estimate, and the results show it on the caller's index;
+- `fit_warnings` tells what is wrong with it.
 """
 
 from __future__ import annotations

@@ -53,7 +53,7 @@ class MultivariateHP(HPBase, public=True):
         A pandas frequency, if it is not to be inferred; or ``"rows"`` to take the rows as equally spaced.
     missing : {"keep", "raise"}
         Whether a missing value in the sample of `endog` keeps its place in time, or is an error.
-    outliers : "auto", date or list of dates, optional
+    outliers : "auto", date, list of dates or mask, optional
         Periods that get the weight 0 in every series. ``"auto"`` searches `endog` for them, and then each
         indicator for its own, up to the end of `endog`.
     seasonal : bool, number or dict, optional
@@ -156,7 +156,7 @@ class MultivariateHP(HPBase, public=True):
         method : {"map"}
             The posterior mode is the only estimator.
         prior : Prior, optional
-            For λ and the cycle's two partial autocorrelations. What it leaves out comes from the frequency.
+            For λ, the cycle and the indicators. What it leaves out comes from the frequency.
 
         Returns
         -------

@@ -227,8 +227,8 @@ class Inference:
     def conf_int(self, alpha: float = 0.05) -> FrameLike:
         """Normal confidence intervals for `params`, cut to the values that each can take.
 
-        A variance's upper limit is log-normal if λ or AR terms were estimated. With indicators, `robust` or
-        `stochastic_seasonal`, both of its limits are.
+        A variance's upper limit is log-normal if λ or AR terms were estimated. With indicators, `robust`,
+        `stochastic_seasonal` or a prior on the cycle's size, both of its limits are.
 
         Parameters
         ----------
@@ -258,8 +258,8 @@ class Inference:
         """The profile-likelihood interval for an estimated λ.
 
         It uses the fit's own criterion, with the prior after ``"map"``; or the restricted likelihood after
-        ``"gcv"``, ``"ddr"``, ``"moments"`` and the HP classes' ``"ml"``. With indicators, `robust` or
-        `stochastic_seasonal` it is the log-normal interval of Laplace's method.
+        ``"gcv"``, ``"ddr"``, ``"moments"`` and the HP classes' ``"ml"``. With indicators, `robust`,
+        `stochastic_seasonal` or a prior on the cycle's size, it is the log-normal interval of Laplace's method.
 
         Parameters
         ----------

@@ -1,4 +1,4 @@
-"""Print the tables of docs/performance.md. The exit status is 1 if a target is missed.
+"""Print the tables of docs/performance.md, with their targets. The exit status is 1 if one is missed.
 
     python tests/benchmarks [table ...] [part of a row's name ...]
 

@@ -105,7 +105,9 @@ def lasting_jumps(series: Array, cycles: Array, per_year: float | None) -> dict[
 
 def median(values: Array) -> float:
     """Return the median of the values that are not NaN, or NaN if there are none."""
-    return float(_medians(values[None])[0, 0]) if len(values) else np.nan
+    ordered = np.sort(values[~np.isnan(values)])
+    count = len(ordered)
+    return float(ordered[(count - 1) // 2] + ordered[count // 2]) / 2 if count else np.nan
 
 
 def robust_spread(values: Array) -> float:

@@ -31,7 +31,7 @@ UNIT_FACTOR = 8  # Data that move this many times more, or less, than the fitted
 SUDDEN = 8  # Ordinary changes. Outside a crisis or a new base, no cycle moves so far in a period.
 ROUNDING = 1e-9  # A movement below this share of the largest is none.
 
-# A fit with indicators has found no business cycle if its level is vague, or its cycle is noise.
+# A fit with a sized cycle has found no business cycle if its level is vague, or its cycle is noise.
 VAGUE_LEVEL = 4  # The last standard error of a vague level, in spreads of the HP cycle.
 NOISY_CORRELATION = 0.25  # A business cycle has a far higher autocorrelation at lag 1,
 QUARTERLY = 4  # if there are at least so many periods a year,
@@ -120,7 +120,7 @@ def seasons_in_cycle(spec: Specification) -> str:
 
 
 def _no_business_cycle(spec: Specification, fit: Fit) -> str:
-    """Say if a fit with indicators has a vague level, or a cycle that is mostly noise."""
+    """Say if a fit with a sized cycle has a vague level, or a cycle that is mostly noise."""
     if spec.robust:  # After a large shock the level is rightly in doubt, and the cycle rightly jagged.
         return ""
     observed = spec.system.weights > 0

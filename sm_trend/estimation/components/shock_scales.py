@@ -62,6 +62,7 @@ def with_scales(
         if scales_all:
             factor = smoother.rss / (smoother.n_observed - structure.n_regressors)
         score, information = smoother.shift(directions)
+        del smoother  # The next then reuses its memory, which is still in the processor's cache.
         information = information @ (by_series * thresholds)
         expected = factor * np.where(information > 0, information, 1.0)
         ratio = np.square(score) @ by_series / expected
