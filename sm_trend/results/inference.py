@@ -259,7 +259,7 @@ class Inference:
 
         It uses the fit's own criterion, with the prior after ``"map"``; or the restricted likelihood after
         ``"gcv"``, ``"ddr"``, ``"moments"`` and the HP classes' ``"ml"``. With indicators, `robust`,
-        `stochastic_seasonal` or a prior on the cycle's size, it is the log-normal interval of Laplace's method.
+        `stochastic_seasonal` or a prior on the cycle's size, it is log-normal, by Laplace's method.
 
         Parameters
         ----------
