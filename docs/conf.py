@@ -1,5 +1,6 @@
 """Sphinx settings. `sphinx-build docs docs/_build` runs the notebooks and builds the site."""
 
+import os
 import shutil
 from pathlib import Path
 
@@ -22,6 +23,7 @@ nb_execution_mode = "force"
 nb_execution_in_temp = nb_execution_raise_on_error = nb_merge_streams = True
 nb_execution_timeout = 600
 nb_output_stderr = "remove"  # Progress bars.
+os.environ.pop("MPLBACKEND", None)  # With any backend but their own, the notebooks would show no plots.
 
 default_role = "py:obj"
 autodoc_typehints = "none"

@@ -188,6 +188,12 @@ def test_a_sample_that_opens_with_a_collapse_is_told_and_the_remedy_works():
     assert start <= "1991Q4" and smt.output_gap(y[start:]).cycle.abs().max() < 5
 
 
+@pytest.mark.parametrize("left", [0, 2, 4, 6, 9])
+def test_a_partial_rebound_is_no_boom(left):
+    calm = Y[:"2006"]
+    assert "base" not in told(smt.output_gap, calm - np.pad([14, left], (len(calm) - 2, 0)))
+
+
 def test_a_crash_and_its_rebound_are_no_other_base():
     assert not told(smt.output_gap, Y - 12 * (Y.index == Y.index[-1]))
     assert not told(smt.output_gap, Y - 12 * (Y.index == Y.index[-2]))

@@ -207,7 +207,7 @@ def _other_base(spec: Specification, fit: Fit, first_new: int | None) -> str:
     for row in np.flatnonzero(seen[1:] >= first_recent) + 1:
         move = cycle[row] - cycle[row - 1]
         is_questioned = move > 0 or seen[row] >= first_appended
-        is_no_rebound = abs(cycle[row]) > abs(move) / 2
+        is_no_rebound = np.sign(move) * cycle[row] > abs(move) / 2
         if is_questioned and is_no_rebound and abs(move) > SUDDEN * ordinary > 0:
             return (
                 f"At {spec.sample.timeline.name(seen[row])} endog moves by {abs(move) / ordinary:.0f} times "
