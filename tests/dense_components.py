@@ -139,7 +139,7 @@ class Dense:
         scales = self._along(self.latent.get(name, []), first) - less
         return np.sqrt(variance * scales.clip(0))[:, None] * self._shocks()
 
-    def _transfers(self):
+    def _transfers(self, ordinary):
         """Each period's variance, in ordinary ones: the largest that a judged run gets from then on."""
         kept = 0.5 ** (4 / self.spec.per_year)
         after_shocks = self._decaying(kept) @ (16 * (self._along(self.latent.get("shocks", [])) - 1).clip(0))
@@ -148,7 +148,18 @@ class Dense:
         for row in judged:
             run = itertools.takewhile(judged.__contains__, itertools.count(row))
             variances[row] = max(after_shocks[later] * kept ** (later - row) for later in run)
-        return (variances - 1).clip(0)
+        weights = np.zeros(self.n)
+        for period, given, length in (*self.spec.level, *self.spec.cycle):
+            if isinstance(given, smt.Judgement):
+                weight = self.params["sigma2.cycle"] / given.se**2 if given.se else np.inf
+            else:
+                weight = given[1]
+            weights[period - self.times[0] + np.arange(length)] += weight
+        variances = (variances - 1).clip(0)
+        vague = weights < 1
+        most = self.params["sigma2.cycle"] / ordinary * weights[vague] / (1 - weights[vague])
+        variances[vague] = np.minimum(variances[vague], most)
+        return variances
 
     def _decaying(self, factor):
         return np.tril(factor ** np.abs(np.subtract.outer(self.times, self.times)))
@@ -201,7 +212,7 @@ class Dense:
         spike, passing = (self._large("shocks", ordinary) for _ in range(2))
         lasting, decay = self._large("shocks", ordinary / 8, less=1), 0.5 ** (1 / spec.per_year)
         trend, cycle = trend + lasting.cumsum(axis=0), cycle + spike + self._decaying(decay) @ passing
-        transfers = np.sqrt(ordinary * self._transfers())[:, None] * self._shocks()
+        transfers = np.sqrt(ordinary * self._transfers(ordinary))[:, None] * self._shocks()
         trend, cycle = trend - transfers, cycle + transfers
         if size := self.prior.level_size:
             trend = trend + self._steps((size * self.latent["scale"]) ** 2 * 4 / spec.per_year, 0).cumsum(0)

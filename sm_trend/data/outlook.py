@@ -25,6 +25,7 @@ _CALENDAR_PERIODS = ("Y-DEC", "Q-DEC", "M")  # Text such as "2026Q1" names these
 # Growth rates that are all far below the series' usual change are in other units than it is.
 _SHARE_OF_USUAL = 0.1  # Halfway, in logs, from a rate in percent to the same rate as a fraction.
 _LEAST_PERCENT = 0.1  # Forecasts are published to one decimal, so a smaller rate is a fraction.
+_HIGHEST_RATE = 100  # A log stays between 0 and this only if its level stays between 1 and 2.7.
 _FASTEST_GROWTH = 30  # In percent. A series whose usual change is larger is a level, and no log.
 
 
@@ -162,6 +163,8 @@ def read_outlook(data: object, sample: Sample, known: Indicators | None) -> tupl
             values = timeline.to_periods(sample.endog)
         placed = place_forecasts(column, timeline, "forecasts", known, name)
         check_rates(placed, values, "forecasts")
+        if name is not None and any(each.is_change for each in placed):
+            _warn_if_no_log(values, name)
         outlooks.extend(placed)
     return tuple(outlooks)
 
@@ -328,4 +331,15 @@ def check_rates(outlooks: Sequence[Outlook], values: Array, argument: str) -> No
     elif abs(rate) < _LEAST_PERCENT:
         warn(
             EstimationWarning(f"{found} Rates are in percent: if these are fractions, multiply them by 100.")
+        )
+
+
+def _warn_if_no_log(values: Array, name: str) -> None:
+    """Warn if an indicator that has `Growth` looks like a rate in percent, and not like 100 times a log."""
+    if 0 < np.nanmin(values) < np.nanmax(values) < _HIGHEST_RATE:
+        warn(
+            EstimationWarning(
+                f"Growth adds its rates to {name!r} as to 100 times a log, but that series looks like a rate "
+                "itself. If it is, forecast its levels, without Growth."
+            )
         )

@@ -300,10 +300,15 @@ def _mean_before(
     if before in forecasts:
         return forecasts[before]
     if lacking := [period for period in before if period not in data]:
+        if any(lacking[0] in each for each in forecasts):
+            remedy = "A year's mean does not fix it, so give all the rates for years, or all for periods"
+        elif lacking[0] < max(data, default=-1):
+            remedy = "Fill in that value"
+        else:
+            remedy = "Give a rate for every year, or every period, from the end of the data on"
         raise ValueError(
             f"The forecast growth of {name or 'endog'} in {name_of_span(timeline, periods)} is on its "
             f"value in {name_of_span(timeline, before)}, and {timeline.name(lacking[0])} has neither data "
-            "nor a forecast of its own. Give a rate for every year, or every period, from the end of the "
-            "data on; or give levels."
+            f"nor a forecast of its own. {remedy}; or give levels."
         )
     return float(np.mean([data[period] for period in before]))

@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 
 from .._arguments import integer, is_number, number
 from .._typing import Array, Data, DatesLike
+from .._warnings import EstimationWarning, warn
 from ..data.dates.keys import Dated, Use, read_keys
 from ..data.dates.timeline import AtPeriod, Timeline
 from ..data.outlook import Growth
@@ -133,7 +134,24 @@ def read_indicator_trends(
             raise ValueError(
                 f"{keyword} has {name!r}, but the indicators are {names}. Write it as {example}."
             )
-    return {str(name): read_judgement(each, spec, f"{keyword}[{name!r}]") for name, each in given.items()}
+    read = {str(name): read_judgement(each, spec, f"{keyword}[{name!r}]") for name, each in given.items()}
+    for name, judged in read.items():
+        _warn_of_judgement_before_data(judged, spec, name)
+    return read
+
+
+def _warn_of_judgement_before_data(judged: JudgedValues, spec: Specification, name: str) -> None:
+    """Warn of judgement on an indicator's trend that ends before the indicator's first value."""
+    assert spec.indicators is not None
+    periods, values = spec.indicators.rows(name)
+    first = int(periods[np.argmax(~np.isnan(values).all(axis=1))])
+    if any(each.periods.stop <= first for each in judged):
+        warn(
+            EstimationWarning(
+                f"The trend of {name!r} is judged before its first value, where the results do not show it "
+                f"and it hardly moves the gap. Judge a date from {spec.sample.timeline.name(first)} on."
+            )
+        )
 
 
 def _judged_value(value: object, name: str) -> Judgement | tuple[float, float]:

@@ -44,6 +44,12 @@ class Panel:
     time_is_named: bool  # Whether the dates were chosen as such, and are not merely the index.
     places: dict[Hashable, Place]
     library: str = "pandas"  # The one that the data came from, whose remedies an error names.
+    written_name: Hashable = None  # Of the column or the level of the dates. Reading them may drop it.
+
+    @property
+    def time_name(self) -> Hashable:
+        """The name under which the caller has the dates."""
+        return self.written_name if self.time.name is None else self.time.name
 
     def series(self, name: Hashable, periods: Array | None = None) -> pd.Series | Timed:
         """One series with its dates, as a model takes it. `periods` are those that a fit gave its rows."""
@@ -103,6 +109,7 @@ def _read_panel(
     if time is None:
         check_shape(frame, groups, listed(endog))
     dates = frame.index if time is None else column_labels(frame, time, "time")
+    written_name = dates.name
     names = _endog_names(frame, endog, group, time)
 
     is_long = bool(groups) and not isinstance(endog, list) and len(names) == 1
@@ -130,6 +137,7 @@ def _read_panel(
         time_is_named=time_is_named,
         places=places,
         library=library_of(data),
+        written_name=written_name,
     )
     return panel, Terms(whole, names[0] if is_long else None, [each.name for each in groups])
 

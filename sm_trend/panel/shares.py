@@ -187,8 +187,8 @@ def _by_name_of_group(forecasts: object, panel: Panel, groups: list[Hashable], o
 
 def _date_columns(forecasts: pd.DataFrame, panel: Panel, groups: list[Hashable]) -> list[Hashable] | None:
     """The columns with the dates of long forecasts: that of the panel, or else of years, if there is one."""
-    if panel.time.name in forecasts.columns:
-        return [panel.time.name]
+    if panel.time_name in forecasts.columns:
+        return [panel.time_name]
     found = default_time(forecasts, [column_labels(forecasts, each, "group") for each in groups])
     return found if found and set(found) <= set(forecasts.columns) else None
 
@@ -262,7 +262,7 @@ def by_row(panel: Panel, data: object, key: str) -> Picker:
     labelled = data.reorder_levels(list(levels)) if has_same_levels else data
 
     has_same_rows = labelled.index.equals(panel.index)
-    is_stacked = len(levels) == 2 and levels.count(panel.time.name) == 1  # By a group and a date.
+    is_stacked = len(levels) == 2 and levels.count(panel.time_name) == 1  # By a group and a date.
     is_stacked_future = key in FORECASTS and is_stacked and labelled.index.names == levels
     # A long panel may well have a row with the number of a year.
     are_years = key.startswith(FORECASTS) and looks_like_years(labelled.index)
@@ -276,7 +276,7 @@ def by_row(panel: Panel, data: object, key: str) -> Picker:
 
 def _by_group(panel: Panel, data: pd.Series | pd.DataFrame) -> Picker:
     """Give each series its group's rows of data stacked by group and date, even at dates that it lacks."""
-    time_level = panel.index.names.index(panel.time.name)
+    time_level = panel.index.names.index(panel.time_name)
     group_level = 1 - time_level
     panel_groups = panel.index.get_level_values(group_level)
     data_groups = data.index.get_level_values(group_level)
@@ -288,9 +288,16 @@ def _labels_rows(panel: Panel, labels: pd.Index) -> bool:
     index = panel.index
     if panel.time.is_unique or labels.nlevels != index.nlevels or not (index.is_unique and labels.is_unique):
         return False
-    share_as_rows = index.isin(labels).mean()
-    share_as_times = labels.isin(panel.time).mean() if labels.nlevels == 1 else 0
+    share_as_rows = _share_among(index, labels)
+    share_as_times = _share_among(labels, panel.time) if labels.nlevels == 1 else 0
     if not share_as_times:
         return bool(share_as_rows > 0)
     # Whole numbers may be either. They are rows if they match most rows, and match those better than times.
     return bool(share_as_rows > max(share_as_times, 0.5))
+
+
+def _share_among(labels: pd.Index, others: pd.Index) -> float:
+    """The share of some labels that are among others, of whatever type."""
+    if isinstance(labels.dtype, pd.StringDtype):  # It would try to convert the others to text.
+        labels = labels.astype(object)
+    return float(labels.isin(others).mean())

@@ -208,3 +208,71 @@ def test_a_jump_is_seldom_told_by_chance_in_annual_data():
     panel = pd.DataFrame(walks, pd.period_range("1980", periods=40, freq="Y"))
     with warnings.catch_warnings(action="ignore"):
         assert len(smt.fit_panel(panel).warnings) < 25
+
+
+CALM, RATE = Y[:"2006"], U[:"2006"]
+CRASH = CALM - 12 * (CALM.index == "2003Q2")
+
+
+def test_an_indicator_that_is_set_aside_in_a_nowcast_is_told_and_the_remedies_work():
+    soaring = U[:"2007Q1"] + 9 * (U[:"2007Q1"].index == "2007Q1")
+    assert "2007Q1 'unemp' moves so far" in told(smt.output_gap, CALM, soaring)
+    assert "moves so far" in told(smt.output_gap, CALM, RATE, forecasts={"unemp": {2007: 9.0}})
+    expected = smt.output_gap(CALM, soaring, forecasts={"gdp": smt.Growth([-9])})
+    assert expected.forecast(1, which="cycle").iloc[0] < -7
+    with warnings.catch_warnings(action="ignore"):
+        judged = smt.output_gap(CALM, soaring, cycle={"2007Q1": -3})
+    assert judged.forecast(1, which="cycle").iloc[0] == pytest.approx(-3)
+
+
+def test_low_growth_in_a_crisis_is_told_and_the_remedy_works():
+    assert "judge cycle= or level=" in told(smt.output_gap, CRASH, growth={2003: 0.2})
+    free = smt.output_gap(CRASH)
+    dipped = smt.output_gap(CRASH, level={2003: free.trend["2003"].mean() - 1.5})
+    assert abs(dipped.cycle.iloc[-1] - free.cycle.iloc[-1]) < 0.2
+
+
+@pytest.mark.parametrize("se", [3, 10, 100])
+def test_vague_judgement_in_a_crisis_does_not_widen_the_band(se):
+    free = smt.output_gap(CRASH)
+    judged = smt.output_gap(CRASH, cycle={"2003Q2": smt.Judgement(-10, se)})
+    assert judged.trend_se["2003Q2"] == pytest.approx(free.trend_se["2003Q2"], rel=0.1)
+
+
+def test_growth_of_a_rate_is_told():
+    assert "looks like a rate" in told(smt.output_gap, CALM, RATE, forecasts={"unemp": smt.Growth([0.1])})
+
+
+def test_judgement_before_an_indicator_starts_is_told():
+    message = told(smt.output_gap, CALM, RATE["1995":], indicator_trends={"unemp": {1991: 6}})
+    assert "from 1995Q1 on" in message
+    assert not told(smt.output_gap, CALM, RATE["1995":], indicator_trends={"unemp": {1995: 5.3}})
+
+
+def test_a_bare_year_beside_fiscal_quarters_is_told_and_the_remedy_works():
+    fiscal = CALM.set_axis(CALM.index.asfreq("Q-MAR"))
+    assert 'pd.Period("2003", "Y-MAR")' in told(smt.output_gap, fiscal, cycle={2003: 0})
+    res = smt.output_gap(fiscal, cycle={pd.Period("2003", "Y-MAR"): 0})
+    assert res.report(annual=True)["cycle"]["2003"] == pytest.approx(0, abs=1e-6)
+
+
+@pytest.mark.parametrize("layout", ["wide", "long", "stacked"])
+def test_a_panel_takes_forecasts_that_are_dated_by_text(layout):
+    panel = pd.concat({"a": CALM, "b": CALM + 5}, names=["country", "quarter"]).reset_index()
+    panel = panel.astype({"quarter": str})
+    levels = {"a": CALM.iloc[-1] + 1, "b": CALM.iloc[-1] + 5.5}
+    long = pd.DataFrame({"country": list(levels), "quarter": "2007Q1", "gdp": list(levels.values())})
+    forecasts = {
+        "wide": pd.DataFrame(levels, ["2007Q1"]),
+        "long": long,
+        "stacked": long.set_index(["country", "quarter"]),
+    }[layout]
+    res = smt.fit_panel(
+        panel,
+        smt.output_gap,
+        endog="gdp",
+        group="country",
+        time="quarter",
+        model_kwargs={"forecasts": forecasts},
+    )
+    assert {name: res[name].forecast(1).iloc[0] for name in levels} == pytest.approx(levels, abs=1e-6)

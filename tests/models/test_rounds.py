@@ -96,7 +96,8 @@ def test_other_units_and_ambiguous_dates_are_told():
     for growth in (2.0, smt.Judgement(2.5, 0.1)):
         assert "annual rate" in told(smt.output_gap, y, u, growth={"2010Q1": growth})
     assert "fractions" in told(smt.output_gap, y, u, forecasts={"unemp": {2010: 0.098}})
-    assert not told(smt.output_gap, y, u, forecasts={"unemp": {2010: 15}}, growth={"2010Q1": 0.0})
+    assert not told(smt.output_gap, y, u, forecasts={"unemp": {2010: 11}}, growth={"2010Q1": 0.0})
+    assert "fractions" not in told(smt.output_gap, y, u, forecasts={"unemp": {2010: 15}})
     assert "may mean a year" in told(smt.HPModel, y, forecasts={pd.Timestamp("2010-12-31"): 950})
     assert not told(smt.HPModel, y, forecasts={"2010Q4": 950})
 
@@ -136,7 +137,8 @@ def test_only_absurd_assumptions_are_told(fit):
 
 def test_a_forecast_of_a_rate_as_a_fraction_is_told():
     assert "units of the data" in told(smt.output_gap, Y, U, forecasts={"u": {2010: U.iloc[-1] / 100}})
-    assert not told(smt.output_gap, Y, U, forecasts={"u": {2010: U.iloc[-1] + 5}})
+    assert "units" not in told(smt.output_gap, Y, U, forecasts={"u": {2010: U.iloc[-1] + 5}})
+    assert not told(smt.output_gap, Y, U, forecasts={"u": {2010: U.iloc[-1] + 1}})
 
 
 @pytest.fixture(scope="module")

@@ -6,6 +6,7 @@ they show that they are a mask, or that 1 January stands for its year.
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from contextlib import suppress
 from enum import Enum, auto
@@ -66,7 +67,22 @@ def read_keys(dates: Any, timeline: Timeline, argument: str, use: Use) -> list[D
         return []
     if use is Use.JUDGEMENT:
         keys = [given if _is_position(given, timeline) else key for given, key in zip(written, keys)]
+    if use is not Use.EVENTS:
+        _warn_of_calendar_years(keys, timeline, argument)
     return [Dated(given, timeline.find(key, argument)) for given, key in zip(written, keys)]
+
+
+def _warn_of_calendar_years(keys: Sequence[object], timeline: Timeline, argument: str) -> None:
+    """Warn of a bare year beside fiscal quarters, since their own years and those of a report are fiscal."""
+    labels = timeline.labels
+    if not isinstance(labels, pd.PeriodIndex) or not re.fullmatch("Q-(?!DEC)...", labels.freqstr):
+        return
+    if years := [key for key in keys if isinstance(key, str) and re.fullmatch(_YEAR, key)]:
+        warn_of_dates(
+            f"In {argument}, {years[0]} is read as the calendar year, but the data have fiscal quarters. Say "
+            f'which you mean: pd.Period("{years[0]}", "Y{labels.freqstr[1:]}") is the fiscal year, and '
+            f'pd.Period("{years[0]}", "Y") the calendar year.'
+        )
 
 
 def _as_list(dates: Any) -> list[object]:

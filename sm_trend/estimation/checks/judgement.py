@@ -15,7 +15,7 @@ from ..assumptions import JUDGED, Assumptions, Belief, Topic, name_of_span
 from ..fit import Fit
 from ..impacts import cycle_of
 from ..parts.observations import relative_size
-from ..parts.shocks import Transfers
+from ..parts.shocks import Transfers, large_periods
 from ..specification import Specification
 
 # Exact judgement is met if it misses by no more than the sum of these.
@@ -86,7 +86,7 @@ def far_assumptions(spec: Specification, fit: Fit) -> Iterator[str]:
     slack = max(fit.sigma2 / longer.spare_weight, np.median(np.square(changes - np.median(changes))))
     faults = [_far_judgement(spec, fit, topic, data_alone, slack) for topic in spec.topics]
     if not any(faults):
-        faults.append(_spill(spec, fit))
+        faults.append(_growth_in_a_crisis(spec, fit) or _spill(spec, fit))
     faults.append(_far_forecast(spec, fit, data_alone))
     yield from filter(None, faults)
 
@@ -130,6 +130,23 @@ def _transfer_variances(fit: Fit) -> Array | float:
         if isinstance(each, Transfers):
             return each.variances * np.square(each.spread(system.all_parameters)) / fit.sigma2
     return 0.0
+
+
+def _growth_in_a_crisis(spec: Specification, fit: Fit) -> str:
+    """Say if growth is judged far lower in a large shock, as a dip in potential output would be written."""
+    shocks = large_periods(fit.system)
+    for each in fit.restrictions:
+        if each.signal != "growth" or not np.isin(shocks, each.periods).any():
+            continue
+        free = fit.assuming(replace(fit.assumptions, judgement=())).solution_up_to(fit.solution.system.nobs)
+        fall = (free.mean("growth") - fit.solution.mean("growth"))[each.periods].mean()
+        if fall > np.sqrt(fit.sigma2 * free.variance("growth")[each.periods].mean()):
+            return (
+                f"growth at {name_of_span(spec.sample.timeline, each.periods)} is judged low in a large "
+                "shock. It is the trend's underlying growth, which is slow, so that also moves the cycle of "
+                "other years. For a dip in potential output, judge cycle= or level= at that date instead."
+            )
+    return ""
 
 
 def _spill(spec: Specification, fit: Fit) -> str:

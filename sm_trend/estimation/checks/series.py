@@ -17,7 +17,8 @@ from ...engine.spectral.harmonics import has_seasons
 from ..diagnostics import autocorrelations
 from ..fit import Fit
 from ..parts.component import SCALE
-from ..parts.shocks import scales_name, shocks_of
+from ..parts.indicator import indicators_of
+from ..parts.shocks import large_periods, scales_name, shocks_of
 from ..request import REML
 from ..specification import Specification
 from .degeneracy import degeneracy_warnings, trend_is_the_data
@@ -87,6 +88,7 @@ def _of_the_latest(spec: Specification, fit: Fit, first_new: int | None) -> Iter
             first = last_year if first_new is None else min(last_year, first_new)
             yield surprise(spec, fit, range(first, nobs), "the latest gap")
         yield surprise(spec, fit, range(nobs, len(fit.surprises)), "the latest gap")
+        yield _indicator_set_aside(spec, fit)
     elif first_new is not None:
         yield surprise(spec, fit, range(first_new, nobs))
     yield _absurd_shock(spec, fit) or _lasting_jump(spec, fit) or _other_base(spec, fit, first_new)
@@ -156,6 +158,27 @@ def surprise(spec: Specification, fit: Fit, periods: range, affected: str = "the
         f"The prediction error at {spec.sample.timeline.name(period)} is {sizes.max():.1f} standard "
         f"deviations{in_series}, which bends {affected}. {_remedy_for_surprise(spec, fit, period)}."
     )
+
+
+def _indicator_set_aside(spec: Specification, fit: Fit) -> str:
+    """Say if an indicator has a large shock of its own in endog's last year or after it, forecasts included.
+
+    The gap then hardly follows that value. That is as it should be if endog shows the crisis too.
+    """
+    system = fit.solution.system
+    year = round(spec.per_year)
+    of_endog = large_periods(system)
+    for indicator in indicators_of(system):
+        for period in large_periods(system, indicator):
+            reach = year if period < fit.nobs else 0  # An indicator may lag a crisis, but not show one alone.
+            if period >= fit.nobs - year and not (np.abs(of_endog - period) <= reach).any():
+                date = spec.sample.timeline.name(int(period))
+                return (
+                    f"At {date} {indicator.name!r} moves so far that the fit takes it for a large shock of "
+                    "that series alone, so the gap hardly follows it. If it is news about the cycle, judge "
+                    "the gap with cycle=, or put the move that you expect of endog in forecasts=."
+                )
+    return ""
 
 
 def _remedy_for_surprise(spec: Specification, fit: Fit, period: int) -> str:

@@ -135,9 +135,11 @@ def with_transfers(system: System) -> System:
     shocks = [each for each in shocks_of(system) if not each.indicator]
     if not shocks or TRANSFER not in system.parameters:
         return system
-    is_judged = np.zeros(system.nobs + 1, bool)
+    weights = np.zeros(system.nobs + 1)
     for each in system.restrictions:
-        is_judged[each.periods] |= each.signal in ("trend", "fitted", "cycle") and each.weight > 0
+        if each.signal in ("trend", "fitted", "cycle"):
+            weights[each.periods] += each.weight
+    is_judged = weights > 0
     kept = TRANSFER_KEPT ** (4 / shocks[0].per_year)
 
     variances = np.zeros(system.nobs + 1)
@@ -149,9 +151,21 @@ def with_transfers(system: System) -> System:
     for period in np.flatnonzero(is_judged)[::-1]:
         variances[period] = max(variances[period], kept * variances[period + 1])
     variances = (variances[:-1] - LARGE).clip(0)  # So that they end, and ordinary times have none at all.
+    variances = np.minimum(variances, _most_transfer(system, weights[:-1]))
     if not variances.any():
         return system
     return replace(system, components=(*system.components, Transfers(shocks[0].ar_order, variances)))
+
+
+def _most_transfer(system: System, weights: Array) -> Array:
+    """The largest variance of a transfer under judgement with these weights, in ordinary ones.
+
+    Judgement that is vaguer than the cycle is large gets only so much that it does not widen the band.
+    """
+    values = system.all_parameters
+    in_ordinary = values["sigma2.cycle"] / np.square(_ordinary_spread(values, len(system.pacf)))
+    with np.errstate(divide="ignore"):
+        return in_ordinary * weights / np.maximum(1 - weights, 0.0)
 
 
 def _ordinary_spread(values: Values, ar_order: int) -> Coefficient:
