@@ -26,13 +26,12 @@ from ..engine.solution import gaussian_loglike
 from ..engine.spectral.harmonics import has_seasons
 from ..engine.system import NOTHING, SMALLEST_PENALTY, Basis, System
 from ..estimation.assumptions import Assumptions
-from ..estimation.basis.criteria import Criterion
+from ..estimation.basis.criteria import Criterion, concentrated_loglike
 from ..estimation.basis.fit import BasisFit
 from ..estimation.basis.maxima import best_maxima, scan_grid
 from ..estimation.basis.search import estimate_parameters
 from ..estimation.checks.degeneracy import degeneracy_warnings
 from ..estimation.checks.jumps import lasting_jumps
-from ..estimation.fit import Fit
 from ..estimation.request import REML, Estimate, Request
 from ..models.fit_arguments import read_request
 from ..models.hp import HPModel
@@ -230,17 +229,19 @@ def _needs_checks(shared: _Shared, fits: _Fits) -> Array:
 def _warnings(shared: _Shared, fits: _Fits) -> list[list[TrendWarning]]:
     """The warnings of each fit. Only its span matters, and whether λ is 0, so stand-ins give them."""
 
-    @cache
-    def plain_fit(is_zero: bool) -> Fit:
-        estimate = Estimate(0.0 if is_zero else 1.0)
-        return BasisFit(_stand_in(FEWEST_VALUES), Assumptions(), shared.request, estimate)
+    plain_fit = cache(partial(_plain_fit, shared.request))
 
     @cache
     def warnings_of(span: int, is_zero: bool) -> list[TrendWarning]:
-        own = degeneracy_warnings(plain_fit(is_zero), span, shared.timeline.calendar.per_year)
+        own = degeneracy_warnings(plain_fit(0.0 if is_zero else 1.0), span, shared.timeline.calendar.per_year)
         return [*shared.warnings, *own]
 
     return [warnings_of(span, lamb == 0) for span, lamb in zip(fits.spans.tolist(), fits.lamb.tolist())]
+
+
+def _plain_fit(request: Request, lamb: float) -> BasisFit:
+    """The fit of a stand-in, which answers what does not depend on the values."""
+    return BasisFit(_stand_in(FEWEST_VALUES), Assumptions(), request, Estimate(lamb))
 
 
 # The numbers, for a matrix with a series in each row and a period in each column.
@@ -269,10 +270,9 @@ def _fit_rows(series: Array, request: Request) -> _Fits:
 
     has_lamb = ~np.isnan(lamb)
     smoothed = smooth_rows(series, np.where(has_lamb, lamb, 1.0))
-    restricted_dof = nobs - ORDER
-    # REML divides by its degrees of freedom. At a given λ, Schlicht divides by the count of observations.
-    sigma2 = smoothed.rss / (restricted_dof if request.method else nobs)
-    llf = gaussian_loglike(restricted_dof, sigma2, smoothed.logdet, smoothed.rss)
+    spent_dof = FEWEST_VALUES - _plain_fit(request, 1.0).sigma2_divisor()  # The same at every length.
+    sigma2 = smoothed.rss / (nobs - spent_dof)
+    llf = gaussian_loglike(nobs - ORDER, sigma2, smoothed.logdet, smoothed.rss)
     trend = np.where(inside, smoothed.trend, np.nan)
     cycle = series - trend
     has_no_cycle = _largest(cycle) <= rounding
@@ -331,7 +331,7 @@ def _reml(series: Array, rows: Array | slice, log_lambs: Array) -> Array:
     chosen = series[rows]
     sums = likelihood_sums(chosen, np.exp(log_lambs))
     restricted_dof = _count_values(chosen) - ORDER
-    return -0.5 * (sums.logdet + restricted_dof[:, None] * np.log(sums.rss))
+    return concentrated_loglike(sums, restricted_dof[:, None])
 
 
 def _count_values(series: Array) -> Array:

@@ -24,6 +24,11 @@ WORK_AT_A_TIME = 10**8  # Operations between two reports of progress, which take
 SMALLEST_BATCH = 16  # Evaluations in one call of the kernel, however long each takes.
 
 
+def concentrated_loglike(sums: Sums, dof: Array | int) -> Array:
+    """Return the log-likelihood of `dof` values at the best variance of the cycle, up to a constant."""
+    return -0.5 * (sums.logdet + dof * np.log(sums.rss))
+
+
 class Criterion:
     """A log-likelihood with the cycle's variance concentrated out, up to a constant; or minus log GCV.
 
@@ -51,7 +56,7 @@ class Criterion:
         if pacfs is None:
             pacfs = np.zeros((len(lambs), 0))
         sums = self.sums(lambs, pacfs)
-        values = -0.5 * (sums.logdet + self.dof * np.log(sums.rss))
+        values = concentrated_loglike(sums, self.dof)
         if self.method.schlicht:
             values += self.method.schlicht * np.log(finite_penalty(lambs, False, self.system.weight_unit))
         if self.prior:

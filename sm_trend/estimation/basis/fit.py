@@ -78,10 +78,10 @@ class BasisFit(Fit):
     def _estimated_sigma2(self) -> float:
         solution = self.without_assumptions
         if leaves_a_cycle(solution) or detrended(self.system).scale:
-            return solution.rss / self._divisor()
+            return solution.rss / self.sigma2_divisor()
         return 0.0
 
-    def _divisor(self) -> int:
+    def sigma2_divisor(self) -> int:
         """Return the degrees of freedom of the cycle's variance.
 
         Schlicht's is the count of observations. With regressors or breaks, λ = ∞ is to be least squares.
