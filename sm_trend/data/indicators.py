@@ -91,11 +91,11 @@ class Indicators:
 
     def between(self, first: int, stop: int) -> Array:
         """Return `values` for the periods from `first` to before `stop`, with NaN where there are none."""
-        return _padded_slice(self.values, first - self.first, stop - self.first)
+        return padded_slice(self.values, first - self.first, stop - self.first)
 
     def parts_between(self, name: str, first: int, stop: int) -> Array:
         """Return one indicator's parts for the periods from `first` to before `stop`, padded with NaN."""
-        return _padded_slice(self.rows(name).parts, first - self.first, stop - self.first)
+        return padded_slice(self.rows(name).parts, first - self.first, stop - self.first)
 
     def updated(self, newer: Indicators) -> Indicators:
         """Return these indicators with the values of `newer` wherever it has one. It may leave some out."""
@@ -150,9 +150,13 @@ def _overlay(versions: Sequence[Rows], first: int, stop: int) -> Array:
     return grid
 
 
-def _padded_slice(matrix: Array, first: int, stop: int) -> Array:
-    """Return the rows from `first` to before `stop`, with NaN for those beyond either end of the matrix."""
-    return pd.DataFrame(matrix).reindex(range(first, stop)).to_numpy(float)
+def padded_slice(values: Array, first: int, stop: int) -> Array:
+    """Return the rows from `first` to before `stop`, with NaN for those beyond either end of `values`."""
+    rows = np.arange(first, stop)
+    is_inside = (rows >= 0) & (rows < len(values))
+    padded = np.full((len(rows), *values.shape[1:]), np.nan)
+    padded[is_inside] = values[rows[is_inside]]
+    return padded
 
 
 # The caller's argument

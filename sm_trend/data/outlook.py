@@ -26,7 +26,7 @@ _CALENDAR_PERIODS = ("Y-DEC", "Q-DEC", "M")  # Text such as "2026Q1" names these
 _SHARE_OF_USUAL = 0.1  # Halfway, in logs, from a rate in percent to the same rate as a fraction.
 _LEAST_PERCENT = 0.1  # Forecasts are published to one decimal, so a smaller rate is a fraction.
 _HIGHEST_RATE = 100  # A log stays between 0 and this only if its level stays between 1 and 2.7.
-_FASTEST_GROWTH = 30  # In percent. A series whose usual change is larger is a level, and no log.
+FASTEST_GROWTH = 30  # In percent. No economy grows faster in its typical year, so such a series is no log.
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -326,7 +326,7 @@ def check_rates(outlooks: Sequence[Outlook], values: Array, argument: str) -> No
     found = (
         f"The largest growth rate in {argument} is {rate:.3g}, and the series usually moves by {usual:.3g}."
     )
-    if usual > _FASTEST_GROWTH:
+    if usual > FASTEST_GROWTH:
         warn(EstimationWarning(f"{found} Growth is for a series in logs, so pass 100 * np.log of it."))
     elif abs(rate) < _LEAST_PERCENT:
         warn(

@@ -142,6 +142,10 @@ class Fit(ABC):
             return self
         return self.assuming(replace(self.assumptions, forecasts=None))
 
+    @cached_property
+    def without_judgement(self) -> Self:
+        return self.assuming(replace(self.assumptions, judgement=()))
+
     def judged(self, system: System, nobs: int = 0, lamb: float | None = None) -> System:
         """Add the assumptions to a system, and extend it to their last date, or to `nobs` periods.
 

@@ -15,7 +15,7 @@ import numpy as np
 import pandas as pd
 
 from .._typing import Array
-from ..data.indicators import Indicators, Rows
+from ..data.indicators import Indicators, Rows, padded_slice
 from ..data.outlook import Outlook
 from ..data.sample import FEWEST_VALUES, Sample
 from .assumptions import Belief, JudgedValue, Judgement
@@ -73,7 +73,8 @@ class Stage:
         """Its estimate in each period of the question, which is NaN before its start."""
         which, stop = self.question
         projection = Projection.of(self.spec, self.fit, stop - self.start)
-        return _moved(projection.cycle if which == "cycle" else projection.growth, self.start, stop)
+        estimate = projection.cycle if which == "cycle" else projection.growth
+        return padded_slice(estimate, -self.start, stop - self.start)
 
     def on(self, spec: Specification, start: int) -> Stage:
         """Return the stage of another model and its data, at our parameters."""
@@ -279,7 +280,8 @@ class _Pairs(NamedTuple):
         """Pair the values of an indicator, or of endog if `name` is None."""
         first, before = _series(old, name)
         new_first, now = _series(new, name)
-        now = _moved(now, new_first - shift - first, len(before))
+        start = first + shift - new_first  # The row of the new values at which the old ones begin.
+        now = padded_slice(now, start, start + len(before))
         rows = np.flatnonzero(~np.isnan(before + now))
         return cls(first + rows, before[rows], now[rows])
 
@@ -425,7 +427,7 @@ def _without_news(indicator: Indicator, before: Stage, after: Stage) -> Specific
     if is_new.any():
         own = indicators_of(before.fit.system)[column]
         estimates = Projection.of(before.spec, before.fit, max(stop, 1)).indicator(own)
-        expected = np.where(is_new, _moved(estimates, -first, len(periods)), expected)
+        expected = np.where(is_new, padded_slice(estimates, first, stop), expected)
     is_known = ~np.isnan(expected + new.values[:, column])
     values = new.values.copy()
     values[is_known, column] = expected[is_known]
@@ -460,12 +462,3 @@ def _at(periods: Array, sample: Sample, by_row: Array) -> Array:
     rows = sample.timeline.dated_rows
     found = pd.DataFrame(by_row[rows], sample.timeline.periods[rows]).reindex(periods)
     return found.to_numpy(float).reshape(len(periods), *by_row.shape[1:])
-
-
-def _moved(values: Array, shift: int, count: int) -> Array:
-    """Return `count` periods in which `values` begin at the period `shift`, with NaN elsewhere."""
-    places = np.arange(count) - shift
-    is_inside = (places >= 0) & (places < len(values))
-    moved = np.full(count, np.nan)
-    moved[is_inside] = values[places[is_inside]]
-    return moved

@@ -18,6 +18,7 @@ from ..engine.basis.arrays import decompose
 from ..engine.solvers import solve
 from ..engine.system import LARGEST_PENALTY, NOTHING, Basis, System
 from ..estimation.assumptions import still_ahead
+from ..estimation.checks.jumps import MAD_TO_DEVIATION
 from ..estimation.fit import in_components
 from ..estimation.parts.observations import Forecast, Forecasts
 from .columnwise import interpolated
@@ -43,7 +44,6 @@ REBOUND_HALF_LIFE = 1  # Of that excess in the forecasts.
 
 # A normal's standard deviation over its mean absolute deviation, and over its median absolute deviation.
 SD_PER_MEAN_DEVIATION = np.sqrt(np.pi / 2)
-SD_PER_MEDIAN_DEVIATION = 1.4826
 ROUNDING = 1e-12  # A relative difference that may be rounding error alone.
 
 # The caller's own forecasts.
@@ -156,7 +156,7 @@ def _robust_scale(surprises: Array, weights: Array) -> float:
     """
     sizes = np.abs(surprises)
     floor = float(np.average(sizes, weights=weights)) / 2
-    return max(SD_PER_MEDIAN_DEVIATION * _weighted_median(sizes, weights), floor)
+    return max(MAD_TO_DEVIATION * _weighted_median(sizes, weights), floor)
 
 
 def _split_shocks(surprises: Array, limit: float, persistence: float) -> tuple[Array, float]:

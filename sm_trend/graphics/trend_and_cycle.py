@@ -83,11 +83,6 @@ class Components:
     # Whether a band far wider than the cycle is stated and not drawn. At a tiny λ it is rightly that wide.
     hides_wide_bands: bool = True
 
-    @property
-    def cycle_band(self) -> Array:
-        """The cycle's band in the sample."""
-        return self.cycle.band[: len(self.data)]
-
 
 class GrowthPanel(NamedTuple):
     """The growth of a trend in `times`, of which the first `nobs` are the sample."""

@@ -11,6 +11,7 @@ import numpy as np
 
 from .._typing import Data
 from .._warnings import EstimationWarning, warn
+from ..data.outlook import FASTEST_GROWTH
 from ..estimation.prior import Prior
 from ..estimation.specification import Specification
 from ..results.results import TrendResults
@@ -47,7 +48,6 @@ ALONE = Prior(
     growth_persistence=0.95,
 )
 LONGEST_WRITTEN = 200  # Characters of an argument in the printed call.
-FASTEST_GROWTH = 30  # In percent. No economy grows faster in its typical year.
 SLOWEST_GROWTH = 0.007  # A level moves by a larger share of itself in a year, and a log by a smaller.
 
 

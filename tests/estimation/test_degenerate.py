@@ -73,7 +73,7 @@ def test_a_stiff_trend_is_least_squares(gdp, macro):
 def test_the_cycles_band_ignores_the_regressors_zero(gdp, macro):
     for method in ("plug-in", "integrated"):
         bands = [
-            smt.HPModel(gdp, macro["unemp"] + shift).fit()._components(0.05, method).cycle_band
+            smt.HPModel(gdp, macro["unemp"] + shift).fit()._components(0.05, method).cycle.band
             for shift in (0, 100)
         ]
         assert_allclose(*bands, atol=1e-6)

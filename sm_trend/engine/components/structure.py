@@ -87,7 +87,6 @@ class Structure:
         for name, own in layout.shocks.items():
             variances[:, self.shocks[name]] = own
         structure = copy(self)
-        structure.system = system
         structure._fixed = replace(self._fixed, shock_variances=variances)
         return structure
 

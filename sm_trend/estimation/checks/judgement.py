@@ -138,7 +138,7 @@ def _growth_in_a_crisis(spec: Specification, fit: Fit) -> str:
     for each in fit.restrictions:
         if each.signal != "growth" or not np.isin(shocks, each.periods).any():
             continue
-        free = fit.assuming(replace(fit.assumptions, judgement=())).solution_up_to(fit.solution.system.nobs)
+        free = fit.without_judgement.solution_up_to(fit.solution.system.nobs)
         fall = (free.mean("growth") - fit.solution.mean("growth"))[each.periods].mean()
         if fall > np.sqrt(fit.sigma2 * free.variance("growth")[each.periods].mean()):
             return (
@@ -154,7 +154,7 @@ def _spill(spec: Specification, fit: Fit) -> str:
     if len(fit.restrictions) < 2:
         return ""
     judged = fit.solution
-    free = fit.assuming(replace(fit.assumptions, judgement=())).solution_up_to(judged.system.nobs)
+    free = fit.without_judgement.solution_up_to(judged.system.nobs)
     signals = {"fitted", *(each.signal for each in fit.restrictions)}
     moves = {signal: np.nan_to_num(judged.mean(signal) - free.mean(signal)) for signal in signals}
 
